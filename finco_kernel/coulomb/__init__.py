@@ -1,0 +1,1 @@
+"""The one-dimensional Coulomb atom in a laser field, in regularised variables."""

@@ -1,0 +1,74 @@
+"""Where trajectories end, and what FINCO makes of that."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+
+
+class Status(IntEnum):
+    """How one trajectory ended. Unless it is OK, its values are NaN."""
+
+    OK = 0
+    SINGULAR_START = 1  # the manifold is singular at this label: q0 = 0, or E = 0 at q0 = ±i
+    HIT_SINGULARITY = 2  # the contour runs through a singularity time
+    NO_SINGULARITY = 3  # the route asks for a loop or a recollision that this label does not have
+    DIVERGED = 4  # the trajectory ran off to infinity
+    TOO_MANY_STEPS = 5
+    NOT_YET = 6  # at this time it belongs to an earlier process: it has still to recollide
+    PASSED = 7  # it went through the nucleus, so it belongs to the route with one more recollision
+
+
+@dataclass(frozen=True)
+class Endpoints:
+    """The ends of trajectories, as arrays of one shape, for Gaussians of width parameter `gamma`.
+
+    `action` includes S₀. `dq` and `dp` are derivatives by the label at fixed time. `prefactor` is
+    ξ′^(−½) with its sign followed along the path, times any amplitude of the manifold. `birth` is
+    the complex time at which the trajectory left its last bound loop.
+    """
+
+    gamma: float
+    q: Array
+    p: Array
+    action: Array
+    dq: Array
+    dp: Array
+    prefactor: Array
+    birth: Array
+    status: Array
+
+    def __getitem__(self, index: Any) -> Endpoints:
+        arrays = {f.name: getattr(self, f.name)[index] for f in fields(Endpoints)[1:]}
+        return replace(self, **arrays)
+
+    @property
+    def xi(self) -> Array:
+        """ξ = 2γq − ip, which labels the Gaussian at q̄ = Re ξ / 2γ with momentum p̄ = −Im ξ."""
+        return 2 * self.gamma * self.q - 1j * self.p
+
+    @property
+    def dxi(self) -> Array:
+        """ξ′, the derivative of ξ by the label. It vanishes at a caustic."""
+        return 2 * self.gamma * self.dq - 1j * self.dp
+
+    @property
+    def centre(self) -> Array:
+        """q̄, the real position of the Gaussian."""
+        return self.q.real + self.p.imag / (2 * self.gamma)
+
+    @property
+    def sigma(self) -> Array:
+        """σ = iS + (p² − p̄²) / 4γ."""
+        return 1j * self.action + (self.p**2 - self.xi.imag**2) / (4 * self.gamma)
+
+    @property
+    def kernel(self) -> Array:
+        """K = (8γπ)^¼ ξ′^(−½) e^σ, which approximates ⟨g|Ψ(t)⟩."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            return (8 * self.gamma * np.pi) ** 0.25 * self.prefactor * np.exp(self.sigma)

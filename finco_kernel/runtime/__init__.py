@@ -1,0 +1,1 @@
+"""Compilation, threads and caches: what makes the physics fast, with no physics in it."""

@@ -1,0 +1,88 @@
+"""What the pipeline asks of a physical system, and the record of one trajectory."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Protocol, runtime_checkable
+
+from .arrays import Array
+from .endpoints import Endpoints, Status
+from .laser import Laser
+from .region import Box
+from .route import Contour, Route
+
+
+class Stage(IntEnum):
+    """The parts of a contour, as the paper's Fig. 4 tells them apart."""
+
+    BOUND = 0
+    IONISING = 1
+    RECOLLIDING = 2
+
+
+@dataclass(frozen=True)
+class Singularity:
+    """A singularity time, whether the path loops it, and the route with that choice reversed."""
+
+    time: complex
+    looped: bool
+    stage: Stage
+    toggled: Route
+    tau: complex = complex("nan")
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One trajectory, sampled densely enough to draw, as far as it got.
+
+    `t`, `q`, `p`, `tau` and `stage` run along the path; `tau` is NaN for a system that has no
+    regularised time. `singularities` holds the looped ones and the next that could be. `sheet` is
+    the Riemann sheet reached round the last one: 0 where a path that does not circle it would end.
+    """
+
+    t: Array
+    q: Array
+    p: Array
+    tau: Array
+    stage: Array
+    singularities: tuple[Singularity, ...]
+    sheet: int
+    status: Status
+
+
+@runtime_checkable
+class System(Protocol):
+    """A potential with an initial manifold of complex labels. It is immutable and hashable."""
+
+    @property
+    def laser(self) -> Laser | None:
+        """The field, if there is one."""
+
+    @property
+    def duration(self) -> float:
+        """The last time of a study; the first is 0."""
+
+    @property
+    def label_name(self) -> str:
+        """The symbol of the labels, such as q₀."""
+
+    @property
+    def bounds(self) -> Box:
+        """The part of the label plane that is worth a first look."""
+
+    @property
+    def x_range(self) -> tuple[float, float]:
+        """The positions that are worth a first look."""
+
+    def travel(
+        self, labels: Array, route: Route, times: Array, gamma: float, tol: float
+    ) -> Endpoints:
+        """Follow `route` from flat `labels` to ascending real `times`: shape (labels, times)."""
+
+    def follow(self, labels: Array, contour: Contour, gamma: float, tol: float) -> Endpoints:
+        """Follow `contour` from flat `labels` to its end: shape (labels,)."""
+
+    def trace(self, label: complex, path: Route | Contour, t: float) -> Trace:
+        """Record one trajectory along a route to the real time `t`, or along a contour."""
+
+    def sheet(self, label: complex, path: Route | Contour, t: float, times: Array) -> Array:
+        """Return p at complex `times` on the sheet where `path` ends; jumps are branch cuts."""
