@@ -1,0 +1,25 @@
+# conda env create -f environment.yml && conda activate finco && finco lab
+name: finco
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - anywidget>=0.11
+  - bokeh>=3.9,<3.10
+  - cachetools>=5.3
+  - contourpy>=1.2
+  - h5netcdf>=1.3
+  - h5py>=3.11
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.8
+  - numba>=0.61
+  - numpy>=2.0
+  - platformdirs>=4.0
+  - scipy>=1.13
+  - sympy>=1.13
+  - tqdm>=4.66
+  - xarray>=2024.7
+  - pip
+  - pip:
+      - -e .
