@@ -1,15 +1,20 @@
 """Quantum dynamics from complex classical trajectories (FINCO), in atomic units."""
 
+from .coulomb.atom import Atom
 from .endpoints import Status
 from .laser import Laser
+from .models.model import Model
+from .propagate import propagate
 from .region import Region
 from .route import Contour, Route
 from .spectrum import Spectrum
 from .study import Overrule, Process, Study
 
 __all__ = [
+    "Atom",
     "Contour",
     "Laser",
+    "Model",
     "Overrule",
     "Process",
     "Region",
@@ -17,4 +22,5 @@ __all__ = [
     "Spectrum",
     "Status",
     "Study",
+    "propagate",
 ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from typing import Any
@@ -44,8 +45,14 @@ class Endpoints:
     status: Array
 
     def __getitem__(self, index: Any) -> Endpoints:
-        arrays = {f.name: getattr(self, f.name)[index] for f in fields(Endpoints)[1:]}
-        return replace(self, **arrays)
+        return self._map(lambda array: array[index])
+
+    def reshape(self, shape: tuple[int, ...]) -> Endpoints:
+        """Return the same ends in another shape."""
+        return self._map(lambda array: array.reshape(shape))
+
+    def _map(self, change: Callable[[Array], Any]) -> Endpoints:
+        return replace(self, **{f.name: change(getattr(self, f.name)) for f in fields(self)[1:]})
 
     @property
     def xi(self) -> Array:

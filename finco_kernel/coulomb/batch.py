@@ -1,0 +1,91 @@
+"""The working memory of LANES trajectories that travel together.
+
+The variables are q = u², dt = u² dτ, v = du/dτ and h = p²/2 − 1/q. Those that begin with d are
+their derivatives by the label, at fixed τ.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..laser import Laser
+from ..runtime.lanes import LANES, aligned
+
+ORDER = 16  # of the Taylor series: near the best for any tolerance from 1e-6 to 1e-14
+MAX_WAVES = 6  # two colours under a sin² envelope
+MAX_STRIDE = 0.5  # in τ: the phase of u⁴ξ′ must turn by well under π between looks at it
+LOG_LENGTH = 30_000
+
+VARIABLES = ("u", "v", "h", "t", "action", "du", "dv", "dh", "dt")
+START = np.dtype([(name, complex) for name in (*VARIABLES, "root")])
+"""Initial values. `root` is √(u⁴ξ′) on the manifold's own branch."""
+
+POINT = np.dtype(
+    [(name, complex) for name in ("tau", "t", "u", "v", "h")]
+    + [("stage", int), ("collision", bool)],
+    align=True,
+)
+"""One entry of the log. `collision` marks where a route has settled on one that it loops."""
+
+_VALUE = (2, LANES)
+_SERIES = (ORDER + 1, *_VALUE)
+_BATCH = np.dtype(
+    [
+        # The state now, with the force f, and u⁴ξ′ now and one stride before.
+        *((name, float, _VALUE) for name in (*VARIABLES, "f", "regular", "before")),
+        ("offset", float, _VALUE),  # τ, from the centre of the series
+        # Taylor coefficients of the state, and of the products in its equations.
+        *((f"{name}_k", float, _SERIES) for name in VARIABLES),
+        *((f"{name}_k", float, _SERIES) for name in ("f", "slope", "df", "q", "dq", "m", "dm")),
+        *((f"{name}_k", float, (MAX_WAVES, *_SERIES)) for name in ("sin", "cos")),
+        *((f"{name}_k", float, (MAX_WAVES, *_SERIES)) for name in ("sin_q", "cos_q")),
+        # One number for each lane.
+        ("radius", float, LANES),  # in τ, within which the series meet the tolerance
+        ("wish", complex, LANES),  # the step in τ that is still to be taken
+        ("goal", complex, LANES),  # the time that `go_to_time` heads for
+        ("heading", complex, LANES),  # and its direction
+        ("tau", complex, LANES),
+        ("sign", float, LANES),  # √(u⁴ξ′) over its principal value
+        ("crossed", float, LANES),  # the real time at which it was first seen leaving at Re q < 0
+        ("birth", complex, LANES),  # the singularity time of the last bound loop
+        ("earliest", float, LANES),  # the real time from which the route applies
+        ("status", int, LANES),
+        # Settings, shared by the lanes.
+        ("waves", float, (MAX_WAVES, 3)),
+        ("wave_count", int),
+        ("decay", float),
+        ("middle", float),
+        ("lead", float),  # how much later than its last turning point a route meets real time
+        ("horizon", float),  # the time beyond which no recollision is sought
+        ("linger", float),  # how long after `crossed` a lane is stopped as PASSED
+        ("dressed", bool),  # trajectories start at the nucleus
+        ("gamma", float),
+        ("tol", float),
+        ("max_stride", float),
+        ("stale", bool),  # some lane has reached the edge of its series
+        # The path of lane 0, if `logged` is not negative.
+        ("logged", int),
+        ("stage", int),
+        ("log", POINT, LOG_LENGTH),
+    ],
+    align=True,
+)
+
+Batch = Any  # a record of the type above
+
+# Descending vertically would pass a zero of ξ′ on the wrong side, and flip the sign of K.
+LEAD = 20.0
+
+
+def new_batch(laser: Laser | None, dressed: bool, gamma: float, tol: float) -> Batch:
+    """Return working memory for trajectories in this field."""
+    batch = aligned(_BATCH)
+    batch["gamma"], batch["tol"], batch["max_stride"], batch["logged"] = gamma, tol, MAX_STRIDE, -1
+    batch["dressed"], batch["horizon"] = dressed, 1e3
+    if laser is not None and laser.field:
+        waves = laser.waves()
+        batch["waves"][: len(waves)], batch["wave_count"] = waves, len(waves)
+        batch["decay"], batch["middle"] = laser.decay, laser.duration / 2
+        batch["lead"] = min(LEAD, laser.period / 4)
+        batch["horizon"] = laser.duration + laser.period
+    return batch

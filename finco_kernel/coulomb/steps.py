@@ -1,0 +1,186 @@
+"""The moves that routes and contours are made of. All lanes make each move together.
+
+A singularity time is a zero of u, near which t − t* = (τ − τ*)³/6. So a loop in t is a straight
+line through that zero in τ. Bound motion is harmonic in τ, with frequency Ω = √(−h/2).
+"""
+
+import cmath
+import math
+
+from ..endpoints import Status
+from ..runtime.compiled import compiled, entry
+from ..runtime.lanes import LANES, get, inverse, norm
+from .batch import Batch
+from .taylor import OK, fail, stride
+
+MAX_STRIDES = 400  # of one move, plus STRIDES_PER_TIME for each a.u. that it spans
+STRIDES_PER_TIME = 20
+NEWTON_BOUND = 1.5  # in τ: half a quarter orbit, so that a step cannot reach the next root
+NEWTON_STEPS = 12
+NEAR_TURN = 0.1  # in τ: a turning point is only a waypoint
+NEAR_COLLISION = 0.01  # in τ, which puts t within 2e-7 of t*
+TOUCHING = 1e-6  # |q| at which a contour is within 1e-9 of a singularity time
+APPROACH = 0.3  # the share of the distance in τ to a collision that one stride in t may take
+CAPTURE = 4.0  # |q| from which an incoming trajectory is steered onto its collision
+GLANCE = 8.0  # a minimum of |q| below this is a recollision too; above it, a soft turn
+SEEK_STEP = 8.0  # the longest step in t when looking for one
+BOUNCE = 2.3  # in τ: past a recollision and the zeros of ξ′ round it
+
+
+@entry
+def shift(b: Batch) -> None:
+    """Take each lane's `wish`, a straight step in τ."""
+    for _ in range(MAX_STRIDES):
+        if not _wishing(b):
+            return
+        stride(b)
+    _give_up(b)
+
+
+@entry
+def quarter_orbit(b: Batch) -> None:
+    """Step π/2Ω: from a turning point to about the next collision, or from there to the next."""
+    for lane in range(LANES):
+        b.wish[lane] = math.pi / 2 * inverse(cmath.sqrt(-0.5 * get(b.h, lane)))
+    shift(b)
+
+
+@compiled
+def settle_on_turning_point(b: Batch) -> None:
+    """Go near the closest point where v = 0."""
+    for _ in range(NEWTON_STEPS):
+        for lane in range(LANES):
+            h = get(b.h, lane)
+            step = _harmonic_step(get(b.v, lane) * inverse(-0.5 * h * get(b.u, lane)), h)
+            b.wish[lane] = step if norm(step) > NEAR_TURN**2 else 0j
+        if not _wishing(b):
+            return
+        shift(b)
+
+
+@entry
+def settle_on_collision(b: Batch, within: float) -> None:
+    """Go to the closest point where u = 0, to `within` in τ."""
+    for attempt in range(NEWTON_STEPS + 1):
+        for lane in range(LANES):
+            step = _harmonic_step(-get(b.u, lane) * inverse(get(b.v, lane)), get(b.h, lane))
+            b.wish[lane] = 0j if norm(step) < within**2 else step
+            if b.wish[lane] != 0 and (attempt == NEWTON_STEPS or math.isnan(norm(step))):
+                fail(b, lane, Status.NO_SINGULARITY)
+        if not _wishing(b):
+            return
+        shift(b)
+
+
+@entry
+def go_to_time(b: Batch) -> None:
+    """Go along the straight line in t to each lane's `goal`."""
+    span = 0.0
+    for lane in range(LANES):
+        line = b.goal[lane] - get(b.t, lane)
+        length = math.sqrt(norm(line))
+        b.heading[lane] = line * (1 / length) if length > 0 else 0j
+        if b.status[lane] == OK:
+            span = max(span, min(length, 1e5))
+    for _ in range(MAX_STRIDES + int(STRIDES_PER_TIME * span)):
+        for lane in range(LANES):
+            gap = b.goal[lane] - get(b.t, lane)
+            arrived = norm(gap) <= (0.1 * b.tol + 1e-15) ** 2 * (1 + norm(b.goal[lane]))
+            b.wish[lane] = 0j if arrived else _step_along(b, lane, gap, b.heading[lane])
+        if not _wishing(b):
+            return
+        stride(b)
+    _give_up(b)
+
+
+@entry
+def descend(b: Batch, lead: float) -> None:
+    """Go straight to the real axis of time, meeting it `lead` later than now."""
+    for lane in range(LANES):
+        b.goal[lane] = b.t[0, lane] + lead
+    go_to_time(b)
+    for lane in range(LANES):
+        b.crossed[lane] = math.inf
+
+
+@entry
+def seek_collision(b: Batch) -> None:
+    """Go along real time until the next return to the nucleus is close enough to settle on."""
+    searching, incoming = 2**LANES - 1, 0  # one bit for each lane
+    for _ in range(MAX_STRIDES + int(STRIDES_PER_TIME * b.horizon)):
+        for lane in range(LANES):
+            bit, u, t = 1 << lane, get(b.u, lane), get(b.t, lane)
+            falling = (get(b.v, lane) * inverse(u * u * u)).real < 0  # d ln|q| / dt
+            if norm(u) < CAPTURE if falling else norm(u) < GLANCE and incoming & bit != 0:
+                searching &= ~bit
+            incoming = incoming | bit if falling else incoming & ~bit
+            b.wish[lane] = 0j
+            if searching & bit:
+                reach = min(SEEK_STEP, 0.25 * norm(u) + 0.1)
+                b.wish[lane] = _step_along(b, lane, complex(reach, -t.imag), 1 + 0j)
+                if t.real > b.horizon:
+                    fail(b, lane, Status.NO_SINGULARITY)
+        if not _wishing(b):
+            return
+        stride(b)
+    _give_up(b)
+
+
+@compiled
+def bounce(b: Batch, turns: int) -> None:
+    """Leave a collision on the sheet reached by passing it and circling it `turns` more times."""
+    angle = math.copysign(2 * math.pi / 3 * (abs(turns) - 1), turns)
+    for lane in range(LANES):
+        b.wish[lane] = BOUNCE * complex(math.cos(angle), math.sin(angle))
+    shift(b)
+
+
+@compiled
+def _step_along(b: Batch, lane: int, gap: complex, heading: complex) -> complex:
+    """Return a step in τ toward the time `gap` away, which returns to the line of `heading`."""
+    u, v = get(b.u, lane), get(b.v, lane)
+    if b.status[lane] != OK:
+        return 0j
+    if norm(u) < TOUCHING:
+        fail(b, lane, Status.HIT_SINGULARITY)
+    if (u * u).real < 0 and (v * inverse(u * u * u)).real > 0 and heading.real > 0:
+        b.crossed[lane] = min(b.crossed[lane], b.t[0, lane])  # it is leaving, behind the nucleus
+    if b.goal[lane].real > b.crossed[lane] + b.linger:
+        fail(b, lane, Status.PASSED)
+    over = inverse(u)
+    reach = norm(u) * min(b.max_stride, b.radius[lane], APPROACH / math.sqrt(norm(v * over)))
+    ahead = (gap * heading.conjugate()).real
+    if ahead > reach:
+        gap -= (ahead - reach) * heading
+    step = gap * over * over * min(1.0, 1.5 * reach / math.sqrt(norm(gap)))
+    return step - v * over * step * step  # t(τ), inverted to second order
+
+
+@compiled
+def _harmonic_step(linear: complex, h: complex) -> complex:
+    """Return arctan(Ω · linear) / Ω: Newton's step, made exact for harmonic motion, and bounded."""
+    square = -0.5 * h * linear * linear
+    if norm(square) < 0.01:
+        step = linear * (1 - square * (1 / 3 - square * 0.2))
+    else:
+        tangent = cmath.sqrt(square)
+        step = linear * cmath.atan(tangent) * inverse(tangent)
+    return step * min(1.0, NEWTON_BOUND / math.sqrt(norm(step)))
+
+
+@compiled
+def _wishing(b: Batch) -> bool:
+    """Return whether any live lane has a step to take. One whose step is not finite fails."""
+    found = False
+    for lane in range(LANES):
+        if not norm(b.wish[lane]) < math.inf:
+            fail(b, lane, Status.DIVERGED)
+        found |= b.status[lane] == OK and b.wish[lane] != 0
+    return found
+
+
+@compiled
+def _give_up(b: Batch) -> None:
+    for lane in range(LANES):
+        if b.wish[lane] != 0:
+            fail(b, lane, Status.TOO_MANY_STEPS)

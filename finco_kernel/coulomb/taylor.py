@@ -1,0 +1,246 @@
+"""A Taylor integrator for the regularised equations, with m = h + f u²:
+
+    u′ = v    v′ = u m / 2    h′ = f (u²)′    t′ = u²    S′ = 2 + u² m
+
+(S′ = 2v² + 1 + f u⁴ in full; the invariant 2v² − hu² = 1 shortens it.) The force is a sum of
+waves whose sines and cosines are variables too, so every right side is a polynomial, and each
+Taylor coefficient is a convolution of lower ones. One expansion serves every point within its
+radius, so Newton's method and output frames cost only an evaluation each.
+"""
+
+import cmath
+import math
+
+from ..arrays import Array
+from ..endpoints import Status
+from ..runtime.compiled import compiled, entry
+from ..runtime.lanes import LANES, Lanes, get, inverse, norm, put, rows, zero
+from .batch import LOG_LENGTH, ORDER, Batch
+
+OK = Status.OK.value
+SMALLEST_RADIUS = 1e-6  # below it a trajectory is about to reach infinity
+FARTHEST = 1e6  # in |q|
+SAFETY = 0.1  # errors grow along an orbit, so each step aims below the tolerance
+
+
+@entry
+def load(b: Batch, starts: Array, first: int) -> None:
+    """Fill the lanes from `starts[first:]`. Spare lanes repeat the last trajectory."""
+    for lane in range(LANES):
+        start = starts[min(first + lane, len(starts) - 1)]
+        put(b.u, lane, start.u)
+        put(b.v, lane, start.v)
+        put(b.h, lane, start.h)
+        put(b.t, lane, start.t)
+        put(b.action, lane, start.action)
+        put(b.du, lane, start.du)
+        put(b.dv, lane, start.dv)
+        put(b.dh, lane, start.dh)
+        put(b.dt, lane, start.dt)
+        put(b.regular, lane, start.root * start.root)
+        principal = cmath.sqrt(start.root * start.root)
+        b.sign[lane] = 1.0 if (principal * start.root.conjugate()).real > 0 else -1.0
+        b.status[lane] = OK if norm(start.root) < math.inf else Status.SINGULAR_START.value
+        b.tau[lane], b.wish[lane], b.crossed[lane] = 0.0, 0.0, math.inf
+        force = 0j
+        for w in range(b.wave_count):
+            angle = b.waves[w, 1] * start.t + b.waves[w, 2]
+            size = b.waves[w, 0] * cmath.exp(-b.decay * (start.t - b.middle) * (start.t - b.middle))
+            put(b.sin_k[w, 0], lane, size * cmath.sin(angle))
+            put(b.cos_k[w, 0], lane, size * cmath.cos(angle))
+            force += get(b.sin_k[w, 0], lane)
+        put(b.f, lane, force)
+    b.linger = math.inf
+    _expand(b)
+    _log(b)
+
+
+@compiled
+def stride(b: Batch) -> None:
+    """Move each lane as far along its `wish` as its series reach, and deduct that from the wish."""
+    if b.stale:
+        z = rows(b.offset)[0]
+        for w in range(b.wave_count):
+            rows(b.sin_k[w])[0] = _horner(b.sin_k[w], z)
+            rows(b.cos_k[w])[0] = _horner(b.cos_k[w], z)
+        _expand(b)
+    for lane in range(LANES):
+        wish, offset = b.wish[lane], get(b.offset, lane)
+        size = norm(wish)
+        if b.status[lane] == OK and size != 0:
+            along = (offset * wish.conjugate()).real
+            room = max(b.radius[lane] ** 2 - norm(offset), 0.0)
+            edge = (math.sqrt(along * along + size * room) - along) / size
+            share = min(1.0, b.max_stride / math.sqrt(size))
+            b.stale |= edge < share
+            step = wish * min(share, edge)
+            put(b.offset, lane, offset + step)
+            b.tau[lane] += step
+            b.wish[lane] = wish - step if min(share, edge) < 1 else 0j
+    _evaluate(b)
+    _log(b)
+
+
+@compiled
+def fail(b: Batch, lane: int, status: Status) -> None:
+    """Stop one lane, keeping the first reason."""
+    if b.status[lane] == OK:
+        b.status[lane] = status.value
+
+
+@compiled
+def inverse_root(b: Batch, lane: int) -> complex:
+    """Return (u⁴ξ′)^(−½), with the sign that has been followed along the path."""
+    z = get(b.regular, lane)
+    half = math.sqrt((math.sqrt(norm(z)) + abs(z.real)) / 2)
+    other = z.imag / (2 * half)
+    root = complex(half, other) if z.real >= 0 else complex(abs(other), math.copysign(half, z.imag))
+    return b.sign[lane] * inverse(root)
+
+
+@compiled
+def _expand(b: Batch) -> None:
+    """Find the Taylor coefficients round the present state."""
+    u, v, h, t, action = rows(b.u_k), rows(b.v_k), rows(b.h_k), rows(b.t_k), rows(b.action_k)
+    du, dv, dh, dt = rows(b.du_k), rows(b.dv_k), rows(b.dh_k), rows(b.dt_k)
+    q, dq, m, dm = rows(b.q_k), rows(b.dq_k), rows(b.m_k), rows(b.dm_k)
+    f, slope, df = rows(b.f_k), rows(b.slope_k), rows(b.df_k)
+    u[0], v[0], h[0], t[0] = rows(b.u)[0], rows(b.v)[0], rows(b.h)[0], rows(b.t)[0]
+    du[0], dv[0], dh[0], dt[0] = rows(b.du)[0], rows(b.dv)[0], rows(b.dh)[0], rows(b.dt)[0]
+    action[0], rows(b.offset)[0] = rows(b.action)[0], zero()
+
+    for k in range(ORDER):
+        square, mixed = u[k // 2] * u[k // 2] * (0.5 * (1 - k % 2)), zero()
+        for j in range((k + 1) // 2):
+            square += u[j] * u[k - j]
+            mixed += u[j] * du[k - j] + du[j] * u[k - j]
+        if k % 2 == 0:
+            mixed += u[k // 2] * du[k // 2]
+        q[k], dq[k] = 2.0 * square, 2.0 * mixed
+
+        # (f q)ₖ = Σ fⱼ qₖ₋ⱼ and k hₖ = Σ (k − j) fⱼ qₖ₋ⱼ: the second is the sum of the first's
+        # partial sums, so it costs no multiplication. The same holds for their variations.
+        fq, work, dfq, dwork = zero(), zero(), zero(), zero()
+        if b.wave_count:
+            fq, work = _advance_field(b, k)
+            df[k] = _convolve(slope, dt, k)
+            for j in range(k + 1):
+                dwork += dfq
+                dfq += df[j] * q[k - j] + f[j] * dq[k - j]
+        if k:
+            h[k], dh[k] = work * (1 / k), dwork * (1 / k)
+        m[k], dm[k] = h[k] + fq, dh[k] + dfq
+
+        um, dum, qm = zero(), zero(), zero()
+        for j in range(k + 1):
+            um += u[j] * m[k - j]
+            qm += q[j] * m[k - j]
+            dum += du[j] * m[k - j] + u[j] * dm[k - j]
+        over = 1 / (k + 1)
+        u[k + 1], v[k + 1], t[k + 1] = v[k] * over, um * (over / 2), q[k] * over
+        du[k + 1], dv[k + 1], dt[k + 1] = dv[k] * over, dum * (over / 2), dq[k] * over
+        action[k + 1] = qm * over
+    action[1] = action[1] + 2.0
+    _choose_radius(b)
+
+
+@compiled
+def _advance_field(b: Batch, k: int) -> tuple[Lanes, Lanes]:
+    """Find order k of f and df/dt, and order k + 1 of each wave. Return (f q)ₖ and k hₖ."""
+    q, t = rows(b.q_k), rows(b.t_k)
+    force, slope, fq, work = zero(), zero(), zero(), zero()
+    over = 1 / (k + 1)
+    for w in range(b.wave_count):
+        sin, cos, omega = rows(b.sin_k[w]), rows(b.cos_k[w]), b.waves[w, 1]
+        sin_q, cos_q = zero(), zero()
+        for j in range(k + 1):
+            work += sin_q
+            sin_q += sin[j] * q[k - j]
+            cos_q += cos[j] * q[k - j]
+        sin[k + 1], cos[k + 1] = cos_q * (omega * over), sin_q * (-omega * over)
+        force, slope, fq = force + sin[k], slope + omega * cos[k], fq + sin_q
+        if b.decay:  # a Gaussian envelope adds −2 decay (t − middle) times itself to each rate
+            rows(b.sin_q_k[w])[k], rows(b.cos_q_k[w])[k] = sin_q, cos_q
+            rate = -2 * b.decay
+            slope += rate * (_convolve(t, sin, k) - b.middle * sin[k])
+            sin[k + 1] += rate * over * (_convolve(t, rows(b.sin_q_k[w]), k) - b.middle * sin_q)
+            cos[k + 1] += rate * over * (_convolve(t, rows(b.cos_q_k[w]), k) - b.middle * cos_q)
+    rows(b.f_k)[k], rows(b.slope_k)[k] = force, slope
+    return fq, work
+
+
+@compiled
+def _convolve(a: Lanes, b: Lanes, k: int) -> Lanes:
+    """Return order k of the product of two series."""
+    total = zero()
+    for j in range(k + 1):
+        total += a[j] * b[k - j]
+    return total
+
+
+@compiled
+def _choose_radius(b: Batch) -> None:
+    """Set each lane's radius so that the last term of every series stays below the tolerance."""
+    for lane in range(LANES):
+        tangent = norm(get(b.du, lane)) + norm(get(b.dv, lane)) + norm(get(b.dt, lane))
+        error = (
+            (_last(b.u_k, lane) + _last(b.v_k, lane)) / (1 + norm(get(b.u, lane)))
+            + (_last(b.t_k, lane) + _last(b.action_k, lane)) / (1 + norm(get(b.u, lane)) ** 2)
+            + (_last(b.du_k, lane) + _last(b.dv_k, lane) + _last(b.dt_k, lane)) / tangent
+        )
+        power = (SAFETY * b.tol) ** 2 / (error + 1e-200)  # the radius to the power 2 ORDER = 2⁵
+        b.radius[lane] = math.sqrt(math.sqrt(math.sqrt(math.sqrt(math.sqrt(power)))))
+    for lane in range(LANES):
+        if not (b.radius[lane] > SMALLEST_RADIUS and norm(get(b.u, lane)) < FARTHEST):
+            fail(b, lane, Status.DIVERGED)
+    b.stale = False
+
+
+@compiled
+def _last(series: Array, lane: int) -> float:
+    return series[ORDER, 0, lane] ** 2 + series[ORDER, 1, lane] ** 2
+
+
+@compiled
+def _horner(series: Array, z: Lanes) -> Lanes:
+    """Return the sum of a series at z. Even and odd terms are summed apart, so they overlap."""
+    terms, square = rows(series), z * z
+    even, odd = terms[ORDER], zero()
+    for k in range(ORDER - 2, -1, -2):
+        even, odd = even * square + terms[k], odd * square + terms[k + 1]
+    return even + odd * z
+
+
+@compiled
+def _evaluate(b: Batch) -> None:
+    """Set the state from the series, and follow the sign of √(u⁴ξ′)."""
+    z = rows(b.offset)[0]
+    u, v, f = _horner(b.u_k, z), _horner(b.v_k, z), _horner(b.f_k, z)
+    du, dv, dt = _horner(b.du_k, z), _horner(b.dv_k, z), _horner(b.dt_k, z)
+    rows(b.u)[0], rows(b.v)[0], rows(b.f)[0] = u, v, f
+    rows(b.du)[0], rows(b.dv)[0], rows(b.dt)[0] = du, dv, dt
+    rows(b.h)[0], rows(b.dh)[0] = _horner(b.h_k, z), _horner(b.dh_k, z)
+    rows(b.t)[0], rows(b.action)[0] = _horner(b.t_k, z), _horner(b.action_k, z)
+
+    q = u * u  # u⁴ times ∂q and ∂p at fixed t are both regular at a collision
+    dq = 2.0 * q * u * (q * du - v * dt)
+    dp = 2.0 * q * (u * dv - v * du) + (1.0 - f * q * q) * dt
+    rows(b.before)[0] = rows(b.regular)[0]
+    rows(b.regular)[0] = 2 * b.gamma * dq - 1j * dp
+    for lane in range(LANES):  # the principal root jumps where the chord cuts the negative axis
+        old, new = get(b.before, lane), get(b.regular, lane)
+        below = math.copysign(1.0, old.imag) < 0
+        if below != (math.copysign(1.0, new.imag) < 0) and below == (
+            (new * old.conjugate()).imag < 0
+        ):
+            b.sign[lane] = -b.sign[lane]
+
+
+@compiled
+def _log(b: Batch) -> None:
+    if 0 <= b.logged < LOG_LENGTH and b.status[0] == OK:
+        point = b.log[b.logged]
+        point.tau, point.t, point.stage = b.tau[0], get(b.t, 0), b.stage
+        point.u, point.v, point.h = get(b.u, 0), get(b.v, 0), get(b.h, 0)
+        point.collision = False
+        b.logged += 1

@@ -1,0 +1,142 @@
+"""Whole journeys: along a route to real times, or along a contour."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..endpoints import Status
+from ..runtime.compiled import compiled, entry
+from ..runtime.lanes import LANES, get, inverse
+from ..system import Stage
+from .batch import Batch
+from .steps import (
+    NEAR_COLLISION,
+    bounce,
+    descend,
+    go_to_time,
+    quarter_orbit,
+    seek_collision,
+    settle_on_collision,
+    settle_on_turning_point,
+)
+from .taylor import OK, inverse_root, load
+
+END = np.dtype(
+    [(name, complex) for name in ("q", "p", "action", "dq", "dp", "prefactor", "birth")]
+    + [("status", np.int8)],
+    align=True,
+)
+
+# Near the nucleus a trajectory counts both looped and not. This long before its recollision the
+# looped one is still far out at q < 0, and this long after it the other has gone there.
+LINGER = 14.0
+RECOLLISION_LEAD = 3.0  # how much later than its bounce a route is back on the real axis
+
+
+@compiled
+def _collide(b: Batch) -> None:
+    """Settle on the collision that is to be looped, and mark it in the log."""
+    settle_on_collision(b, NEAR_COLLISION)
+    if b.logged > 0 and b.status[0] == OK:
+        b.log[b.logged - 1].collision = True
+
+
+@entry
+def orbit(b: Batch, loops: int, turns: int) -> None:
+    """Loop the first singularity times, and end at the turning point after the last."""
+    b.stage = Stage.BOUND.value
+    for lane in range(LANES):
+        b.birth[lane] = get(b.t, lane)
+    if b.dressed:
+        quarter_orbit(b)
+    elif loops:
+        settle_on_turning_point(b)
+    for loop in range(loops):
+        quarter_orbit(b)
+        _collide(b)
+        for lane in range(LANES):
+            b.birth[lane] = get(b.t, lane)
+        if loop == loops - 1 and abs(turns) % 3 != 1:
+            bounce(b, turns)
+        else:
+            quarter_orbit(b)
+            settle_on_turning_point(b)
+
+
+@entry
+def follow_route(b: Batch, loops: int, recollisions: int, turns: int) -> None:
+    """Make a route's loops and recollisions, and end on the real axis of time."""
+    orbit(b, loops, 1 if recollisions else turns)
+    b.stage = Stage.IONISING.value
+    if b.dressed or loops:
+        descend(b, b.lead)
+    for lane in range(LANES):
+        b.earliest[lane] = b.birth[lane].real
+    for recollision in range(recollisions):
+        seek_collision(b)
+        b.stage = Stage.RECOLLIDING.value
+        _collide(b)
+        for lane in range(LANES):
+            b.earliest[lane] = b.t[0, lane] - LINGER
+        bounce(b, turns if recollision == recollisions - 1 else 1)
+        descend(b, RECOLLISION_LEAD)
+
+
+@entry
+def travel_route(
+    b: Batch,
+    starts: Array,
+    loops: int,
+    recollisions: int,
+    turns: int,
+    times: Array,
+    prune: bool,
+    ends: Array,
+) -> None:
+    """Fill `ends`, shaped (starts, times). With `prune`, skip what another process covers."""
+    for first in range(0, len(starts), LANES):
+        load(b, starts, first)
+        follow_route(b, loops, recollisions, turns)
+        b.linger = LINGER if prune else math.inf
+        for k, t in enumerate(times):
+            for lane in range(LANES):
+                early = prune and t < b.earliest[lane]
+                b.goal[lane] = get(b.t, lane) if early else t
+            go_to_time(b)
+            for lane in range(min(LANES, len(starts) - first)):
+                status = b.status[lane]
+                if status == OK and prune and t < b.earliest[lane]:
+                    status = Status.NOT_YET.value
+                record(b, lane, status, ends[first + lane, k])
+
+
+@entry
+def travel_contour(b: Batch, starts: Array, vertices: Array, ends: Array) -> None:
+    """Fill `ends`, shaped like `starts`, by going straight in t from vertex to vertex."""
+    for first in range(0, len(starts), LANES):
+        load(b, starts, first)
+        orbit(b, 0, 1)
+        for vertex in vertices:
+            b.goal[:] = vertex
+            go_to_time(b)
+        for lane in range(min(LANES, len(starts) - first)):
+            record(b, lane, b.status[lane], ends[first + lane])
+
+
+@entry
+def record(b: Batch, lane: int, status: int, end: Any) -> None:
+    """Write one lane's state in the ordinary variables, with derivatives at fixed time."""
+    u, v, f = get(b.u, lane), get(b.v, lane), get(b.f, lane)
+    du, dv, dt = get(b.du, lane), get(b.dv, lane), get(b.dt, lane)
+    end.status, end.birth = status, b.birth[lane]
+    if status != OK:
+        end.q = end.p = end.action = end.dq = end.dp = end.prefactor = complex(math.nan, math.nan)
+        return
+    over = inverse(u)
+    end.q, end.p = u * u, 2 * v * over
+    end.action = get(b.action, lane)
+    end.dq = 2 * u * du - end.p * dt
+    end.dp = 2 * over * (dv - v * over * du) + (over * over * over * over - f) * dt
+    end.prefactor = end.q * inverse_root(b, lane)
