@@ -4,6 +4,26 @@ from dataclasses import KW_ONLY, dataclass
 
 from . import checks
 
+MAX_DETOURS = 12  # each costs a search round every label, after all those before it
+
+
+@dataclass(frozen=True)
+class Detour:
+    """A loop round a singularity time of a model, as one trajectory takes it.
+
+    The trajectory `label` leaves its path at `start`, circles `time` and comes back. Every other
+    label does the same round the singularity time that this one continues into.
+    """
+
+    label: complex
+    time: complex
+    start: complex
+
+    def __post_init__(self) -> None:
+        values = [self.label, self.time, self.start]
+        label, time, start = checks.points("a detour's label, time and start", values, 3)
+        checks.store(self, label=label, time=time, start=start)
+
 
 @dataclass(frozen=True)
 class Route:
@@ -13,16 +33,24 @@ class Route:
     circles the next `recollisions` that the field creates. The last one is passed and then circled
     `turns` more times, anticlockwise if positive. For the Coulomb atom ±1 is the paper's loop, and
     +2 and −2 reach the other two sheets.
+
+    A model has no such count, so its route lists `detours`, which `Model.trace` offers. The last is
+    circled `turns` times, and the others once, passing on their far side.
     """
 
     loops: int = 0
     recollisions: int = 0
     _: KW_ONLY
     turns: int = 1
+    detours: tuple[Detour, ...] = ()
 
     def __post_init__(self) -> None:
+        if not isinstance(self.detours, list | tuple):
+            raise ValueError(f"detours must be a list, got {self.detours!r}")
+        checks.at_most("detours", len(self.detours), MAX_DETOURS)
         checks.store(
             self,
+            detours=tuple(checks.instance("each of detours", d, Detour) for d in self.detours),
             loops=checks.integer("loops", self.loops, 0, checks.MAX_LOOPS),
             recollisions=checks.integer("recollisions", self.recollisions, 0, checks.MAX_LOOPS),
             turns=checks.integer("turns", self.turns, -6, 6),

@@ -1,0 +1,1 @@
+"""Systems given as formulas: any analytic potential, with any analytic initial state."""

@@ -1,0 +1,146 @@
+"""A particle of unit mass in a potential, with its initial state, both given as formulas."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..arrays import Array
+from ..endpoints import Endpoints, Status
+from ..region import Box, Region
+from ..route import Contour, Route
+from ..study import Process, Study
+from ..system import Trace
+from . import survey, tracing
+from .detours import Navigator
+from .formula import parse
+from .motion import Motion, endpoints, fail
+from .tape import Op
+from .taylor import MAX_LOGS
+
+MAX_DURATION = 1e4
+DRAWING_TOL = 1e-10
+NODES_PER_WIDTH = 3  # of the lattice over which singularity times are continued
+
+
+@dataclass(frozen=True)
+class Model:
+    """The potential V(x) and the initial state Ψ₀(x), in atomic units, from t = 0 to `duration`.
+
+    Formulas are written as in Python, from numbers, `x`, `i`, `pi`, `e`, `+ - * / **` and exp, log,
+    sqrt, sin, cos, tan, atan, sinh, cosh, tanh and sech. Ψ₀ is normalised for you. `bounds` (two
+    corners in the plane of q₀) and `x_range` are the first views; left out, they are fitted round
+    the packet.
+
+    >>> well = Model("x**2/2", "exp(-(x - 1)**2/2)", duration=6.0)
+    >>> well.potential_at([0.0, 2.0]).tolist()
+    [0.0, 2.0]
+    >>> round(float(abs(well.initial_at(1.0)) ** 4 * np.pi), 9)
+    1.0
+    """
+
+    potential: str = "x**2/2"
+    initial: str = "exp(-x**2/2)"
+    _: KW_ONLY
+    duration: float = 1.0
+    bounds: Box = None  # type: ignore[assignment]
+    x_range: tuple[float, float] = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        tape = parse("potential", checks.instance("potential", self.potential, str))
+        logs = int((tape.rows["op"] == Op.LOG).sum())
+        checks.at_most("logarithms and fractional powers in the potential", logs, MAX_LOGS)
+        packet = survey.packet(checks.instance("initial", self.initial, str))
+        duration = checks.positive("duration", self.duration, MAX_DURATION)
+        bounds, x_range = self.bounds, self.x_range
+        checks.store(
+            self,
+            duration=duration,
+            bounds=_box(packet.bounds if bounds is None else bounds),
+            x_range=_range(survey.reach(packet, tape, duration) if x_range is None else x_range),
+        )
+        survey.check_potential(self.potential, tape, self.x_range)
+
+    @property
+    def laser(self) -> None:
+        """A model has no field."""
+
+    @property
+    def label_name(self) -> str:
+        """A trajectory is labelled by where it starts."""
+        return "q₀"
+
+    def potential_at(self, x: ArrayLike) -> Array:
+        """Return V at real `x`."""
+        return parse("potential", self.potential)(checks.grid("x", x))[0].real
+
+    def initial_at(self, x: ArrayLike) -> Array:
+        """Return the normalised Ψ₀ at real `x`."""
+        log = parse("initial", self.initial, logarithm=True)(checks.grid("x", x))[0]
+        return survey.exponential(log + survey.packet(self.initial).log_norm)
+
+    def automatic(self) -> Study:
+        """Return the study of all labels within `bounds` in real time, with Gaussians like Ψ₀."""
+        gamma = np.clip(float(f"{0.25 / survey.packet(self.initial).width ** 2:.3g}"), 1e-3, 1e3)
+        everything = Process("real time", Route(), (Region.box(*self.bounds),))
+        return Study(self, gamma, (everything,), time=self.duration)
+
+    def travel(
+        self, labels: Array, route: Route, times: Array, gamma: float, tol: float
+    ) -> Endpoints:
+        """Follow `route` from flat `labels` to ascending real `times`: shape (labels, times)."""
+        navigator = self._navigator(route, tol)
+        motion = navigator.motion
+        if not route.detours:
+            return endpoints(motion.walk(motion.start(labels, 0.5 / gamma), times), gamma)
+        states, _, circled = navigator.circle(labels, route)
+        ends = np.repeat(states[:, None], len(times), axis=1)
+        ends = fail(ends, times < circled[:, -1:].real, Status.NOT_YET)
+        ends = motion.go(ends.ravel(), np.tile(times, len(labels))).reshape(ends.shape)
+        return endpoints(ends, gamma)
+
+    def follow(self, labels: Array, contour: Contour, gamma: float, tol: float) -> Endpoints:
+        """Follow `contour` from flat `labels` to its end: shape (labels,)."""
+        motion, vertices = self._navigator(contour, tol).motion, np.array(contour.vertices)
+        states = motion.start(labels, 0.0 if vertices.imag.any() else 0.5 / gamma)
+        return endpoints(motion.finish(states, vertices), gamma)
+
+    def trace(self, label: complex, path: Route | Contour, t: float) -> Trace:
+        """Record one trajectory along a route to the real time `t`, or along a contour."""
+        return tracing.trace(self._navigator(path, DRAWING_TOL), label, path, t, self.duration)
+
+    def sheet(self, label: complex, path: Route | Contour, t: float, times: Array) -> Array:
+        """Return p at complex `times` on the sheet where `path` ends; jumps are branch cuts."""
+        return tracing.sheet(self._navigator(path, DRAWING_TOL), label, path, t, times)
+
+    def _navigator(self, path: Route | Contour, tol: float) -> Navigator:
+        if isinstance(path, Contour):
+            if path.vertices[0] != 0:
+                raise ValueError(f"a contour must start at t = 0, got {path.vertices[0]}")
+        elif path.loops or path.recollisions:
+            raise ValueError(
+                "loops and recollisions count the atom's collisions; for a model, click a "
+                "singularity time, or take one from model.trace(label, Route(), t).singularities"
+            )
+        packet = survey.packet(self.initial)
+        motion = Motion(self.potential, self.initial, packet.log_norm, tol)
+        return Navigator(motion, packet.width / NODES_PER_WIDTH)
+
+
+def _box(corners: Box) -> Box:
+    low, high, *rest = checks.points("bounds", corners, 2)
+    if rest or not (low.real < high.real and low.imag < high.imag):
+        raise ValueError(f"bounds must be a lower left and an upper right corner, got {corners!r}")
+    return low, high
+
+
+def _range(ends: tuple[float, float]) -> tuple[float, float]:
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        raise ValueError(f"x_range must be two positions, got {ends!r}")
+    low, high = (checks.number("each end of x_range", end, -1e6, 1e6) for end in ends)
+    if not low < high:
+        raise ValueError(f"x_range must go from left to right, got {ends!r}")
+    return low, high
