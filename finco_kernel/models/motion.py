@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..endpoints import Endpoints, Status
+from ..runtime.lanes import LANES
 from ..runtime.work import in_chunks
 from . import taylor
 from .formula import parse
@@ -51,7 +52,7 @@ class Motion:
         def work(part: slice) -> None:
             taylor.walk(tape.rows, tape.outputs, states[part], vertices[part], self.tol, out[part])
 
-        in_chunks(work, len(states), CHUNK)
+        in_chunks(work, len(states), CHUNK, LANES)
         return out
 
     def finish(self, states: Array, vertices: Array) -> Array:
@@ -78,7 +79,7 @@ class Motion:
                 tape.rows, tape.outputs, states[part], aims[part], precise, self.tol
             )
 
-        in_chunks(work, len(states), CHUNK)
+        in_chunks(work, len(states), CHUNK, LANES)
         with np.errstate(all="ignore"):  # near a singularity, the motion depends on t − t* alone
             return np.array([times, -states["dq"] / states["p"], radii])
 

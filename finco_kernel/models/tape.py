@@ -22,7 +22,7 @@ class Op(IntEnum):
     MULTIPLY = 4
     INVERT = 5
     EXP = 6
-    LOG = 7
+    LOG = 7  # of a, with b = 1/a for its derivative
 
 
 ROW = np.dtype([("op", np.int64), ("a", np.int64), ("b", np.int64), ("c", complex)])
@@ -96,7 +96,7 @@ class Recorder:
         return self._row(Op.EXP, a)
 
     def log(self, a: Term) -> Term:
-        return self._row(Op.LOG, a)
+        return self._row(Op.LOG, a, self._as_row(self.invert(a)))
 
     def tape(self, f: Term) -> Tape:
         """Return the tape of `f` and its first two derivatives, without the rows they don't use."""
@@ -149,5 +149,5 @@ class Recorder:
                 case Op.EXP:
                     d[k] = self.multiply(k, d[a])
                 case Op.LOG:
-                    d[k] = self.multiply(self.invert(a), d[a])
+                    d[k] = self.multiply(b, d[a])
         return d[f]
