@@ -5,6 +5,7 @@ from .endpoints import Status
 from .laser import Laser
 from .models.model import Model
 from .propagate import propagate
+from .quantum.solver import solve_quantum
 from .region import Region
 from .route import Contour, Route
 from .spectrum import Spectrum
@@ -23,4 +24,5 @@ __all__ = [
     "Status",
     "Study",
     "propagate",
+    "solve_quantum",
 ]

@@ -1,0 +1,96 @@
+"""A discrete problem, stepped through its whole duration."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import checks
+from ..arrays import Array
+from ..laser import Laser
+from ..runtime.work import checkpoint
+from .elements import Elements
+from .stepper import Stepper
+
+MAX_POINTS = 100_000  # the steppers take about 2 kB for each
+MAX_WORK = 30_000_000_000  # points times steps: about ten minutes
+CHUNK_WORK = 400_000  # points times steps between checkpoints and snapshots: about 10 ms
+SNAPSHOT_POINTS = 1_500_000  # in all the snapshots of one problem: 24 MB
+
+
+def check_size(points: int, steps: int) -> None:
+    """Refuse a problem that is too large, before anything is allocated for it."""
+    checks.at_most("grid points for the quantum solution", points, MAX_POINTS)
+    checks.at_most("time steps for the quantum solution", steps, checks.MAX_GRID)
+    checks.at_most("grid points times steps for the quantum solution", points * steps, MAX_WORK)
+
+
+def absorber(depth: Array, length: float, momentum: float) -> Array:
+    """Return an imaginary potential that takes e^(−8) from a wave of `momentum`, in and out."""
+    return -20j * momentum / length * (np.maximum(depth, 0) / length) ** 4
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A grid, the complex `potential` and `initial` state on it, and the `steps` to take.
+
+    The steps are most accurate for states near `energy`.
+    """
+
+    elements: Elements
+    potential: Array
+    initial: Array
+    duration: float
+    steps: int
+    laser: Laser | None = None
+    energy: float = 0.0
+
+    @property
+    def step(self) -> float:
+        """The length of a time step."""
+        return self.duration / self.steps
+
+    @property
+    def stride(self) -> int:
+        """The number of steps between snapshots."""
+        points = self.initial.size
+        return max(CHUNK_WORK // points, math.ceil(self.steps * points / SNAPSHOT_POINTS))
+
+    def measure(self) -> Array:
+        """Return ⟨1/x²⟩ and |Ψ′(0)|²/2 at the start and after each step, shaped (steps + 1, 2)."""
+        stepper = self._stepper(self.step)
+        return self._advance(stepper, self.initial, 0, self.steps)[1]
+
+    def snapshots(self) -> Array:
+        """Return the state at the start and after every `stride` steps."""
+        stepper = self._stepper(self.step)
+        states = [self.initial]
+        for done in range(0, self.steps - self.stride + 1, self.stride):
+            states.append(self._advance(stepper, states[-1], done * self.step, self.stride)[0])
+        return np.array(states)
+
+    def psi(self, snapshots: Array, x: Array, t: float) -> Array:
+        """Return Ψ(x, t) at any time, by stepping on from the snapshot before it."""
+        index = min(int(t / (self.stride * self.step)), len(snapshots) - 1)
+        start = index * self.stride * self.step
+        count = math.ceil((t - start) / self.step - 1e-9)
+        state = snapshots[index]
+        if count > 0:
+            state = self._advance(self._stepper((t - start) / count), state, start, count)[0]
+        return self.elements.interpolate(state, x) * np.exp(-1j * self.energy * t)
+
+    def _stepper(self, step: float) -> Stepper:
+        return Stepper(self.elements, self.potential - self.energy, step)
+
+    def _advance(self, stepper: Stepper, state: Array, t: float, count: int) -> tuple[Array, Array]:
+        """Take `count` steps from time `t`, in chunks between which the work can be cancelled."""
+        chunk = max(CHUNK_WORK // state.size, 1)
+        measured: list[Array] = []
+        for done in range(0, count, chunk):
+            start = t + done * stepper.step
+            checkpoint(start / self.duration)
+            state, values = stepper.advance(state, start, min(chunk, count - done), self.laser)
+            measured.append(values[1:] if done else values)
+        return state, np.concatenate(measured)

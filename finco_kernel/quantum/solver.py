@@ -1,0 +1,138 @@
+"""`solve_quantum`, and the solution that it returns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..arrays import Array, read_only
+from ..coulomb.atom import Atom
+from ..laser import Laser
+from ..models.model import Model
+from ..runtime.memory import remembered
+from ..solution import Solution
+from .atom import ACCURACIES, atom_problem
+from .disk import stored
+from .evolution import Problem
+from .model import model_problem, settled_level
+
+LEAST_REACH = 256.0  # bohr. A wavefunction that is asked for farther out gets a box twice as long
+SPLINE_ORDER = 7
+
+
+def solve_quantum(
+    system: Laser | Atom | Model, *, accuracy: str = "full", cache: bool = True
+) -> QuantumSolution:
+    """Return the solution of the Schrödinger equation, on a grid of its own choosing.
+
+    Each part is computed when it is first asked for. `accuracy="plateau"` solves the atom only as
+    finely as a plateau error of 0.02 needs. With `cache=False` it neither uses nor leaves results
+    in memory or on disk.
+
+    >>> quantum = solve_quantum(Laser(field=0.0735, omega=0.0735, cycles=1))
+    >>> print(f"{abs(quantum.psi(1.0, 0.0)):.5f} {quantum.potential_gradient(0.0):.5f}")
+    0.73576 2.00000
+    """
+    if not isinstance(system, Laser | Atom | Model):
+        raise ValueError(f"system must be a Laser, an Atom or a Model, got {system!r}")
+    return QuantumSolution(
+        Atom(system) if isinstance(system, Laser) else system,
+        checks.choice("accuracy", accuracy, ACCURACIES),
+        checks.flag("cache", cache),
+    )
+
+
+class QuantumSolution(Solution):
+    """The wavefunction of `system` on a grid. The atom's is zero at x ≤ 0."""
+
+    def __init__(self, system: Atom | Model, accuracy: str, cached: bool) -> None:
+        self.system, self.accuracy = system, accuracy
+        self._get = _stored if cached else cache(lambda function, *args: function(*args))
+
+    def __repr__(self) -> str:
+        return f"QuantumSolution({self.system!r}, accuracy={self.accuracy!r})"
+
+    @property
+    def laser(self) -> Laser | None:
+        return self.system.laser
+
+    def psi(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
+        x = checks.grid("x", x)
+        t = float(checks.times("t", checks.number("t", t), self.system.duration))
+        recipe: tuple[Any, ...]
+        if isinstance(self.system, Model):
+            checks.choice("the side of a model", side, (1,))
+            window = _window(self.system, x)
+            level = int(self._get(settled_level, self.system, window))
+            recipe = model_problem, self.system, window, level
+        else:
+            reach = LEAST_REACH * _doubling(x.max(initial=0) / LEAST_REACH)
+            recipe = atom_problem, self._field(side), self.accuracy, reach
+        return _problem(*recipe).psi(self._get(_snapshots, *recipe), x, t)
+
+    def potential_gradient(self, times: ArrayLike, *, side: int = 1) -> Array:
+        return self._forces(times, side)[0]
+
+    def acceleration(self, times: ArrayLike, *, side: int = 1) -> Array:
+        gradient, wall = self._forces(times, side)
+        return wall - gradient
+
+    def _forces(self, times: ArrayLike, side: int) -> tuple[Array, Array]:
+        """Return ⟨∂V/∂x⟩, and the wall's push |Ψ′(0)|²/2."""
+        from scipy.interpolate import BSpline
+
+        if isinstance(self.system, Model):
+            raise ValueError("a(t) belongs to the atom; a model has only its wavefunction")
+        times, field = checks.times("times", times, self.system.duration), self._field(side)
+        table = self._get(_spline_table, field, self.accuracy)
+        values = BSpline(table[:, 0], table[:, 1:], SPLINE_ORDER)(times)
+        return values[..., 0] - field(times), values[..., 1]
+
+    def _field(self, side: int) -> Laser:
+        """Return the field on this half-line: one of no strength, if the atom has none."""
+        laser = self.laser or Laser(0.0, 2 * math.pi / self.system.duration, 1)
+        return laser if checks.choice("side", side, (1, -1)) == 1 else laser.mirrored()
+
+
+@remembered
+def _stored(function: Callable[..., Array], *args: Any) -> Array:
+    key = repr([getattr(part, "__name__", part) for part in (function, *args)])
+    return read_only(stored(key, lambda: function(*args)))
+
+
+@remembered
+def _problem(make: Callable[..., Problem], *args: Any) -> Problem:
+    return make(*args)
+
+
+def _snapshots(*recipe: Any) -> Array:
+    return _problem(*recipe).snapshots()
+
+
+def _spline_table(laser: Laser, accuracy: str) -> Array:
+    """Return rows of a knot and the B-spline coefficients of ⟨1/x²⟩ and of |Ψ′(0)|²/2."""
+    from scipy.interpolate import make_interp_spline
+
+    measured = atom_problem(laser, accuracy, reach=0.0).measure()
+    times = np.linspace(0, laser.duration, len(measured))
+    spline = make_interp_spline(times, measured, SPLINE_ORDER)
+    return np.column_stack([spline.t, np.pad(spline.c, ((0, SPLINE_ORDER + 1), (0, 0)))])
+
+
+def _window(model: Model, x: Array) -> tuple[float, float]:
+    """Return the model's x_range, doubled about its middle until it holds `x`."""
+    low, high = model.x_range
+    middle, half = (low + high) / 2, (high - low) / 2
+    half *= _doubling(abs(x - middle).max(initial=0) / half)
+    return middle - half, middle + half
+
+
+def _doubling(ratio: float) -> float:
+    """Return the first of 1, 2, 4, … that is at least `ratio`, forgiving rounding."""
+    return 2.0 ** math.ceil(math.log2(np.clip(ratio, 1, 1e12)) - 1e-9)

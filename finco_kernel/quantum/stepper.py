@@ -1,0 +1,224 @@
+"""Time steps of i ∂Ψ/∂t = (H₀ − f(t) x) Ψ, of fourth order and linear cost.
+
+The field acts in kicks e^(i f x Δt) with Simpson's weights, which leaves only a known phase at
+second order. Between kicks e^(−iH₀Δt) is a Padé approximant that damps what it cannot resolve.
+As partial fractions that is one linear solve for each pole, and eliminating the elements' inner
+nodes leaves each a tridiagonal system on the bridges.
+
+The elements lie along the vector lanes, so their number must be a multiple of LANES.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from ..arrays import Array
+from ..runtime.compiled import compiled, entry
+from ..runtime.lanes import LANES, rows, zero
+from .elements import DEGREE, Elements
+
+POLES = 3  # the approximant is of order 2 POLES − 1
+MAX_KICK = 4.0  # radians: the largest f x Δt that `_kick` takes to better than 1e-8
+_INNER = DEGREE - 1
+_SIDES = 2 * POLES  # an element has a left and a right bridge in each pole's solution
+
+
+@cache
+def partial_fractions() -> tuple[Array, Array]:
+    """Return poles z and residues r such that e^(−ia) ≈ Σ r / (a − z)."""
+    order = 2 * POLES - 1
+    above = Polynomial([math.comb(POLES - 1, k) / math.perm(order, k) for k in range(POLES)])
+    below = Polynomial([math.comb(POLES, k) / math.perm(order, k) for k in range(POLES + 1)])
+    roots = below.roots()  # e^s ≈ above(s) / below(−s)
+    return -1j * roots, -1j * above(-roots) / below.deriv()(roots)
+
+
+class Stepper:
+    """Steps of length `step`, each two applications of e^(−iH₀ step/2), for this `potential`."""
+
+    def __init__(self, elements: Elements, potential: Array, step: float) -> None:
+        poles, residues = partial_fractions()
+        self.elements, self.step = elements, step
+        blocks = elements.hamiltonian(potential + 0j) * (step / 2)
+        blocks = blocks - poles[:, None, None, None] * np.diag(np.arange(DEGREE + 1) > 0)
+        inner, ends = slice(1, -1), slice(None, None, DEGREE)
+        inverse = np.linalg.inv(blocks[..., inner, inner])
+        response = -blocks[..., ends, inner] @ inverse  # of the inner nodes to each bridge
+        reduced = blocks[..., ends, ends] + response @ blocks[..., inner, ends]
+        diagonal = reduced[:, :-1, 1, 1] + reduced[:, 1:, 0, 0]
+        self._factors = _factorise(diagonal.T.copy(), reduced[..., 0, 1].T.copy())
+        self._gather = _pack(response.swapaxes(0, 1))
+        direct = np.tensordot(residues, inverse, 1)
+        bridged = (residues[:, None, None, None] * response).transpose(1, 3, 0, 2)
+        self._scatter = _pack(np.dstack([direct, bridged.reshape(-1, _INNER, _SIDES)]))
+        self._x = _pack(elements.x)
+
+    def advance(
+        self, state: Array, start: float, count: int, force: Callable[[Array], Array] | None = None
+    ) -> tuple[Array, Array]:
+        """Return the state `count` steps after `start`, and measurements before and after each.
+
+        They are ⟨1/x²⟩ and |Ψ′(0)|²/2, which mean something where the left wall is at x = 0.
+        """
+        kicks = np.zeros(2 * count + 1)
+        phase = 0.0
+        if force is not None:
+            f = force(start + np.arange(len(kicks)) * (self.step / 2))
+            kicks = f * (self.step / 3)
+            kicks[1::2] *= 2
+            kicks[[0, -1]] /= 2
+            phase = (f[1::2] ** 2).sum() * self.step**3 / 72
+        packed = _pack(state)
+        solver = (self._gather, self._factors, partial_fractions()[1], self._scatter)
+        measured = _advance(packed, kicks, self._x, self.elements.wall_slope(), *solver)
+        measured[:, 0] += 2 * self.elements.wall_weight * measured[:, 1]  # Ψ/x is Ψ′ at the wall
+        state = (packed[:, :, 0] + 1j * packed[:, :, 1]).swapaxes(1, 2).reshape(state.shape)
+        return state * np.exp(1j * phase), measured
+
+
+def _pack(array: Array) -> Array:
+    """Turn complex (elements, ...) into real (groups, numbers, 2, LANES), on a cache line."""
+    grouped = array.reshape(len(array) // LANES, LANES, -1).swapaxes(1, 2)
+    raw = np.empty(2 * array.size + LANES)
+    packed = raw[-raw.ctypes.data % 64 // 8 :][: 2 * array.size].reshape(len(grouped), -1, 2, LANES)
+    packed[:, :, 0], packed[:, :, 1] = grouped.real, grouped.imag
+    return packed
+
+
+@entry
+def _factorise(diagonal: Array, coupling: Array) -> Array:
+    """Return LDLᵀ of the bridges' systems, as L and 1/D. Element e couples bridges e − 1 and e."""
+    factors = np.zeros((2, len(diagonal) + 1, POLES), np.complex128)
+    for e in range(len(diagonal)):
+        for k in range(POLES):
+            factors[0, e, k] = coupling[e, k] * factors[1, e - 1, k]
+            factors[1, e, k] = 1 / (diagonal[e, k] - factors[0, e, k] * coupling[e, k])
+    return factors
+
+
+@entry
+def _advance(
+    state: Array,
+    kicks: Array,
+    x: Array,
+    wall_slope: Array,
+    gather: Array,
+    factors: Array,
+    residues: Array,
+    scatter: Array,
+) -> Array:
+    """Advance the packed `state` in place, and return the measurements."""
+    measured = np.zeros((len(kicks) // 2 + 1, 2))
+    sides, fresh = np.zeros((len(state), _SIDES, 2, LANES)), state.copy()
+    work = np.zeros((len(state) * LANES, POLES), np.complex128)
+    inverse_square = 1 / x[:, :, 0] ** 2
+    for n in range(len(kicks)):
+        if n:
+            _to_bridges(gather, state, sides)
+            _solve_bridges(factors, residues, state, work, sides, fresh)
+            _to_inner_nodes(scatter, state, sides, fresh)
+        _kick(fresh, x, kicks[n], state)
+        if n % 2 == 0:
+            measured[n // 2, 0], measured[n // 2, 1] = _measure(state, inverse_square, wall_slope)
+    return measured
+
+
+@compiled
+def _measure(state: Array, inverse_square: Array, wall_slope: Array) -> tuple[float, float]:
+    """Return the nodes' sum of |Ψ/x|², and |Ψ′|²/2 at the left wall."""
+    slope, total = 0j, 0.0
+    for j in range(DEGREE):
+        slope += wall_slope[j] * _get(state, 0, j)
+    for g in range(len(state)):
+        for j in range(DEGREE):
+            part = 0.0
+            for lane in range(LANES):
+                density = state[g, j, 0, lane] ** 2 + state[g, j, 1, lane] ** 2
+                part += inverse_square[g, j, lane] * density
+            total += part
+    return total, (slope.real**2 + slope.imag**2) / 2
+
+
+@compiled
+def _to_bridges(gather: Array, state: Array, sides: Array) -> None:
+    """Set `sides` to what each element's inner nodes add to its two bridges' equations."""
+    matrix, psi, out = rows(gather), rows(state), rows(sides)
+    for g in range(len(state)):
+        for i in range(g * _SIDES, (g + 1) * _SIDES):
+            total = zero()
+            for j in range(_INNER):
+                total += matrix[i * _INNER + j] * psi[g * DEGREE + j]
+            out[i] = total
+
+
+@compiled
+def _solve_bridges(
+    factors: Array, residues: Array, state: Array, work: Array, sides: Array, fresh: Array
+) -> None:
+    """Replace `sides` by each pole's solution on the bridges, and put their sum into `fresh`."""
+    last = len(work) - 1  # the right wall, where `work` stays zero
+    for e in range(last):
+        own = _get(state, e, _INNER)
+        for k in range(POLES):
+            source = own + _get(sides, e, 2 * k + 1) + _get(sides, e + 1, 2 * k)
+            work[e, k] = source - factors[0, e, k] * work[e - 1, k]
+    for e in range(last - 1, -1, -1):
+        total = 0j
+        for k in range(POLES):
+            value = factors[1, e, k] * work[e, k] - factors[0, e + 1, k] * work[e + 1, k]
+            work[e, k] = value
+            total += residues[k] * value
+            _put(sides, e, 2 * k + 1, value)
+            _put(sides, e + 1, 2 * k, value)
+        _put(fresh, e, _INNER, total)
+    _put(fresh, last, _INNER, 0j)
+    for k in range(POLES):
+        _put(sides, 0, 2 * k, 0j)
+        _put(sides, last, 2 * k + 1, 0j)
+
+
+@compiled
+def _to_inner_nodes(scatter: Array, state: Array, sides: Array, fresh: Array) -> None:
+    """Put the sum over poles at the inner nodes into `fresh`, given the solved bridges."""
+    matrix, psi, bridges, out = rows(scatter), rows(state), rows(sides), rows(fresh)
+    for g in range(len(state)):
+        for i in range(_INNER):
+            row = (g * _INNER + i) * (_INNER + _SIDES)
+            total = zero()
+            for j in range(_INNER):
+                total += matrix[row + j] * psi[g * DEGREE + j]
+            for j in range(_SIDES):
+                total += matrix[row + _INNER + j] * bridges[g * _SIDES + j]
+            out[g * DEGREE + i] = total
+
+
+@compiled
+def _kick(fresh: Array, x: Array, momentum: float, state: Array) -> None:
+    """Set `state` to e^(i momentum x) `fresh`, by a Taylor series squared four times."""
+    psi, position, out = rows(fresh), rows(x), rows(state)
+    for i in range(len(x) * DEGREE):
+        z = position[i] * complex(0, momentum / 16)
+        z2 = z * z
+        low = z + 1 + z2 * (z * (1 / 6) + 1 / 2)
+        high = z * (1 / 120) + 1 / 24 + z2 * (z * (1 / 5040) + 1 / 720)
+        out[i] = low + z2 * z2 * high
+    for i in range(len(x) * DEGREE):
+        factor = out[i]
+        for _ in range(4):
+            factor *= factor
+        out[i] = factor * psi[i]
+
+
+@compiled
+def _get(packed: Array, element: int, index: int) -> complex:
+    group, lane = divmod(np.uint64(element), np.uint64(LANES))
+    return complex(packed[group, index, 0, lane], packed[group, index, 1, lane])
+
+
+@compiled
+def _put(packed: Array, element: int, index: int, value: complex) -> None:
+    group, lane = divmod(np.uint64(element), np.uint64(LANES))
+    packed[group, index, 0, lane], packed[group, index, 1, lane] = value.real, value.imag
