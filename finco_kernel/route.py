@@ -12,17 +12,21 @@ class Detour:
     """A loop round a singularity time of a model, as one trajectory takes it.
 
     The trajectory `label` leaves its path at `start`, circles `time` and comes back. Every other
-    label does the same round the singularity time that this one continues into.
+    label does the same round the singularity time that this one continues into. On the way, all
+    keep to the same side of `passed`, the singularity time that comes before it, if there is one.
     """
 
     label: complex
     time: complex
     start: complex
+    passed: complex | None = None
 
     def __post_init__(self) -> None:
         values = [self.label, self.time, self.start]
         label, time, start = checks.points("a detour's label, time and start", values, 3)
         checks.store(self, label=label, time=time, start=start)
+        if self.passed is not None:
+            checks.store(self, passed=checks.points("a detour's passed", [self.passed], 1)[0])
 
 
 @dataclass(frozen=True)

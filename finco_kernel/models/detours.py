@@ -16,10 +16,14 @@ from ..runtime.memory import remembered
 from .motion import Motion, fail
 
 MAX_RINGS = 100  # farther from the probe than this, a label has no singularity time of its own
+NEAR = 2.5  # spacings over which t* is extrapolated, which lets it spread round a failed node
 SEARCH_TOL = 1e-7  # a loop has only to enclose its singularity time, which needs few digits
 CORNERS = 6  # of the polygon that stands for a circle
 FEET = 32  # points of a path from which it is searched for singularity times, on both sides
-SAME = 1e-3  # two singularity times are one if they differ by this share of their clear radius
+SHADOW = 0.2  # the share of its clear radius by which the way to a singularity must miss others
+
+Stop = tuple[Detour, int]
+"""A singularity time on the way, and the turns to make round it: 0 to pass it by."""
 
 
 @dataclass(frozen=True)
@@ -31,16 +35,13 @@ class Navigator:
 
     def circle(self, labels: Array, route: Route) -> tuple[Array, Array, Array]:
         """Return the states after the route's detours, their polylines, and the times circled."""
-        states = self.motion.start(labels)
-        polylines, circled = [np.zeros((len(labels), 1), complex)], []
-        for k, detour in enumerate(route.detours):
-            guess = self._predict(labels, through(route.detours[:k]), detour)
-            states, (time, _, radius) = self._approach(states, detour, guess)
-            turns = route.turns if k + 1 == len(route.detours) else far_side(detour)
-            polylines.append(loop(states["t"], time, radius.real, turns))
-            circled.append(time)
-            states = self.motion.walk(states, polylines[-1])[:, -1]
-        return states, np.hstack(polylines), np.reshape(circled, (len(circled), len(labels))).T
+        stops: list[Stop] = []
+        for k, detour in enumerate(route.detours, 1):
+            if detour.passed is not None:
+                beside = complex(detour.passed.real, detour.start.imag)
+                stops.append((Detour(detour.label, detour.passed, beside), 0))
+            stops.append((detour, route.turns if k == len(route.detours) else far_side(detour)))
+        return self._visit(labels, tuple(stops))
 
     def search(self, state: Array, label: complex, end: float) -> list[Detour]:
         """Return a detour to each singularity time in sight of the line from `state` to `end`."""
@@ -58,12 +59,32 @@ class Navigator:
         # Keep those that are found again from straight below or above, as a detour will go.
         feet = self.motion.go(np.repeat(state, seen.sum()), start + line * along[seen])
         times, _, radii = self.motion.home(feet, times[seen], precise=True)
+        places = (times - start) / line  # along the line, and to its left
         found: list[Detour] = []
-        for time, radius in zip(times[~np.isnan(times)], radii[~np.isnan(times)], strict=True):
-            foot = start + line * ((time - start) / line).real
-            if all(abs(time - other.time) > SAME * radius.real for other in found):
-                found.append(Detour(label, time, foot))
-        return sorted(found, key=lambda d: (round(d.start.real, 4), -d.time.imag))
+        for k in np.argsort(abs(places.imag))[: np.isfinite(times).sum()]:
+            detour = Detour(label, times[k], start + line * places[k].real)
+            if not any(_hides(nearer, detour, SHADOW * radii[k].real) for nearer in found):
+                found.append(detour)
+        found.sort(key=lambda detour: (round(detour.start.real, 4), far_side(detour)))
+        latest: dict[int, complex] = {}  # on each side of the line
+        for k, detour in enumerate(found):
+            found[k] = replace(detour, passed=latest.get(far_side(detour)))
+            latest[far_side(detour)] = detour.time
+        return found
+
+    def _visit(self, labels: Array, stops: tuple[Stop, ...]) -> tuple[Array, Array, Array]:
+        states = self.motion.start(labels)
+        polylines, circled = np.zeros((len(labels), 1), complex), np.zeros((len(labels), 0))
+        for k, (detour, turns) in enumerate(stops):
+            guess = self._predict(labels, stops[:k], detour)
+            states, (time, _, radius) = self._approach(states, detour, guess)
+            polylines = np.column_stack([polylines, states["t"]])
+            if turns:
+                vertices = loop(states["t"], time, radius.real, turns)
+                states = self.motion.finish(states, vertices)
+                polylines = np.column_stack([polylines, vertices])
+                circled = np.column_stack([circled, time])
+        return states, polylines, circled
 
     def _approach(self, states: Array, detour: Detour, guess: Array) -> tuple[Array, Array]:
         """Go to the detour's start, which keeps its place beside t*, and find t* from there."""
@@ -73,7 +94,7 @@ class Navigator:
         lost = ~(abs(found[0] - guess) < found[2].real)
         return fail(states, lost, Status.NO_SINGULARITY), np.where(lost, np.nan, found)
 
-    def _predict(self, labels: Array, before: Route, detour: Detour) -> Array:
+    def _predict(self, labels: Array, before: tuple[Stop, ...], detour: Detour) -> Array:
         """Return each label's singularity time, to first order from the nearest node."""
         z = (labels - detour.label) / self.spacing
         ring = np.rint(np.maximum(abs(z.real), abs(z.imag)))
@@ -83,27 +104,34 @@ class Navigator:
             nodes = _ring(coarse, before, detour, n)
             if np.isnan(nodes[1]).all():
                 break
-            guess[ring == n] = _extrapolate(nodes, labels[ring == n])
+            guess[ring == n] = _extrapolate(nodes, labels[ring == n], self.spacing)
         return guess
 
 
 @remembered
-def _ring(navigator: Navigator, before: Route, detour: Detour, n: int) -> Array:
+def _ring(navigator: Navigator, before: tuple[Stop, ...], detour: Detour, n: int) -> Array:
     """Return the labels of the n-th square round the probe, with t* and dt*/dlabel: three rows."""
     edge = n + 1j * np.arange(-n, n)
     square = np.concatenate([edge * 1j**k for k in range(4)]) if n else np.zeros(1)
     labels = detour.label + navigator.spacing * square
     if n:
-        guess = _extrapolate(_ring(navigator, before, detour, n - 1), labels)
+        guess = _extrapolate(_ring(navigator, before, detour, n - 1), labels, navigator.spacing)
     else:
         guess = np.array([detour.time])
-    _, found = navigator._approach(navigator.circle(labels, before)[0], detour, guess)
+    _, found = navigator._approach(navigator._visit(labels, before)[0], detour, guess)
     return np.array([labels, *found[:2]])
 
 
-def _extrapolate(nodes: Array, labels: Array) -> Array:
-    label, time, slope = nodes[:, abs(labels[:, None] - nodes[0]).argmin(1)]
-    return time + slope * (labels - label)
+def _extrapolate(nodes: Array, labels: Array, spacing: float) -> Array:
+    """Return t* to first order from the nearest node that has one, if any is near."""
+    distances = np.where(np.isnan(nodes[1]), np.inf, abs(labels[:, None] - nodes[0]))
+    label, time, slope = nodes[:, distances.argmin(1)]
+    return np.where(distances.min(1) < NEAR * spacing, time + slope * (labels - label), np.nan)
+
+
+def _hides(nearer: Detour, farther: Detour, margin: float) -> bool:
+    """Return whether the way to the farther singularity time runs into the nearer one."""
+    return abs(nearer.start - farther.start) < margin and far_side(nearer) == far_side(farther)
 
 
 def through(detours: tuple[Detour, ...]) -> Route:
@@ -121,4 +149,4 @@ def loop(starts: Array, times: Array, radii: Array, turns: int) -> Array:
     angles = np.sign(turns) * np.arange(CORNERS * abs(turns) + 1) * 2 * np.pi / CORNERS
     arms = np.minimum(radii, abs(starts - times)) * np.exp(1j * np.angle(starts - times))
     circles = times[:, None] + arms[:, None] * np.exp(1j * angles)
-    return np.column_stack([starts, circles, starts])
+    return np.column_stack([circles, starts])

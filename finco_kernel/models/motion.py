@@ -12,7 +12,7 @@ from . import taylor
 from .formula import parse
 
 CHUNK = 256  # trajectories between two chances to cancel: a few milliseconds
-VERTICES = 8
+VERTICES = 16
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,9 @@ class Motion:
         return out
 
     def finish(self, states: Array, vertices: Array) -> Array:
-        """Return the states at the end of a shared polyline, keeping only a few vertices' worth."""
-        for start in range(0, len(vertices), VERTICES):
-            states = self.walk(states, vertices[start : start + VERTICES])[:, -1]
+        """Return the states at the end of their polylines, holding a few vertices at a time."""
+        for start in range(0, vertices.shape[-1], VERTICES):
+            states = self.walk(states, vertices[..., start : start + VERTICES])[:, -1]
         return states
 
     def go(self, states: Array, times: Array | complex) -> Array:

@@ -80,15 +80,12 @@ def reach(start: Packet, potential: Tape, duration: float) -> tuple[float, float
     energy = highest + (abs(start.momentum) + SPREADS * start.spread) ** 2 / 2
     ends = []
     for side in (-1, 1):
-        x = start.centre + side * np.geomspace(start.width / 100, FARTHEST, POINTS)
+        x = start.centre + side * (margin + np.geomspace(start.width / 100, FARTHEST, POINTS))
         with np.errstate(all="ignore"):
             speed = np.sqrt(2 * (energy - potential(x)[0].real))  # NaN past a turning point
             arrival = np.cumsum(abs(np.gradient(x)) / speed)
-        ends.append(x[np.count_nonzero(arrival < duration) - 1 if arrival[0] < duration else 0])
-    return _rounded(
-        min(ends[0] - start.width, start.centre - margin),
-        max(ends[1] + start.width, start.centre + margin),
-    )
+        ends.append(x[max(np.count_nonzero(arrival < duration) - 1, 0)])
+    return _rounded(*ends)
 
 
 def check_potential(formula: str, potential: Tape, x_range: tuple[float, float]) -> None:
