@@ -8,10 +8,9 @@ dependencies:
   - bokeh>=3.9,<3.10
   - cachetools>=5.3
   - contourpy>=1.2
-  - h5netcdf>=1.3
-  - h5py>=3.11
   - ipywidgets>=8.1
   - jupyterlab>=4.2
+  - loky>=3.4
   - matplotlib>=3.8
   - numba>=0.61
   - numpy>=2.0

@@ -5,7 +5,8 @@ import pytest
 import score
 
 import finco_kernel as fk
-from finco_kernel.quantum import disk, evolution
+from finco_kernel import disk
+from finco_kernel.quantum import evolution
 from finco_kernel.quantum.elements import Elements
 from finco_kernel.quantum.stepper import Stepper
 from finco_kernel.runtime import memory, work
@@ -139,23 +140,23 @@ def test_the_disk_is_used_unless_the_code_changed_or_it_is_bypassed(solves, monk
 )
 def test_a_damaged_file_is_rebuilt(solves, tmp_path, damage):
     value = afresh()
-    (path,) = (tmp_path / "quantum").iterdir()
+    (path,) = (tmp_path / "results").iterdir()
     path.write_bytes(damage(path.read_bytes()))
     assert afresh() == afresh() == value
     assert len(solves) == 2
 
 
 def test_an_unusable_folder_only_costs_time(solves, tmp_path):
-    (tmp_path / "quantum").write_text("a file where the folder should be")
+    (tmp_path / "results").write_text("a file where the folder should be")
     assert afresh() == afresh()
     assert len(solves) == 2
 
 
 def test_the_folder_keeps_to_its_budget(solves, tmp_path, monkeypatch):
-    monkeypatch.setattr(disk, "BUDGET_BYTES", 6000)
+    monkeypatch.setattr(disk, "BUDGET_BYTES", 9000)
     for field in (0.01, 0.02, 0.03, 0.04, 0.05):
         afresh(fk.Laser(field, 0.1, 1))
-    assert 0 < sum(path.stat().st_size for path in (tmp_path / "quantum").iterdir()) <= 6000
+    assert 0 < sum(path.stat().st_size for path in (tmp_path / "results").iterdir()) <= 9000
 
 
 def test_cancelled_work_leaves_nothing_behind(solves, tmp_path):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
+from .. import checks, disk
 from ..arrays import Array, read_only
 from ..coulomb.atom import Atom
 from ..laser import Laser
@@ -18,7 +18,6 @@ from ..models.model import Model
 from ..runtime.memory import remembered
 from ..solution import Solution
 from .atom import ACCURACIES, atom_problem
-from .disk import stored
 from .evolution import Problem
 from .model import model_problem, settled_level
 
@@ -102,8 +101,12 @@ class QuantumSolution(Solution):
 
 @remembered
 def _stored(function: Callable[..., Array], *args: Any) -> Array:
+    """Return `function(*args)` from memory or from disk, where it is there."""
     key = repr([getattr(part, "__name__", part) for part in (function, *args)])
-    return read_only(stored(key, lambda: function(*args)))
+    kept = disk.recall(key)
+    if kept is None:
+        disk.keep(key, kept := {"array": function(*args)})
+    return read_only(kept["array"])
 
 
 @remembered

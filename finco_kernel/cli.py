@@ -1,0 +1,107 @@
+"""The `finco` command."""
+
+import argparse
+import os
+import runpy
+import shutil
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from tqdm import tqdm
+
+from . import PRESETS, Study, export, load, preset, solve_quantum
+from .runtime.work import watching
+
+DEFAULT_FOLDER = "~/finco-notebooks"
+INTERRUPTED = 130  # the shell's exit status for Ctrl+C
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    parser = _parser()
+    options, rest = parser.parse_known_args(arguments)
+    try:
+        if options.command == "lab":
+            port = [] if options.port is None else [f"--port={options.port}"]
+            lab(Path(options.folder).expanduser(), [*rest, *port])
+        elif rest:
+            parser.error(f"unrecognized arguments: {' '.join(rest)}")
+        else:
+            run(options.study, options.out, options.quantum)
+    except (ValueError, OSError) as error:
+        print(f"finco: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("finco", description="Complex-trajectory quantum dynamics.")
+    parser.add_argument("--version", action="version", version=f"finco {export.version()}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    opening = commands.add_parser(
+        "lab",
+        help="open the explorer in JupyterLab",
+        description="Copy the notebooks to a folder, overwriting nothing, and open the explorer.",
+        epilog="Other options go to JupyterLab. Write their values with =, as in --ip=127.0.0.1.",
+    )
+    opening.add_argument("--port", type=int, help="the port to listen on")
+    opening.add_argument("folder", nargs="?", default=DEFAULT_FOLDER, help="default: %(default)s")
+    running = commands.add_parser("run", help="compute a study without a browser")
+    running.add_argument("study", help=f"a study's JSON file, or one of: {', '.join(PRESETS)}")
+    running.add_argument("--out", required=True, help=f"a file: {', '.join(export.SUFFIXES)}")
+    running.add_argument("--quantum", action="store_true", help="add the quantum solution")
+    return parser
+
+
+def copy_notebooks(folder: Path) -> None:
+    """Give `folder` each of the notebooks that it lacks."""
+    package = Path(__file__).parent
+    source = package / "notebooks"  # in a wheel; a checkout has them beside the package
+    source = source if source.is_dir() else package.parent / "notebooks"
+    folder.mkdir(parents=True, exist_ok=True)
+    for notebook in sorted(source.glob("*.ipynb")):
+        if not os.path.lexists(folder / notebook.name):
+            shutil.copyfile(notebook, folder / notebook.name)
+
+
+def lab(folder: Path, options: list[str]) -> None:
+    """Serve `folder` with JupyterLab until it is stopped."""
+    copy_notebooks(folder)
+    print(f"Your notebooks are in {folder.resolve()}", flush=True)
+    os.chdir(folder)
+    root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    sys.argv = ["jupyterlab", "--LabApp.default_url=/lab/tree/explorer.ipynb", *root, *options]
+    runpy.run_module("jupyterlab", run_name="__main__")
+
+
+def run(source: str, out: str, with_quantum: bool) -> None:
+    """Compute the preset or the file `source`, and export it to `out`."""
+    export.check_export(out)
+    study = _study(source)
+    result, quantum = study.run(), solve_quantum(study.system) if with_quantum else None
+    stages: dict[str, Callable[[], object]] = {
+        "Wavefunction": lambda: result.psi(export.positions(result), study.time),
+        "Spectrum": lambda: export.dataset(result),
+        "Writing": lambda: export.export(result, out, quantum=quantum),
+    }
+    layout = "{desc:14}{percentage:3.0f}%|{bar}| {elapsed}"
+    with tqdm(total=len(stages), bar_format=layout, miniters=0) as bar:
+        for done, (name, stage) in enumerate(stages.items()):
+            bar.set_description_str(name)
+            with watching(lambda share, done=done: bar.update(max(done + 0.9 * share - bar.n, 0))):  # type: ignore[misc]
+                stage()
+            bar.update(done + 1 - bar.n)
+    for note in result.notes(study.time):
+        print(f"Note: {note}", file=sys.stderr)
+    print(f"Wrote {out}")
+
+
+def _study(source: str) -> Study:
+    if source in PRESETS:
+        return preset(source)
+    if not Path(source).expanduser().exists():
+        raise ValueError(f"{source!r} is neither a file nor a preset: {', '.join(PRESETS)}")
+    return load(source)
