@@ -62,6 +62,11 @@ def packet(initial: str) -> Packet:
     peak = np.nanmax(log.real)
     density = abs(exponential(log - peak)) ** 2
     norm, slope = density.sum(), np.where(density > 0, slope, 0)
+    if not math.isclose(3 * density[::3].sum(), norm, rel_tol=1e-3):
+        raise ValueError(
+            f"initial = {initial!r} cannot be normalised: it has a pole on the real axis, or "
+            f"features over {POINTS // 4} times finer than its extent"
+        )
     centre, momentum = density @ x / norm, density @ slope.imag / norm
     return Packet(
         log_norm=float(-peak - math.log(norm * (x[1] - x[0])) / 2),
@@ -84,7 +89,7 @@ def reach(start: Packet, potential: Tape, duration: float) -> tuple[float, float
         with np.errstate(all="ignore"):
             speed = np.sqrt(2 * (energy - potential(x)[0].real))  # NaN past a turning point
             arrival = np.cumsum(abs(np.gradient(x)) / speed)
-        ends.append(x[max(np.count_nonzero(arrival < duration) - 1, 0)])
+        ends.append(x[max(int((arrival < duration).sum()) - 1, 0)])
     return _rounded(*ends)
 
 
