@@ -10,14 +10,16 @@ dependencies:
   - contourpy>=1.2
   - ipywidgets>=8.1
   - jupyterlab>=4.2
+  - llvmlite>=0.44
   - loky>=3.4
+  - markupsafe>=2.1
   - matplotlib>=3.8
   - numba>=0.61
   - numpy>=2.0
   - platformdirs>=4.0
   - scipy>=1.13
-  - sympy>=1.13
   - tqdm>=4.66
+  - traitlets>=5.14
   - xarray>=2024.7
   - pip
   - pip:

@@ -80,8 +80,8 @@ def loads(content: str | bytes, name: str = "the study") -> Study:
 
 def _encode(value: Any) -> Any:
     if is_dataclass(value):
-        kind = {"kind": name for name, system in SYSTEMS.items() if isinstance(value, system)}
-        return kind | {field.name: _encode(getattr(value, field.name)) for field in fields(value)}
+        kind = [("kind", name) for name, system in SYSTEMS.items() if isinstance(value, system)]
+        return dict(kind) | {f.name: _encode(getattr(value, f.name)) for f in fields(value)}
     if isinstance(value, tuple):
         return [_encode(member) for member in value]
     return [value.real, value.imag] if isinstance(value, complex) else value

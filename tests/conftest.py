@@ -1,1 +1,25 @@
-"""Shared set-up. Its presence puts this folder on the path, so any test may `import score`."""
+"""Skipped tests are named loudly, and in CI they are a failure.
+
+This file also puts its folder on the path, so that any test may `import score`.
+"""
+
+import os
+
+import pytest
+
+
+def _skipped(config):
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+    return reporter.stats.get("skipped", []) if reporter else []
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if skipped := _skipped(config):
+        terminalreporter.section(f"{len(skipped)} TESTS DID NOT RUN", "!", red=True, bold=True)
+        for report in skipped:
+            terminalreporter.line(f"{report.nodeid}: {report.longrepr[-1]}")
+
+
+def pytest_sessionfinish(session):
+    if os.environ.get("CI") and _skipped(session.config) and not session.exitstatus:
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

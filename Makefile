@@ -1,0 +1,45 @@
+# Each target makes the environment that it needs, in .venv. Choose a Python with PYTHON=python3.13.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: lab test lint bench figures chromium
+
+lab: .venv/has-finco
+	$(BIN)/finco lab notebooks $(ARGS)
+
+test: .venv/has-dev chromium
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/has-dev .venv/has-bench chromium
+	$(call run-each,benchmarks/[!_]*.py)
+
+figures: .venv/has-dev chromium
+	$(call run-each,docs/figures/[!_]*.py)
+
+# One script's failure does not hold back the others.
+run-each = @failed=; for script in $(1); do \
+	printf '\n== %s\n' $$script; $(BIN)/python $$script || failed="$$failed $$script"; done; \
+	[ -z "$$failed" ] || { echo "Failed:$$failed"; exit 1; }
+
+chromium: .venv/has-dev
+	@command -v chromium || command -v chromium-browser || command -v google-chrome \
+	|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } \
+	|| $(BIN)/playwright install chromium \
+	|| echo "*** No Chromium is on PATH, and none could be installed: browser tests cannot run. ***"
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("finco needs Python 3.11 or newer; name one, as in: make lab PYTHON=python3.13")'
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+.venv/has-finco: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --disable-pip-version-check -q -e .
+	@touch $@
+
+.venv/has-dev .venv/has-bench: .venv/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --disable-pip-version-check -q -e '.[$*]'
+	@touch $@ .venv/has-finco

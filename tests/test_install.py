@@ -1,0 +1,118 @@
+"""The package as installed: what it declares, what it loads, and its cache of compiled code."""
+
+import ast
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+def python(code, folder=ROOT, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=folder,
+        env=os.environ | {name: str(value) for name, value in environment.items()},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+def test_conda_and_pip_have_the_same_dependencies():
+    listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    needed = [f"python{PROJECT['requires-python']}", *PROJECT["dependencies"]]
+    assert listed == [*needed, "pip", {"pip": ["-e ."]}]
+
+
+def test_all_that_the_source_imports_is_declared():
+    imported = set()
+    for path in [*ROOT.glob("finco_kernel/**/*.py"), *ROOT.glob("widgets/**/*.py")]:
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.split(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.split(".")[0])
+    declared = {re.match(r"\w+", line)[0] for line in PROJECT["dependencies"]}
+    with_jupyterlab = {"IPython", "ipykernel"}
+    own = {"finco_kernel", "finco_widgets"}
+    assert imported - sys.stdlib_module_names - own - with_jupyterlab <= declared
+
+
+def test_the_citation_has_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == PROJECT["version"]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.name)
+def test_notebooks_have_no_outputs(path):
+    assert not any(cell.get("outputs") for cell in json.loads(path.read_bytes())["cells"])
+
+
+def test_the_kernel_loads_nothing_of_jupyter_or_bokeh_and_nothing_slow():
+    loaded = python("import sys, finco_kernel; print(*{m.split('.')[0] for m in sys.modules})")
+    unwanted = r"jupyter|ipy|bokeh|anywidget|traitlets|matplotlib|xarray|pandas|distributed"
+    assert not [name for name in loaded.split() if re.match(unwanted, name, re.IGNORECASE)]
+
+
+CALLEE = """from .runtime.compiled import compiled
+@compiled
+def inner(x):
+    return x + {}
+"""
+CALLER = """from .callee import inner
+from .runtime.compiled import entry
+@entry
+def outer(x):
+    return 2 * inner(x)
+"""
+USE = """from finco_kernel.caller import outer
+print(outer(1), "loaded" if outer.stats.cache_hits else "compiled")
+"""
+
+
+@pytest.fixture
+def install(tmp_path):
+    """A copy of the package, with one compiled function that calls another in a second file."""
+    package = tmp_path / "site/finco_kernel"
+    shutil.copytree(ROOT / "finco_kernel", package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "callee.py").write_text(CALLEE.format(1))
+    (package / "caller.py").write_text(CALLER)
+    return package
+
+
+def test_a_read_only_install_works_with_no_writable_cache(install, tmp_path):
+    (tmp_path / "file").touch()  # not even root can make a folder below a file
+    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "FINCO_CACHE_DIR"), tmp_path / "file/cache")
+    paths = {install, *install.rglob("*")}
+    for path in paths:
+        path.chmod(0o555)
+    try:
+        code = USE + "import finco_kernel as fk; print(fk.Region([0, 2, 2j]).contains([.5 + .5j]))"
+        output = python(code, install.parent, PYTHONDONTWRITEBYTECODE=1, **nowhere)
+        assert output.splitlines() == ["4 compiled", "[ True]"]
+        assert {install, *install.rglob("*")} == paths
+    finally:
+        for path in paths:
+            path.chmod(0o755)
+
+
+def test_compiled_code_is_cached_rebuilt_when_damaged_and_never_stale(install, tmp_path):
+    def use():
+        return python(USE, install.parent, FINCO_CACHE_DIR=tmp_path / "cache")
+
+    assert [use(), use()] == ["4 compiled", "4 loaded"]
+    for path in (tmp_path / "cache").rglob("*outer*"):
+        path.write_bytes(path.read_bytes()[:-50] + b"\xff" * 50)
+    assert [use(), use()] == ["4 compiled", "4 loaded"]
+    (install / "callee.py").write_text(CALLEE.format(10))
+    assert use() == "22 compiled"
