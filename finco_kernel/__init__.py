@@ -5,9 +5,11 @@ from .endpoints import Status
 from .figures import plot_scan
 from .laser import Laser
 from .models.model import Model
+from .presets import PRESETS, preset
 from .propagate import propagate
 from .quantum.solver import solve_quantum
 from .region import Region
+from .result import Result
 from .route import Contour, Route
 from .scans import scan
 from .spectrum import Spectrum
@@ -15,6 +17,7 @@ from .storage import load
 from .study import Overrule, Process, Study
 
 __all__ = [
+    "PRESETS",
     "Atom",
     "Contour",
     "Laser",
@@ -22,12 +25,14 @@ __all__ = [
     "Overrule",
     "Process",
     "Region",
+    "Result",
     "Route",
     "Spectrum",
     "Status",
     "Study",
     "load",
     "plot_scan",
+    "preset",
     "propagate",
     "scan",
     "solve_quantum",

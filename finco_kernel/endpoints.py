@@ -25,6 +25,13 @@ class Status(IntEnum):
     PASSED = 7  # it went through the nucleus, so it belongs to the route with one more recollision
 
 
+END = np.dtype(
+    [(name, complex) for name in ("q", "p", "action", "dq", "dp", "prefactor", "birth")]
+    + [("status", np.int8)],
+    align=True,
+)
+
+
 @dataclass(frozen=True)
 class Endpoints:
     """The ends of trajectories, as arrays of one shape, for Gaussians of width parameter `gamma`.
@@ -79,3 +86,22 @@ class Endpoints:
         """K = (8γπ)^¼ ξ′^(−½) e^σ, which approximates ⟨g|Ψ(t)⟩."""
         with np.errstate(over="ignore", invalid="ignore"):
             return (8 * self.gamma * np.pi) ** 0.25 * self.prefactor * np.exp(self.sigma)
+
+    @property
+    def height(self) -> Array:
+        """ln |K|, less the spike that ξ′^(−½) has at a caustic."""
+        with np.errstate(all="ignore"):
+            size = abs(self.prefactor) * np.sqrt(np.minimum(abs(self.dxi), 1))
+            return self.sigma.real + np.log((8 * self.gamma * np.pi) ** 0.25 * size)
+
+    def pack(self) -> Array:
+        """Return the ends as one array of END records."""
+        records = np.empty(self.q.shape, END)
+        for name in END.names or ():
+            records[name] = getattr(self, name)
+        return records
+
+    @classmethod
+    def unpack(cls, records: Array, gamma: float) -> Endpoints:
+        """Return a view of END records."""
+        return cls(gamma, **{name: records[name] for name in END.names or ()})

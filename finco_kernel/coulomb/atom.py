@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import checks
 from ..arrays import Array
-from ..endpoints import Endpoints, Status
+from ..endpoints import END, Endpoints, Status
 from ..laser import Laser
 from ..region import Box
 from ..route import Contour, Route
@@ -19,7 +19,7 @@ from ..system import Trace
 from .batch import Batch, new_batch
 from .starts import dressed_starts, position_starts
 from .tracing import Probe
-from .travel import END, travel_contour, travel_route
+from .travel import travel_contour, travel_route
 
 MANIFOLDS = ("position", "dressed")
 FIELD_FREE_DURATION = 16 * math.pi  # four turns of the ground state's phase
@@ -124,7 +124,7 @@ class Atom:
 
         effort = 2 + route.loops + 3 * route.recollisions + len(times) // 10
         in_chunks(work, len(labels), CHUNK // effort, LANES)
-        return _endpoints(ends, gamma)
+        return Endpoints.unpack(ends, gamma)
 
     def follow(
         self, labels: Array, contour: Contour, gamma: float, tol: float, signed: bool = True
@@ -149,7 +149,7 @@ class Atom:
                 ends["prefactor"][k] *= -1
         with np.errstate(all="ignore"):
             ends["prefactor"] *= amplitude
-        return _endpoints(ends, gamma)
+        return Endpoints.unpack(ends, gamma)
 
     def trace(self, label: complex, path: Route | Contour, t: float) -> Trace:
         """Record one trajectory along a route to the real time `t`, or along a contour."""
@@ -163,7 +163,3 @@ class Atom:
         gamma = 1.0  # a drawing does not depend on it
         starts, _ = self.starts(np.array([label], complex), gamma)
         return Probe(self.batch(gamma, DRAWING_TOL), starts)
-
-
-def _endpoints(ends: Array, gamma: float) -> Endpoints:
-    return Endpoints(gamma, **{name: ends[name] for name in END.names or ()})

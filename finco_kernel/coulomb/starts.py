@@ -27,7 +27,7 @@ def position_starts(labels: Array, gamma: float) -> Array:
 
 
 def dressed_starts(labels: Array, laser: Laser | None) -> tuple[Array, Array]:
-    """Return the trajectories that leave the nucleus at the times `labels`, and their amplitudes."""
+    """Return the trajectories that leave the nucleus at the times `labels`, with amplitudes."""
     starts = np.zeros(len(labels), START)
     with np.errstate(all="ignore"):
         start = dressed_start(laser, labels)

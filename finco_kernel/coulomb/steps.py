@@ -22,7 +22,8 @@ NEAR_COLLISION = 0.01  # in τ, which puts t within 2e-7 of t*
 TOUCHING = 1e-6  # |q| at which a contour is within 1e-9 of a singularity time
 APPROACH = 0.3  # the share of the distance in τ to a collision that one stride in t may take
 CAPTURE = 4.0  # |q| from which an incoming trajectory is steered onto its collision
-GLANCE = 8.0  # a minimum of |q| below this is a recollision too; above it, a soft turn
+GLANCE = 8.0  # a minimum of |q| with Re q below this is a recollision; above it, a soft turn
+WIDEST_MISS = 40.0  # in Im q
 SEEK_STEP = 8.0  # the longest step in t when looking for one
 BOUNCE = 2.3  # in τ: past a recollision and the zeros of ξ′ round it
 
@@ -111,7 +112,7 @@ def seek_collision(b: Batch) -> None:
         for lane in range(LANES):
             bit, u, t = 1 << lane, get(b.u, lane), get(b.t, lane)
             falling = (get(b.v, lane) * inverse(u * u * u)).real < 0  # d ln|q| / dt
-            if norm(u) < CAPTURE if falling else norm(u) < GLANCE and incoming & bit != 0:
+            if norm(u) < CAPTURE if falling else _glancing(u * u) and incoming & bit != 0:
                 searching &= ~bit
             incoming = incoming | bit if falling else incoming & ~bit
             b.wish[lane] = 0j
@@ -133,6 +134,11 @@ def bounce(b: Batch, turns: int) -> None:
     for lane in range(LANES):
         b.wish[lane] = BOUNCE * complex(math.cos(angle), math.sin(angle))
     shift(b)
+
+
+@compiled
+def _glancing(q: complex) -> bool:
+    return q.real < GLANCE and abs(q.imag) < WIDEST_MISS
 
 
 @compiled

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..arrays import Array
-from ..endpoints import Status
+from ..endpoints import END, Status
 from ..route import Contour, Route
 from ..runtime.lanes import LANES
 from ..runtime.work import checkpoint
@@ -13,7 +13,7 @@ from ..system import Singularity, Stage, Trace
 from .batch import MAX_STRIDE, Batch
 from .steps import go_to_time, seek_collision, settle_on_collision, shift
 from .taylor import load
-from .travel import END, follow_route, orbit, record, travel_contour
+from .travel import follow_route, orbit, record, travel_contour
 
 DRAWING_STRIDE = 0.08  # in τ
 DRAWN_LOOP = 1.9  # the radius in τ of a route's loops as drawn: about 1.1 in t

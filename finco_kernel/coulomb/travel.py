@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from ..arrays import Array
 from ..endpoints import Status
 from ..runtime.compiled import compiled, entry
@@ -22,12 +20,6 @@ from .steps import (
     settle_on_turning_point,
 )
 from .taylor import OK, inverse_root, load
-
-END = np.dtype(
-    [(name, complex) for name in ("q", "p", "action", "dq", "dp", "prefactor", "birth")]
-    + [("status", np.int8)],
-    align=True,
-)
 
 # Near the nucleus a trajectory counts both looped and not. This long before its recollision the
 # looped one is still far out at q < 0, and this long after it the other has gone there.

@@ -40,7 +40,7 @@ register_model(_RowsType)(lambda manager, t: models.PrimitiveModel(manager, t, _
 
 
 def _parts(context: Any, builder: Any, kind: Any, value: Any) -> tuple[Any, Any]:
-    """Return the real and imaginary vectors of any operand. A real scalar has None for the latter."""
+    """Return the real and imaginary vectors of an operand; the latter is None if it is real."""
 
     def spread(scalar: Any) -> Any:
         first = builder.insert_element(_VECTOR(None), scalar, ir.IntType(32)(0))

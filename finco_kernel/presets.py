@@ -1,0 +1,67 @@
+"""Ready-made studies. They hold routes and polygons, never results.
+
+The loop counts and regions of the paper's presets were chosen by looking at maps of the manifold
+and comparing with the quantum result.
+"""
+
+import math
+from collections.abc import Callable
+
+from . import checks
+from .coulomb.atom import Atom
+from .laser import Laser
+from .models.presets import MODEL_PRESETS
+from .region import Region
+from .route import Route
+from .study import Process, Study
+
+PAPER_LASER = Laser(field=0.0735, omega=0.0735, cycles=4)
+
+_ORBITS = Region.box(-7 - 28j, 15 - 6j)
+_CRESCENT = Region(
+    (1.7 + 2.7j, 4.3 + 2.7j, 4.3 + 3.6j, 3.4 + 4.6j, 3.1 + 6j, 4 + 9.5j, 2.7 + 9.5j, 1.6 + 6j)
+)
+_RETURNING = Region(
+    (2.75 + 3.85j, 2.9 + 3.3j, 3.4 + 2.8j, 4.25 + 2.8j, 4.25 + 3.45j, 3.6 + 3.6j, 2.95 + 3.85j)
+)
+_LATE_CRESCENTS = (
+    Region((2.5 + 1.7j, 3.9 + 1.9j, 4.15 + 2.35j, 3.9 + 2.45j, 2.5 + 2.1j)),
+    Region((-0.45 + 3j, -0.05 + 3j, 0.3 + 4.3j, 0 + 4.3j, -0.45 + 3.6j)),
+)
+
+
+def _ground_state() -> Study:
+    orbits = Process("three loops", Route(loops=3), (_ORBITS,))
+    return Study(Atom(), 0.5, (orbits,), time=12 * math.pi)
+
+
+def _strong_field() -> Study:
+    processes = (
+        Process("ionisation", Route(loops=3), (_CRESCENT,), repeat=True),
+        Process("recollision", Route(loops=3, recollisions=1), (_RETURNING,), repeat=True),
+        Process("second ionisation, 15 loops", Route(loops=15), _LATE_CRESCENTS, enabled=False),
+    )
+    return Study(Atom(PAPER_LASER), 0.3, processes, time=1.5 * PAPER_LASER.period, core="dressed")
+
+
+def _wavefunction() -> Study:
+    return _strong_field().replace(system=Atom(Laser(PAPER_LASER.field, PAPER_LASER.omega, 1.5)))
+
+
+_PRESETS: dict[str, Callable[[], Study]] = {
+    "paper-hhg": _strong_field,
+    "paper-wavefunction": _wavefunction,
+    "paper-ground-state": _ground_state,
+    "automatic-paper": lambda: Study.automatic(PAPER_LASER),
+    "automatic-800nm": lambda: Study.automatic(Laser.from_lab(800, 1e14)),
+    "automatic-pulse": lambda: Study.automatic(
+        Laser.from_lab(800, 1e14, cycles=6, envelope="sin2")
+    ),
+    **MODEL_PRESETS,
+}
+PRESETS = tuple(_PRESETS)
+
+
+def preset(name: str) -> Study:
+    """Return the study with this name, one of `PRESETS`."""
+    return _PRESETS[checks.choice("the preset", name, PRESETS)]()

@@ -1,0 +1,1 @@
+"""From trajectories to a wavefunction: mesh, patches, Stokes weights, signs and Gaussians."""

@@ -1,0 +1,95 @@
+"""Maps of the label plane, for choosing regions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from contourpy import contour_generator
+
+from ..arrays import Array, read_only
+from ..endpoints import Endpoints
+from ..region import Box
+from ..runtime.memory import remembered
+from .mesh import diverging
+from .source import Source
+from .stokes import Caustic
+from .survey import Survey
+
+LINE_LENGTH = 2.5  # of the drawn Stokes lines, in units of a caustic's scale: out to |F| = 16
+
+
+@dataclass(frozen=True, repr=False)
+class Chart:
+    """Rasters over `box`, shaped (rows, columns) with the lowest row first; NaN where it failed.
+
+    `weight` is log₁₀ |K| at its highest within each pixel, so that thin ridges show. `phase` is
+    that of K, `jacobian` is |ξ′|, `position` is q̄ and `kept` is the Stokes weight.
+    """
+
+    box: Box
+    weight: Array
+    re_sigma: Array
+    phase: Array
+    jacobian: Array
+    position: Array
+    status: Array
+    kept: Array
+    caustics: tuple[Caustic, ...]
+    stokes_lines: list[Array]
+    anti_stokes_lines: list[Array]
+
+
+def pixels(box: Box, shape: tuple[int, int]) -> Array:
+    """Return the labels at the centres of the pixels."""
+    span = box[1] - box[0]
+    y, x = ((np.arange(count) + 0.5) / count for count in shape)
+    return box[0] + span.real * x + 1j * span.imag * y[:, None]
+
+
+@remembered
+def raster(source: Source, t: float, box: Box, shape: tuple[int, int]) -> Endpoints:
+    """Return the trajectories at the centres of the pixels."""
+    return source.travel(pixels(box, shape).ravel(), np.array([t])).reshape(shape)
+
+
+@np.errstate(all="ignore")
+def crests(ends: Endpoints, box: Box) -> Array:
+    """Return the highest ln |K| within each pixel, were it on the flank of a thin ridge."""
+    span, (rows, columns) = box[1] - box[0], ends.q.shape
+    slope = abs(ends.q - ends.centre)
+    step = abs(ends.dxi) * max(span.real / columns, span.imag / rows) / 2
+    step = np.minimum(step, 2 * ends.gamma * slope)
+    return ends.height + np.where(diverging(ends), 0, slope * step - step**2 / (4 * ends.gamma))
+
+
+@np.errstate(all="ignore")
+def chart(
+    source: Source, t: float, box: Box, shape: tuple[int, int], found: Survey, stokes: bool
+) -> Chart:
+    """Return the maps over `box`, with the caustics that were `found` in the process's regions."""
+    labels, ends = pixels(box, shape), raster(source, t, box, shape)
+    kept, cells = np.ones(shape), found.mesh.locate(labels)
+    lines: tuple[list[Array], list[Array]] = [], []
+    for caustic in found.caustics:
+        z, offset = caustic.unfold(labels, ends.xi), labels - caustic.label
+        near = (abs(z) < LINE_LENGTH * caustic.scale) & (abs(np.log(z / offset)) < 1)
+        kept[near] *= caustic.weight(labels[near], ends.xi[near])
+        f = np.ma.array(caustic.cubic * z**3, mask=~near)
+        for drawn, part in zip(lines, (f.imag, f.real), strict=True):
+            tracer = contour_generator(labels.real, labels.imag, part, line_type="Separate")
+            drawn += [np.asarray(line) @ [1, 1j] for line in tracer.lines(0.0)]
+    meshed = cells >= 0
+    kept[meshed] = found.kept(cells[meshed], labels[meshed], ends.xi[meshed])
+    kept[meshed & diverging(ends) & found.treated] = 0
+    maps = {
+        "weight": crests(ends, box) / np.log(10),
+        "re_sigma": ends.sigma.real,
+        "phase": np.angle(ends.prefactor * np.exp(1j * ends.sigma.imag)),
+        "jacobian": abs(ends.dxi),
+        "position": ends.centre,
+        "status": ends.status.copy(),
+        "kept": kept if stokes else np.ones(shape),
+    }
+    arrays = {name: read_only(array) for name, array in maps.items()}
+    return Chart(
+        box, **arrays, caustics=found.caustics, stokes_lines=lines[0], anti_stokes_lines=lines[1]
+    )

@@ -1,0 +1,137 @@
+"""Adaptive square cells over the label plane, with Gauss-Legendre nodes in each.
+
+Contributions lie on thin ridges. A cell is split until its image in ξ is about as wide as one
+Gaussian, and dropped once no ridge can reach it. All cells belong to one fixed lattice, so the
+same labels recur after a region is edited, and are not propagated again.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..endpoints import Endpoints
+from ..region import Box, Region, bounding_box, covered
+from ..runtime.work import checkpoint
+
+CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / 2
+FIRST_CELLS = 1000  # over a system's bounds: fine enough to sense every ridge
+MOST_FIRST_CELLS = 20_000  # over a region far larger than those bounds
+MOST_CELLS = 20_000  # in all, at resolution 1
+DEEPEST = 8  # splits of a first cell
+STEEPEST = 5.0  # |q − q̄| √γ, beyond which a true |K| is below e^(−25)
+DIVERGING = 2.0  # ln |K| above which a cell is not worth resolving; a true |K| is at most 1
+
+NEED = np.dtype([("reach", float), ("size", float)])
+"""What one label asks of a cell that has it for a corner. A cell smaller than `reach` cannot
+touch anything that matters from there. One larger than `size` as well must be split."""
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Cells with `centres` and `sizes`. `corners`, shaped (cells, 4), indexes `vertices`."""
+
+    centres: Array
+    sizes: Array
+    vertices: Array
+    corners: Array
+    resolved: bool  # false if the limit on cells was met
+
+    def locate(self, labels: Array) -> Array:
+        """Return the cell that holds each label, or −1."""
+        cells = np.full(labels.shape, -1)
+        for size in np.unique(self.sizes):
+            level = np.flatnonzero(self.sizes == size)
+            keys, wanted = (
+                np.floor(z.real / size) + 1j * np.floor(z.imag / size)
+                for z in (self.centres[level], labels)
+            )
+            order = np.argsort(keys)
+            nearest = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
+            cells = np.where(keys[nearest] == wanted, level[nearest], cells)
+        return cells
+
+    def edges(self, cells: Array | slice = slice(None)) -> Array:
+        """Return the sides of the `cells`, as pairs of vertices."""
+        corners = self.corners[cells]
+        return np.stack([corners, np.roll(corners, 1, axis=1)], axis=-1).reshape(-1, 2)
+
+
+def gauss_nodes(order: int) -> tuple[Array, Array]:
+    """Return the nodes and weights of a square of side 1 round the origin."""
+    x, w = np.polynomial.legendre.leggauss(order)
+    return (x[:, None] + 1j * x).ravel() / 2, np.outer(w, w).ravel() / 4
+
+
+def diverging(ends: Endpoints) -> Array:
+    """Return which ends are too high, or too steep for their height, to be part of any true state.
+
+    Where Re σ has the slope s = |q − q̄| in ξ, a true ridge nearby stands about γs² higher.
+    """
+    return ends.height + ends.gamma * abs(ends.q - ends.centre) ** 2 / 2 > DIVERGING
+
+
+def needs(ends: Endpoints, excess: Array, outside: Array, width: Array | float) -> Array:
+    """Return the NEED of each label, from `ends` shaped (labels, times).
+
+    `excess` is ln |K| above the level that matters, `outside` the distance of q̄ from the positions
+    that matter, and `width` the largest size of a cell in ξ. Since Re σ is concave across a ridge,
+    its slope |q − q̄| bounds how fast a ridge can be reached.
+    """
+    with np.errstate(all="ignore"):
+        stretch, slope = abs(ends.dxi), abs(ends.q - ends.centre)
+        gap = np.maximum(np.maximum(-excess / slope, 2 * ends.gamma * outside), 0)
+        steep = (slope - STEEPEST / np.sqrt(ends.gamma)) / (abs(ends.dq) + stretch / 2 / ends.gamma)
+        reach = np.maximum(gap / stretch, steep) * np.sqrt(2)
+        size = np.where(diverging(ends), np.inf, np.maximum(width / stretch, reach))
+    result = np.empty(len(reach), NEED)
+    result["reach"] = np.fmin.reduce(reach, axis=1, initial=np.inf)
+    result["size"] = np.fmin.reduce(size, axis=1, initial=np.inf)
+    return result
+
+
+def build_mesh(
+    ask: Callable[[Mesh], Array], regions: tuple[Region, ...], bounds: Box, resolution: float
+) -> Mesh:
+    """Return the cells that cover what matters in `regions`.
+
+    `ask` is given each generation of cells, and returns the NEED of their corners.
+    """
+    span = bounds[1] - bounds[0]
+    unit = np.sqrt(span.real * span.imag / FIRST_CELLS / resolution)
+    cells, size = _first_cells(regions, unit)  # in units, so that the arithmetic is exact
+    centres, sizes, resolved = [np.empty(0, complex)], [np.empty(0)], True
+    while len(cells):
+        checkpoint()
+        cells = cells[covered(regions, cells * unit, margin=size * unit * np.sqrt(0.5))]
+        asked = ask(_join(cells, np.full(len(cells), size), unit, True))
+        wanted = asked["reach"].min(axis=1) < size * unit
+        split = wanted & (asked["size"].min(axis=1) < size * unit) & (size > 2.0**-DEEPEST)
+        if sum(map(len, centres)) + 4 * split.sum() > MOST_CELLS * max(resolution, 1):
+            split[:], resolved = False, False
+        centres.append(cells[wanted & ~split])
+        sizes.append(np.full(len(centres[-1]), size))
+        size /= 2
+        cells = (cells[split, None] + size * CORNERS).ravel()
+    return _join(np.concatenate(centres), np.concatenate(sizes), unit, resolved)
+
+
+def _join(centres: Array, sizes: Array, unit: float, resolved: bool) -> Mesh:
+    """Return the mesh of these cells, which share their corners."""
+    vertices, corners = np.unique(centres[:, None] + sizes[:, None] * CORNERS, return_inverse=True)
+    return Mesh(centres * unit, sizes * unit, vertices * unit, corners.reshape(-1, 4), resolved)
+
+
+def _first_cells(regions: tuple[Region, ...], unit: float) -> tuple[Array, float]:
+    """Return the centres and the size of lattice cells that cover the regions' bounding box."""
+    box = bounding_box(regions)
+    size = 1.0
+    if box is None:
+        return np.empty(0, complex), size
+    low, high = box[0] / unit, box[1] / unit
+    while ((high - low).real / size + 2) * ((high - low).imag / size + 2) > MOST_FIRST_CELLS:
+        size *= 2
+    x = np.arange(np.floor(low.real / size), np.ceil(high.real / size)) + 0.5
+    y = np.arange(np.floor(low.imag / size), np.ceil(high.imag / size)) + 0.5
+    return size * (x[:, None] + 1j * y).ravel(), size

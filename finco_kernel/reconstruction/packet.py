@@ -1,0 +1,107 @@
+"""One process at one time, as a sum of Gaussians: Ψ = ∫ d²label |ξ′|² K g / 4πγ."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array, read_only
+from ..endpoints import Endpoints
+from ..region import Region, covered
+from ..runtime.memory import remembered
+from ..study import Overrule
+from .mesh import CORNERS, DIVERGING, diverging, gauss_nodes
+from .signs import continuous_signs
+from .source import Source
+from .stokes import Caustic
+from .survey import Survey, survey
+
+NODES, NODE_WEIGHTS = gauss_nodes(5)
+NEAREST_CORNER = abs(NODES[:, None] - CORNERS).argmin(axis=1)
+
+
+@dataclass(frozen=True, repr=False)
+class Packet:
+    """The Gaussians at `xi`, with their `coefficients`, that the trajectories at `labels` give.
+
+    `weights` is |K| times any Stokes weight, which is at most 1 unless the selection diverges.
+    `resolved` is false if the limit on samples was met.
+    """
+
+    labels: Array
+    coefficients: Array
+    xi: Array
+    weights: Array
+    caustics: tuple[Caustic, ...]
+    resolved: bool
+
+    def __repr__(self) -> str:
+        return f"Packet({len(self.labels)} samples, {len(self.caustics)} caustics)"
+
+
+@remembered
+def packet(
+    source: Source,
+    t: float,
+    regions: tuple[Region, ...],
+    overrules: tuple[Overrule, ...],
+    window: tuple[float, float],
+    stokes: bool,
+) -> Packet:
+    """Return the Gaussians of the `regions` that reach the positions in `window` at time `t`."""
+    found = survey(source, t, regions, overrules, window)
+    mesh = found.mesh
+    labels = mesh.centres[:, None] + mesh.sizes[:, None] * NODES
+    wanted = found.seen & ~(found.lost & stokes)
+    ends = _fill(source, t, found, labels, wanted)
+    kept, corner_kept = np.ones(labels.shape), np.ones(len(mesh.vertices))
+    if stokes:
+        cells = np.arange(len(labels))[:, None]
+        kept, corner_kept = found.kept(cells, labels, ends.xi), found.vertex_kept.copy()
+    kept *= wanted[:, None] * covered(regions, labels) * source.taper(ends, t)
+    corner_kept *= covered(regions, mesh.vertices) * source.taper(found.vertices, t)
+    ends = _signed(found, ends, corner_kept)
+
+    area = mesh.sizes[:, None] ** 2 * NODE_WEIGHTS
+    with np.errstate(all="ignore"):
+        size = np.exp(np.minimum(ends.height, 100)) * kept
+        if stokes and found.treated:
+            size[diverging(ends)] = 0
+        counts = size > np.exp(source.floor - 2)
+        ends, kept, area = ends[counts], kept[counts], area[counts]
+        overflow = np.maximum(ends.height - 100, 0)  # keep a diverging sum finite
+        ends = replace(ends, action=ends.action + 1j * overflow)
+    coefficients = area * kept * abs(ends.dxi) ** 2 * ends.kernel / (4 * np.pi * source.gamma)
+    arrays = map(read_only, (labels[counts], coefficients, ends.xi, size[counts]))
+    return Packet(*arrays, caustics=found.caustics, resolved=mesh.resolved)
+
+
+def _fill(source: Source, t: float, found: Survey, labels: Array, wanted: Array) -> Endpoints:
+    """Return the trajectories at the nodes: interpolated where that is safe, else propagated."""
+    at_corners = found.vertices[found.mesh.corners]
+    blend = (0.5 + 2 * CORNERS.real[:, None] * NODES.real) * (
+        0.5 + 2 * CORNERS.imag[:, None] * NODES.imag
+    )
+    q, p, action, dq, dp = found.patches.at(NODES)
+    with np.errstate(all="ignore"):
+        amplitude_squared = (at_corners.prefactor**2 * at_corners.dxi) @ blend
+        prefactor = np.sqrt(amplitude_squared / (2 * source.gamma * dq - 1j * dp))
+    status = np.zeros(q.shape, np.int8)
+    ends = Endpoints(
+        source.gamma, q, p, action, dq, dp, prefactor, at_corners.birth @ blend, status
+    )
+    rough = wanted & ~found.patches.smooth
+    direct = source.recall(labels[rough].ravel(), t).reshape((-1, len(NODES)))
+    for name in ("q", "p", "action", "dq", "dp", "prefactor", "birth", "status"):
+        getattr(ends, name)[rough] = getattr(direct, name)
+    return ends
+
+
+def _signed(found: Survey, ends: Endpoints, kept: Array) -> Endpoints:
+    """Return `ends` with the sign of each prefactor continuous with its neighbours'."""
+    vertices, corners = found.vertices, found.mesh.corners
+    weight = np.nan_to_num(kept * np.exp(np.minimum(vertices.height, DIVERGING))) + 1e-300
+    signs = continuous_signs(vertices.prefactor, weight, found.mesh.edges(found.patches.smooth))
+    guide = (signs * vertices.prefactor)[corners[:, NEAREST_CORNER]]
+    flip = ((ends.prefactor * guide.conj()).real < 0) & found.patches.smooth[:, None]
+    rough = ~found.patches.smooth[:, None] & (signs[corners].sum(axis=1) < 0)[:, None]
+    return replace(ends, prefactor=np.where(flip | rough, -ends.prefactor, ends.prefactor))
