@@ -10,10 +10,10 @@ import time
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
+import finco_widgets
 import xarray as xr
 
 import finco_kernel as fk
-import finco_widgets
 
 FINCO = Path(sys.executable).with_name("finco")
 PATIENCE_S = 120

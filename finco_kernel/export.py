@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import checks, storage
+from .arrays import Array
 from .files import PathLike, check_destination, replacing
 from .solution import Solution
 
@@ -58,7 +59,7 @@ def version() -> str:
         return "unknown"
 
 
-def positions(result: Result) -> Any:
+def positions(result: Result) -> Array:
     """Return the positions at which a wavefunction is exported."""
     return np.linspace(*result.study.system.x_range, POINTS)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -90,7 +91,8 @@ def _spectrum(axes: Axes, data: xr.Dataset) -> None:
     signal = r"$\langle\partial V/\partial x\rangle$" if data.form == "gradient" else data.form
     axes.set_title(f"{signal}, window: {data.window}", loc="left", fontsize=9)
     photon = float(data["energy"][1] / data["order"][1])
-    energy = axes.secondary_xaxis("top", functions=(lambda n: n * photon, lambda e: e / photon))
+    conversions = partial(np.multiply, photon), partial(np.multiply, 1 / photon)
+    energy = axes.secondary_xaxis("top", functions=conversions)
     energy.set_xlabel("photon energy (eV)")
     energy.tick_params(labelsize=9, direction="in")
 

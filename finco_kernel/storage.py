@@ -59,7 +59,7 @@ def loads(content: str | bytes, name: str = "the study") -> Study:
     try:
         if len(content) > checks.MAX_FILE_BYTES:
             raise ValueError(f"it is larger than the limit of {checks.MAX_FILE_BYTES:,} bytes")
-        tree = _parse(content)
+        tree = _parse(content if isinstance(content, str) else _text(content))
         if not isinstance(tree, dict) or tree.pop("format", None) != FORMAT:
             raise ValueError(f'it is not a study, as it lacks "format": "{FORMAT}"')
         version = checks.integer("version", tree.pop("version", None), 1, 10**9)
@@ -87,18 +87,20 @@ def _encode(value: Any) -> Any:
     return [value.real, value.imag] if isinstance(value, complex) else value
 
 
-def _parse(content: str | bytes) -> Any:
-    """Return the JSON value in text, or in UTF-8, UTF-16 or UTF-32."""
-    if not isinstance(content, str):
-        encoding = json.detect_encoding(content)
-        try:
-            content = content.decode(encoding)
-        except UnicodeDecodeError as error:
-            line = content[: error.start].decode(encoding, "replace").count("\n") + 1
-            raise ValueError(
-                f"line {line} is not {encoding.upper()} text; "
-                "the file is cut short, or needs to be saved as UTF-8"
-            ) from None
+def _text(content: bytes) -> str:
+    """Return the text of a file in UTF-8, UTF-16 or UTF-32."""
+    encoding = json.detect_encoding(content)
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise ValueError(
+            f"line {line} is not {encoding.upper().removesuffix('-SIG')} text; "
+            "the file is cut short, or needs to be saved as UTF-8"
+        ) from None
+
+
+def _parse(content: str) -> Any:
     text = content.lstrip("\ufeff").replace("\r\n", "\n").rstrip()
     try:
         return json.loads(text, object_pairs_hook=_unique)

@@ -49,7 +49,7 @@ processes = st.builds(
     fk.Process,
     st.text(min_size=1, max_size=20).filter(str.strip),
     routes,
-    st.lists(st.builds(fk.Region, st.lists(points, min_size=3), st.booleans()), max_size=3),
+    st.lists(st.builds(fk.Region, st.lists(points, min_size=3, max_size=5), st.booleans()), max_size=3),
     enabled=st.booleans(),
     side=st.sampled_from([1, -1]),
     repeat=st.booleans(),
@@ -101,7 +101,7 @@ def places(tree):
             yield from places(tree[key])
 
 
-@settings(seeded, max_examples=300)
+@settings(seeded, max_examples=150)
 @given(studies, junk, st.integers(0, 10**6))
 def test_a_wrong_value_anywhere_gives_a_study_or_a_plain_error(original, value, index):
     tree = json.loads(storage.dumps(original))

@@ -17,6 +17,7 @@ from ..laser import Laser
 from ..models.model import Model
 from ..runtime.memory import remembered
 from ..solution import Solution
+from ..system import System
 from .atom import ACCURACIES, atom_problem
 from .evolution import Problem
 from .model import model_problem, settled_level
@@ -26,7 +27,7 @@ SPLINE_ORDER = 7
 
 
 def solve_quantum(
-    system: Laser | Atom | Model, *, accuracy: str = "full", cache: bool = True
+    system: Laser | System, *, accuracy: str = "full", cache: bool = True
 ) -> QuantumSolution:
     """Return the solution of the Schrödinger equation, on a grid of its own choosing.
 

@@ -32,7 +32,7 @@ def partial_fractions() -> tuple[Array, Array]:
     order = 2 * POLES - 1
     above = Polynomial([math.comb(POLES - 1, k) / math.perm(order, k) for k in range(POLES)])
     below = Polynomial([math.comb(POLES, k) / math.perm(order, k) for k in range(POLES + 1)])
-    roots = below.roots()  # e^s ≈ above(s) / below(−s)
+    roots: Array = below.roots()  # e^s ≈ above(s) / below(−s)
     return -1j * roots, -1j * above(-roots) / below.deriv()(roots)
 
 
