@@ -39,7 +39,8 @@ class Route:
     +2 and −2 reach the other two sheets.
 
     A model has no such count, so its route lists `detours`, which `Model.trace` offers. The last is
-    circled `turns` times, and the others once, passing on their far side.
+    circled `turns` times, and the others once, passing on their far side. With `turns=0` every label
+    keeps to the probe's side of the last, even where it has crossed the real axis.
     """
 
     loops: int = 0
@@ -59,7 +60,7 @@ class Route:
             recollisions=checks.integer("recollisions", self.recollisions, 0, checks.MAX_LOOPS),
             turns=checks.integer("turns", self.turns, -6, 6),
         )
-        if not self.turns:
+        if not self.turns and not self.detours:
             raise ValueError("turns must not be 0: to leave a singularity alone, loop one fewer")
 
 

@@ -33,8 +33,22 @@ class Navigator:
     motion: Motion
     spacing: float
 
+    def travel(self, labels: Array, route: Route, times: Array, gamma: float) -> Array:
+        """Return the states at real `times`, shaped (labels, times)."""
+        if not route.detours:
+            return self.motion.walk(self.motion.start(labels, 0.5 / gamma), times)
+        states, _, circled = self.circle(labels, route)
+        early = times < circled[:, -1:].real
+        ends = fail(np.repeat(states[:, None], len(times), axis=1), early, Status.NOT_YET)
+        ends = self.motion.go(ends.ravel(), np.tile(times, len(labels))).reshape(ends.shape)
+        if not route.turns:  # until it comes by, there is no singularity time to keep clear of
+            some = early.any(axis=1)
+            before = self.travel(labels[some], through(route.detours[:-1]), times, np.inf)
+            ends[early] = before[early[some]]
+        return ends
+
     def circle(self, labels: Array, route: Route) -> tuple[Array, Array, Array]:
-        """Return the states after the route's detours, their polylines, and the times circled."""
+        """Return the states after the route's detours, their polylines, and each detour's t*."""
         stops: list[Stop] = []
         for k, detour in enumerate(route.detours, 1):
             if detour.passed is not None:
@@ -83,6 +97,7 @@ class Navigator:
                 vertices = loop(states["t"], time, radius.real, turns)
                 states = self.motion.finish(states, vertices)
                 polylines = np.column_stack([polylines, vertices])
+            if turns or k == len(stops) - 1:
                 circled = np.column_stack([circled, time])
         return states, polylines, circled
 

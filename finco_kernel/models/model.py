@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..arrays import Array
-from ..endpoints import Endpoints, Status
+from ..endpoints import Endpoints
 from ..region import Box, Region
 from ..route import Contour, Route
 from ..study import Process, Study
@@ -17,7 +17,7 @@ from ..system import Trace
 from . import survey, tracing
 from .detours import Navigator
 from .formula import parse
-from .motion import Motion, endpoints, fail
+from .motion import Motion, endpoints
 from .tape import Op
 from .taylor import MAX_LOGS
 
@@ -92,15 +92,7 @@ class Model:
         self, labels: Array, route: Route, times: Array, gamma: float, tol: float
     ) -> Endpoints:
         """Follow `route` from flat `labels` to ascending real `times`: shape (labels, times)."""
-        navigator = self._navigator(route, tol)
-        motion = navigator.motion
-        if not route.detours:
-            return endpoints(motion.walk(motion.start(labels, 0.5 / gamma), times), gamma)
-        states, _, circled = navigator.circle(labels, route)
-        ends = np.repeat(states[:, None], len(times), axis=1)
-        ends = fail(ends, times < circled[:, -1:].real, Status.NOT_YET)
-        ends = motion.go(ends.ravel(), np.tile(times, len(labels))).reshape(ends.shape)
-        return endpoints(ends, gamma)
+        return endpoints(self._navigator(route, tol).travel(labels, route, times, gamma), gamma)
 
     def follow(self, labels: Array, contour: Contour, gamma: float, tol: float) -> Endpoints:
         """Follow `contour` from flat `labels` to its end: shape (labels,)."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..region import Region
-from ..route import Route
+from ..route import Detour, Route
 from ..study import Process, Study
 from .model import Model
 
@@ -20,4 +20,31 @@ def quartic() -> Study:
     return model.automatic().replace(gamma=1.0)
 
 
-MODEL_PRESETS: dict[str, Callable[[], Study]] = {"harmonic": harmonic, "quartic": quartic}
+def morse() -> Study:
+    """A stretched bond, whose packet hits the inner wall and interferes with itself."""
+    model = Model("10*(1 - exp(-x/4))**2", "exp(-(x - 2.5)**2/2)", duration=3, x_range=(-4, 9))
+    return model.automatic()
+
+
+def eckart() -> Study:
+    """A packet just above a barrier. Real trajectories all cross it, and looped ones turn back."""
+    model = Model(
+        "50/cosh(x)**2",
+        "exp(-(x + 16)**2/40 + 10.5*i*x)",
+        duration=3.5,
+        bounds=(-32 - 5j, 9j),
+        x_range=(-36, 36),
+    )
+    # What `model.trace` offers for the packet's centre: the second singularity time above the axis.
+    detours = (Detour(-16, time=1.8138 + 0.1496j, start=1.8138, passed=1.4601 + 0.1496j),)
+    regions = (Region.box(-31 - 4.5j, -2.5 + 8.5j),)  # all that starts clear of the barrier
+    processes = (
+        Process("transmitted", Route(detours=detours, turns=0), regions),
+        Process("reflected", Route(detours=detours, turns=-1), regions),
+    )
+    return Study(model, 2.0, processes, time=model.duration)
+
+
+MODEL_PRESETS: dict[str, Callable[[], Study]] = {
+    preset.__name__: preset for preset in (harmonic, quartic, morse, eckart)
+}

@@ -27,6 +27,8 @@ def trace(
     status = Status(states["status"][-1]) or status
     states = states[states["status"] == Status.OK]
 
+    if not route.turns:  # it is passed by, so it is offered again with those ahead
+        route = through(route.detours[:-1])
     last, _, circled = navigator.circle(labels, route)
     ahead = navigator.search(last, label, duration)
     if isinstance(path, Contour):
@@ -88,6 +90,8 @@ def _polyline(
             break
         route, status = through(route.detours[:-1]), Status(states["status"][0])
     if route.detours and t < circled[0, -1].real:
+        if not route.turns:
+            return _polyline(navigator, labels, through(route.detours[:-1]), t)
         status = status or Status.NOT_YET
     return np.r_[vertices[0], t], route, status
 
