@@ -1,14 +1,19 @@
-"""The dressed manifold: trajectories that leave the nucleus at the complex time t₀, their label."""
+"""The dressed manifold: trajectories that leave the nucleus at the complex time t₀, their label.
+
+They start on the ground state as the field has dressed it, so that no loops need be counted, and
+each carries the depletion of the core up to its birth.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from ..arrays import Array
 from ..laser import Laser
-
-ENERGY = Polynomial([-1 / 2, -3 / 2, -7 / 8, -33 / 16, -465 / 64])
+from ..runtime.memory import remembered
+from .batch import START
+from .birth import dressed_values, drive_of
+from .bursts import bursts
 
 
 @dataclass(frozen=True)
@@ -26,20 +31,24 @@ class DressedStart:
 
 
 def dressed_start(laser: Laser | None, labels: Array) -> DressedStart:
-    """Return the initial values of the trajectories with these labels."""
+    """Return the initial values of the trajectories with these flat labels."""
     laser = laser or Laser(0.0, 1.0)
-    t = np.asarray(labels, complex)
-    f = laser(t)
-    h, slope = ENERGY(f), ENERGY.deriv()(f)
-    grid = np.linspace(0, laser.duration, int(64 * laser.cycles) + 2)
-    nodes, weights = np.polynomial.legendre.leggauss(12)
+    starts = np.empty(len(labels), START)
+    amplitude = dressed_values(drive_of(laser), np.array(labels, complex), starts)
+    amplitude *= inherited(laser, labels)
+    return DressedStart(starts["t"], starts["h"], starts["action"], starts["dh"], amplitude)
 
-    def integral(start: Array, end: Array) -> Array:
-        half = (end - start) / 2
-        return half * (ENERGY(laser(start[..., None] + half[..., None] * (nodes + 1))) @ weights)
 
-    so_far = np.r_[0, np.cumsum(integral(grid[:-1], grid[1:]))]
-    near = np.clip(np.searchsorted(grid, t.real), 0, len(grid) - 1)
-    action = -so_far[near] - integral(grid[near], t)
-    amplitude = np.exp(0.75j * np.pi - 1) * np.sqrt(4 * f * slope - 2 * h)
-    return DressedStart(t, h, action, slope * laser.slope(t), amplitude)
+def inherited(laser: Laser, labels: Array) -> Array:
+    """Return the depletion that each label carries. It is constant from one trough to the next."""
+    borders, factors = _inheritance(laser)
+    return factors[np.searchsorted(borders, np.real(labels))]
+
+
+@remembered
+def _inheritance(laser: Laser) -> tuple[Array, Array]:
+    """Return the times that part the bursts, and the factors that give each the norm it takes."""
+    times = np.array([burst.crest.time for burst in bursts(laser)] or [0.0])
+    loss = np.array([burst.loss for burst in bursts(laser)] or [0.0]) + 1e-300
+    left = np.exp(loss - np.cumsum(loss))
+    return (times[1:] + times[:-1]) / 2, np.sqrt(left * -np.expm1(-loss) / loss)

@@ -1,0 +1,126 @@
+"""Initial values in compiled code, for trajectories whose labels are found on the way."""
+
+import cmath
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..laser import Laser
+from ..runtime.compiled import compiled, entry
+from ..runtime.memory import remembered
+
+STARK = np.array([-1 / 2, -3 / 2, -3 / 2, -27 / 4, -795 / 16])
+"""The ground state's energy E(f) in a static field, by Rayleigh-Schrödinger perturbation theory."""
+
+TAIL = cmath.exp(0.75j * math.pi - 1)  # matches the field-free tail 2x e^(−x)
+KNOTS_PER_PERIOD = 16
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+
+
+class Drive(NamedTuple):
+    """A laser (see `Laser.waves`), and ∫h dt and ∫E dt up to real times `spacing` apart."""
+
+    waves: Array
+    decay: float
+    middle: float
+    spacing: float
+    integrals: Array
+    stark: Array
+
+
+@remembered
+def drive_of(laser: Laser) -> Drive:
+    """Return what the dressed manifold needs of a laser."""
+    integrals = np.zeros((int(KNOTS_PER_PERIOD * laser.cycles) + 2, 2))
+    spacing = laser.period / KNOTS_PER_PERIOD
+    drive = Drive(laser.waves(), laser.decay, laser.duration / 2, spacing, integrals, STARK)
+    _accumulate(drive)
+    return drive
+
+
+@entry
+def _accumulate(drive: Drive) -> None:
+    for k in range(1, len(drive.integrals)):
+        linear, whole = _integrals(drive, k - 1, complex(k * drive.spacing))
+        drive.integrals[k, 0], drive.integrals[k, 1] = linear.real, whole.real
+
+
+@compiled
+def force(drive: Drive, t: complex) -> tuple[complex, complex]:
+    """Return f and df/dt."""
+    f, slope = 0j, 0j
+    for k in range(len(drive.waves)):
+        size, omega = drive.waves[k, 0], drive.waves[k, 1]
+        angle, grow = omega * t.real + drive.waves[k, 2], math.exp(omega * t.imag)
+        sin, cos = math.sin(angle), math.cos(angle)
+        cosh, sinh = (grow + 1 / grow) / 2, (grow - 1 / grow) / 2
+        f += size * complex(sin * cosh, cos * sinh)
+        slope += size * omega * complex(cos * cosh, -sin * sinh)
+    if not drive.decay:
+        return f, slope
+    offset = t - drive.middle
+    envelope = cmath.exp(-drive.decay * offset * offset)
+    return f * envelope, (slope - 2 * drive.decay * offset * f) * envelope
+
+
+@compiled
+def _stark(drive: Drive, f: complex) -> tuple[complex, complex]:
+    """Return E and dE/df."""
+    value, slope = 0j, 0j
+    for k in range(len(drive.stark) - 1, -1, -1):
+        value, slope = value * f + drive.stark[k], slope * f + value
+    return value, slope
+
+
+@compiled
+def _integrals(drive: Drive, knot: int, end: complex) -> tuple[complex, complex]:
+    """Return ∫h dt and ∫E dt from 0 to `end`, by way of one knot."""
+    start = knot * drive.spacing
+    half, linear, whole = (end - start) / 2, 0j, 0j
+    for k in range(len(_NODES)):
+        f = force(drive, start + half * (1 + _NODES[k]))[0]
+        linear += _WEIGHTS[k] * (drive.stark[0] + drive.stark[1] * f)
+        whole += _WEIGHTS[k] * _stark(drive, f)[0]
+    return drive.integrals[knot, 0] + half * linear, drive.integrals[knot, 1] + half * whole
+
+
+@compiled
+def leave_nucleus(drive: Drive, t: complex, start: Any) -> complex:
+    """Fill a START record for the dressed manifold's label t₀, and return its amplitude A₀.
+
+    The trajectory has the energy h = −1/2 − 3f/2, on which the classical orbit and the quantum
+    state agree. The rest of E(f) goes into A₀: given to the trajectory, it would lift the orbit
+    onto the top of the barrier, and bring a caustic close to the short returns.
+    """
+    f, rate = force(drive, t)
+    knot = int(min(t.real / drive.spacing + 0.5, len(drive.integrals) - 1)) if t.real > 0 else 0
+    linear, whole = _integrals(drive, knot, t)
+    start.u, start.v, start.h, start.t = 0, math.sqrt(0.5), drive.stark[0] + drive.stark[1] * f, t
+    start.du, start.dv, start.dh, start.dt = 0, 0, drive.stark[1] * rate, 1
+    start.action = -linear
+    start.root = cmath.sqrt(-1j) if cmath.isfinite(whole) else math.nan
+    energy, slope = _stark(drive, f)
+    return TAIL * cmath.sqrt(4 * f * slope - 2 * energy) * cmath.exp(1j * (linear - whole))
+
+
+@compiled
+def leave_position(q: complex, gamma: float, start: Any) -> None:
+    """Fill a START record for the paper's label q₀."""
+    over = q.conjugate() * (1 / (q.real**2 + q.imag**2))
+    u, p, alpha = cmath.sqrt(q), 1j * (1 - over), 1j * over * over
+    du = u * over / 2
+    start.u, start.v, start.h, start.t = u, p * u / 2, -(1 + over * over) / 2, 0
+    start.du, start.dv, start.dh, start.dt = du, (alpha * u + p * du) / 2, over * over * over, 0
+    start.action = -1j * (cmath.log(2 * q) - q)
+    start.root = q * cmath.sqrt(2 * gamma - 1j * alpha)
+
+
+@entry
+def dressed_values(drive: Drive, labels: Array, starts: Array) -> Array:
+    """Fill `starts`, and return A₀ for each label."""
+    amplitudes = np.empty(len(labels), np.complex128)
+    for k in range(len(labels)):
+        amplitudes[k] = leave_nucleus(drive, labels[k], starts[k])
+    return amplitudes

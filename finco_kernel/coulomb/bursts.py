@@ -1,0 +1,123 @@
+"""Bursts of ionisation: one for each crest of the force, with its ridge on the dressed manifold."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array, read_only
+from ..laser import Laser
+from ..runtime.memory import remembered
+from ..runtime.work import checkpoint
+from .birth import drive_of
+from .continuation import POINT, Limits, follow, interpolate
+from .shooting import SHOT, Target, aiming_batch, hit
+
+SAMPLES_PER_PERIOD = 64  # in the search for crests
+FAINTEST = 1e-4  # of the strongest burst's yield: 1% of its amplitude
+WEAKEST_FORCE = 1e-3  # 3.5e10 W/cm²; below it no ridge is left within double precision
+CORE_EDGE = 6.0  # bohr; beyond it lies 0.05% of the ground state
+RIDGE_DEPTH = 6.0  # the rise in Im S at which a ridge ends: 0.25% of its amplitude
+RIDGE_POINTS = 48
+# A trajectory leaves the nucleus before it would leave a point-like atom: by half an orbit, and by
+# the time it lingers at the barrier. These guesses, in a.u., only start Newton's method.
+HEAD_STARTS = np.array([9.0, 6.0, 12.0, 3.0])
+
+
+@dataclass(frozen=True)
+class Crest:
+    """A maximum of the force, which is `force` · cos(`omega` (t − `time`)) nearby."""
+
+    time: float
+    force: float
+    omega: float
+
+    @property
+    def tunnelling_time(self) -> float:
+        """Im t₀ for a point-like atom."""
+        return math.asinh(self.omega / self.force) / self.omega
+
+    @property
+    def exponent(self) -> float:
+        """Keldysh's estimate of −ln(yield)."""
+        g = self.omega / self.force
+        return ((1 + 0.5 / g**2) * math.asinh(g) - math.hypot(1, g) / (2 * g)) / self.omega
+
+    def guesses(self, delay: float) -> Array:
+        """Return shots whose labels may be born `delay` after the crest."""
+        shots = np.zeros(len(HEAD_STARTS), SHOT)
+        shots["label"] = complex(self.time + delay, self.tunnelling_time) - HEAD_STARTS
+        return shots
+
+
+@dataclass(frozen=True)
+class Burst:
+    """The packet that a crest sets free.
+
+    `ridge` holds the labels that reach real positions outside the core when the crest has passed,
+    from the nearest to the farthest. It is empty if none were found. `loss` is the packet's norm
+    from a full core, which then falls by the factor exp(−loss).
+    """
+
+    crest: Crest
+    ridge: Array
+    loss: float
+
+
+@remembered
+def crests(laser: Laser) -> tuple[Crest, ...]:
+    """Return the crests that ionise x > 0 to speak of: in a periodic field, those of one period."""
+    step = laser.period / SAMPLES_PER_PERIOD
+    first = SAMPLES_PER_PERIOD // 8  # of a crest before that, much would lie before the start
+    count = int(laser.duration / step) + 2 - first
+    count = min(count, SAMPLES_PER_PERIOD) if laser.periodic else count
+    times = step * (first - 0.5 + np.arange(count + 2))
+    f = laser(times)
+    found = []
+    for k in np.flatnonzero((f[1:-1] > f[:-2]) & (f[1:-1] >= f[2:]) & (f[1:-1] > WEAKEST_FORCE)):
+        before, top, after = f[k : k + 3].tolist()
+        curvature = 2 * top - before - after
+        time = times[k + 1] + step * (after - before) / (2 * curvature)
+        omega = min(max(math.sqrt(curvature / top) / step, laser.omega), 2 * laser.omega)
+        found.append(Crest(float(time), top, omega))
+    least = min((crest.exponent for crest in found), default=0.0)
+    return tuple(c for c in found if c.exponent < least - math.log(FAINTEST))
+
+
+@remembered
+def bursts(laser: Laser) -> tuple[Burst, ...]:
+    """Return every burst in order of time."""
+    first = [_burst(laser, crest) for crest in crests(laser)]
+    shifts = laser.period * np.arange(1, laser.cycles if laser.periodic else 0)
+    return tuple(first) + tuple(
+        Burst(replace(b.crest, time=b.crest.time + shift), b.ridge + shift, b.loss)
+        for shift in shifts.tolist()
+        for b in first
+        if b.crest.time + shift < laser.duration
+    )
+
+
+def _burst(laser: Laser, crest: Crest) -> Burst:
+    """Follow the ridge, on which |Ψ|² dx = |A₀ e^(iS)|² |dt₀|."""
+    checkpoint(crest.time / laser.duration)
+    batch, drive = aiming_batch(laser, True), drive_of(laser)
+    target = Target(0, 0, 1, crest.time + math.pi / 2 / crest.omega)
+    middle = crest.force / crest.omega**2 + 2 * CORE_EDGE
+    shots = crest.guesses(0.0)
+    shots["s"] = middle
+    hit(batch, drive, target, shots)
+    seed = shots[np.isfinite(shots["s"])][:1]
+    if len(seed):
+        deepest = seed["action"][0].imag + RIDGE_DEPTH
+        inner = follow(batch, drive, target, seed, -middle / 4, Limits(CORE_EDGE, deepest))
+        outer = follow(batch, drive, target, seed, middle / 3, Limits(math.inf, deepest))
+        nodes = np.concatenate([inner[:0:-1], outer])
+        if len(nodes) > 2:
+            near, far = max(nodes["s"][0].real, CORE_EDGE), nodes["s"][-1].real
+            points = np.empty(RIDGE_POINTS, POINT)
+            interpolate(nodes, near, (far - near) / (RIDGE_POINTS - 1), points)
+            density = abs(points["prefactor"]) ** 2 * np.exp(-2 * points["action"].imag)
+            loss = (density[1:] + density[:-1]) / 2 @ abs(np.diff(points["label"]))
+            if math.isfinite(loss):
+                return Burst(crest, read_only(points["label"]), float(loss))
+    return Burst(crest, np.empty(0, complex), 0.0)
