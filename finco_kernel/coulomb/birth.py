@@ -1,4 +1,4 @@
-"""Initial values in compiled code, for trajectories whose labels are found on the way."""
+"""The initial values of one trajectory, on either manifold."""
 
 import cmath
 import math
@@ -9,12 +9,14 @@ import numpy as np
 from ..arrays import Array
 from ..laser import Laser
 from ..runtime.compiled import compiled, entry
+from ..runtime.lanes import inverse, norm
 from ..runtime.memory import remembered
 
 STARK = np.array([-1 / 2, -3 / 2, -3 / 2, -27 / 4, -795 / 16])
 """The ground state's energy E(f) in a static field, by Rayleigh-Schrödinger perturbation theory."""
 
 TAIL = cmath.exp(0.75j * math.pi - 1)  # matches the field-free tail 2x e^(−x)
+SINGULAR = 1e-9  # how near q₀ = 0 or ±i a label counts as being there
 KNOTS_PER_PERIOD = 16
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
@@ -107,20 +109,13 @@ def leave_nucleus(drive: Drive, t: complex, start: Any) -> complex:
 
 @compiled
 def leave_position(q: complex, gamma: float, start: Any) -> None:
-    """Fill a START record for the paper's label q₀."""
-    over = q.conjugate() * (1 / (q.real**2 + q.imag**2))
+    """Fill a START record for the paper's label q₀: p = i(1 − 1/q₀), from Ψ₀ = 2x e^(−x)."""
+    if min(norm(q), norm(q * q + 1)) < SINGULAR**2:
+        q = complex(math.nan, math.nan)
+    over = inverse(q)
     u, p, alpha = cmath.sqrt(q), 1j * (1 - over), 1j * over * over
     du = u * over / 2
     start.u, start.v, start.h, start.t = u, p * u / 2, -(1 + over * over) / 2, 0
     start.du, start.dv, start.dh, start.dt = du, (alpha * u + p * du) / 2, over * over * over, 0
     start.action = -1j * (cmath.log(2 * q) - q)
     start.root = q * cmath.sqrt(2 * gamma - 1j * alpha)
-
-
-@entry
-def dressed_values(drive: Drive, labels: Array, starts: Array) -> Array:
-    """Fill `starts`, and return A₀ for each label."""
-    amplitudes = np.empty(len(labels), np.complex128)
-    for k in range(len(labels)):
-        amplitudes[k] = leave_nucleus(drive, labels[k], starts[k])
-    return amplitudes

@@ -121,3 +121,18 @@ def _burst(laser: Laser, crest: Crest) -> Burst:
             if math.isfinite(loss):
                 return Burst(crest, read_only(points["label"]), float(loss))
     return Burst(crest, np.empty(0, complex), 0.0)
+
+
+def inherited(laser: Laser, labels: Array) -> Array:
+    """Return the depletion that each label carries. It is constant from one trough to the next."""
+    borders, factors = _inheritance(laser)
+    return factors[np.searchsorted(borders, np.real(labels))]
+
+
+@remembered
+def _inheritance(laser: Laser) -> tuple[Array, Array]:
+    """Return the times that part the bursts, and the factors that give each the norm it takes."""
+    times = np.array([burst.crest.time for burst in bursts(laser)] or [0.0])
+    loss = np.array([burst.loss for burst in bursts(laser)] or [0.0]) + 1e-300
+    left = np.exp(loss - np.cumsum(loss))
+    return (times[1:] + times[:-1]) / 2, np.sqrt(left * -np.expm1(-loss) / loss)

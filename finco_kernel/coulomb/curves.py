@@ -18,9 +18,8 @@ from ..runtime.work import checkpoint
 from ..spectrum import frame_times
 from .batch import Batch
 from .birth import drive_of
-from .bursts import Crest, bursts
+from .bursts import Crest, bursts, inherited
 from .continuation import POINT, STENCIL, Limits, follow, interpolate
-from .dressed import inherited
 from .shooting import MAX_BOUNCES, SHOT, Target, aiming_batch, hit, seek
 
 NODES_PER_PERIOD = 16
@@ -42,7 +41,8 @@ SEED_SIZES = 1e-6, 2.0  # |b|: a fainter one does not matter, and a brighter one
 class Curve:
     """Returns at the times (`first` + k) · `step`, where the wave at the nucleus is b φ(x).
 
-    φ is the regular Coulomb wave of the complex `energy`, with φ′(0) = 1. `wave` holds b.
+    φ is the regular Coulomb wave of the complex `energy`, with φ′(0) = 1. `wave` holds b, and
+    `prefactor` the part of it that is A₀ (u⁴ξ′)^(−½), with its sign.
     """
 
     first: int
@@ -50,6 +50,7 @@ class Curve:
     label: Array
     birth: Array
     energy: Array
+    prefactor: Array
     wave: Array
 
     @property
@@ -205,8 +206,8 @@ def _curve(laser: Laser, batch: Batch, route: Route, seed: Array) -> tuple[Curve
         return ()
     points = np.empty(last - first + 1, POINT)
     interpolate(nodes, first * step, step, points)
-    wave = _wave(points) * (inherited(laser, seed["label"]) if batch["dressed"] else 1)
-    arrays = points["label"], points["birth"], -points["rate"], wave
+    points["prefactor"] *= inherited(laser, seed["label"]) if batch["dressed"] else 1
+    arrays = points["label"], points["birth"], -points["rate"], points["prefactor"], _wave(points)
     return (Curve(first, step, *(read_only(np.ascontiguousarray(a)) for a in arrays)),)
 
 
