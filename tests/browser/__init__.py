@@ -1,0 +1,1 @@
+"""The explorer in real JupyterLab, driven by a real mouse."""

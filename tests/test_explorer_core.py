@@ -1,0 +1,181 @@
+"""The explorer's scheduling, history and markup, which need no browser."""
+
+import threading
+
+import numpy as np
+import pytest
+from finco_widgets import Explorer
+from finco_widgets.controller import Controller
+from finco_widgets.markup import entry, tag
+from finco_widgets.plot import Stroke
+from finco_widgets.worker import Job, Priority, Worker
+
+import finco_kernel as fk
+from finco_kernel.runtime.work import Cancelled, checkpoint
+
+PATIENCE_S = 60
+
+
+class Bench:
+    """A worker, and a record of what it showed."""
+
+    def __init__(self, ahead=None):
+        self.lock, self.shown = threading.RLock(), []
+        record = lambda job, outcome: self.shown.append(outcome)  # noqa: E731
+        self.worker = Worker(self.lock, record, lambda *_: None, ahead and ahead.worker)
+
+    def want(self, *jobs):
+        with self.lock:
+            self.worker.want(jobs)
+
+    def finish(self):
+        assert self.worker.wait(PATIENCE_S)
+        return self.shown
+
+
+class Long:
+    """Work that passes checkpoints until it is released or cancelled."""
+
+    def __init__(self):
+        self.started, self.release, self.cancelled = (threading.Event() for _ in range(3))
+        self.steps = 0
+
+    def __call__(self, value):
+        self.started.set()
+        try:
+            while not self.release.wait(0.001):
+                checkpoint()
+                self.steps += 1
+            checkpoint()
+        except Cancelled:
+            self.cancelled.set()
+            raise
+        return value
+
+
+def job(slot, compute, *args, priority=Priority.PICTURE, time=None):
+    return Job(slot, compute, args, print, priority, slot, time)
+
+
+def test_the_latest_request_wins_and_stale_work_is_cancelled():
+    bench, long = Bench(), Long()
+    bench.want(job("a", long, "stale"))
+    assert long.started.wait(PATIENCE_S)
+    with bench.lock:
+        bench.want(job("a", str, "overtaken"))
+        bench.want(job("a", str, "latest"))
+    assert bench.finish() == ["latest"]
+    assert long.cancelled.is_set()
+
+
+def test_passes_run_from_coarse_to_fine_and_only_once():
+    bench = Bench()
+    fine = job("a", str, "fine", priority=Priority.REFINEMENT)
+    jobs = job("a", str, "coarse"), fine, job("b", str, "other")
+    for _ in range(2):
+        bench.want(*jobs)
+        assert bench.finish() == ["coarse", "other", "fine"]
+
+
+def test_urgent_work_interrupts_a_refinement_which_then_resumes():
+    bench, long = Bench(), Long()
+    refinement = job("a", long, "refined", priority=Priority.REFINEMENT)
+    bench.want(refinement)
+    assert long.started.wait(PATIENCE_S)
+    bench.want(refinement, job("b", str, "urgent"))
+    assert long.cancelled.wait(PATIENCE_S)
+    long.release.set()
+    assert bench.finish() == ["urgent", "refined"]
+
+
+def test_a_late_frame_is_still_drawn():
+    bench, long = Bench(), Long()
+    bench.want(job("a", long, priority=Priority.FRAME, time=1.0))
+    assert long.started.wait(PATIENCE_S)
+    bench.want(job("a", long, priority=Priority.FRAME, time=2.0))
+    long.release.set()
+    assert bench.finish() == [1.0, 2.0]
+
+
+def test_the_background_pauses_for_a_gesture_and_loses_nothing():
+    front, gesture, quantum = Bench(), Long(), Long()
+    back = Bench(ahead=front)
+    front.want(job("a", gesture, "gesture"))
+    back.want(job("b", quantum, "quantum", priority=Priority.BACKGROUND))
+    assert quantum.started.wait(PATIENCE_S)
+    assert not back.worker.wait(0.2)  # past its courtesy
+    steps = quantum.steps
+    assert not back.worker.wait(0.1)
+    assert quantum.steps <= steps + 1
+    gesture.release.set()
+    quantum.release.set()
+    assert (front.finish(), back.finish()) == (["gesture"], ["quantum"])
+    assert not quantum.cancelled.is_set()
+
+
+@pytest.fixture
+def controller():
+    return Controller(fk.Study(fk.Atom()), lambda: None, lambda *_: None)
+
+
+def test_closing_stops_the_worker(controller):
+    long, results = Long(), []
+    with controller.changing():
+        controller.command("Waiting", long, 1, then=results.append)
+    assert long.started.wait(PATIENCE_S)
+    controller.close()
+    assert controller.wait(PATIENCE_S)
+    assert long.cancelled.is_set()
+    assert not results
+
+
+def test_errors_are_kept_for_the_page_until_the_next_gesture(controller):
+    with controller.changing():
+        controller.command("Dividing", divmod, 1, 0, then=print)
+    assert controller.wait(PATIENCE_S)
+    assert controller.error.startswith("ZeroDivisionError")
+    with controller.changing():
+        controller.edit(controller.state.study.replace(gamma=-1))
+    assert controller.error == "gamma must be positive, got -1"
+    with controller.changing():
+        pass
+    assert not controller.error
+
+
+def test_one_drag_is_one_step_to_undo(controller):
+    for gesture, time in ("first", 1), ("first", 2), ("second", 3), ("second", 4):
+        with controller.changing(gesture):
+            controller.edit(controller.state.study.replace(time=time))
+    times = []
+    for step in [controller.undo] * 3 + [controller.redo] * 3:
+        step()
+        times.append(controller.state.study.time)
+    assert times == [2, 0, 0, 2, 4, 4]
+
+
+def test_text_stays_text():
+    hostile = '"><img src=x onerror=alert(1)>'
+    page = tag("p", hostile, entry(hostile, print, hostile), title=hostile)
+    assert "<img" not in page
+    assert page.count("<") == 3
+
+
+def test_a_stroke_is_simplified_to_its_corners():
+    corners = [0, 10, 10 + 10j, 10j, 0]
+    points = np.interp(np.arange(81) / 20, range(5), corners)
+    assert Stroke(points, 0.1 + 0.1j).simplified() == tuple(corners)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"study": 3}, "study must be a Study"),
+        ({"study": "nonsense"}, "paper-hhg"),
+        ({"panels": "time"}, "list of names"),
+        ({"panels": ["tiem"]}, "tiem"),
+        ({"probe": float("nan")}, "probe"),
+    ],
+)
+def test_bad_arguments_are_named(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        Explorer(**arguments)

@@ -1,0 +1,27 @@
+"""Colours that read on a light and on a dark page, and for colour-blind eyes."""
+
+from functools import cache
+
+from finco_kernel import Process, Study
+
+TRAJECTORIES = "#2b7de9"
+QUANTUM = "#e8503a"
+NEUTRAL = "#8a9099"
+PROCESSES = ("#f0a000", "#00b08a", "#d673b4", "#56b4e9", "#9c7bea", "#b5b52a", "#c07a4a", "#7f9fb0")
+
+MISSING = "#6b7078"  # on a map, where there is no trajectory
+DIVERGING = "#f3d9d0"  # past the top of a weight map
+
+
+def of_process(study: Study, process: Process | None) -> str:
+    """Return the colour that this process has in every panel."""
+    names = [other.name for other in study.processes]
+    return PROCESSES[names.index(process.name) % len(PROCESSES)] if process else NEUTRAL
+
+
+@cache
+def palette(name: str) -> tuple[str, ...]:
+    """Return one of matplotlib's colour maps, which is slow to import and so waits until used."""
+    from matplotlib import colormaps, colors
+
+    return tuple(colors.to_hex(colormaps[name](k / 255)) for k in range(256))

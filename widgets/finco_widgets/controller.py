@@ -1,0 +1,196 @@
+"""The one owner of the state: it keeps the history, runs the panels' jobs and reports errors."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from finco_kernel import Study
+
+from .state import State
+from .worker import Job, Priority, Worker
+
+if TYPE_CHECKING:
+    from .panels.base import Panel
+
+UNDO_DEPTH = 10_000  # states share all but what was edited, so each is small
+
+
+class Controller:
+    """Panels change the state inside `changing`; on leaving it, every panel follows.
+
+    `changed` is then called under the lock, as it is whenever a job has drawn something.
+    """
+
+    def __init__(
+        self, study: Study, changed: Callable[[], None], progress: Callable[[str, float], None]
+    ) -> None:
+        self.state = State(study)
+        self.panels: Sequence[Panel] = ()
+        self.past: deque[State] = deque(maxlen=UNDO_DEPTH)
+        self.future: list[State] = []
+        self.kept = study  # as it was last opened or saved
+        self.notice = ""  # an answer to the last gesture
+        self.lock = threading.RLock()
+        self._changed = changed
+        self._refusal = ""
+        self._failures: dict[str, tuple[Job, str]] = {}
+        self._commands: dict[str, Job] = {}
+        self._gesture: object = None
+        self._recorded: object = None
+        self._followed = self.state
+        self._sliding = self._closed = False
+        self._foreground = Worker(self.lock, self._finished, progress)
+        self._background = Worker(self.lock, self._finished, progress, ahead=self._foreground)
+
+    @contextmanager
+    def changing(self, gesture: object = None) -> Iterator[None]:
+        """Lock the state and show any error. Edits with one `gesture` are one step to undo."""
+        with self.lock:
+            self._gesture, self._refusal, self.notice = gesture or object(), "", ""
+            with self._reporting():
+                yield
+            self._refresh()
+
+    def edit(self, study: Study | None = None, **changes: Any) -> None:
+        """Change the state in a way that can be undone."""
+        state = replace(self.state, study=study or self.state.study, **changes)
+        if state == self.state:
+            return
+        if self._recorded != self._gesture:
+            self._recorded = self._gesture
+            self.past.append(self.state)
+        self.future.clear()
+        self.state = state
+
+    def edit_process(self, **changes: Any) -> None:
+        """Change fields of the selected process."""
+        if self.state.process is None:
+            raise ValueError("There is no process yet. Press New in the Processes panel.")
+        self.edit(self.state.study.edit(self.state.process.name, **changes))
+
+    def open(self, study: Study) -> None:
+        """Replace the study. The probe stays if it still means the same."""
+        same = study.system == self.state.study.system
+        forget = {} if same else {"selected": None, "probe": None, "contour": None}
+        self.edit(study, spot=None, searching=False, **forget)
+        self.kept = study
+
+    def look(self, **changes: Any) -> None:
+        """Change the state with no step to undo."""
+        self.state = replace(self.state, **changes)
+
+    def undo(self) -> None:
+        """Go back one edit."""
+        if self.past:
+            self.future.append(self.state)
+            self.state, self._recorded = self.past.pop(), None
+
+    def redo(self) -> None:
+        """Repeat the edit that was undone."""
+        if self.future:
+            self.past.append(self.state)
+            self.state, self._recorded = self.future.pop(), None
+
+    def command(
+        self,
+        activity: str,
+        compute: Callable[..., Any],
+        *args: Any,
+        then: Callable[[Any], None],
+        slow: bool = False,
+    ) -> None:
+        """Call `then(compute(*args))` once: ahead of all other work or, if `slow`, behind it."""
+        priority = Priority.BACKGROUND if slow else Priority.COMMAND
+        self._commands[activity] = Job(activity, compute, args, then, priority, activity)
+
+    @property
+    def error(self) -> str:
+        """Why the last gesture was refused, or why a picture is missing."""
+        return self._refusal or next((text for _, text in self._failures.values()), "")
+
+    @property
+    def busy(self) -> bool:
+        """Whether anything is still to be drawn."""
+        return bool(self._foreground.pending() or self._background.pending())
+
+    @property
+    def stale(self) -> list[str]:
+        """The panels that still show an earlier state, or could not show this one."""
+        waiting = (job for job in self._foreground.pending() if job.priority <= Priority.PICTURE)
+        failed = (job for job, _ in self._failures.values() if job.priority < Priority.EXTRA)
+        jobs = [job for job in waiting if job.priority > Priority.FRAME] + list(failed)
+        return sorted({job.slot.partition(" ")[0] for job in jobs})
+
+    def wait(self, timeout: float) -> bool:
+        """Wait until both workers have nothing to do, and return whether that happened in time."""
+        deadline = time.monotonic() + timeout
+        workers = (self._foreground, self._background)
+        while all(worker.wait(deadline - time.monotonic()) for worker in workers):
+            with self.lock:
+                if not self.busy:
+                    return True
+        return False
+
+    def close(self) -> None:
+        """Cancel all work, for good."""
+        with self.lock:
+            self._closed = True
+            self._foreground.want([])
+            self._background.want([])
+
+    def _refresh(self) -> None:
+        if self._closed:
+            return
+        before, self._followed = self._followed.study, self.state
+        self._sliding = (
+            before.time != self.state.study.time and self.state.timeless == before.replace(time=0.0)
+        )
+        jobs = list(self._commands.values())
+        for panel in self.panels:
+            with self._reporting():
+                panel.follow(self.state)
+                jobs += panel.jobs(self.state)
+        self._failures = {slot: f for slot, f in self._failures.items() if f[0] in jobs}
+        self._foreground.want([j for j in jobs if j.priority < Priority.BACKGROUND], self._sliding)
+        self._background.want(job for job in jobs if job.priority == Priority.BACKGROUND)
+        self._publish()
+
+    def _publish(self) -> None:
+        """Tell the page, unless a frame is coming. The slider waits for that, and so keeps pace."""
+        if not (self._sliding and any(job.leads for job in self._foreground.pending())):
+            self._changed()
+
+    def _finished(self, job: Job, outcome: Any) -> None:
+        before, self._gesture = self.state, object()
+        commanded = self._commands.pop(job.slot, None)
+        self._failures.pop(job.slot, None)
+        if not isinstance(outcome, Exception):
+            with self._reporting():
+                job.show(outcome)
+        elif commanded:
+            self._refusal = _explain(outcome)
+        else:
+            self._failures[job.slot] = job, f"{job.activity} failed. {_explain(outcome)}"
+        if commanded or self.state is not before:
+            self._refresh()
+        else:
+            self._publish()
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        """Keep an exception for the page. In a notebook it would otherwise be invisible."""
+        try:
+            yield
+        except Exception as error:
+            self._refusal = _explain(error)
+
+
+def _explain(error: Exception) -> str:
+    expected = isinstance(error, ValueError | OSError)
+    return str(error) if expected else f"{type(error).__name__}: {error}"

@@ -1,0 +1,113 @@
+"""What the explorer asks of a panel."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any, ClassVar
+
+from markupsafe import Markup
+
+from ..controller import Controller
+from ..markup import button, join, tag
+from ..plot import Plot, Stroke
+from ..state import State
+from ..worker import Job, Priority
+
+
+class Panel:
+    """One part of the page. It knows the controller, and no other panel.
+
+    The browser calls its methods named `on_...`, which change the state or the panel's own
+    options. The controller then calls `follow`, `jobs` and `html`, and none of them may be slow.
+    """
+
+    name: ClassVar[str]
+
+    def __init__(self, controller: Controller) -> None:
+        self.controller = controller
+        self._sampled: object = None
+
+    @property
+    def state(self) -> State:
+        """The state as it is now."""
+        return self.controller.state
+
+    def set_visible(self, visible: bool) -> None:
+        """Hear that the explorer has come onto a page, or has left its last."""
+
+    def follow(self, state: State) -> None:
+        """Draw what needs no computing."""
+
+    def jobs(self, state: State) -> Iterable[Job]:
+        """Return all the work that this state needs. What is already on show is not done again."""
+        return ()
+
+    def html(self, state: State) -> Markup:
+        """Return the panel's part of the page. An empty one takes no room."""
+        return Markup()
+
+    def job(
+        self,
+        activity: str,
+        priority: Priority,
+        compute: Callable[..., Any],
+        *args: Any,
+        show: Callable[[Any], None],
+        **timing: float,
+    ) -> Job:
+        """Return a job. Those with the same `show` are passes from coarse to fine."""
+        return Job(
+            f"{self.name} {show.__name__}", compute, args, show, priority, activity, **timing
+        )
+
+    def passes(self, coarse: Job, fine: Job, sampling: object) -> list[Job]:
+        """Return both passes or, if the fine one was last drawn with this `sampling`, that alone.
+
+        Its trajectories are then at hand, and a coarse picture before it would only flicker.
+        """
+
+        def show(outcome: Any) -> None:
+            self._sampled = sampling
+            fine.show(outcome)
+
+        if sampling == self._sampled:
+            return [replace(fine, priority=coarse.priority)]
+        self._sampled = None
+        return [coarse, replace(fine, show=show)]
+
+
+class PlotPanel(Panel):
+    """A panel round one plot, which the wheel zooms and a drag pans."""
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self.plot = Plot(self.name)
+        self._subject: object = None
+
+    def turns_to(self, *subject: object) -> bool:
+        """Return whether the plot has a new subject. If so, forget the user's zoom."""
+        new, self._subject = subject != self._subject, subject
+        if new:
+            self.plot.show(self.plot.home)
+        return new
+
+    def frame(
+        self, title: Any, controls: Markup, hint: str, legend: Markup, drag: str = "pan"
+    ) -> Markup:
+        """Return the page's usual arrangement. `drag` is "pan", "lasso" or "draw"."""
+        fit = button("⌂", self.on_fit, kind="icon", title="Fit the view")
+        enlarge = tag("button.icon", "⤢", data_enlarge=True, title="Enlarge this panel, or go back")
+        return join(
+            tag("header", tag("h3", title), controls, fit, enlarge),
+            tag("p.hint", hint, title=hint),
+            tag("div.plot", data_plot=self.name, data_drag=drag, data_keep=True),
+            tag("footer", legend),
+        )
+
+    def on_view(self, left: float, bottom: float, right: float, top: float) -> None:
+        self.plot.show((complex(left, bottom), complex(right, top)), seen=True)
+
+    def on_fit(self) -> None:
+        self.plot.show(self.plot.home)
+
+    def on_tap(self, stroke: Stroke) -> None:
+        """A click means nothing unless the panel says so."""

@@ -1,0 +1,122 @@
+"""Undo and redo, and studies and results on their way to and from files."""
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from markupsafe import Markup
+
+import finco_kernel as fk
+from finco_kernel.export import export
+from finco_kernel.storage import dumps, loads
+
+from ..controller import Controller
+from ..markup import button, calls, entry, join, labelled, menu, tag
+from ..state import State
+from .base import Panel
+
+EXPORTS = {
+    ".csv": "Data as CSV",
+    ".nc": "Data as netCDF",
+    ".png": "Figure as PNG",
+    ".svg": "Figure as SVG",
+}
+MOST_LISTED = 12
+
+
+class Files(Panel):
+    """Studies are kept beside the notebook, or pass through the browser. Exports are downloads."""
+
+    name = "files"
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self.download: Callable[[str, bytes], None]  # given by the explorer
+        self._folder = Path.cwd()
+        self._file = "study.json"
+        self._mine: set[str] = set()  # files that the user has opened, saved or agreed to replace
+        self._listed: list[str] = []
+
+    def html(self, state: State) -> Markup:
+        history = self.controller
+        upload = tag("input", type="file", accept=".json", **calls(self.on_upload))
+        return join(
+            button("Undo", self.on_undo, disabled=not history.past, title="Ctrl+Z"),
+            button("Redo", self.on_redo, disabled=not history.future, title="Ctrl+Shift+Z"),
+            menu(
+                "Open",
+                *(button(name, self.on_open, name, kind="closes") for name in self._listed),
+                None if self._listed else tag("p", "No study is saved beside this notebook."),
+                tag("label.upload", "From this computer…", upload),
+                **calls(self.on_list),
+            ),
+            menu(
+                "Save",
+                labelled("File name", entry(self._file, self.on_name)),
+                button("Save beside the notebook", self.on_save, kind="closes"),
+                button("Download", self.on_download, kind="closes"),
+            ),
+            menu(
+                "Export", *(button(t, self.on_export, k, kind="closes") for k, t in EXPORTS.items())
+            ),
+        )
+
+    def on_undo(self) -> None:
+        self.controller.undo()
+
+    def on_redo(self) -> None:
+        self.controller.redo()
+
+    def on_list(self) -> None:
+        found = [path for path in self._folder.glob("*.json") if path.is_file()]
+        found.sort(key=lambda path: -path.stat().st_mtime)
+        self._listed = [path.name for path in found[:MOST_LISTED]]
+
+    def on_name(self, name: str) -> None:
+        self._file = _file_name(name)
+
+    def on_open(self, name: str) -> None:
+        def opened(study: fk.Study) -> None:
+            self.controller.open(study)
+            self._file = name
+            self._mine.add(name)
+
+        self.controller.command("Opening", fk.load, self._folder / _file_name(name), then=opened)
+
+    def on_upload(self, name: str, content: bytes | None = None) -> None:
+        if content is None:
+            raise ValueError(f"{name} is too large to upload. Put it beside the notebook instead.")
+        self.controller.command("Opening", loads, content, name, then=self.controller.open)
+
+    def on_save(self) -> None:
+        path, known = self._folder / self._file, self._file in self._mine
+        self._mine.add(self._file)
+        if path.exists() and not known:
+            raise ValueError(f"{self._file} exists. Save again to replace it, or change the name.")
+        self.state.study.save(path)
+        self.controller.kept = self.state.study
+        self.controller.notice = f"Saved {self._file} beside the notebook."
+
+    def on_download(self) -> None:
+        self.download(self._file, dumps(self.state.study).encode())
+
+    def on_export(self, suffix: str) -> None:
+        name, study = Path(self._file).stem + suffix, self.state.study
+        activity = f"Exporting {name}"
+        self.controller.command(
+            activity, _exported, name, study, then=lambda data: self.download(name, data), slow=True
+        )
+
+
+def _file_name(name: str) -> str:
+    """Return the name of a study's file in the notebook's folder, and never anywhere else."""
+    name = name.strip()
+    if not name or name.startswith(".") or any(mark in name for mark in "/\\:"):
+        raise ValueError(f"a file name must be plain, such as study.json, got {name!r}")
+    return name if name.endswith(".json") else f"{name}.json"
+
+
+def _exported(name: str, study: fk.Study) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        export(study.run(), path := Path(folder, name), quantum=fk.solve_quantum(study.system))
+        return path.read_bytes()

@@ -1,0 +1,114 @@
+"""The laser, as a laboratory describes it or in atomic units."""
+
+from dataclasses import asdict, replace
+from functools import lru_cache
+from typing import Any
+
+from finco_kernel.validity import laser_warnings
+from markupsafe import Markup
+
+from finco_kernel import Laser
+from finco_kernel.laser import HARTREE_EV
+
+from ..controller import Controller
+from ..markup import checkbox, entry, join, labelled, menu, number, parse, select, tabs, tag
+from ..state import State
+from .base import Panel
+
+ENVELOPES = {"flat": "flat", "sin2": "sin²", "gaussian": "Gaussian"}
+UNITS = {
+    "Laboratory": {
+        "wavelength_nm": ("Wavelength", "nm"),
+        "intensity_w_cm2": ("Peak intensity", "W/cm²"),
+    },
+    "Atomic units": {"omega": ("Frequency ω", "a.u."), "field": ("Peak field F₀", "a.u.")},
+}
+SHAPE = {
+    "cycles": ("Whole duration", "periods"),
+    "fwhm_fs": ("FWHM of intensity", "fs"),
+    "phase": ("Carrier-envelope phase", "rad"),
+    "second": ("Second harmonic", "× F₀"),
+    "second_phase": ("Its phase", "rad"),
+}
+
+
+class LaserMenu(Panel):
+    """Regions of the dressed manifold suit one laser only, so a new laser finds them again."""
+
+    name = "laser"
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self._units = "Laboratory"
+        self._search: bool | None = None  # None until the user chooses
+        self._menu = lru_cache(maxsize=1)(self._new_menu)
+
+    def _searches(self, state: State) -> bool:
+        dressed = bool(state.atom and state.atom.dressed)
+        return dressed if self._search is None else self._search
+
+    def html(self, state: State) -> Markup:
+        laser = state.study.system.laser
+        return self._menu(laser, self._units, self._searches(state)) if laser else Markup()
+
+    def _new_menu(self, laser: Laser, units: str, search: bool) -> Markup:
+        def rows(fields: dict[str, tuple[str, str]]) -> Markup:
+            return join(
+                *(
+                    labelled(label, entry(getattr(laser, field), self.on_set, field), unit)
+                    for field, (label, unit) in fields.items()
+                )
+            )
+
+        warnings = laser_warnings(laser)
+        up, cutoff = laser.ponderomotive, laser.cutoff_order
+        intensity = f"{laser.intensity_w_cm2:.2g}".replace("e+", "e")
+        summary = (
+            f"{'⚠ ' * bool(warnings)}Laser {laser.wavelength_nm:.0f} nm, {intensity} W/cm²",
+            tag("small", f" Up {number(up)} · Keldysh {laser.keldysh:.2f} · cutoff {cutoff:.1f}"),
+        )
+        return menu(
+            join(*summary),
+            tabs(UNITS, units, self.on_units),
+            rows(UNITS[units]),
+            labelled("Envelope", select(ENVELOPES, laser.envelope, self.on_envelope)),
+            rows(SHAPE),
+            labelled("Find the processes again", checkbox(search, self.on_search), "on a change"),
+            tag(
+                "p",
+                f"Up = {number(up, 4)} a.u. = {number(up * HARTREE_EV)} eV. "
+                f"Keldysh parameter {laser.keldysh:.2f}. Cutoff at order {cutoff:.1f}, "
+                f"{number(cutoff * laser.omega * HARTREE_EV)} eV.",
+            ),
+            *(tag("p.warning", warning) for warning in warnings),
+        )
+
+    def on_units(self, units: str) -> None:
+        self._units = units
+
+    def on_search(self, search: bool) -> None:
+        self._search = search
+
+    def on_envelope(self, envelope: str) -> None:
+        self._change("envelope", envelope)
+
+    def on_set(self, field: str, text: str) -> None:
+        self._change(field, parse(field, text))
+
+    def _change(self, field: str, value: Any) -> None:
+        study, atom = self.state.study, self.state.atom
+        if atom and atom.laser:
+            laser = _changed(atom.laser, field, value)
+            time = min(study.time / atom.laser.period, laser.cycles) * laser.period
+            study = study.replace(system=replace(atom, laser=laser), time=time)
+            self.controller.edit(study, searching=self._searches(self.state))
+
+
+def _changed(laser: Laser, field: str, value: Any) -> Laser:
+    """Return the laser with one quantity changed, in whichever units that has."""
+    if field in asdict(laser):
+        return replace(laser, **{field: value})
+    lab = {"wavelength_nm": laser.wavelength_nm, "intensity_w_cm2": laser.intensity_w_cm2}
+    source = {"wavelength_nm": "omega", "intensity_w_cm2": "field", "fwhm_fs": "cycles"}[field]
+    converted = Laser.from_lab(**lab | {field: value}, envelope=laser.envelope)
+    return replace(laser, **{source: getattr(converted, source)})

@@ -1,0 +1,261 @@
+"""The manifold of initial values: pick the probe, and select the regions that count."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from bokeh.models.glyphs import Patches, Scatter
+from markupsafe import Markup
+
+from finco_kernel import Overrule, Process, Region, Study
+from finco_kernel.arrays import Array
+from finco_kernel.reconstruction.chart import Chart
+from finco_kernel.region import Box, bounding_box
+
+from .. import colours
+from ..controller import Controller
+from ..markup import button, checkbox, join, select, tabs, tag
+from ..plot import Stroke, box_round
+from ..state import State
+from ..worker import Job, Priority
+from .base import PlotPanel
+from .maps import MAPS, ChartLayers
+
+TOOLS = {
+    "Add": "Click to pick the probe. Drag a loop to add a region.",
+    "Cut": "Click to pick the probe. Drag a loop to subtract it.",
+    "Ridge": "Click a bright ridge to add its outline as a region.",
+    "Edit": "Click a region, then drag its corners or delete it.",
+    "Stokes": "Click a spoke to remove that sector, or a star to leave it be.",
+}
+COARSE_SHAPE, FINE_SHAPE = (48, 64), (150, 200)
+SPOKE_REACH_PX, STAR_REACH_PX = 40, 6
+MOST_BUILDERS = 400
+ALONE = "the process on view"
+
+
+class ManifoldPanel(PlotPanel):
+    """It shows the selected process, and its tools change that process only."""
+
+    name = "manifold"
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self._tool, self._quantity = "Add", "weight"
+        self._active = -1  # the region whose vertices can be dragged
+        self._caustics: list[complex] = []
+        self._drawn: object = None
+        self._layers = ChartLayers(self.plot)
+        regions = Patches(xs="xs", ys="ys", line_color="colour", fill_color="colour")
+        regions.update(fill_alpha="fill", line_width="width", line_dash="dash")
+        self.plot.add("regions", regions)
+        builders = Scatter(x="x", y="y", size="size", line_color=None, fill_color=colours.QUANTUM)
+        self.plot.add("builders", builders)
+        self.plot.add("handles", Scatter(x="x", y="y", marker="square", size=7, fill_color="white"))
+        probe = Scatter(x="x", y="y", marker="diamond", size=14, line_color="white", line_width=1.5)
+        probe.fill_color = colours.TRAJECTORIES
+        self.plot.add("probe", probe, "the probe: @x{0.000} @y{+0.000}i")
+
+    def follow(self, state: State) -> None:
+        process, symbol = state.process, state.system.label_name
+        if self.turns_to(state.system, process and process.name):
+            self.plot.label(f"Re {symbol} (a.u.)", f"Im {symbol} (a.u.)")
+            self.plot.set_home(_home(state))
+            self._active = -1
+        self.plot.draw("probe", np.array([] if state.probe is None else [state.probe]))
+        if state.spot is None:
+            self.plot.clear("builders")
+        if process is None:
+            self.plot.clear()
+        drawn = state.study.processes, process, self._tool, self._active
+        if drawn != self._drawn:
+            self._drawn = drawn
+            self._draw_regions(state)
+
+    def _draw_regions(self, state: State) -> None:
+        rows = [
+            (region, colours.of_process(state.study, process), process is state.process)
+            for process in state.study.processes
+            if process is state.process or (process.enabled and process.side == state.side)
+            for region in process.regions
+        ]
+        rows.sort(key=lambda row: row[2])
+        self.plot.draw(
+            "regions",
+            [region.vertices for region, _, _ in rows],
+            colour=[colour for _, colour, _ in rows],
+            fill=[0.07 * (ours and not region.subtract) for region, _, ours in rows],
+            width=[2.5 if ours else 1 for _, _, ours in rows],
+            dash=["dashed" if region.subtract else "solid" for region, _, _ in rows],
+        )
+        editing = self._tool == "Edit" and self._regions
+        self.plot.draw("handles", np.array(self._regions[self._index].vertices if editing else []))
+
+    @property
+    def _regions(self) -> list[Region]:
+        return list(self.state.process.regions if self.state.process else ())
+
+    @property
+    def _index(self) -> int:
+        return self._active if self._active < len(self._regions) else -1
+
+    def jobs(self, state: State) -> Iterator[Job]:
+        if (process := state.process) is None:
+            return
+        t, view = state.study.time, (self.plot.box, self._quantity, self._tool == "Stokes")
+        coarse, fine = (
+            self.job("The manifold", priority, _chart, *args, show=self._show, time=t)
+            for priority, args in (
+                (Priority.PICTURE, (_alone(state.coarse, process), *view, COARSE_SHAPE)),
+                (Priority.REFINEMENT, (_alone(state.timeless, process), *view, FINE_SHAPE)),
+            )
+        )
+        sampling = state.system, state.study.gamma, process.route, self.plot.box, t
+        yield from self.passes(coarse, fine, sampling)
+        if state.spot is not None:
+            found = state.timeless, process, state.spot
+            yield self.job(
+                "Contributions", Priority.PICTURE, _builders, *found, show=self._dot, time=t
+            )
+
+    def _show(self, found: tuple[Chart, str, bool]) -> None:
+        self._layers.draw(*found)
+        self._caustics = [caustic.label for caustic in found[0].caustics]
+
+    def _dot(self, found: tuple[Array, Array]) -> None:
+        labels, sizes = found
+        self.plot.draw("builders", labels, size=2 + 5 * sizes / (sizes.max(initial=0) or 1))
+
+    def html(self, state: State) -> Markup:
+        titles = {quantity: style.title for quantity, style in MAPS.items()}
+        title = "The Stokes treatment removes each caustic's diverging sector, shown striped"
+        stokes = tag(
+            "label.key", checkbox(state.study.stokes, self.on_stokes), "remove ▨", title=title
+        )
+        keys = join(self._layers.keys(), stokes)
+        if self._tool == "Edit":
+            keys = button("Delete this region", self.on_delete, disabled=not self._regions)
+        legend = join(
+            tag(
+                "div",
+                select(titles, self._quantity, self.on_map, title="What the colours show"),
+                self._layers.scale(self._quantity),
+            ),
+            tag("div", keys),
+        )
+        hint = TOOLS[self._tool]
+        if state.spot is not None and self._tool == "Add":
+            hint = f"The red dots build Ψ at x = {state.spot:.3g}. Click to pick the probe."
+        drag = "lasso" if self._tool in ("Add", "Cut") else "pan"
+        return self.frame("Manifold", tabs(TOOLS, self._tool, self.on_tool), hint, legend, drag)
+
+    def on_tool(self, tool: str) -> None:
+        self._tool = tool
+
+    def on_map(self, quantity: str) -> None:
+        self._quantity = quantity
+
+    def on_stokes(self, stokes: bool) -> None:
+        self.controller.edit(self.state.study.replace(stokes=stokes))
+
+    def on_fit(self) -> None:
+        """Fit the regions or, if they are fitted already, the whole manifold."""
+        home = _home(self.state)
+        self.plot.set_home(self.state.system.bounds if self.plot.box == home else home)
+        super().on_fit()
+
+    def on_tap(self, stroke: Stroke) -> None:
+        process = self.state.process
+        if process and self._tool == "Ridge":
+            self._propose(process, stroke.end)
+        elif process and self._tool == "Stokes":
+            self._overrule(process, stroke)
+        elif process and process.regions and self._tool == "Edit":
+            self._active = _region_at(process.regions, stroke.end)
+        else:
+            self.controller.look(probe=stroke.end)
+
+    def on_stroke(self, stroke: Stroke) -> None:
+        region = Region(stroke.simplified(), subtract=self._tool == "Cut")
+        self.controller.edit_process(regions=[*self._regions, region])
+        if len(self._regions) == 1:
+            self.controller.look(probe=None)  # the guide will choose one inside it
+
+    def on_drag(self, stroke: Stroke, handle: int) -> None:
+        regions = self._regions
+        vertices = list(regions[self._index].vertices)
+        vertices[handle] = stroke.end
+        regions[self._index] = replace(regions[self._index], vertices=tuple(vertices))
+        self.controller.edit_process(regions=regions)
+
+    def on_delete(self) -> None:
+        regions = self._regions
+        del regions[self._index]
+        self.controller.edit_process(regions=regions)
+        self._active = -1
+
+    def _propose(self, process: Process, label: complex) -> None:
+        system = self.state.system
+
+        def add(region: Region) -> None:
+            now = self.state.process
+            if now and (now.name, now.route, self.state.system) == (
+                process.name,
+                process.route,
+                system,
+            ):
+                self.controller.edit_process(regions=[*now.regions, region])
+                self.controller.look(probe=label)
+
+        args = self.state.study, process.name, label
+        self.controller.command("Following the ridge", _ridge, *args, then=add)
+
+    def _overrule(self, process: Process, stroke: Stroke) -> None:
+        hit = stroke.nearest(self._caustics, SPOKE_REACH_PX)
+        if hit is None:
+            raise ValueError("There is no caustic there. Click a star, or one of its spokes.")
+        label, here = self._caustics[hit], Stroke(np.array([self._caustics[hit]]), stroke.pixel)
+        others = [o for o in process.overrules if here.nearest([o.label]) is None]
+        if stroke.nearest([label], STAR_REACH_PX) is None:
+            others.append(Overrule(label, float(np.angle(stroke.end - label))))
+            self.controller.notice = "That sector is removed. Click the star to undo your choice."
+        elif len(others) == len(process.overrules):
+            others.append(Overrule(label, None))
+            self.controller.notice = "That caustic is left untreated. Click it again to treat it."
+        self.controller.edit_process(overrules=others)
+
+
+def _home(state: State) -> Box:
+    box = bounding_box(state.process.regions) if state.process else None
+    return box_round(box, margin=0.25) if box else state.system.bounds
+
+
+def _region_at(regions: tuple[Region, ...], label: complex) -> int:
+    """Return the index of the last region round `label`, or else of the nearest."""
+    offsets = [np.array(region.vertices) - label for region in regions]
+    winds = [abs(np.angle(z * np.roll(z, 1).conj()).sum()) > np.pi for z in offsets]
+    return max(range(len(regions)), key=lambda k: k if winds[k] else -1 - abs(offsets[k]).min())
+
+
+def _alone(study: Study, process: Process) -> Study:
+    """Return the study without the other processes, whose edits leave the chart as it is."""
+    return study.replace(processes=[replace(process, name=ALONE, enabled=True)])
+
+
+def _chart(
+    study: Study, box: Box, quantity: str, spokes: bool, shape: tuple[int, int], t: float
+) -> tuple[Chart, str, bool]:
+    return study.run().chart(ALONE, t, box, shape), quantity, spokes
+
+
+def _builders(study: Study, process: Process, x: float, t: float) -> tuple[Array, Array]:
+    found = study.run().contributors(x, t, side=process.side)
+    labels, sizes = found.get(process.name, (np.empty(0, complex), np.empty(0)))
+    heaviest = np.argsort(sizes)[-MOST_BUILDERS:]
+    return labels[heaviest], sizes[heaviest]
+
+
+def _ridge(study: Study, name: str, label: complex) -> Region:
+    return study.run().propose_region(name, label, study.time)

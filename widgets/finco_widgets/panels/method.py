@@ -1,0 +1,48 @@
+"""The numerical choices of a study."""
+
+from dataclasses import replace
+
+from markupsafe import Markup
+
+from ..markup import checkbox, entry, join, labelled, menu, parse, select, tag
+from ..state import State
+from .base import Panel
+
+MANIFOLDS = {"position": "q₀, the paper's", "dressed": "t₀, dressed"}
+CORES = {"none": "none", "bare": "bare", "dressed": "dressed"}
+DIPOLES = {"wavefunction": "the wavefunction", "flux": "the returning flux"}
+
+
+class MethodMenu(Panel):
+    """γ stands in the toolbar, and the rest in a menu."""
+
+    name = "method"
+
+    def html(self, state: State) -> Markup:
+        study, atom = state.study, state.atom
+        fields = [
+            labelled("Stokes treatment", checkbox(study.stokes, self.on_choose, "stokes")),
+            labelled("Samples", entry(study.resolution, self.on_number, "resolution"), "× usual"),
+        ]
+        if atom:
+            fields += [labelled("Core added", select(CORES, study.core, self.on_choose, "core"))]
+        if atom and atom.laser:
+            fields += [
+                labelled("Manifold", select(MANIFOLDS, atom.manifold, self.on_manifold)),
+                labelled("a(t) from", select(DIPOLES, study.dipole, self.on_choose, "dipole")),
+            ]
+        gamma = entry(study.gamma, self.on_number, "gamma")
+        title = "The Gaussians are exp(−γ (x − q̄)²)"
+        return join(tag("label.gamma", "γ ", gamma, title=title), menu("Method", *fields))
+
+    def on_choose(self, field: str, value: str | bool) -> None:
+        self.controller.edit(self.state.study.replace(**{field: value}))
+
+    def on_number(self, field: str, text: str) -> None:
+        self.controller.edit(self.state.study.replace(**{field: parse(field, text)}))
+
+    def on_manifold(self, manifold: str) -> None:
+        if atom := self.state.atom:
+            study = self.state.study.replace(system=replace(atom, manifold=manifold), processes=())
+            self.controller.edit(study, probe=None, contour=None)
+            self.controller.notice = "Regions do not carry over. Undo brings the processes back."

@@ -1,0 +1,47 @@
+"""Ways to begin: a preset, or the automatic study of the present laser or model."""
+
+from collections.abc import Iterator
+
+from markupsafe import Markup
+
+import finco_kernel as fk
+
+from ..markup import button, join, select
+from ..state import State
+from ..worker import Job, Priority
+from .base import Panel
+
+
+class Presets(Panel):
+    """It also runs the search that other panels ask for with `State.searching`."""
+
+    name = "presets"
+
+    def jobs(self, state: State) -> Iterator[Job]:
+        if state.searching:
+            source = state.study.system.laser or state.study.system
+            activity = "Finding the processes"
+            yield self.job(activity, Priority.COMMAND, fk.Study.automatic, source, show=self._adopt)
+
+    def _adopt(self, found: fk.Study) -> None:
+        old = self.state.study
+        study = found.replace(time=old.time, form=old.form, window=old.window)
+        self.controller.look(study=study, selected=None, probe=None, contour=None, searching=False)
+
+    def html(self, state: State) -> Markup:
+        names = {"": "Presets"} | {name: name for name in fk.PRESETS}
+        title = "Find every process and its region, with no selection by hand"
+        possible = state.study.system.laser or not state.atom
+        return join(
+            select(names, "", self.on_preset, aria_label="Preset"),
+            button("Automatic", self.on_automatic, kind="main", title=title, disabled=not possible),
+        )
+
+    def on_preset(self, name: str) -> None:
+        if name:
+            self.controller.command(
+                "Opening the preset", fk.preset, name, then=self.controller.open
+            )
+
+    def on_automatic(self) -> None:
+        self.controller.edit(searching=True)

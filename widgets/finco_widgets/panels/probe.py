@@ -1,0 +1,44 @@
+"""What the two panels that draw the probe trajectory share."""
+
+import numpy as np
+from bokeh.models import MultiLine
+from markupsafe import Markup
+
+from finco_kernel import Contour, Route
+from finco_kernel.arrays import Array
+from finco_kernel.runtime.memory import remembered
+from finco_kernel.system import Stage, System, Trace
+
+from ..markup import join, key
+from ..plot import Plot
+
+LAG_S = 0.25  # in a drag the probe is drawn this often, and the wavefunction has the time between
+DASHES = {Stage.BOUND: "solid", Stage.IONISING: "dashed", Stage.RECOLLIDING: "dotted"}
+PATTERNS = {"solid": [], "dashed": [9, 4], "dotted": [2, 3]}
+
+
+@remembered
+def trace(system: System, label: complex, path: Route | Contour, t: float) -> Trace:
+    """Return the probe's trajectory, computed once for both panels."""
+    return system.trace(label, path, t)
+
+
+def add_path(plot: Plot, hover: str) -> None:
+    """Add the layer "path", whose line tells the stages apart."""
+    line = MultiLine(xs="xs", ys="ys", line_color="colour", line_dash="dash", line_width=2)
+    plot.add("path", line, hover, line_policy="interp")
+
+
+def draw_path(plot: Plot, z: Array, stages: Array, colour: str) -> None:
+    """Draw the points `z` as one line for each stretch of a stage."""
+    starts = np.r_[0, np.flatnonzero(np.diff(stages)) + 1][: len(z)]
+    lines = [z[start : end + 1] for start, end in zip(starts, [*starts[1:], len(z)], strict=False)]
+    dashes = [PATTERNS[DASHES[Stage(stages[start])]] for start in starts]
+    plot.draw("path", lines, dash=dashes, colour=[colour] * len(lines))
+
+
+def stage_keys(system: System, colour: str) -> Markup:
+    """Return the legend of the path."""
+    if system.laser is None:
+        return key("solid", colour, "probe")
+    return join(*(key(dash, colour, stage.name.lower()) for stage, dash in DASHES.items()))

@@ -1,0 +1,147 @@
+"""The list of processes."""
+
+from dataclasses import replace
+from functools import lru_cache
+from itertools import count
+
+from markupsafe import Markup
+
+from finco_kernel import Process, Study
+
+from .. import colours
+from ..controller import Controller
+from ..markup import button, checkbox, entry, join, labelled, menu, parse, select, tag
+from ..state import State
+from .base import Panel
+
+
+class ProcessesPanel(Panel):
+    """Select, add, rename, switch, solo and delete."""
+
+    name = "processes"
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self._off_before_solo: set[str] = set()
+        self._row = lru_cache(maxsize=256)(self._new_row)  # a drag redraws the list every frame
+
+    def html(self, state: State) -> Markup:
+        study, current = state.study, state.process
+        alone, palette = _soloist(study), colours.PROCESSES
+        rows = (
+            self._row(
+                p.name, _summary(p), p.enabled, palette[k % len(palette)], p is current, alone
+            )
+            for k, p in enumerate(study.processes)
+        )
+        return join(
+            tag(
+                "header",
+                tag("h3", "Processes"),
+                button("New", self.on_new, title="Add a blank process"),
+                button("Copy", self.on_copy, disabled=not current, title="Copy the selected one"),
+                self._details(state, current) if current else None,
+            ),
+            tag("p.hint", "Click one to work on it. Type over its name."),
+            tag("div.rows", *rows),
+        )
+
+    def _new_row(
+        self, name: str, summary: str, enabled: bool, colour: str, current: bool, alone: str | None
+    ) -> Markup:
+        return tag(
+            "div.row",
+            checkbox(enabled, self.on_switch, name, title="Count this process"),
+            entry(name, self.on_rename, name, data_click=".route", title=name),
+            button(summary, self.on_select, name, kind="route", title="Loops + recollisions"),
+            button("solo", self.on_solo, name, on=name == alone, title="Count only this process"),
+            button("×", self.on_delete, name, kind="icon", title="Delete this process"),
+            style=f"--process:{colour}",
+            aria_current=str(current).lower(),
+        )
+
+    def _details(self, state: State, process: Process) -> Markup:
+        laser, route = state.study.system.laser, process.route
+        fields = (
+            [labelled("Loops", entry(route.loops, self.on_route, "loops"))] if state.atom else []
+        )
+        if laser:
+            sides = {1: "x > 0", -1: "x < 0"}
+            fields += [
+                labelled("Recollisions", entry(route.recollisions, self.on_route, "recollisions")),
+                labelled("Half-line", select(sides, process.side, self.on_side)),
+            ]
+        if laser and (laser.periodic or process.repeat):
+            fields += [labelled("Repeat each period", checkbox(process.repeat, self.on_repeat))]
+        clear = button("Delete its regions", self.on_clear, disabled=not process.regions)
+        return menu("Edit", *fields, clear, title="The selected process in numbers")
+
+    def on_select(self, name: str) -> None:
+        if self.state.study.process(name) is not self.state.process:
+            self.controller.look(selected=name, probe=None, contour=None)
+
+    def on_new(self) -> None:
+        self._add(Process("new process"))
+
+    def on_copy(self) -> None:
+        if self.state.process:
+            self._add(self.state.process)
+
+    def _add(self, process: Process) -> None:
+        study = self.state.study
+        taken = {other.name for other in study.processes}
+        names = (f"{process.name} {k}" if k > 1 else process.name for k in count(1))
+        name = next(name for name in names if name not in taken)
+        processes = (*study.processes, replace(process, name=name, enabled=True))
+        self.controller.edit(study.replace(processes=processes), selected=name, contour=None)
+
+    def on_delete(self, name: str) -> None:
+        study = self.state.study
+        self.controller.edit(
+            study.replace(processes=[p for p in study.processes if p.name != name])
+        )
+
+    def on_rename(self, name: str, new: str) -> None:
+        self.on_select(name)
+        self.controller.edit(self.state.study.edit(name, name=new.strip()), selected=new.strip())
+
+    def on_switch(self, name: str, enabled: bool) -> None:
+        self.controller.edit(self.state.study.edit(name, enabled=enabled))
+
+    def on_solo(self, name: str) -> None:
+        study = self.state.study
+        off = {p.name for p in study.processes if p.name != name}
+        if _soloist(study) == name:
+            off &= self._off_before_solo
+        elif _soloist(study) is None:
+            self._off_before_solo = {p.name for p in study.processes if not p.enabled}
+        processes = [replace(p, enabled=p.name not in off) for p in study.processes]
+        self.controller.edit(study.replace(processes=processes))
+
+    def on_route(self, field: str, text: str) -> None:
+        if process := self.state.process:
+            value = parse(field, text)
+            whole = {field: int(value) if value.is_integer() else value}
+            self.controller.edit_process(route=replace(process.route, **whole))  # type: ignore[arg-type]
+
+    def on_side(self, side: str) -> None:
+        self.controller.edit_process(side=int(side))
+
+    def on_repeat(self, repeat: bool) -> None:
+        self.controller.edit_process(repeat=repeat)
+
+    def on_clear(self) -> None:
+        self.controller.edit_process(regions=())
+
+
+def _soloist(study: Study) -> str | None:
+    """Return the name of the one process that is on, among others that are off."""
+    on = [process.name for process in study.processes if process.enabled]
+    return on[0] if len(on) == 1 < len(study.processes) else None
+
+
+def _summary(process: Process) -> str:
+    route = process.route
+    loops = route.loops + len(route.detours) - (route.turns == 0)
+    recollisions = f" + {route.recollisions}" if route.recollisions else ""
+    return f"↺ {loops}{recollisions}" + (", x < 0" if process.side < 0 else "")

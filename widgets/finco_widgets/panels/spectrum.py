@@ -1,0 +1,279 @@
+"""The emitted light: its spectrum, a(t), its time-frequency picture, and the returns behind it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from bokeh.models import Line, Scatter, Text, VSpan
+from markupsafe import Markup
+
+from finco_kernel import Laser, Spectrum, Study, solve_quantum
+from finco_kernel.laser import HARTREE_EV, IONISATION_POTENTIAL
+from finco_kernel.spectrum import WINDOWS
+from finco_kernel.study import RETURNS
+from finco_kernel.system import System
+
+from .. import colours
+from ..controller import Controller
+from ..markup import checkbox, join, key, labelled, menu, select, tabs, tag
+from ..plot import Picture, Stroke, box_round, decades
+from ..state import State
+from ..worker import Job, Priority
+from .base import PlotPanel
+
+if TYPE_CHECKING:
+    from finco_kernel.flux import Returns
+
+VIEWS = {
+    "Spectrum": "Hover to read the power. Tick processes and returns to see what each emits.",
+    "a(t)": "Click to go to that time.",
+    "Time-frequency": "Click to pick the trajectory that emitted there.",
+    "Returns": "Each point is a trajectory on a ridge. Click one to pick it.",
+}
+FORMS = {"gradient": "⟨∂V/∂x⟩, the paper's", "acceleration": "the true acceleration"}
+AXES = {"order": "harmonic order", "eV": "photon energy (eV)"}
+QUANTITIES = {
+    "energy": "return energy",
+    "birth": "Re birth time",
+    "tunnelling_time": "tunnelling time",
+    "exit": "tunnel exit",
+}
+MARKERS = {"short": ("circle", "●"), "long": ("triangle", "▲"), "later": ("square", "■")}
+SHOWN_DECADES = 6  # of the time-frequency picture
+MOST_RETURNS = 1500
+
+
+class SpectrumPanel(PlotPanel):
+    """Four views of one plot. A system with no laser has none of them."""
+
+    name = "spectrum"
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self._view, self._axis, self._quantity = "Spectrum", "order", "energy"
+        self._laser: Laser | None = None
+        self._ours: Spectrum | None = None
+        self._exact: Spectrum | None = None
+        self._returns: Returns | None = None
+        self._marked = self._marks = np.empty(0, int)  # the returns on view, and where they are
+        self._score = ""
+        self._picture = Picture(
+            self.plot, "picture", "t = $x{0.0}, $y{0.0}: log₁₀ power @image{0.0}"
+        )
+        self.plot.add("marks", VSpan(x="x", line_color=colours.NEUTRAL, line_dash="dashed"))
+        names = Text(x="x", y="y", text="text", x_offset=4, y_offset=2, text_baseline="top")
+        names.update(text_color=colours.NEUTRAL, text_font_size="12px")
+        self.plot.add("names", names)
+        ours = Line(x="x", y="y", line_color=colours.TRAJECTORIES, line_width=2.2)
+        self.plot.add("trajectories", ours, "trajectories: @y{0.00[00]} at @x{0.0}", mode="vline")
+        exact = Line(x="x", y="y", line_color=colours.QUANTUM, line_width=1.1)
+        self.plot.add("quantum", exact, "quantum: @y{0.00[00]} at @x{0.0}")
+        returns = Scatter(
+            x="x", y="y", marker="marker", size=5, fill_color="colour", line_color=None
+        )
+        tip = (
+            "@name, @kind: born at @born{0.0} + @tunnels{0.0}i, exit @exit{0.0}, E = @energy{0.00}"
+        )
+        self.plot.add("returns", returns, tip)
+
+    @property
+    def _unit(self) -> float:
+        """The axis's units in one harmonic order."""
+        return self._laser.omega * HARTREE_EV if self._laser and self._axis == "eV" else 1.0
+
+    def follow(self, state: State) -> None:
+        laser = state.study.system.laser
+        if laser != self._laser:
+            self._laser, self._score = laser, ""
+            self._ours = self._exact = self._returns = None
+        if self.turns_to(laser, self._view, self._axis, self._quantity):
+            self.plot.clear()
+            self._redraw()
+
+    def jobs(self, state: State) -> Iterator[Job]:
+        study = state.study
+        if study.system.laser is None:
+            return
+        coarse, fine = (
+            self.job("The spectrum", priority, _ours, resolved, show=self._show)
+            for resolved, priority in (
+                (state.coarse, Priority.PICTURE),
+                (state.timeless, Priority.REFINEMENT),
+            )
+        )
+        yield from self.passes(coarse, fine, state.sampling)
+        if self._view in ("Time-frequency", "Returns"):
+            yield self.job(
+                "The returns", Priority.PICTURE, _returns, state.timeless, show=self._mark
+            )
+        args = study.system, study.form, study.window
+        yield self.job(
+            "The quantum solution", Priority.BACKGROUND, _exact, *args, show=self._compare
+        )
+
+    def _show(self, spectrum: Spectrum) -> None:
+        self._ours = spectrum
+        self._redraw()
+
+    def _compare(self, spectrum: Spectrum) -> None:
+        self._exact = spectrum
+        self._redraw()
+
+    def _mark(self, returns: Returns) -> None:
+        self._returns = returns
+        self._redraw()
+
+    def _redraw(self) -> None:
+        if self._laser is None:
+            return
+        ours, exact = self._ours, self._exact
+        curves = {name: s for name, s in (("quantum", exact), ("trajectories", ours)) if s}
+        if ours and exact:
+            self._score = f"plateau error {ours.plateau_error(exact):.2f} decades"
+        if self._view == "Spectrum":
+            self._draw_spectra(self._laser, curves)
+        elif self._view == "a(t)":
+            self.plot.label("t (a.u.)", "a(t) (a.u.)")
+            for name, spectrum in curves.items():
+                self.plot.draw(name, x=spectrum.times, y=spectrum.signal)
+            if scale := exact or ours:
+                self.plot.set_home(box_round(scale.times + 1j * scale.signal, 0.03, least=1e-6))
+        else:
+            self._draw_returns(self._laser)
+
+    def _draw_spectra(self, laser: Laser, curves: dict[str, Spectrum]) -> None:
+        self.plot.label(AXES[self._axis], "log₁₀ power (a.u.)")
+        last, low, high = 1.3 * laser.cutoff_order + 10, -10.0, 2.0
+        for name, spectrum in reversed(curves.items()):  # the quantum one has the last word
+            shown = spectrum.order < 2 * last
+            y = decades(spectrum.power[shown])
+            self.plot.draw(name, x=self._unit * spectrum.order[shown], y=y)
+            if (y := y[np.isfinite(y) & (spectrum.order[shown] < last)]).size:
+                high = np.ceil(y.max() + 0.5)
+                low = max(np.floor(np.percentile(y, 8)), high - 18)
+        marks = self._unit * np.array([1, laser.cutoff_order])
+        self.plot.draw("marks", x=marks)
+        self.plot.draw("names", marks + 1j * high, text=["fundamental", "Ip + 3.17 Up"])
+        self.plot.set_home((complex(0, low), complex(self._unit * last, high)))
+
+    def _draw_returns(self, laser: Laser) -> None:
+        pictured = self._view == "Time-frequency"
+        self.plot.label(
+            "t (a.u.)" if pictured else "return time (a.u.)",
+            AXES[self._axis] if pictured else f"{QUANTITIES[self._quantity]} (a.u.)",
+        )
+        if pictured and self._ours:
+            gabor = self._ours.time_frequency()
+            power, box = (
+                decades(gabor.power),
+                (0j, laser.duration + 1j * self._unit * gabor.order[-1]),
+            )
+            harmonics = power[gabor.order * laser.omega > IONISATION_POTENTIAL]
+            top = float(np.ceil(np.nan_to_num(harmonics, nan=-30).max(initial=-30)))
+            self._picture.draw(power, box, colours.palette("magma"), (top - SHOWN_DECADES, top))
+            self.plot.set_home(box)
+        if (found := self._returns) is None:
+            return
+        study = self.state.study
+        tints = {process.name: colours.of_process(study, process) for process in study.processes}
+        self._marked = k = np.arange(0, len(found.time), 1 + len(found.time) // MOST_RETURNS)
+        order = (found.energy[k].real + IONISATION_POTENTIAL) / laser.omega
+        y = self._unit * order if pictured else getattr(found, self._quantity)[k].real
+        self._marks = found.time[k].real + 1j * y
+        self.plot.draw(
+            "returns",
+            self._marks,
+            colour=[tints.get(name, colours.NEUTRAL) for name in found.process[k]],
+            marker=[MARKERS[kind][0] for kind in found.kind[k]],
+            name=found.process[k].tolist(),
+            kind=found.kind[k].tolist(),
+            born=found.birth[k].real,
+            tunnels=found.birth[k].imag,
+            exit=found.exit[k].real,
+            energy=found.energy[k].real,
+        )
+        if not pictured:
+            self.plot.set_home(box_round(self._marks, 0.05, least=0.1))
+
+    def html(self, state: State) -> Markup:
+        study = state.study
+        if study.system.laser is None:
+            return join(self.frame("", Markup(), "", Markup()), tag("i.absent"))
+        windows = {name: name.capitalize() for name in WINDOWS}
+        options = menu(
+            "Options",
+            labelled("Axis", select(AXES, self._axis, self.on_axis)),
+            labelled("Window", select(windows, study.window, self.on_choose, "window")),
+            labelled("a(t) is", select(FORMS, study.form, self.on_choose, "form")),
+            *(
+                labelled(
+                    f"{kind.capitalize()} returns",
+                    checkbox(kind in study.returns, self.on_return, kind),
+                )
+                for kind in RETURNS
+            ),
+            study.dipole != "flux" and tag("p", "Switching a return takes a(t) from the flux."),
+        )
+        views = tabs(VIEWS, self._view, self.on_show)
+        return self.frame("Emission", join(views, options), VIEWS[self._view], self._legend())
+
+    def _legend(self) -> Markup:
+        if self._view in ("Spectrum", "a(t)"):
+            title = "The mean ratio of the odd harmonics' power to the quantum one"
+            return join(
+                key("solid", colours.TRAJECTORIES, "trajectories"),
+                key("solid", colours.QUANTUM, "quantum"),
+                tag("b.readout", self._score, title=title),
+            )
+        kinds = join(*(key(mark, colours.NEUTRAL, kind) for kind, (_, mark) in MARKERS.items()))
+        if self._view == "Returns":
+            return join(select(QUANTITIES, self._quantity, self.on_quantity), kinds)
+        bar = self._picture.bar
+        return join(
+            tag("span.key", "log₁₀ power"), bar, tag("span.key", "return energy + Ip:"), kinds
+        )
+
+    def on_show(self, view: str) -> None:
+        self._view = view
+
+    def on_axis(self, axis: str) -> None:
+        self._axis = axis
+
+    def on_quantity(self, quantity: str) -> None:
+        self._quantity = quantity
+
+    def on_choose(self, field: str, value: str) -> None:
+        self.controller.edit(self.state.study.replace(**{field: value}))
+
+    def on_return(self, kind: str, counted: bool) -> None:
+        study = self.state.study
+        kinds = [k for k in RETURNS if (counted if k == kind else k in study.returns)]
+        self.controller.edit(study.replace(returns=kinds, dipole="flux"))
+
+    def on_tap(self, stroke: Stroke) -> None:
+        found, laser, t = self._returns, self._laser, stroke.end.real
+        if self._view == "Spectrum" or laser is None:
+            return
+        if self._view != "a(t)":
+            hit = stroke.nearest(self._marks, reach=np.inf)
+            if found is None or hit is None:
+                raise ValueError("No trajectory of the selected regions returns to the nucleus.")
+            k = self._marked[hit]
+            t = float(found.time[k].real)
+            name, label = str(found.process[k]), complex(found.label[k])
+            self.controller.look(selected=name, probe=label, contour=None)
+        self.controller.edit(self.state.study.replace(time=min(max(t, 0.0), laser.duration)))
+
+
+def _ours(study: Study) -> Spectrum:
+    return study.run().spectrum()
+
+
+def _exact(system: System, form: str, window: str) -> Spectrum:
+    return solve_quantum(system).spectrum(form=form, window=window)
+
+
+def _returns(study: Study) -> Returns:
+    return study.run().returns()

@@ -1,0 +1,217 @@
+"""The complex time plane: the probe's contour and its singularity times."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from bokeh.models import HSpan, Scatter
+from markupsafe import Markup
+
+from finco_kernel import Contour, Route, Status
+from finco_kernel.arrays import Array
+from finco_kernel.flux import Story, story
+from finco_kernel.region import Box
+from finco_kernel.system import Stage, System, Trace
+
+from .. import colours
+from ..controller import Controller
+from ..markup import button, join, key, number, select, tag
+from ..plot import Picture, Stroke, box_round
+from ..state import State
+from ..worker import Job, Priority
+from .base import PlotPanel
+from .probe import LAG_S, add_path, draw_path, stage_keys, trace
+
+PLANES = {"t": "t plane", "sheet": "t and Re p", "tau": "τ plane"}
+TURNS = (1, 2, 3, -1, -2, -3)
+SHEET_SHAPE = (90, 140)
+FAR = 2.5  # the final time stays in view until it is this many times the singularities' reach
+
+
+class TimePanel(PlotPanel):
+    """A click loops a singularity time, and a drag draws a free contour."""
+
+    name = "time"
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self._plane = "t"
+        self._trace: Trace | None = None
+        self._story: Story | None = None
+        self._whole = self.plot.home
+        self._marks: Array = np.empty(0, complex)
+        self._sheet = Picture(self.plot, "sheet", "Re p = @image{0.000}", alpha=0.55)
+        self.plot.add("axis", HSpan(y="y", line_color=colours.NEUTRAL))
+        add_path(self.plot, "$x{0.00} $y{+0.00}i")
+        ends = Scatter(x="x", y="y", marker="marker", size=9, line_color=None)
+        ends.fill_color = colours.TRAJECTORIES
+        self.plot.add("ends", ends)
+        marks = Scatter(x="x", y="y", size=8, line_width=2, fill_alpha="looped")
+        marks.update(line_color=colours.QUANTUM, fill_color=colours.QUANTUM)
+        self.plot.add("singularities", marks, "@x{0.00} @y{+0.00}i: @tip")
+        handles = Scatter(x="x", y="y", marker="square", size=7, fill_color="white")
+        self.plot.add("handles", handles)
+
+    def follow(self, state: State) -> None:
+        if self.turns_to(state.system, self._plane):
+            self.plot.clear()
+            symbol = "τ" if self._plane == "tau" else "t"
+            self.plot.label(f"Re {symbol} (a.u.)", f"Im {symbol} (a.u.)")
+            self.plot.draw("axis", y=[0])
+        drawn = state.contour if self._plane != "tau" else None
+        self.plot.draw("handles", np.array(drawn.vertices[1:] if drawn else []))
+
+    def jobs(self, state: State) -> Iterator[Job]:
+        if state.probe is None:
+            return
+        probe, t = (state.system, state.probe, state.path), state.study.time
+        look = self._plane, colours.of_process(state.study, state.process)
+        yield self.job(
+            "Tracing", Priority.FRAME, _trace, look, *probe, show=self._show, time=t, lag=LAG_S
+        )
+        if state.system.laser and isinstance(state.path, Route):
+            yield self.job("The probe's story", Priority.PICTURE, story, *probe, show=self._tell)
+        if self._plane == "sheet":
+            args = *probe, self.plot.box
+            yield self.job("The sheet", Priority.PICTURE, _sheet, *args, show=self._shade, time=t)
+
+    def _show(self, found: tuple[tuple[str, str], Trace]) -> None:
+        (plane, colour), self._trace = found
+        path, singularities = self._trace, self._trace.singularities
+        z = path.tau if plane == "tau" else path.t
+        self._marks = np.array([s.tau if plane == "tau" else s.time for s in singularities])
+        draw_path(self.plot, z, path.stage, colour)
+        ends = np.r_[z[:1], z[-1:]]
+        self.plot.draw("ends", ends, marker=["diamond", "triangle"][: len(ends)])
+        tips = [
+            f"click to {'unloop' if s.looped else 'loop'}"
+            + (" this recollision" if s.stage == Stage.RECOLLIDING else "")
+            for s in singularities
+        ]
+        looped = [float(s.looped) for s in singularities]
+        self.plot.draw("singularities", self._marks, looped=looped, tip=tips)
+        if self.state.contour is None or plane == "tau":  # never move under a dragged handle
+            self.plot.keep_in_view(self._focus(z))
+
+    def _focus(self, z: Array) -> Box:
+        """Return a view in which the loops can be told apart, though the path may run out of it."""
+        start, laser = z[:1].real, self.state.study.system.laser
+        horizon = (
+            max(z.real.max(initial=0), start.sum() + laser.period) + laser.period / 2
+            if laser
+            else np.inf
+        )
+        marks = self._marks[self._marks.real < horizon]
+        self._whole = box_round(np.r_[z, self._marks, start])
+        reach = marks.real.max(initial=-np.inf) - start
+        near = z[z.real - start < FAR * reach] if laser and np.any(reach > 0) else z
+        return box_round(np.r_[near, marks, start])
+
+    def _tell(self, found: Story) -> None:
+        self._story = found
+
+    def _shade(self, found: tuple[Array, Box]) -> None:
+        momentum, box = found
+        limit = float(f"{np.nanpercentile(np.r_[abs(momentum).ravel(), 1], 90):.1g}")
+        self._sheet.draw(momentum, box, colours.palette("coolwarm"), (-limit, limit))
+
+    def html(self, state: State) -> Markup:
+        path, colour = state.path, colours.of_process(state.study, state.process)
+        planes = {k: text for k, text in PLANES.items() if k != "tau" or state.atom}
+        if isinstance(path, Route):
+            title = "The sense and number of turns round the last looped singularity"
+            offered = dict.fromkeys((*TURNS, *[0] * bool(path.detours), path.turns))
+            options = {n: f"{'↺' if n > 0 else '↻'} {abs(n)}×" if n else "pass by" for n in offered}
+            control = select(options, path.turns, self.on_turns, title=title)
+            hint = "Click a circle to loop or unloop it. Drag to draw a contour."
+        else:
+            control = button("Route", self.on_route, title="Follow the process's route again")
+            hint = "Drag the squares. This contour is the probe's alone."
+        if self._plane == "tau":
+            hint = "Three sheets, unfolded. Click a singularity to loop it."
+        legend = join(
+            stage_keys(state.system, colour),
+            key("○", colours.QUANTUM, "singularity"),
+        )
+        if self._plane == "sheet":
+            legend = join(
+                tag("span.key", "Re p (a.u.)"), self._sheet.bar, tag("span.key", "edges are cuts")
+            )
+        return self.frame(
+            "Complex time",
+            join(control, select(planes, self._plane, self.on_plane, title="What to show")),
+            hint,
+            join(tag("div", legend, self._ending()), self._facts(state)),
+            drag="pan" if self._plane == "tau" else "draw",
+        )
+
+    def _ending(self) -> Markup | None:
+        if self._trace is None:
+            return None
+        if self._trace.status != Status.OK:
+            return tag("b.readout.bad", self._trace.status.name.lower().replace("_", " "))
+        title = "The Riemann sheet at the end. A path that circles nothing ends on sheet 0."
+        return tag("b.readout", f"sheet {self._trace.sheet}", title=title)
+
+    def _facts(self, state: State) -> Markup:
+        told = self._story
+        if not (told and state.system.laser and isinstance(state.path, Route)):
+            return tag(
+                "div",
+                key("◆", colours.TRAJECTORIES, "start"),
+                key("▲", colours.TRAJECTORIES, "end"),
+            )
+        facts = {"born": told.birth, "exit": told.exit, "returns": told.time, "energy": told.energy}
+        title = (
+            "The probe's birth time, whose imaginary part is its tunnelling time, its tunnel exit, "
+            "and the time and energy of its return, in atomic units"
+        )
+        items = (tag("span.key", name, tag("b", number(value))) for name, value in facts.items())
+        return tag("div", *items, title=title)
+
+    def on_fit(self) -> None:
+        """Fit the loops or, if they are fitted already, the whole path."""
+        self.plot.show(self._whole if self.plot.box == self.plot.home else self.plot.home)
+
+    def on_tap(self, stroke: Stroke) -> None:
+        hit = stroke.nearest(self._marks)
+        if self._trace and hit is not None:
+            self.controller.edit_process(route=self._trace.singularities[hit].toggled)
+            self.controller.edit(contour=None)
+
+    def on_stroke(self, stroke: Stroke) -> None:
+        if self._trace and len(self._trace.t):
+            vertices = stroke.simplified()
+            from_start = Stroke(self._trace.t[:1], stroke.pixel).nearest(vertices[:1]) is not None
+            self.controller.edit(contour=Contour((self._trace.t[0], *vertices[from_start:])))
+
+    def on_drag(self, stroke: Stroke, handle: int) -> None:
+        if contour := self.state.contour:
+            vertices = list(contour.vertices)
+            vertices[handle + 1] = stroke.end
+            self.controller.edit(contour=Contour(tuple(vertices)))
+
+    def on_turns(self, turns: str) -> None:
+        if process := self.state.process:
+            self.controller.edit_process(route=replace(process.route, turns=int(turns)))
+
+    def on_route(self) -> None:
+        self.controller.edit(contour=None)
+
+    def on_plane(self, plane: str) -> None:
+        self._plane = plane
+
+
+def _trace(
+    look: tuple[str, str], system: System, label: complex, path: Route | Contour, t: float
+) -> tuple[tuple[str, str], Trace]:
+    return look, trace(system, label, path, t)
+
+
+def _sheet(
+    system: System, label: complex, path: Route | Contour, box: Box, t: float
+) -> tuple[Array, Box]:
+    (rows, columns), size = SHEET_SHAPE, box[1] - box[0]
+    down, across = (np.arange(rows)[:, None] + 0.5) / rows, (np.arange(columns) + 0.5) / columns
+    times = box[0] + across * size.real + 1j * down * size.imag
+    return system.sheet(label, path, t, times).real, box

@@ -1,0 +1,70 @@
+"""All that the panels share: the study, and what the user is looking at in it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from finco_kernel import Atom, Contour, Process, Route, Study
+from finco_kernel.system import System
+
+COARSE = 0.3  # the share of the samples that a first picture uses
+
+
+@dataclass(frozen=True)
+class State:
+    """A study, the name of the `selected` process, and the label of the `probe` trajectory.
+
+    The probe follows `contour` if one was drawn, and otherwise the process's route. `spot` is a
+    position picked on the wavefunction. While `searching`, the processes are about to be replaced
+    by automatic ones.
+    """
+
+    study: Study
+    selected: str | None = None
+    probe: complex | None = None
+    contour: Contour | None = None
+    spot: float | None = None
+    searching: bool = False
+
+    @property
+    def process(self) -> Process | None:
+        """The selected process, or failing that the first."""
+        processes = self.study.processes
+        named = (process for process in processes if process.name == self.selected)
+        return next(named, processes[0] if processes else None)
+
+    @property
+    def atom(self) -> Atom | None:
+        """The system, unless it is a model."""
+        return self.study.system if isinstance(self.study.system, Atom) else None
+
+    @property
+    def side(self) -> int:
+        """The half-line on view."""
+        return self.process.side if self.process else 1
+
+    @property
+    def system(self) -> System:
+        """The system as the probe feels it."""
+        return self.atom.mirrored() if self.atom and self.side < 0 else self.study.system
+
+    @property
+    def path(self) -> Route | Contour:
+        """The probe's way through complex time."""
+        return self.contour or (self.process.route if self.process else Route())
+
+    @cached_property
+    def sampling(self) -> object:
+        """What trajectories depend on. While it stays the same, an edit needs no coarse pass."""
+        study = self.study
+        routes = {(p.route, p.side) for p in study.processes if p.regions}
+        return study.system, study.gamma, study.resolution, study.dipole, routes
+
+    @cached_property
+    def timeless(self) -> Study:
+        """The study at time 0: the key of work that the slider should not restart."""
+        return self.study.replace(time=0.0)
+
+    @cached_property
+    def coarse(self) -> Study:
+        """The timeless study with fewer samples."""
+        return self.study.replace(time=0.0, resolution=max(0.1, COARSE * self.study.resolution))

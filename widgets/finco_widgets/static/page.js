@@ -1,0 +1,139 @@
+// The page's controls. Python writes the HTML, and names in `data-action` what each control calls.
+
+const PLAY_SECONDS = 16; // for the whole study
+const PLAY_INTERVAL_MS = 30;
+const MAX_UPLOAD_BYTES = 9e6; // Jupyter drops the connection at a message of 10 MB
+
+/** Make the children of `old` equal those of `fresh`, keeping focus, open menus and plots. */
+function morph(old, fresh) {
+  const wanted = [...fresh.childNodes];
+  wanted.forEach((node, index) => {
+    const have = old.childNodes[index];
+    if (!have) old.append(node);
+    else if (have.nodeName !== node.nodeName) have.replaceWith(node);
+    else if (have.nodeType !== Node.ELEMENT_NODE) have.nodeValue = node.nodeValue;
+    else {
+      for (const { name } of [...have.attributes])
+        if (name !== "open" && !node.hasAttribute(name)) have.removeAttribute(name);
+      for (const { name, value } of node.attributes)
+        if (have.getAttribute(name) !== value) have.setAttribute(name, value);
+      if (!("keep" in node.dataset)) morph(have, node);
+    }
+  });
+  while (old.childNodes.length > wanted.length) old.lastChild.remove();
+}
+
+function download(name, bytes) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([bytes]));
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60e3);
+}
+
+class Page {
+  constructor(root, line, signal) {
+    Object.assign(this, { root, line, held: null, player: null });
+    const on = (type, handler, target = root) => target.addEventListener(type, handler, { signal });
+    on("click", (event) => this.clicked(event.target));
+    on("change", (event) => this.changed(event.target));
+    on("input", (event) => this.moved(event.target));
+    on("keydown", (event) => this.pressed(event));
+    on("focusout", (event) => event.target === this.held && (this.held = null));
+    on("pointerdown", (event) => this.touched(event.target), document);
+    signal.addEventListener("abort", () => clearInterval(this.player));
+  }
+
+  show(fragments) {
+    for (const [name, html] of Object.entries(fragments)) {
+      const template = document.createElement("template");
+      template.innerHTML = html;
+      morph(this.root.querySelector(`[data-panel="${name}"]`), template.content);
+    }
+  }
+
+  /** Make each input show the kernel's value, unless the user is still changing it. */
+  settle() {
+    for (const input of this.root.querySelectorAll("input:not([type=file]), select")) {
+      if (input === this.held) continue;
+      if (input.type === "checkbox") input.checked = input.defaultChecked;
+      else {
+        const value = input.options ? input.querySelector("[selected]")?.value : input.defaultValue;
+        if (input.value !== value) input.value = value;
+      }
+    }
+  }
+
+  act(control, values = [], options = {}) {
+    const { action, args } = control.dataset;
+    const panel = control.closest("[data-panel]").dataset.panel;
+    if (action) this.line.act(panel, action, [...JSON.parse(args ?? "[]"), ...values], options);
+  }
+
+  touched(target) {
+    for (const menu of this.root.querySelectorAll("details[open]"))
+      if (!menu.contains(target)) menu.open = false;
+    if (this.player && target.type === "range") this.togglePlay();
+  }
+
+  clicked(target) {
+    const button = target.closest("button, summary");
+    if (!button) return target.matches("input[data-click]") && this.pick(target);
+    if ("play" in button.dataset) return this.togglePlay();
+    if ("enlarge" in button.dataset) return button.closest("section").classList.toggle("large");
+    if (button.classList.contains("closes")) button.closest("details").open = false;
+    this.act(button);
+  }
+
+  /** A click in a process's name selects it, as a click anywhere else on its row does. */
+  pick(input) {
+    this.act(input.parentElement.querySelector(input.dataset.click));
+  }
+
+  moved(input) {
+    if (!["range", "text"].includes(input.type)) return;
+    if (this.held !== input) this.line.beginGesture();
+    this.held = input;
+    if (input.type === "range") this.act(input, [input.valueAsNumber], { continued: true });
+  }
+
+  async changed(input) {
+    if (input === this.held) this.held = null;
+    if (input.type === "file") {
+      const [file] = input.files;
+      if (!file) return;
+      const buffers = file.size < MAX_UPLOAD_BYTES ? [await file.arrayBuffer()] : [];
+      input.closest("details").open = false;
+      input.value = "";
+      this.act(input, [file.name], { buffers });
+    } else if (input.type === "checkbox") this.act(input, [input.checked]);
+    else if (input.type !== "range") this.act(input, [input.value]);
+  }
+
+  pressed(event) {
+    if (event.key === "Escape") {
+      this.touched(this.root);
+      this.root.querySelector(".large")?.classList.remove("large");
+    }
+    const key = event.key.toLowerCase();
+    if (!(event.ctrlKey || event.metaKey) || event.target.type === "text") return;
+    if (key === "z" || key === "y") {
+      event.preventDefault();
+      const action = key === "y" || event.shiftKey ? "redo" : "undo";
+      this.root.querySelector(`[data-action="${action}"]`)?.click();
+    }
+  }
+
+  togglePlay() {
+    const slider = this.root.querySelector("input[type=range]");
+    clearInterval(this.player);
+    this.player = this.held = null;
+    if (!this.root.classList.toggle("playing")) return;
+    const [first, began] = [slider.valueAsNumber, performance.now()];
+    this.player = setInterval(() => {
+      const share = (performance.now() - began) / 1000 / PLAY_SECONDS;
+      slider.value = (first + share * slider.max) % slider.max;
+      this.moved(slider);
+    }, PLAY_INTERVAL_MS);
+  }
+}
