@@ -112,6 +112,18 @@ def test_a_free_packet_leaves_a_narrow_range_without_reflection():
         assert abs(fk.solve_quantum(model).psi(x, 8) - exact).max() < 1e-6
 
 
+def test_the_bound_state_of_a_sech_squared_well_only_turns():
+    model, x = fk.Model("-sech(x)**2", "sech(x)", duration=5), np.linspace(-6, 6, 100)
+    exact = np.exp(2.5j) / np.cosh(x) / np.sqrt(2)
+    assert abs(fk.solve_quantum(model).psi(x, 5) - exact).max() < 1e-6
+
+
+def test_a_model_that_no_grid_can_hold_says_so():
+    runaway = fk.Model("-x**4", duration=10, x_range=(-5000, 5000))
+    with pytest.raises(ValueError, match=r"does not settle|too many"):
+        fk.solve_quantum(runaway).psi(0.0, 10)
+
+
 @pytest.fixture
 def solves(tmp_path, monkeypatch):
     """Give the quantum results an empty folder, and count the times that they are computed."""

@@ -59,6 +59,13 @@ class Elements:
             whole[span, span] += block
         return whole[1:-1, 1:-1]
 
+    def energy(self, potential: Array, state: Array) -> tuple[float, float]:
+        """Return the mean and the standard deviation of p²/2 + V in a normalised `state`."""
+        pieces = np.einsum("eij,ej->ei", self.hamiltonian(potential), _with_left_bridges(state))
+        pieces[:-1, -1] += pieces[1:, 0]
+        mean = np.vdot(state, pieces[:, 1:]).real
+        return float(mean), float(np.linalg.norm(pieces[:, 1:] - mean * state))
+
     def wall_slope(self) -> Array:
         """Return the row that turns the first element's state into Ψ′ at the left wall."""
         return _lobatto()[2][0, 1:] / (self.radii[0] * np.sqrt(self.weights[0]))

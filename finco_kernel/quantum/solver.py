@@ -20,7 +20,7 @@ from ..solution import Solution
 from ..system import System
 from .atom import ACCURACIES, atom_problem
 from .evolution import Problem
-from .model import model_problem, settled_level
+from .model import model_problem, settled_levels
 
 LEAST_REACH = 256.0  # bohr. A wavefunction that is asked for farther out gets a box twice as long
 SPLINE_ORDER = 7
@@ -69,8 +69,8 @@ class QuantumSolution(Solution):
         if isinstance(self.system, Model):
             checks.choice("the side of a model", side, (1,))
             window = _window(self.system, x)
-            level = int(self._get(settled_level, self.system, window))
-            recipe = model_problem, self.system, window, level
+            levels = tuple(self._get(settled_levels, self.system, window).tolist())
+            recipe = model_problem, self.system, window, levels
         else:
             reach = LEAST_REACH * _doubling(x.max(initial=0) / LEAST_REACH)
             recipe = atom_problem, self._field(side), self.accuracy, reach
