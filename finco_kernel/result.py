@@ -202,4 +202,4 @@ class Result(Solution):
             from .flux import flux_dipole
 
             return flux_dipole(self.study, at, side, form)
-        return wavefunction_dipole(self.study, self.laser, at, side, form)
+        return wavefunction_dipole(self.study, at, side, form)

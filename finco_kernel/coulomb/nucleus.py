@@ -1,55 +1,56 @@
 """Smooth weights for trajectories close to the nucleus, in a field.
 
-Each collision has a pole of ξ′ and three caustics that sweep along the ridge as time goes on. Found
-afresh in each frame, their sectors make a(t) flicker, and the noise buries the cutoff. These
-factors stand in for them, and are smooth in time.
+In the τ plane round a collision, two caustics lie just below the real axis, and everything beneath
+them diverges. They are always there and always in the same place, so a fixed smooth edge does the
+work of their Stokes sectors, and does not flicker in time. Its two constants were chosen on
+field-free Coulomb waves, which are known in closed form.
 """
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import erfc, expit
 
 from ..arrays import Array
 from ..endpoints import Endpoints
 
-P = dict(
-    pole=0.4,
-    off=2.5,
-    behind=-2.5,
-    steep=3.0,
-    near=8.0,
-    young=0.3,
-    grow=0.1,
-    sig=-0.8,
-    old=1.1,
-    fade=0.1,
-)
+EDGE, EDGE_WIDTH = 0.7, 0.3  # in Im τ, for γ = 0.3 and zero energy
+BEHIND = -3.0  # the q̄ beyond which a trajectory has gone through the nucleus
+NEAR = 4.0  # the Re q within which the edge applies
+POLE = 0.25  # the |q| within which a mesh of labels cannot follow ξ′ ∝ 1/q²
+YOUNG, YOUNG_WIDTH = 0.3, 0.025  # periods after its birth until which a packet is the core, here
 
 
-def taper(ends: Endpoints, t: Array | float, period: float) -> Array:
-    """Return a weight from 0 to 1 for each end."""
-    centre = ends.centre
-    with np.errstate(all="ignore"):
-        weight = -np.expm1(-((abs(ends.q) / P["pole"]) ** 4))
-        weight *= np.exp(-((abs(ends.q - centre) / P["off"]) ** 6))
-        weight *= expit(P["steep"] * (centre - P["behind"]))
-        weight *= expit(-6 * (ends.sigma.real - P["sig"]))
-        weight *= expit(((t - ends.birth.real) / period - P["young"]) * 4 / P["grow"])
-        return np.nan_to_num(1 - (1 - weight) * expit(2 * (P["near"] - centre)))
+@np.errstate(all="ignore")
+def edge(q: Array, p: Array, gamma: float) -> Array:
+    """Return a weight from 0 to 1 that cuts off the divergence, and what lies behind the nucleus."""
+    k = np.sqrt(p * p - 2 / q)
+    tau = 2 / k * np.arctanh(k / p)
+    unit = (0.3 / gamma) ** (1 / 3)
+    depth = tau.imag * np.hypot(1 / unit, abs(k) / 1.8)  # the caustics close in as k grows
+    diverging = erfc((depth + EDGE) / EDGE_WIDTH) / 2 * expit(2 * (NEAR - q.real))
+    return np.nan_to_num((1 - diverging) * expit(3 * (q.real + p.imag / (2 * gamma) - BEHIND)))
 
 
-def limits(ends: Endpoints, width: Array | float) -> tuple[Array, Array]:
-    """Return `outside` and `width` of `mesh.needs`, relaxed where the taper will cut."""
-    with np.errstate(all="ignore"):
-        behind = P["behind"] - 6 / P["steep"] - ends.centre
-        return behind, width * np.maximum(1, (P["pole"] / abs(ends.q)) ** 2)
+@np.errstate(all="ignore")
+def taper(ends: Endpoints, t: float, period: float) -> Array:
+    """Return the weight of each end in the wavefunction."""
+    weight = np.ones(ends.q.shape)
+    near = ends.q.real < 4 * NEAR
+    ends = ends[near]
+    young = expit((YOUNG - (t - ends.birth.real) / period) / YOUNG_WIDTH)
+    weight[near] = (
+        edge(ends.q, ends.p, ends.gamma)
+        * -np.expm1(-((abs(ends.q) / POLE) ** 4))
+        * (1 - young * expit(2 * (1.5 * NEAR - ends.centre)))
+    )
+    return weight
+
+
+@np.errstate(all="ignore")
+def limits(ends: Endpoints, width: Array) -> tuple[Array, Array]:
+    """Return `outside` and `width` for `mesh.needs`, relaxed where the taper will cut."""
+    return BEHIND - 1 - ends.centre, width * np.maximum(1, (1.5 * POLE / abs(ends.q)) ** 2)
 
 
 def crowded(ends: Endpoints) -> Array:
     """Return which ends are among the caustics of a collision, or behind the nucleus."""
-    return (abs(ends.q) < 3) | (ends.centre < 0)
-
-
-def emitting(ends: Endpoints, t: Array, period: float) -> Array:
-    """Return a weight that fades out the late, faint and ever more finely folded returns."""
-    age = (t - ends.birth.real) / period
-    return expit((P["old"] - age) * 4 / P["fade"]) * (age > P["young"] - 2 * P["grow"])
+    return (abs(ends.q) < NEAR) | (ends.centre < 0)
