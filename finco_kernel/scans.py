@@ -25,6 +25,7 @@ from .laser import HARTREE_EV, Laser
 from .runtime.work import thread_count
 from .spectrum import FORMS, PADDING, WINDOWS
 from .study import Study
+from .validity import RangeWarning, laser_warnings
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -94,6 +95,9 @@ def scan(
     if failed := [error for error in errors if error]:
         message = f"{len(failed)} of {len(lasers)} points failed; see `error`. First: {failed[0]}"
         warnings.warn(message, stacklevel=2)
+    if doubtful := [note for note in notes if note]:
+        message = f"{len(doubtful)} of {len(lasers)} points are out of range; see `notes`"
+        warnings.warn(f"{message}. First: {doubtful[0]}", RangeWarning, stacklevel=2)
     return data
 
 
@@ -173,10 +177,9 @@ def _local_executor() -> Executor:
 
 
 def _compute(laser: Laser, form: str, window: str) -> Point:
-    study = Study.automatic(laser)
-    result = study.run()
-    spectrum = result.spectrum(form=form, window=window)
+    with warnings.catch_warnings(action="ignore", category=RangeWarning):
+        spectrum = Study.automatic(laser).run().spectrum(form=form, window=window)
     if not np.isfinite(spectrum.power).all():
         raise ArithmeticError("the spectrum is not finite")
-    notes = np.array(" ".join(result.notes(study.time)))
+    notes = np.array(" ".join(laser_warnings(laser)))
     return {"order": spectrum.order, "power": spectrum.power, "notes": notes}

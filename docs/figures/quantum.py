@@ -1,4 +1,4 @@
-"""Draw docs/img/quantum.png: `solve_quantum` beside the reference data, and at its two accuracies."""
+"""Draw docs/img/quantum.png: `solve_quantum` beside the reference, and at its two accuracies."""
 
 import sys
 from pathlib import Path
