@@ -13,7 +13,7 @@ from .coulomb.curves import return_curves, time_step
 from .flux import _kernel, _kinds, _shifts, free_part
 from .laser import Laser
 from .reconstruction.collision import STEP, X, near_wave
-from .region import bounding_box
+from .region import bounding_box, covered
 from .route import Route
 from .study import RETURNS, Process, Study
 
@@ -62,6 +62,8 @@ def _waves(study: Study, process: Process, atom: Atom, laser: Laser) -> Iterator
         leading = Route(route.loops, before)
         for curve in return_curves(laser, atom.dressed, leading, box, atom.bounds):
             chosen = counted[_kinds(curve, leading)] & free_part(curve)
+            if not (chosen & covered(process.regions, curve.label, margin=0.1)).any():
+                continue
             kernel = _kernel(curve.step)
             weight = np.convolve(chosen, kernel)[len(kernel) // 2 :][: len(chosen)]
             settings = study.gamma, study.resolution, process.regions

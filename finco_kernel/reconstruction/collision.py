@@ -66,12 +66,12 @@ def near_wave(
     passage = _passage(curve, atom, route, half, gamma, resolution)
     if len(passage.knots) < STENCIL:
         return np.zeros((len(curve.label), len(X)), complex)
-    # A region's edge is softened along the curve, or its own spectrum would bury the cutoff.
-    weights = gaussian_filter1d(covered(regions, passage.labels) * 1.0, 1.0, axis=0)
-    knot, node = np.nonzero((weights > 0) & (passage.coefficients != 0))
-    terms = (weights * passage.coefficients)[knot, node], passage.xi[knot, node]
-    psi = sum_frames(np.r_[-X[::-1], X], knot.astype(np.int32), len(weights), *terms, gamma)
-    envelope = CubicSpline(passage.knots, psi[:, len(X) :] - psi[:, len(X) - 1 :: -1])
+    knot, node = np.nonzero(covered(regions, passage.labels) & (passage.coefficients != 0))
+    terms = passage.coefficients[knot, node], passage.xi[knot, node]
+    psi = sum_frames(np.r_[-X[::-1], X], knot.astype(np.int32), len(passage.knots), *terms, gamma)
+    psi = psi[:, len(X) :] - psi[:, len(X) - 1 :: -1]
+    # Nodes cross a region's edge one by one, in steps whose own spectrum would bury the cutoff.
+    envelope = CubicSpline(passage.knots, gaussian_filter1d(psi, 1.0, axis=0, mode="nearest"))
     return envelope(np.arange(len(curve.label))) * curve.wave[:, None]
 
 
@@ -86,11 +86,13 @@ def _passage(
     z, area = _nodes(gamma, resolution)
     z = half * z.real + 1j * z.imag
     starts = atom.starts(labels, gamma)[0]
+    axis = z.shape[1] // 2
+    visits = np.r_[axis:-1:-1, axis : 2 * axis + 1, axis]  # each column's rows: down, then up
     swept = np.empty((len(knots), *z.shape, len(_FIELDS)), complex)
 
     def sweep(part: slice) -> None:
         recipe = route.loops, route.recollisions
-        _sweep(atom.batch(gamma, TOL), starts[part], *recipe, times[part], z, swept[part])
+        _sweep(atom.batch(gamma, TOL), starts[part], *recipe, times[part], z, visits, swept[part])
 
     in_chunks(sweep, len(knots), 4 * LANES, LANES)
     swept = swept.reshape(len(knots), z.size, -1)
@@ -126,14 +128,21 @@ def _nodes(gamma: float, resolution: float) -> tuple[Array, Array]:
 
 @entry
 def _sweep(
-    b: Batch, starts: Array, loops: int, recollisions: int, times: Array, z: Array, out: Array
+    b: Batch,
+    starts: Array,
+    loops: int,
+    recollisions: int,
+    times: Array,
+    z: Array,
+    visits: Array,
+    out: Array,
 ) -> None:
     """Take each trajectory to its collision at `times`, and from there to τ = z / √(1 + h).
 
     The root makes up for fast electrons, which are far away sooner. Each column is entered along
     the real axis, so that the branch cut of each caustic points down, into the divergence.
     """
-    origin, scale, drift, growth, unit = np.empty((5, LANES), np.complex128)
+    origin, scale, drift, growth, unit, on_axis = np.empty((6, LANES), np.complex128)
     for first in range(0, len(starts), LANES):
         load(b, starts, first)
         follow_route(b, loops, recollisions, 1)
@@ -147,13 +156,19 @@ def _sweep(
             growth[lane] = -0.5 * scale[lane] ** 3 * get(b.dh, lane)  # dscale/dlabel
             unit[lane] = inverse(inverse_root(b, lane))
         for column in range(z.shape[0]):
-            for row in range(-1, z.shape[1] + 1):
-                inside = 0 <= row < z.shape[1]
-                here = z[column, row] if inside else complex(z[column, 0].real)
+            for k, row in enumerate(visits):
+                here = z[column, row]
                 for lane in range(LANES):
                     b.wish[lane] = origin[lane] + here * scale[lane] - b.tau[lane]
                 shift(b)
-                for lane in range(min(LANES, len(starts) - first) if inside else 0):
+                for lane in range(min(LANES, len(starts) - first)):
+                    if k == 0:
+                        on_axis[lane] = inverse_root(b, lane)
+                    elif (
+                        row == visits[0]
+                        and (inverse_root(b, lane) * inverse(on_axis[lane])).real < 0
+                    ):
+                        b.sign[lane] *= -1  # the way back passed a caustic on its other side
                     u, node = get(b.u, lane), out[first + lane, column, row]
                     q = u * u
                     node[_TIME], node[_ACTION] = get(b.t, lane), get(b.action, lane)
