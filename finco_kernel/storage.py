@@ -62,7 +62,8 @@ def loads(content: str | bytes, name: str = "the study") -> Study:
         tree = _parse(content if isinstance(content, str) else _text(content))
         if not isinstance(tree, dict) or tree.pop("format", None) != FORMAT:
             raise ValueError(f'it is not a study, as it lacks "format": "{FORMAT}"')
-        version = checks.integer("version", tree.pop("version", None), 1, 10**9)
+        version = _decode(int, tree.pop("version", None), "version")
+        checks.integer("version", version, 1, 10**9)
         if version > VERSION:
             raise ValueError(
                 f"version {version} is newer than version {VERSION}, the last that this finco "
@@ -140,6 +141,8 @@ def _decode(kind: Any, value: Any, where: str) -> Any:
         if not isinstance(value, list) or len(value) != 2:
             raise ValueError(f"{where} must be [real, imaginary], got {value!r}")
         return complex(*(checks.number(f"each part of {where}", part) for part in value))
+    if kind is int and isinstance(value, float) and value.is_integer():
+        return int(value)  # JSON does not tell 3.0 from 3
     return value
 
 

@@ -4,6 +4,7 @@ import json
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -12,6 +13,7 @@ import finco_kernel as fk
 from finco_kernel import checks, storage, study
 from finco_kernel.laser import ENVELOPES
 from finco_kernel.route import Detour
+from finco_kernel.runtime import memory
 from finco_kernel.spectrum import FORMS, WINDOWS
 
 VERSION_1 = Path(__file__).parent / "data/studies"
@@ -49,7 +51,9 @@ processes = st.builds(
     fk.Process,
     st.text(min_size=1, max_size=20).filter(str.strip),
     routes,
-    st.lists(st.builds(fk.Region, st.lists(points, min_size=3, max_size=5), st.booleans()), max_size=3),
+    st.lists(
+        st.builds(fk.Region, st.lists(points, min_size=3, max_size=5), st.booleans()), max_size=3
+    ),
     enabled=st.booleans(),
     side=st.sampled_from([1, -1]),
     repeat=st.booleans(),
@@ -157,6 +161,10 @@ def test_a_file_cut_anywhere_says_so(encoding):
             storage.loads(content[:length], "cut.json")
 
 
+def test_whole_numbers_may_have_a_point():
+    assert storage.loads(json.dumps(json.loads(TEXT, parse_int=float))) == STUDY
+
+
 def test_a_legacy_code_page_is_not_guessed():
     with pytest.raises(ValueError, match=r"line \d+ is not UTF-8"):
         storage.loads(TEXT.encode("cp1252", "ignore"))
@@ -201,3 +209,27 @@ def test_saving_keeps_a_link_and_the_permissions(tmp_path):
 def test_saving_to_a_missing_folder_says_so(tmp_path):
     with pytest.raises(FileNotFoundError, match="there is no folder"):
         STUDY.save(tmp_path / "absent/a.json")
+
+
+def kept(old, new):
+    """Return whether the JSON tree `new` says all that `old` does. It may have more fields."""
+    if isinstance(old, dict):
+        return all(kept(value, new[key]) for key, value in old.items() if key != "version")
+    if isinstance(old, list):
+        return len(old) == len(new) and all(map(kept, old, new))
+    return old == new
+
+
+@pytest.mark.parametrize(
+    "kind", ["field-free", "position-manifold", "dressed-two-colour", "model", "model-detours"]
+)
+def test_version_1_files_open_for_ever_and_saving_changes_no_result(kind, tmp_path):
+    path = VERSION_1 / f"{kind}.json"
+    opened = fk.load(path)
+    opened.save(tmp_path / "again.json")
+    assert kept(*(json.loads(file.read_bytes()) for file in (path, tmp_path / "again.json")))
+    x = np.linspace(*opened.system.x_range, 200)
+    psi = opened.run().psi(x, opened.time)
+    memory.forget_all()
+    assert np.array_equal(fk.load(tmp_path / "again.json").run().psi(x, opened.time), psi)
+    assert 0.1 < abs(psi).max() < 2
