@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .coulomb.atom import Atom
 from .endpoints import Status
 from .reconstruction.mesh import DIVERGING
 from .reconstruction.source import Source
@@ -14,6 +15,7 @@ from .study import Process
 if TYPE_CHECKING:
     from .result import Result
 
+NORM_SLACK = 0.15
 _WHY_EMPTY = {
     Status.OK: "its region holds no ridge. Lasso a bright part of the map, or change its loops",
     Status.NO_SINGULARITY: "its trajectories do not meet the singularity times that its route "
@@ -50,6 +52,14 @@ def advise(result: Result, t: float) -> tuple[str, ...]:
         if (status == Status.OK and len(active) <= 3) or len(empty) == len(active):
             why = _WHY_EMPTY.get(status, _FAILING)
             notes.append(f"“{process.name}” gives nothing at this time: {why}.")
+    if not isinstance(study.system, Atom) and active and not notes:
+        x = np.linspace(*study.system.x_range, 1000)
+        norm = np.trapezoid(abs(result.psi(x, t)) ** 2, x)
+        if abs(norm - 1) > NORM_SLACK:
+            notes.append(
+                f"∫|Ψ|² is {norm:.2g} over the positions shown, where a whole packet has 1. Try an "
+                "earlier time, another γ, or a process that loops a singularity time."
+            )
     if laser is not None:
         from .validity import laser_warnings
 

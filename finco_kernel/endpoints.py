@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -61,22 +62,22 @@ class Endpoints:
     def _map(self, change: Callable[[Array], Any]) -> Endpoints:
         return replace(self, **{f.name: change(getattr(self, f.name)) for f in fields(self)[1:]})
 
-    @property
+    @cached_property
     def xi(self) -> Array:
         """ξ = 2γq − ip, which labels the Gaussian at q̄ = Re ξ / 2γ with momentum p̄ = −Im ξ."""
         return 2 * self.gamma * self.q - 1j * self.p
 
-    @property
+    @cached_property
     def dxi(self) -> Array:
         """ξ′, the derivative of ξ by the label. It vanishes at a caustic."""
         return 2 * self.gamma * self.dq - 1j * self.dp
 
-    @property
+    @cached_property
     def centre(self) -> Array:
         """q̄, the real position of the Gaussian."""
         return self.q.real + self.p.imag / (2 * self.gamma)
 
-    @property
+    @cached_property
     def sigma(self) -> Array:
         """σ = iS + (p² − p̄²) / 4γ."""
         return 1j * self.action + (self.p**2 - self.xi.imag**2) / (4 * self.gamma)
@@ -87,7 +88,7 @@ class Endpoints:
         with np.errstate(over="ignore", invalid="ignore"):
             return (8 * self.gamma * np.pi) ** 0.25 * self.prefactor * np.exp(self.sigma)
 
-    @property
+    @cached_property
     def height(self) -> Array:
         """ln |K|, less the spike that ξ′^(−½) has at a caustic."""
         with np.errstate(all="ignore"):

@@ -14,16 +14,17 @@ from ..laser import Laser
 from ..region import Box
 from ..route import Contour, Route
 from ..runtime.lanes import LANES
+from ..runtime.memory import look_up
 from ..runtime.work import checkpoint, in_chunks
 from ..system import Trace
-from .batch import Batch, new_batch
+from .batch import START, Batch, new_batch
 from .starts import dressed_starts, position_starts
 from .tracing import Probe
-from .travel import travel_contour, travel_route
+from .travel import land, travel_contour, travel_on
 
 MANIFOLDS = ("position", "dressed")
 FIELD_FREE_DURATION = 16 * math.pi  # four turns of the ground state's phase
-CHUNK = 4000  # loops and output times, summed over trajectories, that take a few milliseconds
+CHUNK = 5000  # loops and output times, summed over trajectories, that take a few milliseconds
 DRAWING_TOL = 1e-10
 
 
@@ -111,20 +112,36 @@ class Atom:
         With `prune`, a trajectory in a field is NOT_YET or PASSED at times when it is far behind
         the nucleus, where it adds nothing to the wavefunction.
         """
-        times, prune = np.array(times, float), prune and self.driven
+        _require_loops(route)
+        times = np.array(times, float)
         ends = np.empty((len(labels), len(times)), END)
-        recipe = route.loops, route.recollisions, route.turns
+        if prune:  # the pipeline asks for the same labels at many times
+            key = self, route, gamma, tol
+            landed = look_up(key, labels, START, lambda new: self._land(new, route, gamma, tol))
+        else:
+            landed = self._land(labels, route, gamma, tol)
 
         def work(chunk: slice) -> None:
-            starts, amplitude = self.starts(labels[chunk], gamma)
-            travel_route(self.batch(gamma, tol), starts, *recipe, times, prune, ends[chunk])
-            if self.dressed:
-                with np.errstate(all="ignore"):
-                    ends["prefactor"][chunk] *= amplitude[:, None]
+            travel_on(
+                self.batch(gamma, tol), landed[chunk], times, prune and self.driven, ends[chunk]
+            )
 
-        effort = 2 + route.loops + 3 * route.recollisions + len(times) // 10
-        in_chunks(work, len(labels), CHUNK // effort, LANES)
+        effort = 1 + times.max(initial=0) / 100 + len(times) / 10
+        in_chunks(work, len(labels), int(CHUNK / effort), LANES)
         return Endpoints.unpack(ends, gamma)
+
+    def _land(self, labels: Array, route: Route, gamma: float, tol: float) -> Array:
+        """Return the trajectories where their route meets the real axis of time."""
+        starts, amplitude = self.starts(labels, gamma)
+        starts["amplitude"] = amplitude
+
+        def work(chunk: slice) -> None:
+            land(
+                self.batch(gamma, tol), starts[chunk], route.loops, route.recollisions, route.turns
+            )
+
+        in_chunks(work, len(labels), CHUNK // (2 + route.loops + 3 * route.recollisions), LANES)
+        return starts
 
     def follow(
         self, labels: Array, contour: Contour, gamma: float, tol: float, signed: bool = True
@@ -153,6 +170,7 @@ class Atom:
 
     def trace(self, label: complex, path: Route | Contour, t: float) -> Trace:
         """Record one trajectory along a route to the real time `t`, or along a contour."""
+        _require_loops(path)
         return self._probe(label).trace(path, t)
 
     def sheet(self, label: complex, path: Route | Contour, t: float, times: Array) -> Array:
@@ -163,3 +181,8 @@ class Atom:
         gamma = 1.0  # a drawing does not depend on it
         starts, _ = self.starts(np.array([label], complex), gamma)
         return Probe(self.batch(gamma, DRAWING_TOL), starts)
+
+
+def _require_loops(path: Route | Contour) -> None:
+    if isinstance(path, Route) and path.detours:
+        raise ValueError("an atom's route counts loops and recollisions; detours are for models")

@@ -17,8 +17,12 @@ MAX_STRIDE = 0.5  # in τ: the phase of u⁴ξ′ must turn by well under π bet
 LOG_LENGTH = 30_000
 
 VARIABLES = ("u", "v", "h", "t", "action", "du", "dv", "dh", "dt")
-START = np.dtype([(name, complex) for name in (*VARIABLES, "root")])
-"""Initial values. `root` is √(u⁴ξ′) on the manifold's own branch."""
+START = np.dtype(
+    [(name, complex) for name in (*VARIABLES, "root", "birth", "amplitude")]
+    + [("earliest", float), ("status", int)]
+)
+"""A trajectory at rest. `root` is √(u⁴ξ′) on its own branch. The fields after that are set only
+for one that has made its route's loops, and waits on the real axis of time."""
 
 POINT = np.dtype(
     [(name, complex) for name in ("tau", "t", "u", "v", "h")]
@@ -79,7 +83,7 @@ LEAD = 20.0
 
 def new_batch(laser: Laser | None, dressed: bool, gamma: float, tol: float) -> Batch:
     """Return working memory for trajectories in this field."""
-    batch = aligned(_BATCH)
+    batch = aligned(_BATCH, _BATCH.itemsize - _BATCH["log"].itemsize)
     batch["gamma"], batch["tol"], batch["max_stride"], batch["logged"] = gamma, tol, MAX_STRIDE, -1
     batch["dressed"], batch["horizon"] = dressed, 1e3
     if laser is not None and laser.field:

@@ -7,6 +7,7 @@ line through that zero in τ. Bound motion is harmonic in τ, with frequency Ω 
 import cmath
 import math
 
+from ..arrays import Array
 from ..endpoints import Status
 from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import LANES, get, inverse, norm
@@ -28,7 +29,7 @@ SEEK_STEP = 8.0  # the longest step in t when looking for one
 BOUNCE = 2.3  # in τ: past a recollision and the zeros of ξ′ round it
 
 
-@entry
+@compiled
 def shift(b: Batch) -> None:
     """Take each lane's `wish`, a straight step in τ."""
     for _ in range(MAX_STRIDES):
@@ -39,6 +40,15 @@ def shift(b: Batch) -> None:
 
 
 @entry
+def visit(b: Batch, taus: Array) -> None:
+    """Take every lane through the points `taus`, in straight steps."""
+    for tau in taus:
+        for lane in range(LANES):
+            b.wish[lane] = tau - b.tau[lane]
+        shift(b)
+
+
+@compiled
 def quarter_orbit(b: Batch) -> None:
     """Step π/2Ω: from a turning point to about the next collision, or from there to the next."""
     for lane in range(LANES):
@@ -94,7 +104,7 @@ def go_to_time(b: Batch) -> None:
     _give_up(b)
 
 
-@entry
+@compiled
 def descend(b: Batch, lead: float) -> None:
     """Go straight to the real axis of time, meeting it `lead` later than now."""
     for lane in range(LANES):

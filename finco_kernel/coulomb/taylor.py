@@ -67,16 +67,17 @@ def stride(b: Batch) -> None:
     for lane in range(LANES):
         wish, offset = b.wish[lane], get(b.offset, lane)
         size = norm(wish)
-        if b.status[lane] == OK and size != 0:
+        if b.status[lane] != OK or size == 0:
+            continue
+        step = wish if size < b.max_stride**2 else wish * (b.max_stride / math.sqrt(size))
+        if norm(offset + step) > b.radius[lane] ** 2:  # stop at the edge
             along = (offset * wish.conjugate()).real
             room = max(b.radius[lane] ** 2 - norm(offset), 0.0)
-            edge = (math.sqrt(along * along + size * room) - along) / size
-            share = min(1.0, b.max_stride / math.sqrt(size))
-            b.stale |= edge < share
-            step = wish * min(share, edge)
-            put(b.offset, lane, offset + step)
-            b.tau[lane] += step
-            b.wish[lane] = wish - step if min(share, edge) < 1 else 0j
+            step = wish * ((math.sqrt(along * along + size * room) - along) / size)
+            b.stale = True
+        put(b.offset, lane, offset + step)
+        b.tau[lane] += step
+        b.wish[lane] = wish - step
     _evaluate(b)
     _log(b)
 

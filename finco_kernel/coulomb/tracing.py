@@ -11,7 +11,7 @@ from ..runtime.lanes import LANES
 from ..runtime.work import checkpoint
 from ..system import Singularity, Stage, Trace
 from .batch import MAX_STRIDE, Batch
-from .steps import go_to_time, seek_collision, settle_on_collision, shift
+from .steps import go_to_time, seek_collision, settle_on_collision, visit
 from .taylor import load
 from .travel import follow_route, orbit, record, travel_contour
 
@@ -102,9 +102,7 @@ class Probe:
         load(self._batch, self._start, 0)
 
     def _visit(self, taus: Array) -> None:
-        for tau in taus:
-            self._batch["wish"] = tau - self._batch["tau"]
-            shift(self._batch)
+        visit(self._batch, np.array(taus, complex))
 
     def _settle(self) -> tuple[complex, complex]:
         """Return t and τ of the nearest collision, or raise LookupError."""

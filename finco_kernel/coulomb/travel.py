@@ -21,9 +21,9 @@ from .steps import (
 )
 from .taylor import OK, inverse_root, load
 
-# Near the nucleus a trajectory counts both looped and not. This long before its recollision the
-# looped one is still far out at q < 0, and this long after it the other has gone there.
-LINGER = 14.0
+# At the nucleus a trajectory counts both looped and not. This long before its recollision the
+# looped one is still behind the nucleus, and this long after it the other has gone there.
+LINGER = 2.0
 RECOLLISION_LEAD = 3.0  # how much later than its bounce a route is back on the real axis
 
 
@@ -77,31 +77,39 @@ def follow_route(b: Batch, loops: int, recollisions: int, turns: int) -> None:
 
 
 @entry
-def travel_route(
-    b: Batch,
-    starts: Array,
-    loops: int,
-    recollisions: int,
-    turns: int,
-    times: Array,
-    prune: bool,
-    ends: Array,
-) -> None:
-    """Fill `ends`, shaped (starts, times). With `prune`, skip what another process covers."""
+def land(b: Batch, starts: Array, loops: int, recollisions: int, turns: int) -> None:
+    """Move `starts` along a route as far as the real axis of time, in place."""
     for first in range(0, len(starts), LANES):
         load(b, starts, first)
         follow_route(b, loops, recollisions, turns)
+        for lane in range(min(LANES, len(starts) - first)):
+            rest = starts[first + lane]
+            rest.u, rest.v, rest.h = get(b.u, lane), get(b.v, lane), get(b.h, lane)
+            rest.du, rest.dv, rest.dh = get(b.du, lane), get(b.dv, lane), get(b.dh, lane)
+            rest.t, rest.dt, rest.action = get(b.t, lane), get(b.dt, lane), get(b.action, lane)
+            rest.root, rest.birth = inverse(inverse_root(b, lane)), b.birth[lane]
+            rest.earliest, rest.status = b.earliest[lane], b.status[lane]
+
+
+@entry
+def travel_on(b: Batch, landed: Array, times: Array, prune: bool, ends: Array) -> None:
+    """Fill `ends`, shaped (landed, times). With `prune`, skip what another process covers."""
+    for first in range(0, len(landed), LANES):
+        load(b, landed, first)
         b.linger = LINGER if prune else math.inf
+        for lane in range(LANES):
+            rest = landed[min(first + lane, len(landed) - 1)]
+            b.status[lane], b.birth[lane] = rest.status, rest.birth
+            b.earliest[lane] = rest.earliest if prune else -math.inf
         for k, t in enumerate(times):
             for lane in range(LANES):
-                early = prune and t < b.earliest[lane]
-                b.goal[lane] = get(b.t, lane) if early else t
+                b.goal[lane] = get(b.t, lane) if t < b.earliest[lane] else t
             go_to_time(b)
-            for lane in range(min(LANES, len(starts) - first)):
-                status = b.status[lane]
-                if status == OK and prune and t < b.earliest[lane]:
-                    status = Status.NOT_YET.value
-                record(b, lane, status, ends[first + lane, k])
+            for lane in range(min(LANES, len(landed) - first)):
+                early = b.status[lane] == OK and t < b.earliest[lane]
+                end = ends[first + lane, k]
+                record(b, lane, Status.NOT_YET.value if early else b.status[lane], end)
+                end.prefactor *= landed[first + lane].amplitude
 
 
 @entry

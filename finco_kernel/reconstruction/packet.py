@@ -15,6 +15,7 @@ from .source import Source
 from .stokes import Caustic
 from .survey import Survey, survey
 
+UNRESOLVED = 3.0  # a node whose cell is this much too wide lies by a pole, and would be a spike
 NODES, NODE_WEIGHTS = gauss_nodes(5)
 NEAREST_CORNER = abs(NODES[:, None] - CORNERS).argmin(axis=1)
 
@@ -65,7 +66,10 @@ def packet(
     with np.errstate(all="ignore"):
         size = np.exp(np.minimum(ends.height, 100)) * kept
         if stokes and found.treated:
-            size[diverging(ends)] = 0
+            size[
+                diverging(ends)
+                | (abs(ends.dxi) * mesh.sizes[:, None] > UNRESOLVED * source.cell_width)
+            ] = 0
         counts = size > np.exp(source.floor - 2)
         ends, kept, area = ends[counts], kept[counts], area[counts]
         overflow = np.maximum(ends.height - 100, 0)  # keep a diverging sum finite

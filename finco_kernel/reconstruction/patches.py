@@ -14,7 +14,7 @@ from ..endpoints import Endpoints
 from .mesh import CORNERS, Mesh
 
 DEGREE = 7
-SMOOTH = 1e-3  # the last two terms at a corner; the error inside is far smaller
+SMOOTH = 2e-3  # the last two terms at a corner; the error inside is far smaller
 
 _DERIVATIVE = polyder(np.eye(DEGREE + 1))
 _FIT = np.linalg.inv(
@@ -24,7 +24,7 @@ _FIT = np.linalg.inv(
 
 @dataclass(frozen=True)
 class Patches:
-    """Coefficients, shaped (cells, 8), in z = (label − centre) / size. Use those that are `smooth`."""
+    """Coefficients, shaped (cells, 8), in z = (label − centre) / size. Trust those `smooth`."""
 
     mesh: Mesh
     gamma: float
@@ -34,7 +34,7 @@ class Patches:
     smooth: Array
 
     @classmethod
-    def fit(cls, mesh: Mesh, vertices: Endpoints) -> "Patches":
+    def fit(cls, mesh: Mesh, vertices: Endpoints, resolution: float) -> "Patches":
         """Return the patches through the trajectories at the mesh's `vertices`."""
 
         def fit(value: Array, slope: Array) -> Array:
@@ -45,7 +45,7 @@ class Patches:
         q, p = fit(vertices.q, vertices.dq), fit(vertices.p, vertices.dp)
         action = fit(vertices.action, vertices.p * vertices.dq)
         last = (abs(q) + abs(p) + abs(action))[:, -2:] @ abs(CORNERS[0]) ** np.array([6, 7])
-        return cls(mesh, vertices.gamma, q, p, action, last < SMOOTH)
+        return cls(mesh, vertices.gamma, q, p, action, last < SMOOTH / min(resolution, 1) ** 3)
 
     def at(self, z: Array) -> tuple[Array, ...]:
         """Return q, p, S, dq and dp at the same points `z` of every cell: shape (cells, points)."""

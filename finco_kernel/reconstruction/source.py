@@ -15,6 +15,7 @@ from ..study import Process, Study
 from ..system import System
 
 TOL = 1e-6  # of each step; the integrator's own safety factor leaves errors near 1e-6
+CELL_WIDTH = 4.0  # in ξ, in units of √γ
 FAINTEST = 1e-8  # the |K| below which a model's trajectories are dropped
 FAINTEST_ATOM = 1e-3  # the same, relative to the largest: the method's own error is far above it
 COULOMB_GAIN = 2.0  # roughly what the Coulomb tail adds to Keldysh's exponent
@@ -55,7 +56,13 @@ class Source:
     @property
     def floor(self) -> float:
         """The ln |K| below which a trajectory does not matter."""
-        return self.ceiling + math.log(FAINTEST_ATOM if isinstance(self.system, Atom) else FAINTEST)
+        faintest = FAINTEST_ATOM if isinstance(self.system, Atom) else FAINTEST
+        return self.ceiling + math.log(faintest / self.resolution)
+
+    @property
+    def cell_width(self) -> float:
+        """The widest that a cell's image in ξ should be."""
+        return CELL_WIDTH * math.sqrt(self.gamma / self.resolution)
 
     def travel(self, labels: Array, times: Array) -> Endpoints:
         """Return the ends, shaped (labels, times)."""
@@ -64,11 +71,13 @@ class Source:
     def recall(self, labels: Array, t: float) -> Endpoints:
         """Return the ends at time `t`, propagating only the labels that are new."""
         key = self.system, self.route, self.gamma, t
-        records = look_up(key, labels, END, lambda new: self.travel(new, np.array([t])).pack())
+        records = look_up(
+            key, labels, END, lambda new: self.travel(new, np.array([t])).pack()[:, 0]
+        )
         return Endpoints.unpack(records, self.gamma)
 
-    def taper(self, ends: Endpoints, t: Array | float) -> Array:
-        """Return a weight from 0 to 1 for each end. It differs from 1 only near a driven nucleus."""
+    def taper(self, ends: Endpoints, t: float) -> Array:
+        """Return a weight from 0 to 1 for each end, which is 1 except near a driven nucleus."""
         laser = self.system.laser
         if laser is None or not self.driven:
             return np.ones(ends.q.shape)

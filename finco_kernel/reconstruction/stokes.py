@@ -22,7 +22,9 @@ from ..study import Overrule
 # three look alike, and much beyond 12 the cubic no longer holds.
 FAN_F = np.array([2.0, 4.0, 7.0, 12.0])
 FAN_ANGLES = np.radians([-24.0, -12.0, 0.0, 12.0, 24.0])
-LOCAL = 1.1  # |ln(q̃ / (label − label*))| at which the fold is no guide, and its sector fades out
+# A sector fades out where the fold is no guide any more, or a faint caustic's would cut into the
+# main ridge. What still diverges beyond that is found by its height.
+DISTORTED = 1.1  # |ln(q̃ / (label − label*))|
 CLEAR_MARGIN = 0.5  # in ln |K|: a smaller lead over the second direction is ambiguous
 
 
@@ -38,6 +40,7 @@ class Caustic:
     xi: complex
     curvature: complex  # ξ″
     cubic: complex  # F / q̃³
+    extent: float  # of its sector, in units of `scale`
     removed: float | None = None
     ambiguous: bool = False
 
@@ -66,7 +69,9 @@ class Caustic:
         size, turn = abs(z) ** 3, 3 * angle  # F = size · e^(i turn)
         berry = np.sqrt(size) * np.sin(turn) / np.sqrt(2 * abs(np.cos(turn)))
         distortion = np.log(abs(z) * self.scale / abs(labels - self.label))
-        return np.nan_to_num(1 - erfc(-berry) / 2 * np.exp(-((distortion / LOCAL) ** 8)), nan=1.0)
+        distance = abs(labels - self.label) / self.scale
+        local = np.exp(-((distortion / DISTORTED) ** 8) - (distance / self.extent) ** 12)
+        return np.nan_to_num(1 - erfc(-berry) / 2 * local, nan=1.0)
 
     def overruled(self, direction: float | None) -> "Caustic":
         """Return the caustic with the sector nearest `direction` removed, or with none."""

@@ -1,4 +1,4 @@
-"""The lie of the land for one process at one time: its mesh, and what the Stokes treatment keeps."""
+"""One process at one time: its mesh, its caustics, and what the Stokes treatment keeps."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array
+from ..coulomb.atom import Atom
 from ..endpoints import Endpoints
 from ..region import Region
 from ..runtime.memory import remembered
@@ -16,11 +17,12 @@ from .patches import Patches
 from .source import Source
 from .stokes import Caustic, judge, overrule
 
-CELL_WIDTH = 4.0  # the widest cell in ξ, in units of √γ
 ROUGH_SHRINK = 4.0  # a cell that no polynomial fits is split until it is this much narrower,
 ROUGH_DEPTH = 3.0  # if its ln |K| is this near the top of what matters
 MOST_CAUSTICS = 24  # the heaviest; more than these means a chaotic patch that no treatment mends
 UNSEEN = 6.0  # how much wider a cell may be far outside the positions asked for
+EXTENT = 2.0  # of a sector on a broad hill, in its caustic's scale; thin ridges need no such limit
+FAIR_SHARE = 0.05  # of the largest hill's norm
 IMPOSSIBLE = 1.0  # ln |K| of a summit that no normalised state can have
 
 
@@ -68,7 +70,7 @@ def survey(
     """Mesh the `regions` for the positions in `window`, and find and judge their caustics."""
     mesh = _mesh(source, t, regions, window)
     vertices = source.recall(mesh.vertices, t)
-    patches = Patches.fit(mesh, vertices)
+    patches = Patches.fit(mesh, vertices, source.resolution)
     caustics = judge(_caustics(source, t, patches), lambda labels: source.recall(labels, t))
     caustics = overrule(caustics, overrules)
 
@@ -80,30 +82,36 @@ def survey(
         touched = np.unique(mesh.corners[reach])
         kept[touched] *= weight[touched]
     with np.errstate(divide="ignore"):
-        heights = vertices.height + np.log(kept * source.taper(vertices, t))
-    sliding = _below_divergence(mesh, np.nan_to_num(heights, nan=-np.inf))
+        heights = np.nan_to_num(vertices.height + np.log(source.taper(vertices, t)), nan=-np.inf)
+        sliding = _below_divergence(mesh, heights + np.log(kept))
+    if not isinstance(source.system, Atom):  # whose separate ridges are the user's to choose
+        sliding |= _on_islands(patches, vertices, kept * ~sliding)
     sliding &= all(caustic.removed is not None for caustic in caustics)  # show what was asked for
     lost = sliding[mesh.corners].any(axis=1)
     seen = ~(_beyond(source, vertices, window)[mesh.corners] > 0).all(axis=1)
+    # A cell that no polynomial fits costs a trajectory for each node, which a faint one is not worth.
+    seen &= patches.smooth | (heights[mesh.corners] > (source.floor + source.ceiling) / 2 - 1).any(
+        axis=1
+    )
     return Survey(mesh, vertices, patches, tuple(caustics), reaches, lost, seen, kept * ~sliding)
 
 
 def _mesh(
     source: Source, t: float, regions: tuple[Region, ...], window: tuple[float, float]
 ) -> Mesh:
-    width = CELL_WIDTH * np.sqrt(source.gamma / source.resolution)
-
     def ask(cells: Mesh) -> Array:
         ends = source.recall(cells.vertices, t)
         column = ends[:, None]
         # Out of sight, cells need only be fine enough to show the caustics.
         coarse = np.clip(_beyond(source, column, window) * np.sqrt(source.gamma) / 2, 1, UNSEEN)
-        asked = needs(column, column.height - source.floor, *source.limits(column, width * coarse))
+        asked = needs(
+            column, column.height - source.floor, *source.limits(column, source.cell_width * coarse)
+        )
         heights = ends.height[cells.corners].max(axis=1)
         heavy = (heights > source.ceiling - ROUGH_DEPTH) & (heights < IMPOSSIBLE)
         heavy &= (coarse[cells.corners, 0] == 1).any(axis=1)
         asked = asked[cells.corners]
-        asked["size"][heavy & ~Patches.fit(cells, ends).smooth] /= ROUGH_SHRINK
+        asked["size"][heavy & ~Patches.fit(cells, ends, source.resolution).smooth] /= ROUGH_SHRINK
         return asked
 
     return build_mesh(ask, regions, source.system.bounds, source.resolution)
@@ -128,9 +136,10 @@ def _caustics(source: Source, t: float, patches: Patches) -> list[Caustic]:
     ends = source.recall(labels + 0.05 * abs(cubic) ** (-1 / 3), t)
     with np.errstate(all="ignore"):
         heights = np.where(source.tapered(ends), -np.inf, ends.height)
+    extent = np.inf if source.driven else EXTENT
     found: list[Caustic] = []
     for k in np.argsort(-heights):
-        new = Caustic(*(complex(array[k]) for array in (labels, xi, curvature, cubic)))
+        new = Caustic(*(complex(array[k]) for array in (labels, xi, curvature, cubic)), extent)
         fresh = all(abs(new.label - old.label) > 0.05 * new.scale for old in found)
         if source.floor < heights[k] < DIVERGING and fresh and len(found) < MOST_CAUSTICS:
             found.append(new)
@@ -163,3 +172,20 @@ def _below_divergence(mesh: Mesh, heights: Array) -> Array:
     while (summit != summit[summit]).any():
         summit = summit[summit]
     return heights[summit] > IMPOSSIBLE
+
+
+def _on_islands(patches: Patches, vertices: Endpoints, kept: Array) -> Array:
+    """Return the vertices cut off from every hill that holds a fair share of real trajectories."""
+    mesh = patches.mesh
+    sound = patches.smooth & (kept[mesh.corners].min(axis=1) > 0.01)
+    pieces = _pieces(len(kept), mesh.edges(sound))
+    real = abs(vertices.q - vertices.centre) * np.sqrt(vertices.gamma) < 1
+    density = np.nan_to_num(
+        real * kept**2 * np.exp(2 * np.minimum(vertices.height, 0)) * abs(vertices.dxi) ** 2
+    )
+    norms = density[mesh.corners].min(axis=1) * mesh.sizes**2 * sound
+    shares = np.bincount(pieces[mesh.corners[:, 0]], norms, len(kept))
+    mainland = shares[pieces] >= FAIR_SHARE * shares.max(initial=0)
+    cut_off = np.ones(len(kept), bool)
+    cut_off[mesh.corners[mainland[mesh.corners].any(axis=1)]] = False
+    return cut_off

@@ -144,9 +144,10 @@ rows: Any = intrinsic(_view)
 zero: Any = intrinsic(_nothing)
 
 
-def aligned(dtype: np.dtype[Any]) -> Any:
-    """Return a zeroed record that starts on a cache line, where vector loads are fastest."""
-    raw = np.zeros(dtype.itemsize + 64, np.uint8)
+def aligned(dtype: np.dtype[Any], zeroed: int | None = None) -> Any:
+    """Return a record on a cache line, where loads are fastest. Its first `zeroed` bytes are 0."""
+    raw = np.empty(dtype.itemsize + 64, np.uint8)
+    raw[: None if zeroed is None else zeroed + 64] = 0
     skip = -raw.ctypes.data % 64
     return raw[skip : skip + dtype.itemsize].view(dtype)[0]
 

@@ -1,9 +1,11 @@
 """One memory budget for every cached stage of the pipeline."""
 
 import threading
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import wraps
+from itertools import repeat
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -14,16 +16,17 @@ from ..arrays import Array
 F = TypeVar("F", bound=Callable[..., Any])
 
 BUDGET_BYTES = 300_000_000
+MOST_ROWS = 150_000  # a table that has grown past this starts afresh
 _OVERHEAD_BYTES = 4000  # of a key and its small objects
-_ROW_BYTES = 150  # the same, for one row of a table
+_ROW_BYTES = 110  # the same, for one row of a table
 
 
 def _size(value: Any) -> int:
     """Return the bytes of the arrays in `value`, a nest of tuples, lists and dataclasses."""
     if isinstance(value, np.ndarray):
         return value.nbytes
-    if isinstance(value, dict):  # a table of `look_up`
-        return sum(map(len, value.values())) + _ROW_BYTES * len(value)
+    if isinstance(value, dict):  # the index of a table
+        return _ROW_BYTES * len(value)
     if isinstance(value, tuple | list):
         return sum(map(_size, value))
     return _size(list(vars(value).values())) if hasattr(value, "__dataclass_fields__") else 0
@@ -66,17 +69,43 @@ def remembered(function: F) -> F:
 
 
 def look_up(
-    key: Hashable, items: Array, dtype: np.dtype[Any], compute: Callable[[Array], Iterable[Array]]
+    key: Hashable, labels: Array, dtype: np.dtype[Any], compute: Callable[[Array], Array]
 ) -> Array:
-    """Return the records of all `items`, joined, from the table kept under `key`.
+    """Return a record for each label, from the table kept under `key`.
 
-    `compute` is given the items that the table lacks, and returns an array of records for each.
+    `compute` is given only the labels that the table lacks.
     """
-    table: dict[Hashable, bytes] = recall(key) or {}
-    names = items.tolist()
-    missing = [k for k, name in enumerate(names) if name not in table]
-    if missing:
-        rows = (row.tobytes() for row in compute(items[missing]))
-        table = table | dict(zip(items[missing].tolist(), rows, strict=True))
+    table = recall(key)
+    if table is None or len(table.index) > MOST_ROWS:
+        table = _Table(
+            {}, np.empty(0, f"V{dtype.itemsize}")
+        )  # as plain bytes, which copy far faster
+    names = labels.tolist()
+    rows = np.fromiter(map(table.index.get, names, repeat(-1)), int, len(names))
+    missing = np.flatnonzero(rows < 0)
+    if len(missing):
+        rows[missing] = table.add(
+            labels[missing], compute(labels[missing]).view(table.records.dtype)
+        )
         keep(key, table)
-    return np.frombuffer(b"".join([table[name] for name in names]), dtype)
+    return table.records.take(rows).view(dtype)
+
+
+@dataclass
+class _Table:
+    """Records that are only ever added to, and the row of each label."""
+
+    index: dict[complex, int]
+    records: Array
+    used: int = 0
+
+    def add(self, labels: Array, records: Array) -> range:
+        with _lock:
+            rows = range(self.used, self.used + len(labels))
+            if rows.stop > len(self.records):
+                grown = np.empty(rows.stop + rows.start // 2, self.records.dtype)
+                grown[: self.used] = self.records[: self.used]
+                self.records = grown
+            self.records[rows.start : rows.stop], self.used = records, rows.stop
+            self.index.update(zip(labels.tolist(), rows, strict=True))
+        return rows
