@@ -44,7 +44,12 @@ def check_lab(checkout):
     with socket.socket() as spare:
         spare.bind(("127.0.0.1", 0))
         port = spare.getsockname()[1]
-    options = ["--no-browser", "--ip=127.0.0.1", f"--IdentityProvider.token={token}"]
+    options = [
+        "--LabApp.extension_manager=readonly",
+        "--no-browser",
+        "--ip=127.0.0.1",
+        f"--IdentityProvider.token={token}",
+    ]
     own = {f"JUPYTER_{kind}_DIR": str(Path("jupyter").resolve()) for kind in ("CONFIG", "RUNTIME")}
     command = [FINCO, "lab", folder, "--port", str(port), "--log-level=ERROR", *options]
     server = subprocess.Popen(command, env=os.environ | own)

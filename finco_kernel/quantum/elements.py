@@ -18,7 +18,7 @@ DEGREE = 10
 def _lobatto() -> tuple[Array, Array, Array, Array]:
     """Return nodes and weights on [−1, 1], and matrices from values to slopes and to a series."""
     highest = legendre.Legendre.basis(DEGREE)
-    nodes = np.r_[-1, highest.deriv().roots(), 1]
+    nodes = np.r_[-1, highest.deriv().roots().real, 1]
     weights = 2 / (DEGREE * (DEGREE + 1) * highest(nodes) ** 2)
     to_series = np.linalg.inv(legendre.legvander(nodes, DEGREE))
     to_slopes = legendre.legvander(nodes, DEGREE - 1) @ legendre.legder(to_series)
