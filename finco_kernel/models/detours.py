@@ -18,8 +18,8 @@ from .motion import Motion, fail
 MAX_RINGS = 100  # farther from the probe than this, a label has no singularity time of its own
 NEAR = 2.5  # spacings over which t* is extrapolated, which lets it spread round a failed node
 SEARCH_TOL = 1e-7  # a loop has only to enclose its singularity time, which needs few digits
-CORNERS = 6  # of the polygon that stands for a circle
 FEET = 32  # points of a path from which it is searched for singularity times, on both sides
+BESIDE = 1e-3  # the share of a line within which a singularity time is level with its start
 SHADOW = 0.2  # the share of its clear radius by which the way to a singularity must miss others
 
 Stop = tuple[Detour, int]
@@ -28,10 +28,14 @@ Stop = tuple[Detour, int]
 
 @dataclass(frozen=True)
 class Navigator:
-    """Takes labels round their singularity times. `spacing` is that of the lattice of labels."""
+    """Takes labels round their singularity times.
+
+    `spacing` is that of the lattice of labels. A circle is a polygon with so many `corners`.
+    """
 
     motion: Motion
     spacing: float
+    corners: int = 6
 
     def travel(self, labels: Array, route: Route, times: Array, gamma: float) -> Array:
         """Return the states at real `times`, shaped (labels, times)."""
@@ -69,7 +73,7 @@ class Navigator:
         aims = [feet["t"] + sides * share for share in (0.01, 0.05, 0.25)]
         times = self.motion.home(np.tile(feet, len(aims)), np.concatenate(aims))[0]
         along = ((times - start) / line).real
-        seen = (along > 0) & (along < 1) & (abs(times.imag) < 2 * end)
+        seen = (along > BESIDE) & (along < 1) & (abs(times.imag) < 2 * end)
         # Keep those that are found again from straight below or above, as a detour will go.
         feet = self.motion.go(np.repeat(state, seen.sum()), start + line * along[seen])
         times, _, radii = self.motion.home(feet, times[seen], precise=True)
@@ -94,7 +98,7 @@ class Navigator:
             states, (time, _, radius) = self._approach(states, detour, guess)
             polylines = np.column_stack([polylines, states["t"]])
             if turns:
-                vertices = loop(states["t"], time, radius.real, turns)
+                vertices = loop(states["t"], time, radius.real, turns, self.corners)
                 states = self.motion.finish(states, vertices)
                 polylines = np.column_stack([polylines, vertices])
             if turns or k == len(stops) - 1:
@@ -114,7 +118,7 @@ class Navigator:
         z = (labels - detour.label) / self.spacing
         ring = np.rint(np.maximum(abs(z.real), abs(z.imag)))
         guess = np.full(len(labels), np.nan, complex)
-        coarse = replace(self, motion=replace(self.motion, tol=SEARCH_TOL))
+        coarse = Navigator(replace(self.motion, tol=SEARCH_TOL), self.spacing)
         for n in range(int(ring[ring <= MAX_RINGS].max(initial=-1)) + 1):
             nodes = _ring(coarse, before, detour, n)
             if np.isnan(nodes[1]).all():
@@ -159,9 +163,9 @@ def far_side(detour: Detour) -> int:
     return -1 if detour.time.imag > detour.start.imag else 1
 
 
-def loop(starts: Array, times: Array, radii: Array, turns: int) -> Array:
+def loop(starts: Array, times: Array, radii: Array, turns: int, corners: int) -> Array:
     """Return polylines from `starts` to `times`, `turns` times round them, and back."""
-    angles = np.sign(turns) * np.arange(CORNERS * abs(turns) + 1) * 2 * np.pi / CORNERS
+    angles = np.sign(turns) * np.arange(corners * abs(turns) + 1) * 2 * np.pi / corners
     arms = np.minimum(radii, abs(starts - times)) * np.exp(1j * np.angle(starts - times))
     circles = times[:, None] + arms[:, None] * np.exp(1j * angles)
     return np.column_stack([circles, starts])

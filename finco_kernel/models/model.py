@@ -83,8 +83,11 @@ class Model:
         return survey.exponential(log + survey.packet(self.initial).log_norm)
 
     def automatic(self) -> Study:
-        """Return the study of all labels within `bounds` in real time, with Gaussians like Ψ₀."""
-        gamma = np.clip(float(f"{0.25 / survey.packet(self.initial).width ** 2:.3g}"), 1e-3, 1e3)
+        """Return the study of all labels within `bounds` in real time, with Gaussians like Ψ₀.
+
+        They have its spread of momentum, so they resolve its finest features.
+        """
+        gamma = np.clip(float(f"{survey.packet(self.initial).spread ** 2:.3g}"), 1e-3, 1e3)
         everything = Process("real time", Route(), (Region.box(*self.bounds),))
         return Study(self, gamma, (everything,), time=self.duration)
 

@@ -1,16 +1,18 @@
 """One trajectory of a model in detail: its path, its singularity times and its Riemann sheet."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Array
 from ..endpoints import Status
-from ..route import Contour, Route
+from ..route import Contour, Detour, Route
 from ..system import Singularity, Stage, Trace
-from .detours import Navigator, loop, through
-from .motion import Motion
+from .detours import BESIDE, Navigator, loop, through
 
 POINTS = 600  # along a drawn path, besides those that each segment gets however short it is
-POINTS_PER_SEGMENT = 8
+POINTS_PER_SEGMENT = 4
+CORNERS = 32  # of a drawn circle
 MAX_SHEETS = 6  # a branch point of higher order is counted as logarithmic
 SAME_SHEET = 1e-5  # the relative difference in q and p that a full set of turns may leave
 
@@ -21,7 +23,7 @@ def trace(
     """Record `label` along `path`, with the singularity times that it passes up to `duration`."""
     motion, labels = navigator.motion, np.array([label], complex)
     route = path if isinstance(path, Route) else Route()
-    vertices, route, status = _polyline(navigator, labels, path, t)
+    vertices, route, status = _polyline(replace(navigator, corners=CORNERS), labels, path, t)
     points = _subdivide(vertices)
     states = motion.walk(motion.start(labels), points)[0]
     status = Status(states["status"][-1]) or status
@@ -54,7 +56,7 @@ def trace(
         p=states["p"],
         tau=np.full(len(states), np.nan, complex),
         stage=np.full(len(states), Stage.BOUND),
-        singularities=(*done, *following),
+        singularities=(*done, *_passed(navigator, labels, taken, circled[0], duration), *following),
         sheet=_sheet_number(navigator, labels, route, turns) if route.detours else 0,
         status=status,
     )
@@ -75,6 +77,21 @@ def sheet(
         states = motion.walk(end, np.r_[flat[column[0]].real + 1j * level, flat[column]])[0, 1:]
         p[column] = np.where(states["status"] == Status.OK, states["p"], np.nan)
     return p.reshape(times.shape)
+
+
+def _passed(
+    navigator: Navigator, labels: Array, taken: tuple[Detour, ...], times: Array, duration: float
+) -> list[Singularity]:
+    """Return those passed on the way to the last loop. To loop one is to give up that loop."""
+    if not taken:
+        return []
+    before, last, margin = taken[:-1], times[-1], BESIDE * duration
+    found = navigator.search(navigator.circle(labels, through(before))[0], labels[0], duration)
+    return [
+        Singularity(detour.time, False, Stage.RECOLLIDING, through((*before, detour)))
+        for detour in found
+        if detour.time.real < last.real + margin and abs(detour.time - last) > margin
+    ]
 
 
 def _polyline(
@@ -111,10 +128,10 @@ def _winding(vertices: Array, time: complex) -> int:
 
 def _sheet_number(navigator: Navigator, labels: Array, route: Route, turns: int) -> int:
     """Return `turns` modulo the number of sheets that meet at the last singularity time."""
-    motion: Motion = navigator.motion
+    motion = navigator.motion
     state, _, circled = navigator.circle(labels, route)
     time, _, radius = motion.home(state, circled[:, -1])
-    once, again = loop(state["t"], time, radius.real, 1), state
+    once, again = loop(state["t"], time, radius.real, 1, navigator.corners), state
     for sheets in range(1, MAX_SHEETS + 1):
         again = motion.walk(again, once)[:, -1]
         pairs = [(again[name], state[name]) for name in ("q", "p")]
