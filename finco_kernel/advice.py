@@ -8,8 +8,7 @@ import numpy as np
 
 from .coulomb.atom import Atom
 from .endpoints import Status
-from .reconstruction.mesh import DIVERGING
-from .reconstruction.source import Source
+from .reconstruction.source import DIVERGING, Source
 from .study import Process
 
 if TYPE_CHECKING:
@@ -36,7 +35,7 @@ def advise(result: Result, t: float) -> tuple[str, ...]:
         packet, name = result.packet(process.name, t), f"“{process.name}”"
         if not process.regions:
             notes.append(f"{name} has no region yet. Lasso a bright ridge on the manifold.")
-        elif packet.weights.max(initial=0) > np.exp(DIVERGING / 2):
+        elif packet.weights.max(initial=0) > np.exp(DIVERGING):
             remedy = "Overrule a caustic's sector" if study.stokes else "Switch Stokes treatment on"
             notes.append(
                 f"{name} diverges: |K| reaches {packet.weights.max():.1g}, and a true one is at "

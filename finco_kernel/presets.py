@@ -24,6 +24,7 @@ _CRESCENT = Region(
 _RETURNING = Region(
     (2.87 + 3.78j, 2.9 + 3.3j, 3.4 + 2.8j, 4.25 + 2.8j, 4.25 + 3.45j, 3.6 + 3.6j, 2.93 + 3.81j)
 )
+_RETURNING_TWICE = Region.box(3.94 + 3.21j, 4.12 + 3.3j)
 _LATE_CRESCENTS = (
     Region((2.5 + 1.7j, 3.9 + 1.9j, 4.15 + 2.35j, 3.9 + 2.45j, 2.5 + 2.1j)),
     Region((-0.45 + 3j, -0.05 + 3j, 0.3 + 4.3j, 0 + 4.3j, -0.45 + 3.6j)),
@@ -45,7 +46,12 @@ def _strong_field() -> Study:
 
 
 def _wavefunction() -> Study:
-    return _strong_field().replace(system=Atom(Laser(PAPER_LASER.field, PAPER_LASER.omega, 1.5)))
+    study = _strong_field()
+    again = Process("second recollision", Route(loops=3, recollisions=2), (_RETURNING_TWICE,))
+    laser = Laser(PAPER_LASER.field, PAPER_LASER.omega, cycles=1.5)
+    return study.replace(
+        system=Atom(laser), processes=(*study.processes[:2], again, study.processes[2])
+    )
 
 
 _PRESETS: dict[str, Callable[[], Study]] = {

@@ -21,7 +21,7 @@ YOUNG, YOUNG_WIDTH = 0.3, 0.025  # periods after its birth until which a packet 
 
 @np.errstate(all="ignore")
 def edge(q: Array, p: Array, gamma: float) -> Array:
-    """Return a weight from 0 to 1 that cuts off the divergence, and what lies behind the nucleus."""
+    """Return a weight from 0 to 1 that cuts off the divergence and all behind the nucleus."""
     k = np.sqrt(p * p - 2 / q)
     tau = 2 / k * np.arctanh(k / p)
     unit = (0.3 / gamma) ** (1 / 3)
@@ -47,7 +47,7 @@ def taper(ends: Endpoints, t: float, period: float) -> Array:
 
 @np.errstate(all="ignore")
 def limits(ends: Endpoints, width: Array) -> tuple[Array, Array]:
-    """Return `outside` and `width` for `mesh.needs`, relaxed where the taper will cut."""
+    """Return how far behind the nucleus each end is, and `width` relaxed at the pole."""
     return BEHIND - 1 - ends.centre, width * np.maximum(1, (1.5 * POLE / abs(ends.q)) ** 2)
 
 

@@ -227,7 +227,9 @@ def _encounters(path: Array) -> list[tuple[int, int, complex, float]]:
     found = []
     for run in np.split(near, np.flatnonzero(breaks) + 1):
         if len(run) > 1 and abs(way[run]).min() < 0.8 * NEIGHBOURHOOD:
-            collision = estimates[run[np.argmin(abs(way[run]))]]
+            closest = np.argmin(abs(way[run]))
+            collision = estimates[run[closest]]
+            run = run[np.argmax(abs(way[run[: closest + 1]])) :]  # from the turning point on
             offsets = path["tau"][run] - collision
             angle = np.angle(offsets[1:] * offsets[:-1].conj()).sum()
             found.append((int(run[0]), int(run[-1]), complex(collision), float(angle)))

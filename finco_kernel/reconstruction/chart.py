@@ -9,7 +9,6 @@ from ..arrays import Array, read_only
 from ..endpoints import Endpoints
 from ..region import Box
 from ..runtime.memory import remembered
-from .mesh import diverging
 from .source import Source
 from .stokes import Caustic
 from .survey import Survey
@@ -52,13 +51,15 @@ def raster(source: Source, t: float, box: Box, shape: tuple[int, int]) -> Endpoi
 
 
 @np.errstate(all="ignore")
-def crests(ends: Endpoints, box: Box) -> Array:
+def crests(source: Source, ends: Endpoints, box: Box) -> Array:
     """Return the highest ln |K| within each pixel, were it on the flank of a thin ridge."""
     span, (rows, columns) = box[1] - box[0], ends.q.shape
     slope = abs(ends.q - ends.centre)
     step = abs(ends.dxi) * max(span.real / columns, span.imag / rows) / 2
     step = np.minimum(step, 2 * ends.gamma * slope)
-    return ends.height + np.where(diverging(ends), 0, slope * step - step**2 / (4 * ends.gamma))
+    return ends.height + np.where(
+        source.diverging(ends), 0, slope * step - step**2 / (4 * ends.gamma)
+    )
 
 
 @np.errstate(all="ignore")
@@ -79,9 +80,9 @@ def chart(
             drawn += [np.asarray(line) @ [1, 1j] for line in tracer.lines(0.0)]
     meshed = cells >= 0
     kept[meshed] = found.kept(cells[meshed], labels[meshed], ends.xi[meshed])
-    kept[meshed & diverging(ends) & found.treated] = 0
+    kept[meshed & source.diverging(ends) & found.treated] = 0
     maps = {
-        "weight": crests(ends, box) / np.log(10),
+        "weight": crests(source, ends, box) / np.log(10),
         "re_sigma": ends.sigma.real,
         "phase": np.angle(ends.prefactor * np.exp(1j * ends.sigma.imag)),
         "jacobian": abs(ends.dxi),

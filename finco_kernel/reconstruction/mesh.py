@@ -11,21 +11,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..endpoints import Endpoints
 from ..region import Box, Region, bounding_box, covered
 from ..runtime.work import checkpoint
 
 CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / 2
 FIRST_CELLS = 1000  # over a system's bounds: fine enough to sense every ridge
+FEWEST_FIRST_CELLS = 200  # over a small region, whose trajectories may fail on all sides of it
 MOST_FIRST_CELLS = 20_000  # over a region far larger than those bounds
 MOST_CELLS = 20_000  # in all, at resolution 1
 DEEPEST = 8  # splits of a first cell
-STEEPEST = 5.0  # |q − q̄| √γ, beyond which a true |K| is below e^(−25)
-DIVERGING = 2.0  # ln |K| above which a cell is not worth resolving; a true |K| is at most 1
-
-NEED = np.dtype([("reach", float), ("size", float)])
-"""What one label asks of a cell that has it for a corner. A cell smaller than `reach` cannot
-touch anything that matters from there. One larger than `size` as well must be split."""
 
 
 @dataclass(frozen=True)
@@ -64,50 +58,27 @@ def gauss_nodes(order: int) -> tuple[Array, Array]:
     return (x[:, None] + 1j * x).ravel() / 2, np.outer(w, w).ravel() / 4
 
 
-def diverging(ends: Endpoints) -> Array:
-    """Return which ends are too high, or too steep for their height, to be part of any true state.
-
-    Where Re σ has the slope s = |q − q̄| in ξ, a true ridge nearby stands about γs² higher.
-    """
-    return ends.height + ends.gamma * abs(ends.q - ends.centre) ** 2 / 2 > DIVERGING
-
-
-def needs(ends: Endpoints, excess: Array, outside: Array, width: Array | float) -> Array:
-    """Return the NEED of each label, from `ends` shaped (labels, times).
-
-    `excess` is ln |K| above the level that matters, `outside` the distance of q̄ from the positions
-    that matter, and `width` the largest size of a cell in ξ. Since Re σ is concave across a ridge,
-    its slope |q − q̄| bounds how fast a ridge can be reached.
-    """
-    with np.errstate(all="ignore"):
-        stretch, slope = abs(ends.dxi), abs(ends.q - ends.centre)
-        gap = np.maximum(np.maximum(-excess / slope, 2 * ends.gamma * outside), 0)
-        steep = (slope - STEEPEST / np.sqrt(ends.gamma)) / (abs(ends.dq) + stretch / 2 / ends.gamma)
-        reach = np.maximum(gap / stretch, steep) * np.sqrt(2)
-        size = np.where(diverging(ends), np.inf, np.maximum(width / stretch, reach))
-    result = np.empty(len(reach), NEED)
-    result["reach"] = np.fmin.reduce(reach, axis=1, initial=np.inf)
-    result["size"] = np.fmin.reduce(size, axis=1, initial=np.inf)
-    return result
-
-
 def build_mesh(
-    ask: Callable[[Mesh], Array], regions: tuple[Region, ...], bounds: Box, resolution: float
+    ask: Callable[[Mesh], tuple[Array, Array]],
+    regions: tuple[Region, ...],
+    bounds: Box,
+    resolution: float,
 ) -> Mesh:
     """Return the cells that cover what matters in `regions`.
 
-    `ask` is given each generation of cells, and returns the NEED of their corners.
+    `ask` is given each generation of cells. It returns which of them matter, and which of those
+    are too coarse.
     """
     span = bounds[1] - bounds[0]
     unit = np.sqrt(span.real * span.imag / FIRST_CELLS / resolution)
-    cells, size = _first_cells(regions, unit)  # in units, so that the arithmetic is exact
+    cells, size = _first_cells(regions, unit, FEWEST_FIRST_CELLS * resolution)
+    finest = size * 2.0**-DEEPEST  # all in units, so that the arithmetic is exact
     centres, sizes, resolved = [np.empty(0, complex)], [np.empty(0)], True
     while len(cells):
         checkpoint()
         cells = cells[covered(regions, cells * unit, margin=size * unit * np.sqrt(0.5))]
-        asked = ask(_join(cells, np.full(len(cells), size), unit, True))
-        wanted = asked["reach"].min(axis=1) < size * unit
-        split = wanted & (asked["size"].min(axis=1) < size * unit) & (size > 2.0**-DEEPEST)
+        wanted, coarse = ask(_join(cells, np.full(len(cells), size), unit, True))
+        split = wanted & coarse & (size > finest)
         if sum(map(len, centres)) + 4 * split.sum() > MOST_CELLS * max(resolution, 1):
             split[:], resolved = False, False
         centres.append(cells[wanted & ~split])
@@ -123,13 +94,15 @@ def _join(centres: Array, sizes: Array, unit: float, resolved: bool) -> Mesh:
     return Mesh(centres * unit, sizes * unit, vertices * unit, corners.reshape(-1, 4), resolved)
 
 
-def _first_cells(regions: tuple[Region, ...], unit: float) -> tuple[Array, float]:
+def _first_cells(regions: tuple[Region, ...], unit: float, fewest: float) -> tuple[Array, float]:
     """Return the centres and the size of lattice cells that cover the regions' bounding box."""
     box = bounding_box(regions)
     size = 1.0
     if box is None:
         return np.empty(0, complex), size
     low, high = box[0] / unit, box[1] / unit
+    while (high - low).real * (high - low).imag < fewest * size**2 and size > 2.0**-DEEPEST:
+        size /= 2
     while ((high - low).real / size + 2) * ((high - low).imag / size + 2) > MOST_FIRST_CELLS:
         size *= 2
     x = np.arange(np.floor(low.real / size), np.ceil(high.real / size)) + 0.5

@@ -9,9 +9,9 @@ from ..endpoints import Endpoints
 from ..region import Region, covered
 from ..runtime.memory import remembered
 from ..study import Overrule
-from .mesh import CORNERS, DIVERGING, diverging, gauss_nodes
+from .mesh import CORNERS, gauss_nodes
 from .signs import continuous_signs
-from .source import Source
+from .source import DIVERGING, Source
 from .stokes import Caustic
 from .survey import Survey, survey
 
@@ -66,10 +66,11 @@ def packet(
     with np.errstate(all="ignore"):
         size = np.exp(np.minimum(ends.height, 100)) * kept
         if stokes and found.treated:
-            size[
-                diverging(ends)
-                | (abs(ends.dxi) * mesh.sizes[:, None] > UNRESOLVED * source.cell_width)
-            ] = 0
+            false = source.diverging(ends) & (kept > 0)
+            false |= (false & (ends.height > source.ceiling)).any(axis=1)[
+                :, None
+            ] & ~found.patches.smooth[:, None]
+            size[false | (abs(ends.dxi) * mesh.sizes[:, None] > UNRESOLVED * source.cell_width)] = 0
         counts = size > np.exp(source.floor - 2)
         ends, kept, area = ends[counts], kept[counts], area[counts]
         overflow = np.maximum(ends.height - 100, 0)  # keep a diverging sum finite

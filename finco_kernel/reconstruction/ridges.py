@@ -8,9 +8,7 @@ from ..arrays import Array
 from ..endpoints import Endpoints
 from ..region import Box, Region
 from .chart import crests, pixels, raster
-from .mesh import diverging
-from .source import Source
-from .survey import IMPOSSIBLE
+from .source import IMPOSSIBLE, Source
 
 SHAPE = (96, 96)
 SNAP = 5  # pixels by which a click may miss its ridge
@@ -23,7 +21,7 @@ def broadest_ridge(source: Source, t: float) -> complex | None:
     """Return a label on the ridge that is plainest to see within the system's bounds, if any."""
     box, shape = source.system.bounds, (64, 64)
     ends = raster(source, t, box, shape)
-    heights = _heights(source, ends, box, t)
+    heights = _heights(source, ends, box)
     heights[abs(ends.centre) > max(map(abs, source.system.x_range))] = -np.inf
     pieces, count = ndimage.label(heights > source.ceiling - 4, np.ones((3, 3)))
     if not count:
@@ -47,7 +45,7 @@ def outline(source: Source, label: complex, t: float) -> Region:
     for _ in range(2):  # the second look is a closer one
         labels = pixels(box, SHAPE)
         ridge, label = _ridge(
-            _heights(source, raster(source, t, box, SHAPE), box, t), labels, label, source
+            _heights(source, raster(source, t, box, SHAPE), box), labels, label, source
         )
         pixel, found = labels[1, 1] - labels[0, 0], labels[ridge]
         low, high = (complex(end(found.real), end(found.imag)) for end in (np.min, np.max))
@@ -61,10 +59,10 @@ def outline(source: Source, label: complex, t: float) -> Region:
 
 
 @np.errstate(all="ignore")
-def _heights(source: Source, ends: Endpoints, box: Box, t: float) -> Array:
+def _heights(source: Source, ends: Endpoints, box: Box) -> Array:
     """Return ln |K| of the pixels that could be part of a true ridge, and −∞ elsewhere."""
-    heights = crests(ends, box)
-    true = ~diverging(ends) & (heights < IMPOSSIBLE) & ~source.tapered(ends)
+    heights = crests(source, ends, box)
+    true = ~source.diverging(ends) & (heights < source.ceiling + IMPOSSIBLE) & ~source.tapered(ends)
     return np.where(true, heights, -np.inf)
 
 

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array
 from ..coulomb import nucleus
 from ..coulomb.atom import Atom
+from ..coulomb.bursts import bursts
 from ..endpoints import END, Endpoints
 from ..route import Route
 from ..runtime.memory import look_up
@@ -18,7 +20,9 @@ TOL = 1e-6  # of each step; the integrator's own safety factor leaves errors nea
 CELL_WIDTH = 4.0  # in ξ, in units of √γ
 FAINTEST = 1e-8  # the |K| below which a model's trajectories are dropped
 FAINTEST_ATOM = 1e-3  # the same, relative to the largest: the method's own error is far above it
-COULOMB_GAIN = 2.0  # roughly what the Coulomb tail adds to Keldysh's exponent
+SPREAD = 1.0  # by which ln |K| stays below ln ‖Ψ‖ for a packet spread along a ridge
+DIVERGING = 2.0  # in ln |K| above the ceiling
+IMPOSSIBLE = 1.3  # the same, for the summit of a hill
 
 
 @dataclass(frozen=True)
@@ -43,15 +47,22 @@ class Source:
         """Whether this is an atom in a field."""
         return isinstance(self.system, Atom) and self.system.driven
 
-    @property
+    @cached_property
     def ceiling(self) -> float:
-        """About the largest ln |K| to expect: 0, or in a field Keldysh's tunnelling exponent."""
+        """About the largest true ln |K|. In a field that goes with the norm that one crest frees."""
         laser = self.system.laser
         if laser is None or not self.driven:
             return 0.0
-        k = min(laser.keldysh, 1e6)
-        shape = (1 + 0.5 / k**2) * math.asinh(k) - math.hypot(1, k) / (2 * k)
-        return COULOMB_GAIN - min(shape / (2 * laser.omega), 100)
+        freed = max((burst.loss for burst in bursts(laser)), default=0.0)
+        return math.log(min(freed, 1) or 1e-6) / 2 - SPREAD
+
+    def diverging(self, ends: Endpoints) -> Array:
+        """Return which ends are too high, or too steep for their height, to be true.
+
+        Where Re σ has the slope s = |q − q̄| in ξ, a true ridge nearby stands about γs² higher.
+        """
+        rise = self.gamma * abs(ends.q - ends.centre) ** 2 / 2
+        return ends.height + rise > self.ceiling + DIVERGING
 
     @property
     def floor(self) -> float:
@@ -88,5 +99,5 @@ class Source:
         return self.driven & nucleus.crowded(ends)
 
     def limits(self, ends: Endpoints, width: Array) -> tuple[Array | float, Array]:
-        """Return `outside` and `width` for `mesh.needs`, relaxed where the taper will cut."""
+        """Return how far behind the nucleus each end is, and `width` relaxed at the pole."""
         return nucleus.limits(ends, width) if self.driven else (0.0, width)

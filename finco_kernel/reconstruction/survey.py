@@ -12,18 +12,15 @@ from ..endpoints import Endpoints
 from ..region import Region
 from ..runtime.memory import remembered
 from ..study import Overrule
-from .mesh import DIVERGING, Mesh, build_mesh, needs
+from .mesh import Mesh
 from .patches import Patches
-from .source import Source
+from .sampling import beyond, sample
+from .source import DIVERGING, IMPOSSIBLE, Source
 from .stokes import Caustic, judge, overrule
 
-ROUGH_SHRINK = 4.0  # a cell that no polynomial fits is split until it is this much narrower,
-ROUGH_DEPTH = 3.0  # if its ln |K| is this near the top of what matters
 MOST_CAUSTICS = 24  # the heaviest; more than these means a chaotic patch that no treatment mends
-UNSEEN = 6.0  # how much wider a cell may be far outside the positions asked for
 EXTENT = 2.0  # of a sector on a broad hill, in its caustic's scale; thin ridges need no such limit
 FAIR_SHARE = 0.05  # of the largest hill's norm
-IMPOSSIBLE = 1.0  # ln |K| of a summit that no normalised state can have
 
 
 @dataclass(frozen=True)
@@ -68,7 +65,7 @@ def survey(
     window: tuple[float, float],
 ) -> Survey:
     """Mesh the `regions` for the positions in `window`, and find and judge their caustics."""
-    mesh = _mesh(source, t, regions, window)
+    mesh = sample(source, t, regions, window)
     vertices = source.recall(mesh.vertices, t)
     patches = Patches.fit(mesh, vertices, source.resolution)
     caustics = judge(_caustics(source, t, patches), lambda labels: source.recall(labels, t))
@@ -83,44 +80,19 @@ def survey(
         kept[touched] *= weight[touched]
     with np.errstate(divide="ignore"):
         heights = np.nan_to_num(vertices.height + np.log(source.taper(vertices, t)), nan=-np.inf)
-        sliding = _below_divergence(mesh, heights + np.log(kept))
+        sliding = _below_divergence(
+            mesh, heights - _spikes(mesh, vertices) + np.log(kept) - source.ceiling
+        )
     if not isinstance(source.system, Atom):  # whose separate ridges are the user's to choose
         sliding |= _on_islands(patches, vertices, kept * ~sliding)
     sliding &= all(caustic.removed is not None for caustic in caustics)  # show what was asked for
     lost = sliding[mesh.corners].any(axis=1)
-    seen = ~(_beyond(source, vertices, window)[mesh.corners] > 0).all(axis=1)
-    # A cell that no polynomial fits costs a trajectory for each node, which a faint one is not worth.
+    seen = ~(beyond(source, vertices, window)[mesh.corners] > 0).all(axis=1)
+    # A cell that no polynomial fits costs a trajectory a node, which a faint one is not worth.
     seen &= patches.smooth | (heights[mesh.corners] > (source.floor + source.ceiling) / 2 - 1).any(
         axis=1
     )
     return Survey(mesh, vertices, patches, tuple(caustics), reaches, lost, seen, kept * ~sliding)
-
-
-def _mesh(
-    source: Source, t: float, regions: tuple[Region, ...], window: tuple[float, float]
-) -> Mesh:
-    def ask(cells: Mesh) -> Array:
-        ends = source.recall(cells.vertices, t)
-        column = ends[:, None]
-        # Out of sight, cells need only be fine enough to show the caustics.
-        coarse = np.clip(_beyond(source, column, window) * np.sqrt(source.gamma) / 2, 1, UNSEEN)
-        asked = needs(
-            column, column.height - source.floor, *source.limits(column, source.cell_width * coarse)
-        )
-        heights = ends.height[cells.corners].max(axis=1)
-        heavy = (heights > source.ceiling - ROUGH_DEPTH) & (heights < IMPOSSIBLE)
-        heavy &= (coarse[cells.corners, 0] == 1).any(axis=1)
-        asked = asked[cells.corners]
-        asked["size"][heavy & ~Patches.fit(cells, ends, source.resolution).smooth] /= ROUGH_SHRINK
-        return asked
-
-    return build_mesh(ask, regions, source.system.bounds, source.resolution)
-
-
-def _beyond(source: Source, ends: Endpoints, window: tuple[float, float]) -> Array:
-    """Return how far each Gaussian's tail falls short of the positions in `window`."""
-    tail = np.sqrt((source.ceiling - source.floor) / source.gamma)
-    return np.maximum(window[0] - ends.centre, ends.centre - window[1]) - tail
 
 
 def _pieces(count: int, edges: Array) -> Array:
@@ -189,3 +161,11 @@ def _on_islands(patches: Patches, vertices: Endpoints, kept: Array) -> Array:
     cut_off = np.ones(len(kept), bool)
     cut_off[mesh.corners[mainland[mesh.corners].any(axis=1)]] = False
     return cut_off
+
+
+def _spikes(mesh: Mesh, vertices: Endpoints) -> Array:
+    """Return how much of each vertex's height comes from ξ′ being smaller than at its neighbours."""
+    own = np.fmax(abs(vertices.dxi), 1)
+    around = own.copy()
+    np.maximum.at(around, mesh.corners.ravel(), np.repeat(own[mesh.corners].mean(axis=1), 4))
+    return np.log(around / own) / 2
