@@ -104,9 +104,12 @@ def _fill(source: Source, t: float, found: Survey, labels: Array, wanted: Array)
 def _signed(found: Survey, ends: Endpoints, kept: Array) -> Endpoints:
     """Return `ends` with the sign of each prefactor continuous with its neighbours'."""
     vertices, corners = found.vertices, found.mesh.corners
-    weight = np.nan_to_num(kept * np.exp(np.minimum(vertices.height, DIVERGING))) + 1e-300
-    signs = continuous_signs(vertices.prefactor, weight, found.mesh.edges(found.patches.smooth))
+    weight = np.nan_to_num(kept * np.exp(np.minimum(vertices.height, DIVERGING)))
+    smooth = found.patches.smooth
+    cell_area = (found.mesh.sizes[smooth, None] * abs(vertices.dxi[corners[smooth]])) ** 2
+    area = np.bincount(corners[smooth].ravel(), cell_area.ravel(), len(weight))
+    signs = continuous_signs(vertices.prefactor, weight, area, found.mesh.edges(smooth))
     guide = (signs * vertices.prefactor)[corners[:, NEAREST_CORNER]]
-    flip = ((ends.prefactor * guide.conj()).real < 0) & found.patches.smooth[:, None]
-    rough = ~found.patches.smooth[:, None] & (signs[corners].sum(axis=1) < 0)[:, None]
+    flip = ((ends.prefactor * guide.conj()).real < 0) & smooth[:, None]
+    rough = ~smooth[:, None] & (signs[corners].sum(axis=1) < 0)[:, None]
     return replace(ends, prefactor=np.where(flip | rough, -ends.prefactor, ends.prefactor))

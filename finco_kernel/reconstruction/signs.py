@@ -11,17 +11,17 @@ from ..arrays import Array
 from ..runtime.compiled import compiled, entry
 
 
-def continuous_signs(prefactor: Array, weight: Array, edges: Array) -> Array:
+def continuous_signs(prefactor: Array, weight: Array, area: Array, edges: Array) -> Array:
     """Return ±1 for each vertex, given `edges` shaped (n, 2) that join neighbours.
 
-    Each connected piece keeps the sign that most of its `weight` had.
+    Each connected piece keeps the sign that most of its norm had: Σ `weight`² · `area` in ξ.
     """
     product = prefactor[edges[:, 0]] * prefactor[edges[:, 1]].conj()
     with np.errstate(all="ignore"):
         agreement = product.real / abs(product)  # near 0 the phase turns too fast to tell
     order = np.argsort(-weight[edges].min(axis=1) * agreement**8)
     pieces, signs = _join(len(weight), edges[order], np.where(agreement[order] < 0, -1.0, 1.0))
-    votes = np.bincount(pieces, signs * weight, len(weight))
+    votes = np.bincount(pieces, signs * weight**2 * area, len(weight))
     return signs * np.where(votes[pieces] < 0, -1, 1)
 
 

@@ -49,7 +49,7 @@ class Source:
 
     @cached_property
     def ceiling(self) -> float:
-        """About the largest true ln |K|. In a field that goes with the norm that one crest frees."""
+        """About the largest true ln |K|. In a field it goes with the norm that a crest frees."""
         laser = self.system.laser
         if laser is None or not self.driven:
             return 0.0

@@ -80,9 +80,8 @@ def survey(
         kept[touched] *= weight[touched]
     with np.errstate(divide="ignore"):
         heights = np.nan_to_num(vertices.height + np.log(source.taper(vertices, t)), nan=-np.inf)
-        sliding = _below_divergence(
-            mesh, heights - _spikes(mesh, vertices) + np.log(kept) - source.ceiling
-        )
+        excess = heights - _spikes(mesh, vertices) + np.log(kept) - source.ceiling
+    sliding = _below_divergence(mesh.corners[~_torn(mesh, vertices)], excess)
     if not isinstance(source.system, Atom):  # whose separate ridges are the user's to choose
         sliding |= _on_islands(patches, vertices, kept * ~sliding)
     sliding &= all(caustic.removed is not None for caustic in caustics)  # show what was asked for
@@ -131,7 +130,7 @@ def _reach(caustic: Caustic, mesh: Mesh, weight: Array) -> Array:
     return np.isin(pieces, pieces[mesh.corners[holds]])[mesh.corners].any(axis=1)
 
 
-def _below_divergence(mesh: Mesh, heights: Array) -> Array:
+def _below_divergence(corners: Array, heights: Array) -> Array:
     """Return the vertices from which the steepest way up ends impossibly high.
 
     They lie beyond the Stokes lines of a caustic that is too faint or too far away to be found.
@@ -139,7 +138,7 @@ def _below_divergence(mesh: Mesh, heights: Array) -> Array:
     order = np.argsort(heights)
     rank = np.argsort(order)
     above = rank.copy()
-    np.maximum.at(above, mesh.corners.ravel(), np.repeat(rank[mesh.corners].max(axis=1), 4))
+    np.maximum.at(above, corners.ravel(), np.repeat(rank[corners].max(axis=1), 4))
     summit = order[above]
     while (summit != summit[summit]).any():
         summit = summit[summit]
@@ -164,8 +163,15 @@ def _on_islands(patches: Patches, vertices: Endpoints, kept: Array) -> Array:
 
 
 def _spikes(mesh: Mesh, vertices: Endpoints) -> Array:
-    """Return how much of each vertex's height comes from ξ′ being smaller than at its neighbours."""
+    """Return how much of each vertex's height is due to ξ′ being smaller than nearby."""
     own = np.fmax(abs(vertices.dxi), 1)
     around = own.copy()
     np.maximum.at(around, mesh.corners.ravel(), np.repeat(own[mesh.corners].mean(axis=1), 4))
     return np.log(around / own) / 2
+
+
+def _torn(mesh: Mesh, vertices: Endpoints) -> Array:
+    """Return the cells that a branch cut runs through: ξ jumps by more than their size."""
+    label, xi, slope = (a[mesh.corners] for a in (mesh.vertices, vertices.xi, vertices.dxi))
+    along = (slope + np.roll(slope, 1, 1)) / 2 * (np.roll(label, 1, 1) - label)
+    return abs(np.roll(xi, 1, 1) - xi - along).max(axis=1) > mesh.sizes * abs(slope).max(axis=1)
