@@ -1,4 +1,8 @@
-"""A study of any laser that needs no manual selection."""
+"""A study of any laser that needs no manual selection.
+
+Each crest of the force sets one packet free, on one ridge of the dressed manifold. The ridge and
+its returns are found by Newton's method, and a polygon is drawn round them.
+"""
 
 import warnings
 
@@ -6,33 +10,37 @@ import numpy as np
 
 from .arrays import Array
 from .coulomb.atom import Atom
-from .coulomb.bursts import Burst, bursts, crests
-from .coulomb.curves import crest_curves
-from .flux import free_part
+from .coulomb.bursts import FAINTEST, Burst, bursts, crests
+from .coulomb.curves import FADE, crest_curves
 from .laser import Laser
 from .models.model import Model
 from .region import Region
 from .route import Route
+from .selection import free_part
 from .study import Process, Study
 from .system import System
 from .validity import RangeWarning, laser_warnings
 
-GAMMA = 0.3
+GAMMA = 0.3  # Gaussians about as wide as the core; the flux does not depend on it
 NAMES = ("ionisation", "recollision", "second recollision")
-MARGIN = 0.15  # of the tunnelling time, between a ridge and its polygon
-NORMALS = np.exp(2j * np.pi * np.arange(12) / 12)
+RETURNING_SHARE = 0.05  # roughly, of a packet's flux, what comes back after one more bounce
+MARGINS = (0.15, 0.15, 0.05)  # of the tunnelling time, between each ridge and its polygon
+NORMALS = np.exp(2j * np.pi * np.arange(12) / 12)  # of a polygon's sides
+NOTABLE = 0.01  # of the strongest burst: one above this must be followed, or the user is told
 
 
 def automatic_study(source: Laser | System) -> Study:
-    """Return a process for each burst of ionisation and for its recollisions."""
+    """Return a process for each burst of ionisation, and for its first recollisions."""
     if isinstance(source, Model):
         return source.automatic()
     laser = source.laser if isinstance(source, Atom) else source
     if not isinstance(laser, Laser):
         raise ValueError(f"an automatic study needs a Laser or a Model, got {source!r}")
-    for note in laser_warnings(laser):
+    sides = {1: laser} if laser.symmetric else {1: laser, -1: laser.mirrored()}
+    processes = [p for side, field in sides.items() for p in _processes(field, side)]
+    notes = laser_warnings(laser) or [n for field in sides.values() for n in _lost(field)][:1]
+    for note in notes:
         warnings.warn(note, RangeWarning, stacklevel=3)
-    processes = _processes(laser, 1) + ([] if laser.symmetric else _processes(laser.mirrored(), -1))
     strongest = max(bursts(laser), key=lambda burst: burst.loss, default=None)
     time = min(strongest.crest.time + 1.25 * laser.period, laser.duration) if strongest else 0.0
     atom = Atom(laser, "dressed")
@@ -40,27 +48,55 @@ def automatic_study(source: Laser | System) -> Study:
 
 
 def _processes(laser: Laser, side: int) -> list[Process]:
-    own = [burst for burst in bursts(laser)[: len(crests(laser))] if len(burst.ridge)]
+    """Return the processes of one half-line. In a periodic field, those of one period repeat."""
+    own = [burst for burst in bursts(laser)[: len(crests(laser))] if burst.loss]
+    least = FAINTEST * max((burst.loss for burst in own), default=0)
     processes = []
     for number, burst in enumerate(own, 1):
         suffix = (f" {number}" if len(own) > 1 else "") + (", x < 0" if side == -1 else "")
-        regions = (_outline(laser, burst),)
-        for recollisions, name in enumerate(NAMES):
-            route = Route(recollisions=recollisions)
-            processes.append(
-                Process(name + suffix, route, regions, side=side, repeat=laser.periodic)
-            )
+        for bounces, labels in enumerate(_ridges(laser, burst)):
+            if len(labels) and burst.loss * RETURNING_SHARE**bounces >= least:
+                region = _polygon(labels, MARGINS[bounces] * burst.crest.tunnelling_time)
+                name, route = NAMES[bounces] + suffix, Route(recollisions=bounces)
+                processes.append(Process(name, route, (region,), side=side, repeat=laser.periodic))
     return processes
 
 
-def _outline(laser: Laser, burst: Burst) -> Region:
-    returning = [c.label[free_part(c)] for c in crest_curves(laser, burst.crest, Route())]
-    return _polygon(np.concatenate([burst.ridge, *returning]), MARGIN * burst.crest.tunnelling_time)
+def _ridges(laser: Laser, burst: Burst) -> list[Array]:
+    """Return the labels of a whole burst, of what returns, and of what returns a second time.
+
+    The last are back within half a period, while the force still presses them on the nucleus.
+    """
+    for curve in crest_curves(laser, burst.crest):
+        free = free_part(curve)
+        early = curve.times < burst.crest.time + laser.period / 2
+        returning = curve.label[free]
+        return [np.concatenate([burst.ridge, returning]), returning, curve.label[free & early]]
+    return [burst.ridge]
 
 
 def _polygon(labels: Array, margin: float) -> Region:
     """Return the convex polygon, with sides facing NORMALS, that lies `margin` outside `labels`."""
-    reach = (labels[:, None] * NORMALS.conj()).real.max(axis=0) + margin
+    reach = (labels * NORMALS[:, None].conj()).real.max(axis=1) + margin
     turn = NORMALS[1]
     corners = NORMALS * (reach + 1j * (np.roll(reach, -1) - reach * turn.real) / turn.imag)
     return Region(tuple(corners.round(2)))
+
+
+def _lost(laser: Laser) -> list[str]:
+    """Return a note for each notable burst whose ridge or first return could not be followed."""
+    least = min((crest.exponent for crest in crests(laser)), default=0) - np.log(NOTABLE)
+    notes = []
+    for burst in bursts(laser)[: len(crests(laser))]:
+        crest = burst.crest
+        due = crest.time + laser.period * np.array([0.45, 0.9])
+        followed = any(
+            curve.times[0] < due[0] and min(due[1], laser.duration) < curve.times[-1] - FADE
+            for curve in crest_curves(laser, crest)
+        )
+        if crest.exponent < least and due[0] < laser.duration and not (burst.loss and followed):
+            notes.append(
+                f"The packet born near t = {crest.time:.0f} could not be followed through its "
+                "return, so its harmonics may be missing. Compare with solve_quantum."
+            )
+    return notes

@@ -9,12 +9,13 @@ from scipy.special import erfc
 
 from . import checks
 from .arrays import Array
-from .coulomb import birth
+from .coulomb.birth import STARK
 from .coulomb.bursts import bursts
 from .laser import IONISATION_POTENTIAL, Laser
 from .runtime.memory import remembered
 
 STEPS_PER_PERIOD = 512  # of the table of c(t)
+RESPONSE = 8 / 3  # 1 / (E₂ − E₁): the time that the core needs to follow a field's sudden start
 LOSS_DELAY = 3.0  # half an orbit: a packet leaves a little after its crest
 LOSS_WIDTH = 0.75  # radians of the field's phase, over which it does
 
@@ -62,7 +63,9 @@ class Core:
         return self.laser is not None and self.kind == "dressed"
 
     def _force(self, t: ArrayLike) -> Array:
-        return self.laser(t) if self.laser and self._dressed else np.zeros(np.shape(t))
+        if not (self.laser and self._dressed):
+            return np.zeros(np.shape(t))
+        return self.laser(t) * -np.expm1(-np.square(np.divide(t, RESPONSE)))
 
 
 def _norm(f: Array) -> Array:
@@ -79,7 +82,7 @@ def _log_dressing(laser: Laser) -> tuple[float, Array]:
     """Return the step of a table of ln c(t) − it/2, and the table."""
     step = laser.period / STEPS_PER_PERIOD
     t = step * np.arange(math.ceil(STEPS_PER_PERIOD * laser.cycles) + 1)
-    shift = np.polyval(birth.STARK[::-1], laser(t + step / 2)) + IONISATION_POTENTIAL
+    shift = np.polyval(STARK[::-1], laser(t + step / 2)) + IONISATION_POTENTIAL
     lost = np.zeros(len(t))
     for burst in bursts(laser):
         crest = burst.crest

@@ -15,6 +15,9 @@ from ..runtime.memory import remembered
 STARK = np.array([-1 / 2, -3 / 2, -3 / 2, -27 / 4, -795 / 16])
 """The ground state's energy E(f) in a static field, by Rayleigh-Schrödinger perturbation theory."""
 
+FREQUENCY = ((4 * np.arange(5) - 2) * STARK)[:4]
+"""dE/dn = 4f E′ − 2E. Both series diverge, and are cut at their smallest term for |f| = 0.1."""
+
 TAIL = cmath.exp(0.75j * math.pi - 1)  # matches the field-free tail 2x e^(−x)
 SINGULAR = 1e-9  # how near q₀ = 0 or ±i a label counts as being there
 KNOTS_PER_PERIOD = 16
@@ -29,7 +32,6 @@ class Drive(NamedTuple):
     middle: float
     spacing: float
     integrals: Array
-    stark: Array
 
 
 @remembered
@@ -37,7 +39,7 @@ def drive_of(laser: Laser) -> Drive:
     """Return what the dressed manifold needs of a laser."""
     integrals = np.zeros((int(KNOTS_PER_PERIOD * laser.cycles) + 2, 2))
     spacing = laser.period / KNOTS_PER_PERIOD
-    drive = Drive(laser.waves(), laser.decay, laser.duration / 2, spacing, integrals, STARK)
+    drive = Drive(laser.waves(), laser.decay, laser.duration / 2, spacing, integrals)
     _accumulate(drive)
     return drive
 
@@ -68,12 +70,11 @@ def force(drive: Drive, t: complex) -> tuple[complex, complex]:
 
 
 @compiled
-def _stark(drive: Drive, f: complex) -> tuple[complex, complex]:
-    """Return E and dE/df."""
-    value, slope = 0j, 0j
-    for k in range(len(drive.stark) - 1, -1, -1):
-        value, slope = value * f + drive.stark[k], slope * f + value
-    return value, slope
+def _series(coefficients: Array, f: complex) -> complex:
+    total = 0j
+    for k in range(len(coefficients) - 1, -1, -1):
+        total = total * f + coefficients[k]
+    return total
 
 
 @compiled
@@ -83,8 +84,8 @@ def _integrals(drive: Drive, knot: int, end: complex) -> tuple[complex, complex]
     half, linear, whole = (end - start) / 2, 0j, 0j
     for k in range(len(_NODES)):
         f = force(drive, start + half * (1 + _NODES[k]))[0]
-        linear += _WEIGHTS[k] * (drive.stark[0] + drive.stark[1] * f)
-        whole += _WEIGHTS[k] * _stark(drive, f)[0]
+        linear += _WEIGHTS[k] * (STARK[0] + STARK[1] * f)
+        whole += _WEIGHTS[k] * _series(STARK, f)
     return drive.integrals[knot, 0] + half * linear, drive.integrals[knot, 1] + half * whole
 
 
@@ -99,12 +100,11 @@ def leave_nucleus(drive: Drive, t: complex, start: Any) -> complex:
     f, rate = force(drive, t)
     knot = int(min(t.real / drive.spacing + 0.5, len(drive.integrals) - 1)) if t.real > 0 else 0
     linear, whole = _integrals(drive, knot, t)
-    start.u, start.v, start.h, start.t = 0, math.sqrt(0.5), drive.stark[0] + drive.stark[1] * f, t
-    start.du, start.dv, start.dh, start.dt = 0, 0, drive.stark[1] * rate, 1
+    start.u, start.v, start.h, start.t = 0, math.sqrt(0.5), STARK[0] + STARK[1] * f, t
+    start.du, start.dv, start.dh, start.dt = 0, 0, STARK[1] * rate, 1
     start.action = -linear
     start.root = cmath.sqrt(-1j) if cmath.isfinite(whole) else math.nan
-    energy, slope = _stark(drive, f)
-    return TAIL * cmath.sqrt(4 * f * slope - 2 * energy) * cmath.exp(1j * (linear - whole))
+    return TAIL * cmath.sqrt(_series(FREQUENCY, f)) * cmath.exp(1j * (linear - whole))
 
 
 @compiled

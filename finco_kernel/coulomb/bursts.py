@@ -10,7 +10,7 @@ from ..laser import Laser
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint
 from .birth import drive_of
-from .continuation import POINT, Limits, follow, interpolate
+from .continuation import POINT, Limits, both_ways, interpolate
 from .shooting import SHOT, Target, aiming_batch, hit
 
 SAMPLES_PER_PERIOD = 64  # in the search for crests
@@ -105,13 +105,11 @@ def _burst(laser: Laser, crest: Crest) -> Burst:
     middle = crest.force / crest.omega**2 + 2 * CORE_EDGE
     shots = crest.guesses(0.0)
     shots["s"] = middle
-    hit(batch, drive, target, shots)
-    seed = shots[np.isfinite(shots["s"])][:1]
+    seed = hit(batch, drive, target, shots)
     if len(seed):
         deepest = seed["action"][0].imag + RIDGE_DEPTH
-        inner = follow(batch, drive, target, seed, -middle / 4, Limits(CORE_EDGE, deepest))
-        outer = follow(batch, drive, target, seed, middle / 3, Limits(math.inf, deepest))
-        nodes = np.concatenate([inner[:0:-1], outer])
+        ends = Limits(CORE_EDGE, deepest), Limits(math.inf, deepest)
+        nodes = both_ways(batch, drive, target, seed, middle / 3, *ends)
         if len(nodes) > 2:
             near, far = max(nodes["s"][0].real, CORE_EDGE), nodes["s"][-1].real
             points = np.empty(RIDGE_POINTS, POINT)

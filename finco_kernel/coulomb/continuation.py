@@ -15,13 +15,12 @@ from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import LANES, inverse, norm
 from .batch import Batch
 from .birth import Drive
-from .shooting import SHOT, Shot, Target, fire, retarget
+from .shooting import MAX_BOUNCES, SHOT, Shot, Target, fire, retarget
 
 MAX_NODES = 400  # each way from the seed
 MAX_VOLLEYS = 300
-SHORTEST = 1 / 64  # of the longest step: needing less means that the curve has met a caustic
-LOOK_AHEAD = 2.6  # steps beyond the last shot that landed, over which a label can be guessed
-MISS = 0.3  # of a step
+SHORTEST = 1 / 32  # of the longest step: needing less means that the curve has met a caustic
+MISS = 0.3  # of a step: the most that a node may lie off the axis, and the least between two
 BEND = 0.7  # the most that ln s′ may change between nodes
 STRAY = 0.08  # the share of a step by which a node may differ from what the slopes predict
 PLAUSIBLE = 4.0  # a shot that breaks these two limits by no more than this still improves the aim
@@ -40,11 +39,22 @@ class Limits(NamedTuple):
     flight: float = 0.0
 
 
+def both_ways(
+    b: Batch, drive: Drive, target: Target, seed: Array, longest: float, low: Limits, high: Limits
+) -> Array:
+    """Return ascending nodes on either side of `seed[0]`, at most `longest` apart."""
+    stride, b["max_stride"] = b["max_stride"], math.inf  # short strides served only the seed's sign
+    below = _follow(b, drive, target, seed, -longest, low)
+    above = _follow(b, drive, target, seed, longest, high)
+    b["max_stride"] = stride
+    return np.concatenate((below[:0:-1], above), dtype=SHOT)
+
+
 @entry
-def follow(
+def _follow(
     b: Batch, drive: Drive, target: Target, seed: Array, longest: float, limits: Limits
 ) -> Array:
-    """Return the nodes from `seed[0]` on, in steps of at most `longest`, which may be negative.
+    """Return the nodes from `seed[0]` on, in the direction of the sign of `longest`.
 
     Each volley aims its lanes at successive steps ahead. The shots that join on become nodes, and
     those beyond them tell the next volley where to aim.
@@ -53,39 +63,38 @@ def follow(
     nodes[0], count, known = seed[0], 1, 1  # nodes[count:known] are only plausible
     step, stalls = longest, 0
     for _ in range(MAX_VOLLEYS):
-        front = nodes[count - 1].s.real
         aimed = _aim(shots, nodes[:known], count, step, limits.end)
-        fire(b, drive, target, shots[:aimed], True)
-        before, known = count, count
-        for lane in range(aimed):
-            shot, last = shots[lane], nodes[known - 1]
-            strain = _strain(last, shot)
+        fire(b, drive, target, shots[:aimed], aimed > 0)
+        before, known, too_long = count, count, False
+        for shot in shots[:aimed]:
+            last = nodes[known - 1]
+            strain, gap = _strain(last, shot), (shot.s - last.s).real / step
             if not strain < PLAUSIBLE:
                 break
+            if gap < MISS:
+                continue
             if (shot.prefactor * last.prefactor.conjugate()).real < 0:
                 shot.prefactor = -shot.prefactor
             nodes[known] = shot
             known += 1
-            near = norm(shot.s - front - (lane + 1) * step) < (MISS * step) ** 2
-            if count == known - 1 and near and strain < 1:
-                count = known
-                if _beyond(shot, step, limits) or count > MAX_NODES:
+            if count == known - 1 and abs(shot.s.imag / step) < MISS and gap < 1 + 2 * MISS:
+                too_long = strain > 1
+                count += not too_long
+                if not too_long and (_beyond(shot, step, limits) or count > MAX_NODES):
                     return nodes[:count]
-            elif count == known - 1 and near:
-                stalls = 2  # it is the step that is too long, and not the aim that is poor
-        stalls = stalls + 1 if count == before or stalls == 2 else 0
-        if stalls > 2 or known == before:
+        stalls = stalls + 1 if count == before else 0
+        if too_long or stalls > 2 or known == before:
             step, stalls = step / 2, 0
             if abs(step) < SHORTEST * abs(longest):
                 break
-        elif count > before + 1 and _strain(nodes[count - 2], nodes[count - 1]) < 0.4:
+        elif count > before and _strain(nodes[count - 2], nodes[count - 1]) < 0.5:
             step = longest if abs(2 * step) > abs(longest) else 2 * step
     return nodes[:count]
 
 
 @compiled
 def _aim(shots: Array, known: Array, count: int, step: float, end: float) -> int:
-    """Aim shots at the steps after node `count`, as far as can be guessed. Return how many."""
+    """Aim shots at the steps after node `count`, up to just past `end`. Return how many."""
     nearest = count - 1
     for lane in range(LANES):
         aim = known[count - 1].s.real + (lane + 1) * step
@@ -93,7 +102,7 @@ def _aim(shots: Array, known: Array, count: int, step: float, end: float) -> int
             if norm(known[k].s - aim) < norm(known[nearest].s - aim):
                 nearest = k
         source, other = known[nearest], known[max(nearest - 1, 0)]
-        if lane and (norm(source.s - aim) > (LOOK_AHEAD * step) ** 2 or (aim - end) / step > 1):
+        if lane and (aim - end) / step > 1:
             return lane
         # Late in a curve the label goes as 1/s, so √s′ is nearly linear in s.
         growth = (1 - cmath.sqrt(other.slope * inverse(source.slope))) * inverse(source.s - other.s)
@@ -114,7 +123,9 @@ def _strain(a: Shot, b: Shot) -> float:
 
 @compiled
 def _beyond(shot: Shot, step: float, limits: Limits) -> bool:
-    departure = max(shot.birth.real, shot.bounces.real.max())
+    departure = shot.birth.real
+    for k in range(MAX_BOUNCES):
+        departure = max(departure, shot.bounces[k].real)
     return (
         (shot.s.real - limits.end) * step >= 0
         or shot.action.imag > limits.action
@@ -147,21 +158,16 @@ def interpolate(nodes: Array, first: float, spacing: float, points: Array) -> No
         point.action, point.rate = _evaluate(s, action, here)
         point.label, pace = _evaluate(s, label, here)
         # The prefactor is the root of the label's pace, times a factor that changes slowly.
-        a, z = nodes[left], nodes[left + 1]
-        slow = 0j
-        for j in range(size):
-            node, weight = nodes[begin + j], 1 + 0j
-            for i in range(size):
-                if i != j:
-                    weight *= (here - s[2 * i]) * inverse(node.s - s[2 * i])
+        slow, point.birth = 0j, 0j
+        for node in nodes[begin : begin + size]:
+            weight = 1 + 0j
+            for other in s[::2]:
+                if other != node.s:
+                    weight *= (here - other) * inverse(node.s - other)
             slow += weight * node.prefactor * node.prefactor * node.slope
-        root = cmath.sqrt(slow * pace)
-        point.prefactor = (
-            root if (root * (a.prefactor + z.prefactor).conjugate()).real > 0 else -root
-        )
-        point.birth = a.birth + (z.birth - a.birth) * (point.label - a.label) * inverse(
-            z.label - a.label
-        )
+            point.birth += weight * node.birth
+        root, guide = cmath.sqrt(slow * pace), nodes[left].prefactor + nodes[left + 1].prefactor
+        point.prefactor = root if (root * guide.conjugate()).real > 0 else -root
 
 
 @compiled

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Array, read_only
 from ..laser import Laser
-from ..region import Box
+from ..region import Box, Region, covered
 from ..route import Route
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint
@@ -19,22 +19,32 @@ from ..spectrum import frame_times
 from .batch import Batch
 from .birth import drive_of
 from .bursts import Crest, bursts, inherited
-from .continuation import POINT, STENCIL, Limits, follow, interpolate
+from .continuation import POINT, STENCIL, Limits, both_ways, interpolate
 from .shooting import MAX_BOUNCES, SHOT, Target, aiming_batch, hit, seek
 
 NODES_PER_PERIOD = 16
 REACH = 3.25  # periods after its birth: three returns, the last with 4% of the first one's power
-OVERRUN = 12.0  # past the end of the laser, so that no curve fades out before it
+BOUNCED_REACH = 1.1  # periods after its first bounce: one return
+FIRST_RETURN = 1.2  # periods after its birth, by which a trajectory's first return is over
+FADE = 14.0  # a.u. either side of a switch, over which a weight along a curve changes
 BOUND = -0.42  # the energy at which a trajectory that has only just left is still the core
 SLOWEST_SEED = -0.15  # the energy of a return: below it, emission is far under the plateau
-NEAR_CAUSTIC = 0.2  # of the seed's |δt|: slow electrons that have bounced focus below it
+FOCUS = (
+    2.2  # |δt|^(−½) over its value at the fastest return: near the caustic that follows a bounce
+)
 WIDEST_MISS = 15.0  # in Im t*, from which Newton's method may still find a curve
+SLOW_AGES = (
+    (0.0, 0.75),
+    (0.75, FIRST_RETURN),
+)  # in periods: the slow short returns, and the slow long ones
 BOUNCE_SEEDS = 64  # in each period of the curve before
 TILE_SEEDS = 12  # along each side of a tile
 TILES = 8  # across the atom's bounds
 MOST_TILES = 100
 MOST_TRIES = 8  # seeds in one tile, or along one curve
-SEED_SIZES = 1e-6, 2.0  # |b|: a fainter one does not matter, and a brighter one diverges
+FAINT, BRIGHT = 1e-7, 2.0  # |b| of a seed: a fainter one does not matter, a brighter one diverges
+OFF_AXIS = 0.2  # the largest |Im h| of a true return
+SEED_BIRTH, SEED_RETURN = 0.2, 4.5  # radians after a crest: about the fastest return's
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,54 +82,70 @@ def time_step(laser: Laser) -> float:
 
 
 def return_curves(laser: Laser, dressed: bool, route: Route, box: Box, bounds: Box) -> list[Curve]:
-    """Return the curves of a route that may pass through `box`."""
+    """Return the curves of a route that may pass through `box`, on an atom with these `bounds`."""
     if route.recollisions > MAX_BOUNCES or not laser.field:
         return []
-    if dressed and not route.loops:
-        reach = laser.period / 2
-        return [
-            curve
-            for crest in (burst.crest for burst in bursts(laser))
-            if box[0].real - reach < crest.time < box[1].real + reach
-            for curve in crest_curves(laser, crest, route)
-        ]
     found: list[Curve] = []
-    for tile in _tiles(box, bounds):
-        for curve in _tile_curves(laser, dressed, route, tile):
-            k = len(curve.label) // 2
-            if not any(other.passes(curve.label[k], curve.times[k]) for other in found):
-                found.append(curve)
+    if route.recollisions:
+        for direct in return_curves(laser, dressed, Route(route.loops), box, bounds):
+            for ages in SLOW_AGES:
+                if covered(
+                    [Region.box(*box)], direct.label[slow_returns(laser, direct, ages)]
+                ).any():
+                    found += _bounced_curves(laser, dressed, route, direct, ages)
+    elif dressed and not route.loops:
+        for burst in bursts(laser):
+            if -laser.period / 3 < burst.crest.time - box[0].real < _width(box) + laser.period / 3:
+                found += crest_curves(laser, burst.crest)
+    else:
+        for tile in _tiles(box, bounds):
+            for curve in _tile_curves(laser, dressed, route, tile):
+                k = int(curve.energy.real.argmax())
+                if not any(other.passes(curve.label[k], curve.times[k]) for other in found):
+                    found.append(curve)
     return found
 
 
 @remembered
-def crest_curves(laser: Laser, crest: Crest, route: Route) -> tuple[Curve, ...]:
-    """Return the curves of one burst on the dressed manifold."""
+def crest_curves(laser: Laser, crest: Crest) -> tuple[Curve, ...]:
+    """Return the curve of one burst on the dressed manifold, or nothing if it is not found."""
     checkpoint(crest.time / laser.duration)
-    batch = aiming_batch(laser, True)
-    if route.recollisions:
-        direct = crest_curves(laser, crest, Route())
-        return _after_bounces(laser, batch, route, direct)
-    # The return that is sure to exist is a long one, as the force turns outward again.
-    seeds = crest.guesses(0.03 * laser.period)
-    seeds["s"] = crest.time + 0.72 * 2 * math.pi / crest.omega
-    hit(batch, drive_of(laser), _target(route), seeds)
-    seed = seeds[np.isfinite(seeds["s"])][:1]
-    return _curve(laser, batch, route, seed) if len(seed) else ()
+    batch, shots = aiming_batch(laser, True), crest.guesses(SEED_BIRTH / crest.omega)
+    shots["s"] = crest.time + SEED_RETURN / crest.omega
+    seed = hit(batch, drive_of(laser), _target(Route()), shots)
+    return _curve(laser, batch, Route(), seed) if _plausible(seed, 0.0) else ()
+
+
+def slow_returns(laser: Laser, curve: Curve, ages: tuple[float, float]) -> Array:
+    """Return the indices of the returns, within these `ages`, that the nucleus can hold back."""
+    age = (curve.times - curve.birth.real) / laser.period
+    return np.flatnonzero((ages[0] < age) & (age <= ages[1]) & (curve.energy.real < 0))
+
+
+@remembered
+def _bounced_curves(
+    laser: Laser, dressed: bool, route: Route, direct: Curve, ages: tuple[float, float]
+) -> tuple[Curve, ...]:
+    """Return the curves that the slow returns of a `direct` curve lead to."""
+    checkpoint(direct.times[0] / laser.duration)
+    batch = aiming_batch(laser, dressed)
+    slow = slow_returns(laser, direct, ages)[:: round(laser.period / direct.step / BOUNCE_SEEDS)]
+    times = direct.times[slow]
+    batch["horizon"] = min(times[0] + BOUNCED_REACH * laser.period, laser.duration)
+    return _search(laser, batch, route, direct.label[slow], times)
 
 
 @remembered
 def _tile_curves(laser: Laser, dressed: bool, route: Route, tile: Box) -> tuple[Curve, ...]:
     """Return the curves that a grid of labels over one tile leads to."""
     checkpoint()
-    batch = aiming_batch(laser, dressed)
-    if route.recollisions:
-        direct = _tile_curves(laser, dressed, Route(route.loops), tile)
-        return _after_bounces(laser, batch, route, direct)
     shares = (np.arange(TILE_SEEDS) + 0.5) / TILE_SEEDS
-    size = tile[1] - tile[0]
-    labels = tile[0] + size.real * shares + 1j * size.imag * shares[:, None]
-    return _search(laser, batch, route, labels.ravel())
+    labels = tile[0] + _width(tile) * (shares + 1j * shares[:, None])
+    return _search(laser, aiming_batch(laser, dressed), route, labels.ravel())
+
+
+def _width(box: Box) -> float:
+    return (box[1] - box[0]).real
 
 
 def _tiles(box: Box, bounds: Box) -> list[Box]:
@@ -133,20 +159,6 @@ def _tiles(box: Box, bounds: Box) -> list[Box]:
     columns = range(math.floor(low.real), math.floor(high.real) + 1)
     rows = range(math.floor(low.imag), math.floor(high.imag) + 1)
     return [(complex(x, y) * side, complex(x + 1, y + 1) * side) for x, y in product(columns, rows)]
-
-
-def _after_bounces(
-    laser: Laser, batch: Batch, route: Route, direct: tuple[Curve, ...]
-) -> tuple[Curve, ...]:
-    """Return the curves of a route with recollisions. Only slow electrons come back again."""
-    found: tuple[Curve, ...] = ()
-    for curve in direct:
-        stride = max(1, round(laser.period / curve.step / BOUNCE_SEEDS))
-        young = curve.times < curve.birth.real + 1.2 * laser.period
-        slow = np.flatnonzero(young & (curve.energy.real < 0))[::stride]
-        batch["horizon"] = min(curve.birth[0].real + 2 * laser.period, laser.duration)
-        found += _search(laser, batch, route, curve.label[slow], curve.times[slow])
-    return found
 
 
 def _search(
@@ -171,8 +183,8 @@ def _search(
         if tries == MOST_TRIES or _known(found, seed):
             continue
         tries += 1
-        hit(batch, drive, target, seed)
-        if _plausible(seed) and not _known(found, seed):
+        seed = hit(batch, drive, target, seed)
+        if _plausible(seed, FAINT) and not _known(found, seed):
             found += _curve(laser, batch, route, seed)
     return found
 
@@ -183,32 +195,41 @@ def _known(curves: tuple[Curve, ...], seed: Array) -> bool:
     return any(curve.passes(label, s.real) for curve in curves)
 
 
-def _plausible(seed: Array) -> bool:
-    """Return whether a shot is a true return: nearly real, and neither vanishing nor diverging."""
-    shot = seed[0]
-    if not np.isfinite(shot["s"]) or abs(shot["rate"].imag) > 0.2 or abs(shot["action"].imag) > 99:
-        return False
-    return bool(SEED_SIZES[0] < abs(_wave(seed)[0]) < SEED_SIZES[1])
+def _plausible(seed: Array, faintest: float) -> bool:
+    """Return whether `seed` holds a true return: nearly real, neither vanishing nor diverging."""
+    size = abs(_wave(seed))
+    return bool(((abs(seed["rate"].imag) < OFF_AXIS) & (faintest < size) & (size < BRIGHT)).any())
 
 
 def _curve(laser: Laser, batch: Batch, route: Route, seed: Array) -> tuple[Curve, ...]:
     """Return the curve through a seed, or nothing if it cannot be followed."""
-    drive, target, step = drive_of(laser), _target(route), time_step(laser)
-    born, longest = seed["birth"][0].real, laser.period / NODES_PER_PERIOD
-    focus = NEAR_CAUSTIC * abs(seed["slope"][0]) if route.recollisions else 0.0
-    back = Limits(born, slope=focus, rate=-BOUND, flight=laser.period / 2)
-    on = Limits(min(born + REACH * laser.period, laser.duration + OVERRUN))
-    earlier = follow(batch, drive, target, seed, -longest, back)
-    later = follow(batch, drive, target, seed, longest, on)
-    nodes = np.concatenate([earlier[:0:-1], later])
-    first, last = math.ceil(nodes["s"][0].real / step), math.floor(nodes["s"][-1].real / step)
-    if len(nodes) < STENCIL or last <= first:
+    shot, step, period = seed[0], time_step(laser), laser.period
+    end, focus = shot["birth"].real + REACH * period, 0.0
+    if route.recollisions:
+        end, focus = shot["bounces"][0].real + BOUNCED_REACH * period, abs(shot["slope"]) / FOCUS**3
+    back = Limits(shot["birth"].real, slope=focus, rate=-BOUND, flight=period / 2)
+    on = Limits(min(end, laser.duration + 2 * FADE))
+    drive, target = drive_of(laser), _target(route)
+    nodes = both_ways(batch, drive, target, seed, period / NODES_PER_PERIOD, back, on)
+    first = math.ceil(nodes["s"][0].real / step)
+    count = math.floor(min(nodes["s"][-1].real, on.end) / step) + 1 - first
+    if len(nodes) < STENCIL or count < 2:
         return ()
-    points = np.empty(last - first + 1, POINT)
+    points = np.empty(count, POINT)
     interpolate(nodes, first * step, step, points)
+    skip = _true_start(points[: math.ceil(period / step)], bool(route.recollisions))
+    points = points[skip:]
     points["prefactor"] *= inherited(laser, seed["label"]) if batch["dressed"] else 1
     arrays = points["label"], points["birth"], -points["rate"], points["prefactor"], _wave(points)
-    return (Curve(first, step, *(read_only(np.ascontiguousarray(a)) for a in arrays)),)
+    return (Curve(first + skip, step, *(read_only(np.ascontiguousarray(a)) for a in arrays)),)
+
+
+def _true_start(points: Array, bounced: bool) -> int:
+    """Return where a curve passes its limits, so that its start does not depend on its nodes."""
+    energy, size = -points["rate"].real, abs(points["prefactor"])
+    top = int(energy.argmax())
+    early = (energy < BOUND) | (bounced & (size > FOCUS * size[top]))
+    return int(np.flatnonzero(early[:top]).max(initial=0))
 
 
 def _wave(points: Array) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..endpoints import Status
 from ..laser import Laser
-from ..runtime.compiled import compiled, entry
+from ..runtime.compiled import entry
 from ..runtime.lanes import LANES, get, inverse, norm
 from .batch import START, Batch, new_batch
 from .birth import Drive, leave_nucleus, leave_position
@@ -32,8 +32,8 @@ SHORTEST_FLIGHT = 3.0  # half the ground state's orbit: any sooner, it is the sa
 SETTLED = 1e-3  # in τ
 NEWTON_STEPS = 12
 NEWTON_BOUND = 3.0  # on a step of the label: small beside a tunnelling time
-ON_TARGET = 0.05  # in s
-TOLERANCE = 1e-6
+ON_TARGET = 0.2  # in s
+TOLERANCE = 1e-5  # of each step: it leaves b right to about 0.1%
 GAMMA = 0.3  # it only carries the sign of the prefactor along; at a collision u⁴ξ′ = −i δt
 
 SHOT = np.dtype(
@@ -63,7 +63,7 @@ def aiming_batch(laser: Laser, dressed: bool) -> Batch:
     return new_batch(laser, dressed, GAMMA, TOLERANCE)
 
 
-@compiled
+@entry
 def retarget(shot: Shot, source: Shot, aim: float, stretch: complex) -> None:
     """Aim `shot` by a Newton step from `source`, lengthened by the factor `stretch`."""
     step = (aim - source.s) * inverse(source.slope) * stretch
@@ -125,31 +125,22 @@ def fire(b: Batch, drive: Drive, target: Target, shots: Array, guided: bool) -> 
             shot.s = math.nan
 
 
-@entry
 def seek(b: Batch, drive: Drive, target: Target, shots: Array) -> None:
     """Follow the labels of `shots` to whichever collisions they meet along real time."""
     for first in range(0, len(shots), LANES):
         fire(b, drive, target, shots[first : first + LANES], False)
 
 
-@entry
-def hit(b: Batch, drive: Drive, target: Target, shots: Array) -> None:
-    """Move up to LANES shots onto the real parts of their aims. Those that stay off fail."""
-    aims = np.empty(len(shots))
-    for k in range(len(shots)):
-        aims[k] = shots[k].s.real
-    for attempt in range(NEWTON_STEPS):
+def hit(b: Batch, drive: Drive, target: Target, shots: Array) -> Array:
+    """Move up to LANES shots toward Re s of the first. Return the first to land, or nothing."""
+    aim = float(shots["s"][0].real)
+    for _ in range(NEWTON_STEPS):
         fire(b, drive, target, shots, True)
-        off = 0
-        for k in range(len(shots)):
-            if norm(shots[k].s - aims[k]) > ON_TARGET**2:
-                off += 1
-                if attempt == NEWTON_STEPS - 1:
-                    shots[k].s = math.nan
-        if not off or attempt == NEWTON_STEPS - 1:
-            return
-        for k in range(len(shots)):
-            retarget(shots[k], shots[k], aims[k], 1 + 0j)
+        for k, landing in enumerate(shots["s"].tolist()):
+            if abs(landing - aim) < ON_TARGET:
+                return shots[k : k + 1]
+            retarget(shots[k], shots[k], aim, 1 + 0j)
+    return shots[:0]
 
 
 @entry
