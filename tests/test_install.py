@@ -84,7 +84,7 @@ print(outer(1), "loaded" if outer.stats.cache_hits else "compiled")
 def install(tmp_path):
     """A copy of the package, with one compiled function that calls another in a second file."""
     package = tmp_path / "site/finco_kernel"
-    shutil.copytree(ROOT / "finco_kernel", package, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(ROOT / "finco_kernel", package)
     (package / "callee.py").write_text(CALLEE.format(1))
     (package / "caller.py").write_text(CALLER)
     return package

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 
 from ..arrays import Array
 from ..laser import Laser
@@ -72,6 +71,8 @@ def atom_problem(laser: Laser, accuracy: str, reach: float) -> Problem:
 
 def _ground_state(elements: Elements) -> Array:
     """Return the grid's own ground state, which unlike 2x e^(−x) radiates nothing on it."""
+    from scipy import linalg
+
     core = Elements(elements.edges[: np.searchsorted(elements.edges, CORE_RADIUS) + 1])
     vector = linalg.eigh(core.matrix(-1 / core.x), subset_by_index=(0, 0))[1][:, 0]
     state = np.zeros(elements.x.shape, complex)
