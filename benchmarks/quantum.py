@@ -20,7 +20,7 @@ def timed(function, *args):
 
 
 def references():
-    print("| Reference | Ψ errors | Plateau error | With "plateau" | First Ψ | Another time |")
+    print('| Reference | Ψ errors | Plateau error | With "plateau" | First Ψ | Another time |')
     print("|---|---|---|---|---|---|")
     for name in score.REFERENCES:
         ref = score.reference(name)
