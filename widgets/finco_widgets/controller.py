@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from finco_kernel import Study
 
 from .state import State
-from .worker import Job, Priority, Worker
+from .worker import BACKGROUND, COMMAND, EXTRA, FRAME, PICTURE, SPARE, Job, Worker
 
 if TYPE_CHECKING:
     from .panels.base import Panel
@@ -47,6 +47,7 @@ class Controller:
         self._sliding = self._closed = False
         self._foreground = Worker(self.lock, self._finished, progress)
         self._background = Worker(self.lock, self._finished, progress, ahead=self._foreground)
+        self._spare = Worker(self.lock, _ignore, _ignore, ahead=self._foreground)
 
     @contextmanager
     def changing(self, gesture: object = None) -> Iterator[None]:
@@ -55,7 +56,7 @@ class Controller:
             self._gesture, self._refusal, self.notice = gesture or object(), "", ""
             with self._reporting():
                 yield
-            self._refresh()
+            self.refresh()
 
     def edit(self, study: Study | None = None, **changes: Any) -> None:
         """Change the state in a way that can be undone."""
@@ -106,7 +107,7 @@ class Controller:
         slow: bool = False,
     ) -> None:
         """Call `then(compute(*args))` once: ahead of all other work or, if `slow`, behind it."""
-        priority = Priority.BACKGROUND if slow else Priority.COMMAND
+        priority = BACKGROUND if slow else COMMAND
         self._commands[activity] = Job(activity, compute, args, then, priority, activity)
 
     @property
@@ -122,13 +123,13 @@ class Controller:
     @property
     def stale(self) -> list[str]:
         """The panels that still show an earlier state, or could not show this one."""
-        waiting = (job for job in self._foreground.pending() if job.priority <= Priority.PICTURE)
-        failed = (job for job, _ in self._failures.values() if job.priority < Priority.EXTRA)
-        jobs = [job for job in waiting if job.priority > Priority.FRAME] + list(failed)
+        waiting = (job for job in self._foreground.pending() if job.priority <= PICTURE)
+        failed = (job for job, _ in self._failures.values() if job.priority < EXTRA)
+        jobs = [job for job in waiting if job.priority > FRAME] + list(failed)
         return sorted({job.slot.partition(" ")[0] for job in jobs})
 
     def wait(self, timeout: float) -> bool:
-        """Wait until both workers have nothing to do, and return whether that happened in time."""
+        """Wait until nothing is left to draw, and return whether that happened in time."""
         deadline = time.monotonic() + timeout
         workers = (self._foreground, self._background)
         while all(worker.wait(deadline - time.monotonic()) for worker in workers):
@@ -141,10 +142,11 @@ class Controller:
         """Cancel all work, for good."""
         with self.lock:
             self._closed = True
-            self._foreground.want([])
-            self._background.want([])
+            for worker in self._foreground, self._background, self._spare:
+                worker.want([])
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
+        """Let every panel follow the state, and start the work that they ask for."""
         if self._closed:
             return
         before, self._followed = self._followed.study, self.state
@@ -157,8 +159,9 @@ class Controller:
                 panel.follow(self.state)
                 jobs += panel.jobs(self.state)
         self._failures = {slot: f for slot, f in self._failures.items() if f[0] in jobs}
-        self._foreground.want([j for j in jobs if j.priority < Priority.BACKGROUND], self._sliding)
-        self._background.want(job for job in jobs if job.priority == Priority.BACKGROUND)
+        self._foreground.want([j for j in jobs if j.priority < BACKGROUND], self._sliding)
+        self._background.want(job for job in jobs if job.priority == BACKGROUND)
+        self._spare.want(job for job in jobs if job.priority == SPARE)
         self._publish()
 
     def _publish(self) -> None:
@@ -178,7 +181,7 @@ class Controller:
         else:
             self._failures[job.slot] = job, f"{job.activity} failed. {_explain(outcome)}"
         if commanded or self.state is not before:
-            self._refresh()
+            self.refresh()
         else:
             self._publish()
 
@@ -189,6 +192,10 @@ class Controller:
             yield
         except Exception as error:
             self._refusal = _explain(error)
+
+
+def _ignore(*_: object) -> None:
+    """Spare work shows nothing. If it fails, so will the job that needs it, and that is shown."""
 
 
 def _explain(error: Exception) -> str:

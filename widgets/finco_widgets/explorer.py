@@ -13,7 +13,7 @@ from finco_kernel import checks
 
 from .bridge import Bridge
 from .controller import Controller
-from .markup import join, tag
+from .markup import tag
 from .panels.base import Panel, PlotPanel
 from .panels.files import Files
 from .panels.guide import Guide
@@ -128,7 +128,7 @@ class Explorer(Bridge):
             else:
                 self._views.discard(view)
             self._set_visible(bool(self._views))
-            self._publish()
+            controller.refresh()
 
     def _set_visible(self, visible: bool) -> None:
         for panel in self._panels.values():
@@ -168,9 +168,10 @@ def _layout(names: Collection[str]) -> str:
     upper = sections("section", "manifold", "time") + [tag("aside", *stacked)] * bool(stacked)
     lower = sections("section", "wavefunction", "spectrum")
     rows = [upper, lower] if len(upper + lower) > 3 else [upper + lower]
-    return join(
+    return tag(
+        f"div.page.rows-{sum(map(bool, rows))}",
         tag("nav", *toolbar) if toolbar else None,
         tag("div.messages", *sections("div", "recovery", "guide")),
-        *(tag("div.panels", *row) for row in rows if row),
+        *(tag(f"div.panels.of-{len(row)}", *row) for row in rows if row),
         *sections("div", "timeline"),
     )

@@ -36,9 +36,13 @@ class Stroke:
         """Where the pointer is now."""
         return complex(self.points[-1])
 
+    def distances(self, marks: Sequence[complex] | Array) -> Array:
+        """Return how many pixels each mark is from the pointer."""
+        return np.nan_to_num(abs(self._in_pixels(np.asarray(marks) - self.end)), nan=np.inf)
+
     def nearest(self, marks: Sequence[complex] | Array, reach: float = REACH_PX) -> int | None:
         """Return the index of the mark that was hit, if any."""
-        gaps = np.nan_to_num(abs(self._in_pixels(np.asarray(marks) - self.end)), nan=np.inf)
+        gaps = self.distances(marks)
         return int(gaps.argmin()) if gaps.size and gaps.min() <= reach else None
 
     def simplified(self) -> tuple[complex, ...]:

@@ -16,7 +16,9 @@ from finco_kernel.runtime.work import Cancelled, watching
 
 COURTESY_S = 0.04  # a job may run this long before it has to make way for more urgent work
 REST_S = 0.12  # after this long with no new frame to draw, the slider has stopped
+SPARE_AFTER_S = 0.6  # of quiet, so that spare work never competes with a repaint
 PROGRESS_INTERVAL_S = 0.15
+NAP_S = 0.02
 
 
 class Priority(IntEnum):
@@ -28,6 +30,10 @@ class Priority(IntEnum):
     REFINEMENT = 3
     EXTRA = 4
     BACKGROUND = 5  # the quantum solution, which has a worker of its own
+    SPARE = 6  # nobody waits for it, and it too has its own worker
+
+
+COMMAND, FRAME, PICTURE, REFINEMENT, EXTRA, BACKGROUND, SPARE = Priority
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,7 @@ class Job:
     @property
     def leads(self) -> bool:
         """Whether this is the frame that sets the pace of a drag."""
-        return self.priority == Priority.FRAME and not self.lag
+        return self.priority == FRAME and not self.lag
 
     def run(self) -> Any:
         """Return what is to be shown."""
@@ -58,7 +64,7 @@ class Job:
 
     def stands_in_for(self, other: Job) -> bool:
         """Whether this is worth finishing for `other`. A late frame is, or a drag draws nothing."""
-        if self.priority in (Priority.FRAME, Priority.BACKGROUND) and self.slot == other.slot:
+        if self.priority in (FRAME, BACKGROUND) and self.slot == other.slot:
             return (self.compute, self.args) == (other.compute, other.args)
         return self == other
 
@@ -84,7 +90,8 @@ class Worker:
         self._last_run: dict[str, float] = {}
         self._rest = 0.0  # when the slider will count as stopped, or 0 if it has not moved
         self._running: Job | None = None
-        self._began = self._reported = 0.0
+        self._began = self._reported = self._idle_since = 0.0
+        self._pressed = False  # whether the user is waiting for a first picture
         self._deadline = math.inf
         self._idle = threading.Event()
         self._idle.set()
@@ -96,6 +103,7 @@ class Worker:
         self._news.notify()
         slots = {job.slot for job in self._jobs}
         self._shown = {slot: job for slot, job in self._shown.items() if slot in slots}
+        self._pressed = not sliding and any(job.priority <= PICTURE for job in self.pending())
         if running := self._running:
             urgent = any(job.priority < running.priority for job in self.pending())
             courtesy = self._began + COURTESY_S if urgent else math.inf
@@ -125,6 +133,7 @@ class Worker:
         with watching(self._watch), event.install_listener("numba:compile", _Compiling(self)):
             while job := self._take():
                 try:
+                    self._give_way(lambda ahead: ahead._pressed)
                     outcome = job.run()
                 except Cancelled:
                     continue
@@ -147,23 +156,33 @@ class Worker:
                     job = self._running = min(ready, key=lambda job: job.priority)
                     self._began = self._last_run[job.slot] = now
                     self._deadline = math.inf
+                    self._pressed = job.priority <= PICTURE and not self._rest
                     return job
                 self._news.wait(min(map(self._due, pending)) - now)
+            self._pressed, self._idle_since = False, time.monotonic()
             self._idle.set()
             return None
 
     def _due(self, job: Job) -> float:
-        if job.priority == Priority.FRAME:
+        if job.priority == FRAME:
             return min(self._rest, self._last_run.get(job.slot, 0.0) + job.lag)
-        return self._rest if job.priority > Priority.FRAME else 0.0
+        return self._rest if job.priority > FRAME else 0.0
+
+    def _active_within(self, seconds: float) -> bool:
+        return not self._idle.is_set() or time.monotonic() < self._idle_since + seconds
+
+    def _give_way(self, needed: Callable[[Worker], bool]) -> None:
+        """Sleep while the worker ahead needs the machine. Then go on, if that is still wanted."""
+        while self._ahead and needed(self._ahead) and time.monotonic() < self._deadline:
+            time.sleep(NAP_S)
+        if time.monotonic() > self._deadline:
+            raise Cancelled
 
     def _watch(self, done: float) -> None:
+        quiet = SPARE_AFTER_S if self._running and self._running.priority == SPARE else 0.0
+        brief = not quiet and time.monotonic() < self._began + COURTESY_S
+        self._give_way(lambda ahead: not brief and ahead._active_within(quiet))
         now = time.monotonic()
-        if self._ahead and now > self._began + COURTESY_S:
-            while not self._ahead.wait(COURTESY_S) and self._deadline:
-                pass
-        if now > self._deadline:
-            raise Cancelled
         if self._running and now > self._reported + PROGRESS_INTERVAL_S:
             self._reported = now
             if not self._ahead or self._ahead.wait(0):

@@ -10,7 +10,7 @@ from ..controller import Controller
 from ..markup import button, join, tag
 from ..plot import Plot, Stroke
 from ..state import State
-from ..worker import Job, Priority
+from ..worker import REFINEMENT, Job, Priority
 
 
 class Panel:
@@ -59,20 +59,21 @@ class Panel:
             f"{self.name} {show.__name__}", compute, args, show, priority, activity, **timing
         )
 
-    def passes(self, coarse: Job, fine: Job, sampling: object) -> list[Job]:
-        """Return both passes or, if the fine one was last drawn with this `sampling`, that alone.
+    def passes(self, coarse: Job, *fine_args: Any, sampling: object) -> list[Job]:
+        """Return the `coarse` job, and the same again with `fine_args`.
 
-        Its trajectories are then at hand, and a coarse picture before it would only flicker.
+        If the fine pass was last drawn with this `sampling`, its trajectories are at hand. A coarse
+        picture would then only flicker, and is left out.
         """
 
         def show(outcome: Any) -> None:
             self._sampled = sampling
-            fine.show(outcome)
+            coarse.show(outcome)
 
         if sampling == self._sampled:
-            return [replace(fine, priority=coarse.priority)]
+            return [replace(coarse, args=fine_args)]
         self._sampled = None
-        return [coarse, replace(fine, show=show)]
+        return [coarse, replace(coarse, args=fine_args, show=show, priority=REFINEMENT)]
 
 
 class PlotPanel(Panel):

@@ -11,7 +11,7 @@ from finco_kernel.region import bounding_box
 from ..controller import Controller
 from ..markup import button, join, tag
 from ..state import State
-from ..worker import Job, Priority
+from ..worker import COMMAND, EXTRA, Job
 from .base import Panel
 
 FIRST = "my first packet"
@@ -35,9 +35,14 @@ class Guide(Panel):
     def jobs(self, state: State) -> Iterator[Job]:
         if state.probe is None and state.process:
             args = state.coarse, state.process.name, state.study.time
-            yield self.job("Choosing a probe", Priority.COMMAND, _probe, *args, show=self._suggest)
-        activity, t = "Checking the selection", state.study.time
-        yield self.job(activity, Priority.EXTRA, _notes, state.timeless, show=self._note, time=t)
+            yield self.job("Choosing a probe", COMMAND, _probe, *args, show=self._suggest)
+        if self._shown & {"manifold", "wavefunction", "spectrum"}:
+            args, t = [state.timeless], state.study.time
+            yield self.job("Checking the selection", EXTRA, _notes, *args, show=self._note, time=t)
+
+    @property
+    def _shown(self) -> set[str]:
+        return {panel.name for panel in self.controller.panels}
 
     def _suggest(self, probe: complex) -> None:
         self.controller.look(probe=probe)
@@ -54,12 +59,11 @@ class Guide(Panel):
             return tag("p.error", error, role="alert")
         if self.controller.notice:
             return tag("p", self.controller.notice, role="status")
-        shown = {panel.name for panel in self.controller.panels}
-        if {"manifold", "time"} <= shown and (step := _next_step(state)):
+        if {"manifold", "time"} <= self._shown and (step := _next_step(state)):
             return tag("p", step)
         if self._notes:
             return tag("p.warning", " ".join(self._notes))
-        if "presets" not in shown:
+        if "presets" not in self._shown:
             return tag("p", "The wheel zooms a plot, and a drag with Shift pans it.")
         if state.process and state.process.name == FIRST:
             return tag("p", tag("b", "Step 3 of 3. "), LAST_STEP)
@@ -106,7 +110,8 @@ def _next_step(state: State) -> Markup | None:
 def _probe(study: fk.Study, name: str, t: float) -> complex:
     """Return the trajectory that best stands for a process."""
     box = bounding_box(study.process(name).regions)
-    heaviest = study.run().heaviest(name, t) if box else None
+    result = study.run()
+    heaviest = result.heaviest(name, t) if box and len(result.packet(name, t).labels) else None
     return sum(box or study.system.bounds) / 2 if heaviest is None else heaviest
 
 

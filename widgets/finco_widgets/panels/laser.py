@@ -4,11 +4,11 @@ from dataclasses import asdict, replace
 from functools import lru_cache
 from typing import Any
 
-from finco_kernel.validity import laser_warnings
 from markupsafe import Markup
 
 from finco_kernel import Laser
 from finco_kernel.laser import HARTREE_EV
+from finco_kernel.validity import laser_warnings
 
 from ..controller import Controller
 from ..markup import checkbox, entry, join, labelled, menu, number, parse, select, tabs, tag

@@ -19,7 +19,7 @@ from ..controller import Controller
 from ..markup import button, checkbox, join, select, tabs, tag
 from ..plot import Stroke, box_round
 from ..state import State
-from ..worker import Job, Priority
+from ..worker import PICTURE, Job
 from .base import PlotPanel
 from .maps import MAPS, ChartLayers
 
@@ -105,20 +105,15 @@ class ManifoldPanel(PlotPanel):
         if (process := state.process) is None:
             return
         t, view = state.study.time, (self.plot.box, self._quantity, self._tool == "Stokes")
-        coarse, fine = (
-            self.job("The manifold", priority, _chart, *args, show=self._show, time=t)
-            for priority, args in (
-                (Priority.PICTURE, (_alone(state.coarse, process), *view, COARSE_SHAPE)),
-                (Priority.REFINEMENT, (_alone(state.timeless, process), *view, FINE_SHAPE)),
-            )
+        args = _alone(state.coarse, process), *view, COARSE_SHAPE
+        yield from self.passes(
+            self.job("The manifold", PICTURE, _chart, *args, show=self._show, time=t),
+            *(_alone(state.timeless, process), *view, FINE_SHAPE),
+            sampling=(state.system, state.study.gamma, process.route, self.plot.box, t),
         )
-        sampling = state.system, state.study.gamma, process.route, self.plot.box, t
-        yield from self.passes(coarse, fine, sampling)
         if state.spot is not None:
             found = state.timeless, process, state.spot
-            yield self.job(
-                "Contributions", Priority.PICTURE, _builders, *found, show=self._dot, time=t
-            )
+            yield self.job("Contributions", PICTURE, _builders, *found, show=self._dot, time=t)
 
     def _show(self, found: tuple[Chart, str, bool]) -> None:
         self._layers.draw(*found)
@@ -180,8 +175,6 @@ class ManifoldPanel(PlotPanel):
     def on_stroke(self, stroke: Stroke) -> None:
         region = Region(stroke.simplified(), subtract=self._tool == "Cut")
         self.controller.edit_process(regions=[*self._regions, region])
-        if len(self._regions) == 1:
-            self.controller.look(probe=None)  # the guide will choose one inside it
 
     def on_drag(self, stroke: Stroke, handle: int) -> None:
         regions = self._regions
@@ -228,8 +221,16 @@ class ManifoldPanel(PlotPanel):
 
 
 def _home(state: State) -> Box:
-    box = bounding_box(state.process.regions) if state.process else None
-    return box_round(box, margin=0.25) if box else state.system.bounds
+    """Return a view of the process's regions, with their surroundings if they are a small part."""
+    box, bounds = (
+        bounding_box(state.process.regions) if state.process else None,
+        state.system.bounds,
+    )
+    if box is None:
+        return bounds
+    return box_round(
+        box, margin=0.25 if abs(box[1] - box[0]) < 0.8 * abs(bounds[1] - bounds[0]) else 0.05
+    )
 
 
 def _region_at(regions: tuple[Region, ...], label: complex) -> int:

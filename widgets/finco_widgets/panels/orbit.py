@@ -14,7 +14,7 @@ from ..controller import Controller
 from ..markup import join, key, number, tabs
 from ..plot import box_round
 from ..state import State
-from ..worker import Job, Priority
+from ..worker import FRAME, Job
 from .base import PlotPanel
 from .probe import LAG_S, add_path, draw_path, trace
 
@@ -42,9 +42,7 @@ class OrbitPanel(PlotPanel):
             return
         probe, t = (state.system, state.probe, state.path), state.study.time
         look = self._extent, colours.of_process(state.study, state.process)
-        yield self.job(
-            "Tracing", Priority.FRAME, _trace, look, *probe, show=self._show, time=t, lag=LAG_S
-        )
+        yield self.job("Tracing", FRAME, _trace, look, *probe, show=self._show, time=t, lag=LAG_S)
 
     def _show(self, found: tuple[tuple[str, str], Trace]) -> None:
         (extent, colour), path = found

@@ -1,15 +1,20 @@
 """Ways to begin: a preset, or the automatic study of the present laser or model."""
 
+import warnings
 from collections.abc import Iterator
 
 from markupsafe import Markup
 
 import finco_kernel as fk
+from finco_kernel.validity import RangeWarning
 
 from ..markup import button, join, select
 from ..state import State
-from ..worker import Job, Priority
+from ..worker import COMMAND, Job
 from .base import Panel
+
+# The page shows a laser's warnings itself. From a worker they would be printed under some cell.
+warnings.filterwarnings("ignore", category=RangeWarning, module="finco_widgets")
 
 
 class Presets(Panel):
@@ -21,11 +26,11 @@ class Presets(Panel):
         if state.searching:
             source = state.study.system.laser or state.study.system
             activity = "Finding the processes"
-            yield self.job(activity, Priority.COMMAND, fk.Study.automatic, source, show=self._adopt)
+            yield self.job(activity, COMMAND, fk.Study.automatic, source, show=self._adopt)
 
     def _adopt(self, found: fk.Study) -> None:
         old = self.state.study
-        study = found.replace(time=old.time, form=old.form, window=old.window)
+        study = found.replace(form=old.form, window=old.window, time=old.time or found.time)
         self.controller.look(study=study, selected=None, probe=None, contour=None, searching=False)
 
     def html(self, state: State) -> Markup:

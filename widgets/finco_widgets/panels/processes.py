@@ -144,4 +144,6 @@ def _summary(process: Process) -> str:
     route = process.route
     loops = route.loops + len(route.detours) - (route.turns == 0)
     recollisions = f" + {route.recollisions}" if route.recollisions else ""
-    return f"↺ {loops}{recollisions}" + (", x < 0" if process.side < 0 else "")
+    return f"{'↺' if route.turns >= 0 else '↻'} {loops}{recollisions}" + (
+        ", x < 0" if process.side < 0 else ""
+    )

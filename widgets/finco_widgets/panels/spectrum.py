@@ -1,15 +1,13 @@
 """The emitted light: its spectrum, a(t), its time-frequency picture, and the returns behind it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
-from bokeh.models import Line, Scatter, Text, VSpan
+from bokeh.models import Line, Text, VSpan
 from markupsafe import Markup
 
 from finco_kernel import Laser, Spectrum, Study, solve_quantum
+from finco_kernel.flux import Returns
 from finco_kernel.laser import HARTREE_EV, IONISATION_POTENTIAL
 from finco_kernel.spectrum import WINDOWS
 from finco_kernel.study import RETURNS
@@ -20,11 +18,9 @@ from ..controller import Controller
 from ..markup import checkbox, join, key, labelled, menu, select, tabs, tag
 from ..plot import Picture, Stroke, box_round, decades
 from ..state import State
-from ..worker import Job, Priority
+from ..worker import BACKGROUND, PICTURE, Job
 from .base import PlotPanel
-
-if TYPE_CHECKING:
-    from finco_kernel.flux import Returns
+from .returns import ReturnMarks
 
 VIEWS = {
     "Spectrum": "Hover to read the power. Tick processes and returns to see what each emits.",
@@ -40,9 +36,7 @@ QUANTITIES = {
     "tunnelling_time": "tunnelling time",
     "exit": "tunnel exit",
 }
-MARKERS = {"short": ("circle", "●"), "long": ("triangle", "▲"), "later": ("square", "■")}
 SHOWN_DECADES = 6  # of the time-frequency picture
-MOST_RETURNS = 1500
 
 
 class SpectrumPanel(PlotPanel):
@@ -57,11 +51,8 @@ class SpectrumPanel(PlotPanel):
         self._ours: Spectrum | None = None
         self._exact: Spectrum | None = None
         self._returns: Returns | None = None
-        self._marked = self._marks = np.empty(0, int)  # the returns on view, and where they are
         self._score = ""
-        self._picture = Picture(
-            self.plot, "picture", "t = $x{0.0}, $y{0.0}: log₁₀ power @image{0.0}"
-        )
+        self._picture = Picture(self.plot, "picture", "log₁₀ power @image{0.0} at t = $x{0.0}")
         self.plot.add("marks", VSpan(x="x", line_color=colours.NEUTRAL, line_dash="dashed"))
         names = Text(x="x", y="y", text="text", x_offset=4, y_offset=2, text_baseline="top")
         names.update(text_color=colours.NEUTRAL, text_font_size="12px")
@@ -70,13 +61,7 @@ class SpectrumPanel(PlotPanel):
         self.plot.add("trajectories", ours, "trajectories: @y{0.00[00]} at @x{0.0}", mode="vline")
         exact = Line(x="x", y="y", line_color=colours.QUANTUM, line_width=1.1)
         self.plot.add("quantum", exact, "quantum: @y{0.00[00]} at @x{0.0}")
-        returns = Scatter(
-            x="x", y="y", marker="marker", size=5, fill_color="colour", line_color=None
-        )
-        tip = (
-            "@name, @kind: born at @born{0.0} + @tunnels{0.0}i, exit @exit{0.0}, E = @energy{0.00}"
-        )
-        self.plot.add("returns", returns, tip)
+        self._marks = ReturnMarks(self.plot)
 
     @property
     def _unit(self) -> float:
@@ -96,22 +81,12 @@ class SpectrumPanel(PlotPanel):
         study = state.study
         if study.system.laser is None:
             return
-        coarse, fine = (
-            self.job("The spectrum", priority, _ours, resolved, show=self._show)
-            for resolved, priority in (
-                (state.coarse, Priority.PICTURE),
-                (state.timeless, Priority.REFINEMENT),
-            )
-        )
-        yield from self.passes(coarse, fine, state.sampling)
+        coarse = self.job("The spectrum", PICTURE, _ours, state.coarse, show=self._show)
+        yield from self.passes(coarse, state.timeless, sampling=state.sampling)
         if self._view in ("Time-frequency", "Returns"):
-            yield self.job(
-                "The returns", Priority.PICTURE, _returns, state.timeless, show=self._mark
-            )
+            yield self.job("The returns", PICTURE, _returns, state.timeless, show=self._mark)
         args = study.system, study.form, study.window
-        yield self.job(
-            "The quantum solution", Priority.BACKGROUND, _exact, *args, show=self._compare
-        )
+        yield self.job("The quantum spectrum", BACKGROUND, _exact, *args, show=self._compare)
 
     def _show(self, spectrum: Spectrum) -> None:
         self._ours = spectrum
@@ -140,8 +115,13 @@ class SpectrumPanel(PlotPanel):
                 self.plot.draw(name, x=spectrum.times, y=spectrum.signal)
             if scale := exact or ours:
                 self.plot.set_home(box_round(scale.times + 1j * scale.signal, 0.03, least=1e-6))
+        elif self._view == "Time-frequency":
+            self._draw_picture(self._laser)
         else:
-            self._draw_returns(self._laser)
+            self.plot.label("return time (a.u.)", f"{QUANTITIES[self._quantity]} (a.u.)")
+            if found := self._returns:
+                self._marks.draw(self.state.study, found, getattr(found, self._quantity).real, None)
+                self.plot.set_home(box_round(self._marks.points, 0.05, least=0.1))
 
     def _draw_spectra(self, laser: Laser, curves: dict[str, Spectrum]) -> None:
         self.plot.label(AXES[self._axis], "log₁₀ power (a.u.)")
@@ -158,44 +138,22 @@ class SpectrumPanel(PlotPanel):
         self.plot.draw("names", marks + 1j * high, text=["fundamental", "Ip + 3.17 Up"])
         self.plot.set_home((complex(0, low), complex(self._unit * last, high)))
 
-    def _draw_returns(self, laser: Laser) -> None:
-        pictured = self._view == "Time-frequency"
-        self.plot.label(
-            "t (a.u.)" if pictured else "return time (a.u.)",
-            AXES[self._axis] if pictured else f"{QUANTITIES[self._quantity]} (a.u.)",
-        )
-        if pictured and self._ours:
+    def _draw_picture(self, laser: Laser) -> None:
+        self.plot.label("t (a.u.)", AXES[self._axis])
+        if self._ours:
             gabor = self._ours.time_frequency()
-            power, box = (
+            power, corner = (
                 decades(gabor.power),
-                (0j, laser.duration + 1j * self._unit * gabor.order[-1]),
+                complex(laser.duration, self._unit * gabor.order[-1]),
             )
             harmonics = power[gabor.order * laser.omega > IONISATION_POTENTIAL]
             top = float(np.ceil(np.nan_to_num(harmonics, nan=-30).max(initial=-30)))
-            self._picture.draw(power, box, colours.palette("magma"), (top - SHOWN_DECADES, top))
-            self.plot.set_home(box)
-        if (found := self._returns) is None:
-            return
-        study = self.state.study
-        tints = {process.name: colours.of_process(study, process) for process in study.processes}
-        self._marked = k = np.arange(0, len(found.time), 1 + len(found.time) // MOST_RETURNS)
-        order = (found.energy[k].real + IONISATION_POTENTIAL) / laser.omega
-        y = self._unit * order if pictured else getattr(found, self._quantity)[k].real
-        self._marks = found.time[k].real + 1j * y
-        self.plot.draw(
-            "returns",
-            self._marks,
-            colour=[tints.get(name, colours.NEUTRAL) for name in found.process[k]],
-            marker=[MARKERS[kind][0] for kind in found.kind[k]],
-            name=found.process[k].tolist(),
-            kind=found.kind[k].tolist(),
-            born=found.birth[k].real,
-            tunnels=found.birth[k].imag,
-            exit=found.exit[k].real,
-            energy=found.energy[k].real,
-        )
-        if not pictured:
-            self.plot.set_home(box_round(self._marks, 0.05, least=0.1))
+            limits = top - SHOWN_DECADES, top
+            self._picture.draw(power, (0j, corner), colours.palette("magma"), limits)
+            self.plot.set_home((0j, corner))
+        if found := self._returns:
+            photons = self._unit * (found.energy + IONISATION_POTENTIAL) / laser.omega
+            self._marks.draw(self.state.study, found, photons, laser if laser.symmetric else None)
 
     def html(self, state: State) -> Markup:
         study = state.study
@@ -227,7 +185,7 @@ class SpectrumPanel(PlotPanel):
                 key("solid", colours.QUANTUM, "quantum"),
                 tag("b.readout", self._score, title=title),
             )
-        kinds = join(*(key(mark, colours.NEUTRAL, kind) for kind, (_, mark) in MARKERS.items()))
+        kinds = self._marks.keys()
         if self._view == "Returns":
             return join(select(QUANTITIES, self._quantity, self.on_quantity), kinds)
         bar = self._picture.bar
@@ -253,18 +211,17 @@ class SpectrumPanel(PlotPanel):
         self.controller.edit(study.replace(returns=kinds, dipole="flux"))
 
     def on_tap(self, stroke: Stroke) -> None:
-        found, laser, t = self._returns, self._laser, stroke.end.real
-        if self._view == "Spectrum" or laser is None:
+        study, t = self.state.study, stroke.end.real
+        if self._view == "Spectrum":
             return
         if self._view != "a(t)":
-            hit = stroke.nearest(self._marks, reach=np.inf)
-            if found is None or hit is None:
-                raise ValueError("No trajectory of the selected regions returns to the nucleus.")
-            k = self._marked[hit]
-            t = float(found.time[k].real)
-            name, label = str(found.process[k]), complex(found.label[k])
+            name, label, t, repeat = self._marks.pick(stroke)
             self.controller.look(selected=name, probe=label, contour=None)
-        self.controller.edit(self.state.study.replace(time=min(max(t, 0.0), laser.duration)))
+            also = " What you clicked repeats it, a whole number of half periods later." * repeat
+            self.controller.notice = (
+                f"The probe is now the trajectory that returns at t = {t:.1f}.{also}"
+            )
+        self.controller.edit(study.replace(time=min(max(t, 0.0), study.system.duration)))
 
 
 def _ours(study: Study) -> Spectrum:

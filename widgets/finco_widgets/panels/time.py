@@ -18,7 +18,7 @@ from ..controller import Controller
 from ..markup import button, join, key, number, select, tag
 from ..plot import Picture, Stroke, box_round
 from ..state import State
-from ..worker import Job, Priority
+from ..worker import FRAME, PICTURE, Job
 from .base import PlotPanel
 from .probe import LAG_S, add_path, draw_path, stage_keys, trace
 
@@ -66,14 +66,12 @@ class TimePanel(PlotPanel):
             return
         probe, t = (state.system, state.probe, state.path), state.study.time
         look = self._plane, colours.of_process(state.study, state.process)
-        yield self.job(
-            "Tracing", Priority.FRAME, _trace, look, *probe, show=self._show, time=t, lag=LAG_S
-        )
+        yield self.job("Tracing", FRAME, _trace, look, *probe, show=self._show, time=t, lag=LAG_S)
         if state.system.laser and isinstance(state.path, Route):
-            yield self.job("The probe's story", Priority.PICTURE, story, *probe, show=self._tell)
+            yield self.job("The probe's story", PICTURE, story, *probe, show=self._tell)
         if self._plane == "sheet":
             args = *probe, self.plot.box
-            yield self.job("The sheet", Priority.PICTURE, _sheet, *args, show=self._shade, time=t)
+            yield self.job("The sheet", PICTURE, _sheet, *args, show=self._shade, time=t)
 
     def _show(self, found: tuple[tuple[str, str], Trace]) -> None:
         (plane, colour), self._trace = found
@@ -91,21 +89,18 @@ class TimePanel(PlotPanel):
         looped = [float(s.looped) for s in singularities]
         self.plot.draw("singularities", self._marks, looped=looped, tip=tips)
         if self.state.contour is None or plane == "tau":  # never move under a dragged handle
-            self.plot.keep_in_view(self._focus(z))
+            self.plot.keep_in_view(self._focus(z, int(sum(looped))))
 
-    def _focus(self, z: Array) -> Box:
+    def _focus(self, z: Array, looped: int) -> Box:
         """Return a view in which the loops can be told apart, though the path may run out of it."""
-        start, laser = z[:1].real, self.state.study.system.laser
-        horizon = (
-            max(z.real.max(initial=0), start.sum() + laser.period) + laser.period / 2
-            if laser
-            else np.inf
-        )
-        marks = self._marks[self._marks.real < horizon]
-        self._whole = box_round(np.r_[z, self._marks, start])
-        reach = marks.real.max(initial=-np.inf) - start
-        near = z[z.real - start < FAR * reach] if laser and np.any(reach > 0) else z
-        return box_round(np.r_[near, marks, start])
+        laser, foot = self.state.study.system.laser, z[:1].real
+        self._whole = box_round(np.r_[z, self._marks, foot])
+        if laser is None or not z.size:
+            return self._whole
+        soon = max(z[-1].real, foot[0] + laser.period) + laser.period / 2
+        marks = self._marks[self._marks.real < soon]
+        reach = max(marks.real.max(initial=0) - foot[0], laser.period / 4) if looped > 1 else np.inf
+        return box_round(np.r_[z[z.real < foot + FAR * reach], marks, foot])
 
     def _tell(self, found: Story) -> None:
         self._story = found
@@ -122,7 +117,8 @@ class TimePanel(PlotPanel):
             title = "The sense and number of turns round the last looped singularity"
             offered = dict.fromkeys((*TURNS, *[0] * bool(path.detours), path.turns))
             options = {n: f"{'↺' if n > 0 else '↻'} {abs(n)}×" if n else "pass by" for n in offered}
-            control = select(options, path.turns, self.on_turns, title=title)
+            loops = path.loops or path.recollisions or path.detours
+            control = select(options, path.turns, self.on_turns, title=title, disabled=not loops)
             hint = "Click a circle to loop or unloop it. Drag to draw a contour."
         else:
             control = button("Route", self.on_route, title="Follow the process's route again")
@@ -162,12 +158,14 @@ class TimePanel(PlotPanel):
                 key("▲", colours.TRAJECTORIES, "end"),
             )
         facts = {"born": told.birth, "exit": told.exit, "returns": told.time, "energy": told.energy}
+        shown = {name: value for name, value in facts.items() if value == value}
         title = (
             "The probe's birth time, whose imaginary part is its tunnelling time, its tunnel exit, "
             "and the time and energy of its return, in atomic units"
         )
-        items = (tag("span.key", name, tag("b", number(value))) for name, value in facts.items())
-        return tag("div", *items, title=title)
+        items = (tag("span.key", name, tag("b", number(value))) for name, value in shown.items())
+        lost = "returns" not in shown and tag("span.key", "does not return")
+        return tag("div", *items, lost, title=title)
 
     def on_fit(self) -> None:
         """Fit the loops or, if they are fitted already, the whole path."""

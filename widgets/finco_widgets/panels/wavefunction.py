@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from bokeh.models import Line, MultiLine, VArea, VSpan
+from bokeh.models import Line, MultiLine, Scatter, VArea, VSpan
 from markupsafe import Markup
 
 from finco_kernel import Study, solve_quantum
@@ -17,7 +17,7 @@ from ..controller import Controller
 from ..markup import button, join, key, number, tabs, tag
 from ..plot import Stroke, decades
 from ..state import State
-from ..worker import Job, Priority
+from ..worker import BACKGROUND, FRAME, Job
 from .base import PlotPanel
 
 VIEWS: dict[str, tuple[Callable[[Array], Array], str]] = {
@@ -28,6 +28,7 @@ VIEWS: dict[str, tuple[Callable[[Array], Array], str]] = {
 }
 CORE_RADIUS = 10.0  # in a field, the scale and the error are those of what lies beyond the core
 POINTS = 801
+WILD = 10.0  # a |Ψ| above this is far off the page, and marks at the top stand for it
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class WavefunctionPanel(PlotPanel):
         self._exact: Wave | None = None
         self._peak = 0.0
         self._errors: tuple[float, float] | None = None
-        self._shares = ""
+        self._shares, self._diverges = "", False
         shade = VArea(x="x", y1="y1", y2="y2", fill_color=colours.NEUTRAL, fill_alpha=0.16)
         self.plot.add("potential", shade)
         self.plot.add("spot", VSpan(x="x", line_color=colours.NEUTRAL, line_dash="dashed"))
@@ -62,6 +63,9 @@ class WavefunctionPanel(PlotPanel):
         self.plot.add("trajectories", ours, "trajectories: @y at x = @x{0.00}", mode="vline")
         exact = Line(x="x", y="y", line_color=colours.QUANTUM, line_width=1.2)
         self.plot.add("quantum", exact, "quantum: @y at x = @x{0.00}")
+        beyond = Scatter(x="x", y="y", marker="triangle", size=11, line_color=None)
+        beyond.fill_color = colours.TRAJECTORIES
+        self.plot.add("beyond", beyond)
 
     def follow(self, state: State) -> None:
         if self._half_line != (state.study.system, state.side):
@@ -76,18 +80,11 @@ class WavefunctionPanel(PlotPanel):
 
     def jobs(self, state: State) -> Iterator[Job]:
         t, options = state.study.time, (state.side, self._with_parts)
-        coarse, fine = (
-            self.job("The wavefunction", priority, _ours, study, *options, show=self._show, time=t)
-            for study, priority in (
-                (state.coarse, Priority.FRAME),
-                (state.timeless, Priority.REFINEMENT),
-            )
-        )
-        yield from self.passes(coarse, fine, (state.sampling, t))
-        args = state.study.system, state.side
-        yield self.job(
-            "The quantum solution", Priority.BACKGROUND, _exact, *args, show=self._compare, time=t
-        )
+        args = state.coarse, *options
+        coarse = self.job("The wavefunction", FRAME, _ours, *args, show=self._show, time=t)
+        yield from self.passes(coarse, state.timeless, *options, sampling=(state.sampling, t))
+        where = state.study.system, state.side
+        yield self.job("The quantum curve", BACKGROUND, _exact, *where, show=self._compare, time=t)
 
     def _show(self, wave: Wave) -> None:
         self._ours = wave
@@ -127,6 +124,9 @@ class WavefunctionPanel(PlotPanel):
             shape = low + 0.9 * (high - low) * (v - v.min()) / (np.ptp(v) or 1)
             self.plot.draw("potential", x=x, y1=np.full(len(x), low), y2=shape)
         self.plot.set_home(home)
+        wild = x[::20][abs(self._ours.psi[::20]) > WILD] if self._ours else x[:0]
+        self._diverges = bool(wild.size)
+        self.plot.draw("beyond", wild + 1j * (high - 0.06 * (high - low)))
 
     def html(self, state: State) -> Markup:
         study = state.study
@@ -134,10 +134,12 @@ class WavefunctionPanel(PlotPanel):
             key("solid", colours.TRAJECTORIES, "trajectories"),
             key("solid", colours.QUANTUM, "quantum"),
         ]
+        if self._diverges:
+            legend.append(key("▲", colours.TRAJECTORIES, "diverges"))
         if not state.atom:
             legend.append(key("■", colours.NEUTRAL, "potential, scaled to fit"))
         if self._with_parts:
-            legend.append(tag("span.key", "parts in their processes' colours"))
+            legend.append(tag("span.key", "thin: each process"))
         if self._errors:
             whole, modulus = (f"{error:.2g}".replace("nan", "–") for error in self._errors)
             where = f", x > {CORE_RADIUS:g}" if study.system.laser else ""

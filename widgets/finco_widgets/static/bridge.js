@@ -64,7 +64,6 @@ class View {
     this.root.className = "finco";
     this.root.textContent = "Waiting for the kernel…";
     this.root.tabIndex = -1;
-    this.root.dataset.lmSuppressShortcuts = true; // keys pressed here are not JupyterLab's
     this.life = new AbortController();
     this.line = new Line(model, () => this.showBusy());
     this.page = new Page(this.root, this.line, this.life.signal);

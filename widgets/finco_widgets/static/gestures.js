@@ -11,6 +11,10 @@ class Gestures {
     Object.assign(this, { element, view, line, rest: null });
     const on = (type, handler) => element.addEventListener(type, handler, { signal, passive: false });
     on("pointerdown", (event) => this.press(event));
+    on("mousedown", (event) => {
+      event.preventDefault(); // or the plot would take the focus, and an outline with it
+      element.closest(".finco").focus({ preventScroll: true });
+    });
     on("wheel", (event) => this.zoom(event));
     on("contextmenu", (event) => (event.preventDefault(), event.stopPropagation()));
   }

@@ -1,8 +1,9 @@
 // The page's controls. Python writes the HTML, and names in `data-action` what each control calls.
 
-const PLAY_SECONDS = 16; // for the whole study
-const PLAY_INTERVAL_MS = 30;
+const PLAY_INTERVAL_MS = 45; // for one step of the slider
 const MAX_UPLOAD_BYTES = 9e6; // Jupyter drops the connection at a message of 10 MB
+const OUR_KEYS = "data-lm-suppress-shortcuts"; // on the focused element, it keeps keys from JupyterLab
+const BROWSERS_OWN = ["open", OUR_KEYS]; // attributes that the kernel does not decide
 
 /** Make the children of `old` equal those of `fresh`, keeping focus, open menus and plots. */
 function morph(old, fresh) {
@@ -14,13 +15,20 @@ function morph(old, fresh) {
     else if (have.nodeType !== Node.ELEMENT_NODE) have.nodeValue = node.nodeValue;
     else {
       for (const { name } of [...have.attributes])
-        if (name !== "open" && !node.hasAttribute(name)) have.removeAttribute(name);
+        if (!BROWSERS_OWN.includes(name) && !node.hasAttribute(name)) have.removeAttribute(name);
       for (const { name, value } of node.attributes)
         if (have.getAttribute(name) !== value) have.setAttribute(name, value);
       if (!("keep" in node.dataset)) morph(have, node);
     }
   });
   while (old.childNodes.length > wanted.length) old.lastChild.remove();
+}
+
+/** Scroll a list, and not the notebook round it, until `row` is in view. */
+function reveal(row) {
+  const list = row.parentNode;
+  const lowest = row.offsetTop + row.offsetHeight - list.clientHeight;
+  list.scrollTop = Math.min(Math.max(list.scrollTop, lowest), row.offsetTop);
 }
 
 function download(name, bytes) {
@@ -39,6 +47,7 @@ class Page {
     on("change", (event) => this.changed(event.target));
     on("input", (event) => this.moved(event.target));
     on("keydown", (event) => this.pressed(event));
+    on("focusin", (event) => event.target.setAttribute(OUR_KEYS, true));
     on("focusout", (event) => event.target === this.held && (this.held = null));
     on("pointerdown", (event) => this.touched(event.target), document);
     signal.addEventListener("abort", () => clearInterval(this.player));
@@ -50,6 +59,9 @@ class Page {
       template.innerHTML = html;
       morph(this.root.querySelector(`[data-panel="${name}"]`), template.content);
     }
+    const row = this.root.querySelector('[aria-current="true"]');
+    if (row && row !== this.row) reveal(row);
+    this.row = row;
   }
 
   /** Make each input show the kernel's value, unless the user is still changing it. */
@@ -115,6 +127,8 @@ class Page {
       this.touched(this.root);
       this.root.querySelector(".large")?.classList.remove("large");
     }
+    // Leaving the box commits it. JupyterLab sometimes swallows what Enter itself would do.
+    if (event.key === "Enter" && event.target.type === "text") this.root.focus({ preventScroll: true });
     const key = event.key.toLowerCase();
     if (!(event.ctrlKey || event.metaKey) || event.target.type === "text") return;
     if (key === "z" || key === "y") {
@@ -129,10 +143,8 @@ class Page {
     clearInterval(this.player);
     this.player = this.held = null;
     if (!this.root.classList.toggle("playing")) return;
-    const [first, began] = [slider.valueAsNumber, performance.now()];
     this.player = setInterval(() => {
-      const share = (performance.now() - began) / 1000 / PLAY_SECONDS;
-      slider.value = (first + share * slider.max) % slider.max;
+      slider.value = (slider.valueAsNumber + 1) % (Number(slider.max) + 1);
       this.moved(slider);
     }, PLAY_INTERVAL_MS);
   }
