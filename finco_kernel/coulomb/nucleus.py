@@ -31,8 +31,12 @@ def edge(q: Array, p: Array, gamma: float) -> Array:
 
 
 @np.errstate(all="ignore")
-def taper(ends: Endpoints, t: float, period: float) -> Array:
-    """Return the weight of each end in the wavefunction."""
+def taper(ends: Endpoints, t: float, period: float, ceiling: float) -> Array:
+    """Return the weight of each end in the wavefunction. `ceiling` is the largest true ln |K|.
+
+    An electron that creeps back over the barrier has further caustics, whose divergence is faded
+    out by its height.
+    """
     weight = np.ones(ends.q.shape)
     near = ends.q.real < 4 * NEAR
     ends = ends[near]
@@ -41,8 +45,9 @@ def taper(ends: Endpoints, t: float, period: float) -> Array:
         edge(ends.q, ends.p, ends.gamma)
         * -np.expm1(-((abs(ends.q) / POLE) ** 4))
         * (1 - young * expit(2 * (1.5 * NEAR - ends.centre)))
+        * (1 - expit(6 * (ends.height - ceiling)) * expit(2 * (NEAR - ends.centre)))
     )
-    return weight
+    return np.nan_to_num(weight)
 
 
 @np.errstate(all="ignore")

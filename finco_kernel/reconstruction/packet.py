@@ -60,7 +60,7 @@ def packet(
         kept, corner_kept = found.kept(cells, labels, ends.xi), found.vertex_kept.copy()
     kept *= wanted[:, None] * covered(regions, labels) * source.taper(ends, t)
     corner_kept *= covered(regions, mesh.vertices) * source.taper(found.vertices, t)
-    ends = _signed(found, ends, corner_kept)
+    ends = _signed(source, found, ends, corner_kept)
 
     area = mesh.sizes[:, None] ** 2 * NODE_WEIGHTS
     with np.errstate(all="ignore"):
@@ -101,13 +101,14 @@ def _fill(source: Source, t: float, found: Survey, labels: Array, wanted: Array)
     return ends
 
 
-def _signed(found: Survey, ends: Endpoints, kept: Array) -> Endpoints:
+def _signed(source: Source, found: Survey, ends: Endpoints, kept: Array) -> Endpoints:
     """Return `ends` with the sign of each prefactor continuous with its neighbours'."""
     vertices, corners = found.vertices, found.mesh.corners
     weight = np.nan_to_num(kept * np.exp(np.minimum(vertices.height, DIVERGING)))
     smooth = found.patches.smooth
     cell_area = (found.mesh.sizes[smooth, None] * abs(vertices.dxi[corners[smooth]])) ** 2
     area = np.bincount(corners[smooth].ravel(), cell_area.ravel(), len(weight))
+    area[source.tapered(vertices)] = 0  # by a collision, a path's own sign is least sure
     signs = continuous_signs(vertices.prefactor, weight, area, found.mesh.edges(smooth))
     guide = (signs * vertices.prefactor)[corners[:, NEAREST_CORNER]]
     flip = ((ends.prefactor * guide.conj()).real < 0) & smooth[:, None]

@@ -92,7 +92,7 @@ class Source:
         laser = self.system.laser
         if laser is None or not self.driven:
             return np.ones(ends.q.shape)
-        return nucleus.taper(ends, t, laser.period)
+        return nucleus.taper(ends, t, laser.period, self.ceiling)
 
     def tapered(self, ends: Endpoints) -> Array:
         """Return where the taper stands in for the Stokes treatment."""
