@@ -11,7 +11,7 @@ import numpy as np
 from .arrays import Array
 from .coulomb.atom import Atom
 from .coulomb.bursts import FAINTEST, Burst, bursts, crests
-from .coulomb.curves import FADE, crest_curves
+from .coulomb.curves import crest_curves
 from .laser import Laser
 from .models.model import Model
 from .region import Region
@@ -19,14 +19,13 @@ from .route import Route
 from .selection import free_part
 from .study import Process, Study
 from .system import System
-from .validity import RangeWarning, laser_warnings
+from .validity import RangeWarning, all_warnings
 
 GAMMA = 0.3  # Gaussians about as wide as the core; the flux does not depend on it
 NAMES = ("ionisation", "recollision", "second recollision")
 RETURNING_SHARE = 0.05  # roughly, of a packet's flux, what comes back after one more bounce
 MARGINS = (0.15, 0.15, 0.05)  # of the tunnelling time, between each ridge and its polygon
 NORMALS = np.exp(2j * np.pi * np.arange(12) / 12)  # of a polygon's sides
-NOTABLE = 0.01  # of the strongest burst: one above this must be followed, or the user is told
 
 
 def automatic_study(source: Laser | System) -> Study:
@@ -38,8 +37,7 @@ def automatic_study(source: Laser | System) -> Study:
         raise ValueError(f"an automatic study needs a Laser or a Model, got {source!r}")
     sides = {1: laser} if laser.symmetric else {1: laser, -1: laser.mirrored()}
     processes = [p for side, field in sides.items() for p in _processes(field, side)]
-    notes = laser_warnings(laser) or [n for field in sides.values() for n in _lost(field)][:1]
-    for note in notes:
+    for note in all_warnings(laser):
         warnings.warn(note, RangeWarning, stacklevel=3)
     strongest = max(bursts(laser), key=lambda burst: burst.loss, default=None)
     time = min(strongest.crest.time + 1.25 * laser.period, laser.duration) if strongest else 0.0
@@ -55,7 +53,7 @@ def _processes(laser: Laser, side: int) -> list[Process]:
     for number, burst in enumerate(own, 1):
         suffix = (f" {number}" if len(own) > 1 else "") + (", x < 0" if side == -1 else "")
         for bounces, labels in enumerate(_ridges(laser, burst)):
-            if len(labels) and burst.loss * RETURNING_SHARE**bounces >= least:
+            if len(labels) and (not bounces or burst.loss * RETURNING_SHARE**bounces >= least):
                 region = _polygon(labels, MARGINS[bounces] * burst.crest.tunnelling_time)
                 name, route = NAMES[bounces] + suffix, Route(recollisions=bounces)
                 processes.append(Process(name, route, (region,), side=side, repeat=laser.periodic))
@@ -81,22 +79,3 @@ def _polygon(labels: Array, margin: float) -> Region:
     turn = NORMALS[1]
     corners = NORMALS * (reach + 1j * (np.roll(reach, -1) - reach * turn.real) / turn.imag)
     return Region(tuple(corners.round(2)))
-
-
-def _lost(laser: Laser) -> list[str]:
-    """Return a note for each notable burst whose ridge or first return could not be followed."""
-    least = min((crest.exponent for crest in crests(laser)), default=0) - np.log(NOTABLE)
-    notes = []
-    for burst in bursts(laser)[: len(crests(laser))]:
-        crest = burst.crest
-        due = crest.time + laser.period * np.array([0.45, 0.9])
-        followed = any(
-            curve.times[0] < due[0] and min(due[1], laser.duration) < curve.times[-1] - FADE
-            for curve in crest_curves(laser, crest)
-        )
-        if crest.exponent < least and due[0] < laser.duration and not (burst.loss and followed):
-            notes.append(
-                f"The packet born near t = {crest.time:.0f} could not be followed through its "
-                "return, so its harmonics may be missing. Compare with solve_quantum."
-            )
-    return notes

@@ -104,7 +104,7 @@ def faded(chosen: Array, curve: Curve) -> Array:
 
 
 def free_part(curve: Curve) -> Array:
-    """Return which returns can count: not the core, and leaving room to fade at the curve's ends."""
+    """Return which returns can count: not the core, and with room to fade at the curve's ends."""
     free = np.maximum.accumulate(curve.energy.real > FREE)
     room = math.ceil(FADE / curve.step)
     free[:room] = free[-room:] = False

@@ -15,6 +15,7 @@ from .shooting import SHOT, Target, aiming_batch, hit
 
 SAMPLES_PER_PERIOD = 64  # in the search for crests
 FAINTEST = 1e-4  # of the strongest burst's yield: 1% of its amplitude
+FAINTEST_FAST = 1e-10  # the same, for one that is pulled back harder than any brighter one
 WEAKEST_FORCE = 1e-3  # 3.5e10 W/cm²; below it no ridge is left within double precision
 CORE_EDGE = 6.0  # bohr; beyond it lies 0.05% of the ground state
 RIDGE_DEPTH = 6.0  # the rise in Im S at which a ridge ends: 0.25% of its amplitude
@@ -26,11 +27,16 @@ HEAD_STARTS = np.array([9.0, 6.0, 12.0, 3.0])
 
 @dataclass(frozen=True)
 class Crest:
-    """A maximum of the force, which is `force` · cos(`omega` (t − `time`)) nearby."""
+    """A maximum of the force, which is `force` · cos(`omega` (t − `time`)) nearby.
+
+    The force then turns inward, down to −`pull`, and outward again at `release`.
+    """
 
     time: float
     force: float
     omega: float
+    pull: float
+    release: float
 
     @property
     def tunnelling_time(self) -> float:
@@ -43,11 +49,9 @@ class Crest:
         g = self.omega / self.force
         return ((1 + 0.5 / g**2) * math.asinh(g) - math.hypot(1, g) / (2 * g)) / self.omega
 
-    def guesses(self, delay: float) -> Array:
-        """Return shots whose labels may be born `delay` after the crest."""
-        shots = np.zeros(len(HEAD_STARTS), SHOT)
-        shots["label"] = complex(self.time + delay, self.tunnelling_time) - HEAD_STARTS
-        return shots
+    def delayed(self, delay: float) -> "Crest":
+        """Return the same crest at a later time."""
+        return replace(self, time=self.time + delay, release=self.release + delay)
 
 
 @dataclass(frozen=True)
@@ -71,40 +75,49 @@ def crests(laser: Laser) -> tuple[Crest, ...]:
     first = SAMPLES_PER_PERIOD // 8  # of a crest before that, much would lie before the start
     count = int(laser.duration / step) + 2 - first
     count = min(count, SAMPLES_PER_PERIOD) if laser.periodic else count
-    times = step * (first - 0.5 + np.arange(count + 2))
+    times = step * (first - 0.5 + np.arange(max(count, 0) + 2 + SAMPLES_PER_PERIOD))
     f = laser(times)
+    here = f[1 : max(count, 0) + 1]
+    tops = (here > f[: len(here)]) & (here >= f[2 : len(here) + 2]) & (here > WEAKEST_FORCE)
+    releases = np.r_[np.flatnonzero((f[:-1] < 0) & (f[1:] >= 0)), len(f) - 1]
     found = []
-    for k in np.flatnonzero((f[1:-1] > f[:-2]) & (f[1:-1] >= f[2:]) & (f[1:-1] > WEAKEST_FORCE)):
-        before, top, after = f[k : k + 3].tolist()
-        curvature = 2 * top - before - after
-        time = times[k + 1] + step * (after - before) / (2 * curvature)
+    for k in np.flatnonzero(tops) + 1:
+        before, top, after = f[k - 1 : k + 2].tolist()
+        curvature, end = 2 * top - before - after, releases[np.searchsorted(releases, k)]
+        time = float(times[k]) + step * (after - before) / (2 * curvature)
         omega = min(max(math.sqrt(curvature / top) / step, laser.omega), 2 * laser.omega)
-        found.append(Crest(float(time), top, omega))
-    least = min((crest.exponent for crest in found), default=0.0)
-    return tuple(c for c in found if c.exponent < least - math.log(FAINTEST))
+        found.append(Crest(time, top, omega, -float(f[k : end + 1].min()), float(times[end])))
+    exponent, pull = np.array([(c.exponent, c.pull) for c in found]).reshape(-1, 2).T
+    return tuple(
+        crest
+        for crest, own in zip(found, exponent, strict=True)
+        if own < exponent.min() - math.log(FAINTEST_FAST)
+        and own < exponent[pull >= crest.pull].min() - math.log(FAINTEST)
+    )
 
 
 @remembered
 def bursts(laser: Laser) -> tuple[Burst, ...]:
     """Return every burst in order of time."""
-    first = [_burst(laser, crest) for crest in crests(laser)]
+    first = [burst_of(laser, crest) for crest in crests(laser)]
     shifts = laser.period * np.arange(1, laser.cycles if laser.periodic else 0)
     return tuple(first) + tuple(
-        Burst(replace(b.crest, time=b.crest.time + shift), b.ridge + shift, b.loss)
+        Burst(b.crest.delayed(shift), b.ridge + shift, b.loss)
         for shift in shifts.tolist()
         for b in first
         if b.crest.time + shift < laser.duration
     )
 
 
-def _burst(laser: Laser, crest: Crest) -> Burst:
-    """Follow the ridge, on which |Ψ|² dx = |A₀ e^(iS)|² |dt₀|."""
+@remembered
+def burst_of(laser: Laser, crest: Crest) -> Burst:
+    """Return the burst of one crest. Along its ridge |Ψ|² dx = |A₀ e^(iS)|² |dt₀|."""
     checkpoint(crest.time / laser.duration)
     batch, drive = aiming_batch(laser, True), drive_of(laser)
     target = Target(0, 0, 1, crest.time + math.pi / 2 / crest.omega)
     middle = crest.force / crest.omega**2 + 2 * CORE_EDGE
-    shots = crest.guesses(0.0)
-    shots["s"] = middle
+    shots = np.zeros(len(HEAD_STARTS), SHOT)
+    shots["label"], shots["s"] = complex(crest.time, crest.tunnelling_time) - HEAD_STARTS, middle
     seed = hit(batch, drive, target, shots)
     if len(seed):
         deepest = seed["action"][0].imag + RIDGE_DEPTH

@@ -18,7 +18,7 @@ from ..runtime.work import checkpoint
 from ..spectrum import frame_times
 from .batch import Batch
 from .birth import drive_of
-from .bursts import Crest, bursts, inherited
+from .bursts import Crest, burst_of, bursts, inherited
 from .continuation import POINT, STENCIL, Limits, both_ways, interpolate
 from .shooting import MAX_BOUNCES, SHOT, Target, aiming_batch, hit, seek
 
@@ -44,7 +44,8 @@ MOST_TILES = 100
 MOST_TRIES = 8  # seeds in one tile, or along one curve
 FAINT, BRIGHT = 1e-7, 2.0  # |b| of a seed: a fainter one does not matter, a brighter one diverges
 OFF_AXIS = 0.2  # the largest |Im h| of a true return
-SEED_BIRTH, SEED_RETURN = 0.2, 4.5  # radians after a crest: about the fastest return's
+SEED_TIMES = (0.96, 0.8, 1.15, 0.6)  # of the time from a crest to its release, tried in turn
+SEED_RIDGE = np.arange(1, 25, 3)  # points on the inner half of a ridge, from where electrons return
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,10 +111,15 @@ def return_curves(laser: Laser, dressed: bool, route: Route, box: Box, bounds: B
 def crest_curves(laser: Laser, crest: Crest) -> tuple[Curve, ...]:
     """Return the curve of one burst on the dressed manifold, or nothing if it is not found."""
     checkpoint(crest.time / laser.duration)
-    batch, shots = aiming_batch(laser, True), crest.guesses(SEED_BIRTH / crest.omega)
-    shots["s"] = crest.time + SEED_RETURN / crest.omega
-    seed = hit(batch, drive_of(laser), _target(Route()), shots)
-    return _curve(laser, batch, Route(), seed) if _plausible(seed, 0.0) else ()
+    batch, ridge = aiming_batch(laser, True), burst_of(laser, crest).ridge
+    for share in SEED_TIMES if len(ridge) else ():
+        shots = np.zeros(len(SEED_RIDGE), SHOT)
+        shots["label"] = ridge[SEED_RIDGE]
+        shots["s"] = crest.time + share * (crest.release - crest.time)
+        seed = hit(batch, drive_of(laser), _target(Route()), shots)
+        if _plausible(seed, 0.0) and abs(ridge - seed["label"]).min() < crest.tunnelling_time / 3:
+            return _curve(laser, batch, Route(), seed)
+    return ()
 
 
 def slow_returns(laser: Laser, curve: Curve, ages: tuple[float, float]) -> Array:
