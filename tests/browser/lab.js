@@ -13,18 +13,18 @@ window.lab = {
     return printed;
   },
 
-  plots: (root) => [...(window.Bokeh?.index ?? [])].filter((view) => root.contains(view.el)),
+  plots: (root) =>
+    [...(window.Bokeh?.index ?? [])].filter((view) => view.frame && root.contains(view.el)),
   plot: (root, name) => lab.plots(root).find((view) => view.model.name === name),
 
   async settle(root, seconds) {
     const deadline = performance.now() + 1000 * seconds;
-    const calm = () => root.getAttribute("aria-busy") === "false";
-    while (performance.now() < deadline) {
-      await lab.frame();
-      if (!calm()) continue;
-      await Promise.all(lab.plots(root).map((view) => view.ready));
-      await lab.frame();
-      if (calm()) return;
+    const painted = (view) =>
+      !view.is_displayed || !(view._invalidate_all || view._invalidated_painters.size);
+    for (let calm = 0; performance.now() < deadline; await lab.frame()) {
+      const idle = root.getAttribute("aria-busy") === "false" && lab.plots(root).every(painted);
+      calm = idle ? calm + 1 : 0;
+      if (calm === 3) return; // a new size takes two frames to reach the plots
     }
     throw new Error(`still busy: ${root.querySelector(".messages")?.innerText}`);
   },

@@ -1,0 +1,108 @@
+"""The toolbar, the emission panel's choices, and files."""
+
+import pytest
+
+import finco_kernel as fk
+
+from .lab import assert_shows_result
+
+PAPER = 'fk.preset("paper-wavefunction")'
+
+
+def test_a_laboratory_laser_and_the_automatic_button(notebook, show):
+    screen = show(PAPER).press("presets", "Automatic")
+    assert notebook.value("explorer.study.system.manifold") == "dressed"
+    screen.press("laser", "Laser")
+    screen.type("laser", "set", "wavelength_nm", text="800")
+    screen.type("laser", "set", "intensity_w_cm2", text="2e14")
+    assert "Cutoff at order 33.2" in screen.panel("laser").inner_text()
+    screen.press("laser", "Atomic units")
+    assert screen.control("laser", "set", "omega").input_value().startswith("0.05695")
+    screen.press("laser", "Laboratory")
+    automatic = "fk.Study.automatic(explorer.study.system.laser)"
+    assert notebook.value(f"explorer.study.processes == {automatic}.processes")
+    assert_shows_result(notebook)
+
+
+def test_the_time_frequency_picture_picks_the_trajectory_that_emitted(notebook, show):
+    screen = show(f"fk.Study.automatic({PAPER}.system.laser)").press("spectrum", "Time-frequency")
+    marks = screen.points("spectrum", "returns")
+    first = marks[marks.real < 100]
+    highest = first[first.imag.argmax()]
+    assert highest.imag == pytest.approx(17.6, abs=3)
+    screen.click("spectrum", highest)
+    assert notebook.value("explorer.study.time") == pytest.approx(highest.real, abs=1.5)
+    assert abs(screen.points("orbit", "marks")[-1]) < 4  # the probe is back at the nucleus
+
+    screen.press("spectrum", "Returns").choose("spectrum", "quantity", value="tunnelling_time")
+    assert screen.points("spectrum", "returns").imag.min() == pytest.approx(12, abs=2)
+    screen.press("spectrum", "a(t)")
+    signal = notebook.value("explorer.result.spectrum().signal")
+    assert screen.points("spectrum", "trajectories").imag == pytest.approx(signal)
+
+    screen.press("spectrum", "Spectrum").press("spectrum", "Options")
+    screen.control("spectrum", "return", "long").uncheck()
+    screen.choose("spectrum", "choose", "window", value="blackman")
+    chosen = notebook.value("[explorer.study.returns, explorer.study.window]")
+    assert chosen == [["short", "later"], "blackman"]
+    assert_shows_result(notebook)
+    screen.choose("spectrum", "axis", value="eV")
+    assert screen.layer("spectrum", "marks")["x"][0] == pytest.approx(2.0, abs=1e-3)
+    screen.choose("spectrum", "axis", value="order")
+
+
+def test_bad_input_is_explained_and_changes_nothing(notebook, show):
+    screen = show(PAPER)
+    for panel, action, args, text, cause in [
+        ("method", "number", ["gamma"], "-1", "gamma must be positive"),
+        ("method", "number", ["gamma"], "nan", "finite"),
+        ("timeline", "type", [], "1e5", "outside the study"),
+        ("timeline", "type", [], "soon", "must be a number"),
+    ]:
+        assert cause in screen.type(panel, action, *args, text=text).message()
+    screen.press("laser", "Laser").press("laser", "Atomic units")
+    assert "800 nm" in screen.type("laser", "set", "omega", text="800").message()
+    assert screen.control("laser", "set", "omega").input_value() == "0.0735"
+    screen.press("laser", "Laboratory")
+    assert notebook.value(f"explorer.study == {PAPER}")
+    screen.type("method", "number", "gamma", text="0.4")
+    assert notebook.value("explorer.study.gamma") == 0.4
+
+
+def test_a_study_is_saved_and_opened_and_a_damaged_one_is_refused(notebook, show, folder):
+    screen = show(f"{PAPER}.replace(time=50)").press("files", "Save")
+    screen.type("files", "name", text="mine").press("files", "Save beside")
+    assert fk.load(folder / "mine.json") == fk.preset("paper-wavefunction").replace(time=50)
+    screen.choose("presets", "preset", value="paper-wavefunction")
+    assert notebook.value("explorer.study.time") != 50
+    screen.press("files", "Open").press("files", "mine.json")
+    assert notebook.value("explorer.study.time") == 50
+
+    (cut := folder / "cut.json").write_bytes((folder / "mine.json").read_bytes()[:200])
+    screen.press("files", "Open")
+    with screen.page.expect_file_chooser() as chooser:
+        screen.panel("files").locator(".upload").click()
+    chooser.value.set_files(cut)
+    screen.panel("guide").get_by_text("cut.json").wait_for()
+    assert notebook.value("explorer.study.time") == 50
+
+    screen.press("files", "Save").type("files", "name", text="cut").press("files", "Save beside")
+    assert "exists" in screen.message()
+    assert cut.stat().st_size == 200
+
+
+@pytest.mark.parametrize(
+    ("menu", "button", "mark"),
+    [
+        ("Save", "Download", b'"gamma"'),
+        ("Export", "CSV", b"gamma"),
+        ("Export", "netCDF", b"units"),
+        ("Export", "PNG", b"PNG"),
+        ("Export", "SVG", b"<svg"),
+    ],
+)
+def test_downloads(show, menu, button, mark):
+    screen = show(PAPER).press("files", menu)
+    with screen.page.expect_download() as download:
+        screen.press("files", button)
+    assert mark in download.value.path().read_bytes()

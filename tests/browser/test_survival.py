@@ -1,0 +1,97 @@
+"""The page's layout, and all that can happen to an explorer in a notebook."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from .conftest import CELL
+from .lab import Notebook, Screen, assert_shows_result, new_page, voila, write_notebook
+
+EXPLORER_NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "explorer.ipynb"
+CLIPPED = """root => [...root.querySelectorAll("nav, header, .hint, footer, summary, .messages p")]
+    .filter(e => e.scrollWidth > e.clientWidth + 1 || e.scrollHeight > e.clientHeight + 3)
+    .map(e => e.innerText)"""
+AXIS_COLOUR = """root => [...lab.plot(root, "time").axis_views][0]
+    .model.major_label_text_color"""
+
+
+@pytest.mark.parametrize("size", [(1920, 1080), (1440, 900)])
+def test_all_is_in_view_and_nothing_is_clipped(notebook, show, size):
+    notebook.page.set_viewport_size({"width": size[0], "height": size[1]})
+    screen = show('"paper-hhg"')
+    place = screen.root.bounding_box()
+    window = notebook.page.locator(".jp-WindowedPanel-outer").bounding_box()
+    assert place["y"] + place["height"] <= window["y"] + window["height"]
+    assert screen.root.evaluate(CLIPPED) == []
+    for tool in "Cut", "Ridge", "Edit", "Stokes", "Add":
+        assert screen.press("manifold", tool).root.evaluate(CLIPPED) == []
+
+
+def test_the_plots_follow_the_theme(notebook, show):
+    screen = show('"paper-hhg"')
+    light = screen.root.evaluate(AXIS_COLOUR)
+    notebook.set_theme("Dark")
+    assert screen.settle().root.evaluate(AXIS_COLOUR) != light
+    notebook.set_theme("Light")
+    assert screen.settle().root.evaluate(AXIS_COLOUR) == light
+
+
+def test_rerun_second_explorer_reload_close_and_a_killed_kernel(browser, url, folder):
+    (folder / "lives").mkdir()
+    second = '(second := Explorer("paper-wavefunction", panels=["wavefunction", "timeline"]))'
+    write_notebook(folder / "lives/lives.ipynb", CELL.replace("hhg", "wavefunction"), second)
+    notebook = Notebook(browser, url, "lives/lives.ipynb", size=(1440, 1900))
+    page, first = notebook.page, notebook.explorer()
+
+    for _ in range(2):
+        notebook.run(0)
+        first.settle()
+    assert page.evaluate("Bokeh.documents.length") == 1
+
+    notebook.run(1)
+    notebook.explorer(1).settle().type("timeline", "type", text="60")
+    first.type("timeline", "type", text="70")
+    assert notebook.value("[explorer.study.time, second.study.time]") == [70, 60]
+    shown = assert_shows_result(notebook)
+
+    notebook.command("docmanager:save")
+    page.reload()
+    notebook.wait_for_kernel()
+    assert first.settle().points("wavefunction", "trajectories").imag == pytest.approx(shown)
+
+    notebook.python("second.study = second.study.replace(resolution=30); second.close()")
+    notebook.explorer(1).root.wait_for(state="detached")
+    notebook.python("second.wait(10)")
+    assert (
+        notebook.value("sum('explorer' in t.name for t in __import__('threading').enumerate())")
+        == 0
+    )
+
+    name = notebook.value("explorer.study.processes[0].name")
+    first.type("processes", "rename", name, text="hours of work")
+    notebook.python(
+        "import pathlib, time\n"
+        "while not list(pathlib.Path().glob('.ipynb_checkpoints/finco-*')): time.sleep(0.05)"
+    )
+    page.evaluate("void lab.python('import os; os._exit(1)').catch(() => {})")
+    page.locator(".jp-Dialog button.jp-mod-accept").click()
+    notebook.wait_for_kernel()
+    notebook.run(0)
+    first.settle().press("recovery", "Restore")
+    assert notebook.value("explorer.study.processes[0].name") == "hours of work"
+    assert not page.errors
+    notebook.close()
+
+
+def test_voila_shows_a_working_page_with_no_code(browser, tmp_path):
+    with voila(Path(shutil.copy(EXPLORER_NOTEBOOK, tmp_path))) as address:
+        page = new_page(browser)
+        page.goto(address)
+        screen = Screen(page)
+        screen.settle()
+        before = screen.points("wavefunction", "trajectories")
+        screen.panel("processes").locator(".row [type=checkbox]").first.uncheck()
+        assert abs(screen.settle().points("wavefunction", "trajectories") - before).max() > 0.001
+        assert "import" not in page.inner_text("body")
+        page.close()
