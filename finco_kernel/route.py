@@ -39,8 +39,8 @@ class Route:
     +2 and −2 reach the other two sheets.
 
     A model has no such count, so its route lists `detours`, which `Model.trace` offers. The last is
-    circled `turns` times, and the others once, passing on their far side. With `turns=0` every label
-    keeps to the probe's side of the last, even where it has crossed the real axis.
+    circled `turns` times, and the others once, passing on their far side. With `turns=0` every
+    label keeps to the probe's side of the last, even where it has crossed the real axis.
     """
 
     loops: int = 0
