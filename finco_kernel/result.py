@@ -140,11 +140,11 @@ class Result(Solution):
 
         return advise(self, self._time(t))
 
-    def export(self, path: str | os.PathLike[str]) -> None:
-        """Write the data (.csv, .nc) or a figure (.png, .svg)."""
+    def export(self, path: str | os.PathLike[str], *, quantum: Solution | None = None) -> None:
+        """Write the data (.csv, .nc) or a figure (.png, .svg), beside any `quantum` solution."""
         from .export import export
 
-        export(self, path)
+        export(self, path, quantum=quantum)
 
     @property
     def _half_line(self) -> bool:

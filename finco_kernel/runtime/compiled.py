@@ -1,16 +1,19 @@
 """Numba compilation, with a disk cache that is never stale and never fatal.
 
 Numba's own cache misses a change to a callee in another file, raises where no folder is writable,
-and raises on a damaged file. Ours lives in the user's cache folder, under a digest of every source
-file that holds compiled code.
+and raises on a damaged file. Ours lives in the user's cache folder, under a digest of the
+function's source file and of every file that it imports.
 """
 
 import hashlib
+import inspect
 import os
 import pickle
 import platform
+import re
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -23,6 +26,9 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+KEEP_SECONDS = 30 * 86400  # for a version of a function that a newer one has replaced
+_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (.*?)\s*$", re.MULTILINE)
 
 # Fused multiply-adds are allowed; assuming that no value is NaN is not, as failures are NaN.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
@@ -42,30 +48,44 @@ def entry(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
     dispatcher: Any = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
     if not numba.config.DISABLE_JIT:
-        dispatcher._cache = _DiskCache(f"{function.__module__}.{function.__qualname__}")
+        dispatcher._cache = _DiskCache(function)
     return cast(F, dispatcher)
 
 
 @cache
-def _source_digest() -> str:
-    """Return a digest of the compiler, and of each source that holds or feeds compiled code."""
+def _read(path: Path) -> tuple[bytes, list[Path]]:
+    """Return a digest of a source file as first seen, and the package's files that it imports."""
+    source = path.read_bytes()
+    imported = [
+        path.parents[len(dots) - 1].joinpath(*name.split(".")).with_suffix(".py")
+        for dots, module, first in _RELATIVE_IMPORT.findall(source.decode())
+        for name in ([module] if module else first.split(", "))
+    ]
+    return hashlib.sha256(source).digest(), [other for other in imported if other.is_file()]
+
+
+def _digest(path: Path) -> str:
+    """Return a digest of the compiler, a source file, and all that it imports, however deeply."""
     digest = hashlib.sha256(f"{sys.version} {platform.machine()} {numba.__version__}".encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        source = path.read_bytes()
-        if any(mark in source for mark in (b"@compiled", b"@entry", b"numba", b"IntEnum")):
-            digest.update(source)
-    return digest.hexdigest()[:16]
+    paths = [path]
+    for known in paths:
+        own, imported = _read(known)
+        digest.update(own)
+        paths += [other for other in dict.fromkeys(imported) if other not in paths]
+    return digest.hexdigest()
 
 
 class _DiskCache(NullCache):
     """One file for each signature of a function, behind a checksum."""
 
-    def __init__(self, name: str) -> None:
-        self._name = name
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = f"{function.__module__}.{function.__qualname__}"
+        self._digest = _digest(Path(inspect.getfile(function)))
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        variant = hashlib.sha256(f"{signature} {codegen.magic_tuple()}".encode()).hexdigest()[:16]
-        return cache_folder() / "compiled" / _source_digest() / f"{self._name}-{variant}"
+        variant = f"{self._digest} {signature} {codegen.magic_tuple()}".encode()
+        name = f"{self._name}-{hashlib.sha256(variant).hexdigest()[:24]}"
+        return cache_folder() / "compiled" / name
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
@@ -86,3 +106,6 @@ class _DiskCache(NullCache):
             with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
                 file.write(hashlib.sha256(payload).digest() + payload)
             os.replace(file.name, path)
+            for old in path.parent.glob(f"{self._name}-*"):
+                if old.stat().st_mtime < time.time() - KEEP_SECONDS:
+                    old.unlink()

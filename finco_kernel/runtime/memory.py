@@ -48,6 +48,11 @@ def keep(key: Hashable, value: Any) -> None:
         _store[key] = value
 
 
+def held_bytes() -> int:
+    """Return the size of all that is kept."""
+    return int(_store.currsize)
+
+
 def forget_all() -> None:
     """Empty the memory, as a benchmark must."""
     with _lock:
