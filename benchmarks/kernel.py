@@ -167,9 +167,8 @@ def against_scipy():
     exact = mine(1, 1e-14)
     errors = f"errors {abs(mine() / exact - 1):.0e} and {abs(scipy() / exact - 1):.0e}"
     with threads(1):
-        print(
-            f"| Against DOP853 on one contour ({errors}) | {best(scipy) / best(mine) * 512:.0f}× faster |"
-        )
+        ratio = best(scipy) / best(mine) * 512
+    print(f"| Against DOP853 on one contour ({errors}) | {ratio:.0f}× faster |")
 
 
 def scaling():
@@ -182,9 +181,8 @@ def scaling():
         one = best(travel)
     with threads(2):
         print(f"| Two threads against one | {one / best(travel):.2f}× |")
-    print(
-        f"| Ten times the trajectories | {best(travel) / best(lambda: travel(4000)):.1f}× the time |"
-    )
+    ratio = best(travel) / best(lambda: travel(4000))
+    print(f"| Ten times the trajectories | {ratio:.1f}× the time |")
 
     study, x = fk.preset("paper-wavefunction"), np.linspace(0, 200, 1001)
 

@@ -72,4 +72,4 @@ def _commonest_status(result: Result, process: Process, t: float) -> Status:
     """Return the commonest status between the middle of the first region and its vertices."""
     vertices = np.array(process.regions[0].vertices)[:64]
     ends = Source.of(result.study, process).recall((vertices + vertices.mean()) / 2, t)
-    return Status(np.bincount(ends.status).argmax())
+    return Status(int(np.bincount(ends.status).argmax()))

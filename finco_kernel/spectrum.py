@@ -1,5 +1,6 @@
 """From a(t) to the harmonic spectrum and its time-frequency picture."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,12 @@ from .arrays import Array, read_only
 from .laser import HARTREE_EV, IONISATION_POTENTIAL, Laser
 
 FORMS = ("gradient", "acceleration")
-WINDOWS = {"hann": np.hanning, "blackman": np.blackman, "hamming": np.hamming, "none": np.ones}
+WINDOWS: dict[str, Callable[[int], Array]] = {
+    "hann": np.hanning,
+    "blackman": np.blackman,
+    "hamming": np.hamming,
+    "none": np.ones,
+}
 PADDING = 8  # zero padding, so that each harmonic's line shape is resolved
 PLATEAU_START = IONISATION_POTENTIAL + 0.1  # hartree; below it bound resonances dominate
 GABOR_WIDTH = 0.04  # of a period: short enough to part the short returns from the long ones

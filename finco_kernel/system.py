@@ -51,7 +51,10 @@ class Trace:
 
 @runtime_checkable
 class System(Protocol):
-    """A potential with an initial manifold of complex labels. It is immutable and hashable."""
+    """A potential with an initial manifold of complex labels. It is immutable."""
+
+    def __hash__(self) -> int:
+        """Each stage of the pipeline is cached on its system."""
 
     @property
     def laser(self) -> Laser | None:

@@ -1,6 +1,7 @@
 """The Coulomb integrator, against reference trajectories, closed forms and another integrator."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -21,7 +22,7 @@ def laser_of(known):
 def in_ordinary_time(q0, vertices, laser):
     """Return q, p, S, dq and dp from the paper's own equations."""
     y = np.array([q0, 1j * (1 - 1 / q0), -1j * (np.log(2 * q0) - q0), 1, 1j / q0**2])
-    for start, end in zip(vertices[:-1], vertices[1:], strict=True):
+    for start, end in pairwise(vertices):
 
         def rates(s, y, start=start, end=end):
             q, p, _, dq, dp = y

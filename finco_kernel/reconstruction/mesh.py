@@ -9,6 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array
 from ..region import Box, Region, bounding_box, covered
@@ -50,6 +52,11 @@ class Mesh:
         """Return the sides of the `cells`, as pairs of vertices."""
         corners = self.corners[cells]
         return np.stack([corners, np.roll(corners, 1, axis=1)], axis=-1).reshape(-1, 2)
+
+    def pieces(self, edges: Array) -> Array:
+        """Return the number of the piece that each vertex belongs to, when joined by `edges`."""
+        graph = coo_array((np.ones(len(edges)), edges.T), shape=(len(self.vertices),) * 2)
+        return connected_components(graph, directed=False)[1]
 
 
 def gauss_nodes(order: int) -> tuple[Array, Array]:

@@ -16,8 +16,12 @@ from .stokes import Caustic
 from .survey import Survey, survey
 
 UNRESOLVED = 3.0  # a node whose cell is this much too wide lies by a pole, and would be a spike
+HIGHEST = 100.0  # ln |K| is cut here, so that a diverging sum stays finite
 NODES, NODE_WEIGHTS = gauss_nodes(5)
 NEAREST_CORNER = abs(NODES[:, None] - CORNERS).argmin(axis=1)
+BILINEAR = (0.5 + 2 * np.outer(CORNERS.real, NODES.real)) * (
+    0.5 + 2 * np.outer(CORNERS.imag, NODES.imag)
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,38 +65,36 @@ def packet(
     kept *= wanted[:, None] * covered(regions, labels) * source.taper(ends, t)
     corner_kept *= covered(regions, mesh.vertices) * source.taper(found.vertices, t)
     ends = _signed(source, found, ends, corner_kept)
+    if stokes and found.treated:
+        kept[_strays(source, found, ends, kept)] = 0
 
-    area = mesh.sizes[:, None] ** 2 * NODE_WEIGHTS
-    with np.errstate(all="ignore"):
-        size = np.exp(np.minimum(ends.height, 100)) * kept
-        if stokes and found.treated:
-            false = source.diverging(ends) & (kept > 0)
-            false |= (false & (ends.height > source.ceiling)).any(axis=1)[
-                :, None
-            ] & ~found.patches.smooth[:, None]
-            size[false | (abs(ends.dxi) * mesh.sizes[:, None] > UNRESOLVED * source.cell_width)] = 0
-        counts = size > np.exp(source.floor - 2)
-        ends, kept, area = ends[counts], kept[counts], area[counts]
-        overflow = np.maximum(ends.height - 100, 0)  # keep a diverging sum finite
-        ends = replace(ends, action=ends.action + 1j * overflow)
-    coefficients = area * kept * abs(ends.dxi) ** 2 * ends.kernel / (4 * np.pi * source.gamma)
-    arrays = map(read_only, (labels[counts], coefficients, ends.xi, size[counts]))
-    return Packet(*arrays, caustics=found.caustics, resolved=mesh.resolved)
+    weights = kept * np.exp(np.minimum(ends.height, HIGHEST))
+    counts = weights > np.exp(source.floor - 2)
+    ends, share = ends[counts], (kept * mesh.sizes[:, None] ** 2 * NODE_WEIGHTS)[counts]
+    ends = replace(ends, action=ends.action + 1j * np.maximum(ends.height - HIGHEST, 0))
+    coefficients = share * abs(ends.dxi) ** 2 * ends.kernel / (4 * np.pi * source.gamma)
+    labels, xi, weights = map(read_only, (labels[counts], ends.xi, weights[counts]))
+    return Packet(labels, read_only(coefficients), xi, weights, found.caustics, mesh.resolved)
+
+
+def _strays(source: Source, found: Survey, ends: Endpoints, kept: Array) -> Array:
+    """Return the nodes that diverge, or lie by a pole, unseen from the corners of their cell."""
+    diverging = source.diverging(ends) & (kept > 0)
+    towering = (diverging & (ends.height > source.ceiling)).any(axis=1, keepdims=True)
+    unresolved = abs(ends.dxi) * found.mesh.sizes[:, None] > UNRESOLVED * source.cell_width
+    return diverging | unresolved | (towering & ~found.patches.smooth[:, None])
 
 
 def _fill(source: Source, t: float, found: Survey, labels: Array, wanted: Array) -> Endpoints:
     """Return the trajectories at the nodes: interpolated where that is safe, else propagated."""
     at_corners = found.vertices[found.mesh.corners]
-    blend = (0.5 + 2 * CORNERS.real[:, None] * NODES.real) * (
-        0.5 + 2 * CORNERS.imag[:, None] * NODES.imag
-    )
     q, p, action, dq, dp = found.patches.at(NODES)
     with np.errstate(all="ignore"):
-        amplitude_squared = (at_corners.prefactor**2 * at_corners.dxi) @ blend
+        amplitude_squared = (at_corners.prefactor**2 * at_corners.dxi) @ BILINEAR
         prefactor = np.sqrt(amplitude_squared / (2 * source.gamma * dq - 1j * dp))
     status = np.zeros(q.shape, np.int8)
     ends = Endpoints(
-        source.gamma, q, p, action, dq, dp, prefactor, at_corners.birth @ blend, status
+        source.gamma, q, p, action, dq, dp, prefactor, at_corners.birth @ BILINEAR, status
     )
     rough = wanted & ~found.patches.smooth
     direct = source.recall(labels[rough].ravel(), t).reshape((-1, len(NODES)))

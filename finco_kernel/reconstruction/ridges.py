@@ -53,7 +53,7 @@ def outline(source: Source, label: complex, t: float) -> Region:
     wide = ndimage.binary_fill_holes(ndimage.binary_dilation(np.pad(ridge, 4), iterations=2))
     smooth = ndimage.gaussian_filter(wide.astype(float), 1.0)
     lines = contour_generator(z=smooth, line_type="Separate").lines(0.4)
-    line = np.asarray(max(lines, key=len))[:-1] - 4
+    line = max(map(np.asarray, lines), key=np.size)[:-1] - 4
     line = line[:: -(-len(line) // OUTLINE_VERTICES)]
     return Region(tuple(labels[0, 0] + line @ [pixel.real, 1j * pixel.imag]))
 

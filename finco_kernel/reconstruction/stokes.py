@@ -76,7 +76,7 @@ class Caustic:
     def overruled(self, direction: float | None) -> "Caustic":
         """Return the caustic with the sector nearest `direction` removed, or with none."""
         if direction is not None:
-            direction = max(self.directions, key=lambda angle: np.cos(angle - direction))
+            direction = self.directions[np.cos(np.array(self.directions) - direction).argmax()]
         return replace(self, removed=direction, ambiguous=False)
 
 

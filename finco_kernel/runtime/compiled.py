@@ -16,7 +16,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -31,7 +31,9 @@ KEEP_SECONDS = 30 * 86400  # for a version of a function that a newer one has re
 _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (.*?)\s*$", re.MULTILINE)
 
 # Fused multiply-adds are allowed; assuming that no value is NaN is not, as failures are NaN.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_jit: Any = partial(
+    numba.njit, nogil=True, error_model="numpy", fastmath={"contract"}, no_cfunc_wrapper=True
+)
 
 
 def cache_folder() -> Path:
@@ -41,14 +43,13 @@ def cache_folder() -> Path:
 
 def compiled(function: F) -> F:
     """Compile a function that only other compiled functions call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return cast(F, _jit(no_cpython_wrapper=True)(function))
 
 
 def entry(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
-    dispatcher: Any = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT:
-        dispatcher._cache = _DiskCache(function)
+    dispatcher = _jit()(function)
+    dispatcher._cache = _DiskCache(function)
     return cast(F, dispatcher)
 
 
