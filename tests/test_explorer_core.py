@@ -115,7 +115,7 @@ def test_the_background_pauses_for_a_gesture_and_loses_nothing():
 
 @pytest.fixture
 def controller():
-    return Controller(fk.Study(fk.Atom()), lambda: None, lambda *_: None)
+    return Controller(fk.Study(fk.Atom()), lambda _: None, lambda *_: None)
 
 
 def test_closing_stops_the_worker(controller):

@@ -25,7 +25,13 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 PATIENCE_S = 240  # the first picture may have to wait for the compiler on a busy machine
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+OFFLINE = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # Voila's own page asks for a font
+]
 SETTINGS = {"fetchNews": "false", "checkForUpdates": False}
 SCRIPT = Path(__file__).with_name("lab.js")
 
@@ -42,7 +48,7 @@ def chromium():
         path = next(filter(None, found), playwright.chromium.executable_path)
         if not Path(path).exists():
             raise NoChromium("no Chromium is on PATH, and Playwright has installed none")
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=path, args=OFFLINE)
         try:
             yield browser
         finally:

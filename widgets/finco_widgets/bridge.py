@@ -42,7 +42,7 @@ class Bridge(anywidget.AnyWidget):
                 self._document.add_root(figure)
         self._document.on_change(self._note_change)
         self._changes: list[DocumentPatchedEvent] = []
-        self._html: Mapping[str, str] = {}
+        self._html: dict[str, str] = {}
         self._views: set[str] = set()
 
     def _note_change(self, event: DocumentChangedEvent) -> None:
@@ -61,7 +61,7 @@ class Bridge(anywidget.AnyWidget):
         """Send the changes to the figures, and those panels' HTML that differs, as one message."""
         changes, self._changes = self._changes, []
         changed = {name: text for name, text in html.items() if text != self._html.get(name)}
-        self._html = html
+        self._html |= changed
         if self._views:
             serializer = Serializer(references=self._document.models.synced_references)
             patch = _json({"events": serializer.encode(changes)}) if changes else None

@@ -24,11 +24,12 @@ UNDO_DEPTH = 10_000  # states share all but what was edited, so each is small
 class Controller:
     """Panels change the state inside `changing`; on leaving it, every panel follows.
 
-    `changed` is then called under the lock, as it is whenever a job has drawn something.
+    `changed(frame)` is then called under the lock, as it is whenever a job has drawn something.
+    `frame` says that this is one frame of a drag, and that a finer picture will follow.
     """
 
     def __init__(
-        self, study: Study, changed: Callable[[], None], progress: Callable[[str, float], None]
+        self, study: Study, changed: Callable[[bool], None], progress: Callable[[str, float], None]
     ) -> None:
         self.state = State(study)
         self.panels: Sequence[Panel] = ()
@@ -54,7 +55,7 @@ class Controller:
         """Lock the state and show any error. Edits with one `gesture` are one step to undo."""
         with self.lock:
             self._gesture, self._refusal, self.notice = gesture or object(), "", ""
-            with self._reporting():
+            with self.reporting():
                 yield
             self.refresh()
 
@@ -75,12 +76,12 @@ class Controller:
             raise ValueError("There is no process yet. Press New in the Processes panel.")
         self.edit(self.state.study.edit(self.state.process.name, **changes))
 
-    def open(self, study: Study) -> None:
-        """Replace the study. The probe stays if it still means the same."""
+    def open(self, study: Study, kept: bool = True) -> None:
+        """Replace the study. It is `kept` if a file or a preset holds it, and needs no autosave."""
         same = study.system == self.state.study.system
         forget = {} if same else {"selected": None, "probe": None, "contour": None}
         self.edit(study, spot=None, searching=False, **forget)
-        self.kept = study
+        self.kept = study if kept else self.kept
 
     def look(self, **changes: Any) -> None:
         """Change the state with no step to undo."""
@@ -155,7 +156,7 @@ class Controller:
         )
         jobs = list(self._commands.values())
         for panel in self.panels:
-            with self._reporting():
+            with self.reporting():
                 panel.follow(self.state)
                 jobs += panel.jobs(self.state)
         self._failures = {slot: f for slot, f in self._failures.items() if f[0] in jobs}
@@ -164,17 +165,17 @@ class Controller:
         self._spare.want(job for job in jobs if job.priority == SPARE)
         self._publish()
 
-    def _publish(self) -> None:
+    def _publish(self, frame: bool = False) -> None:
         """Tell the page, unless a frame is coming. The slider waits for that, and so keeps pace."""
         if not (self._sliding and any(job.leads for job in self._foreground.pending())):
-            self._changed()
+            self._changed(frame)
 
     def _finished(self, job: Job, outcome: Any) -> None:
         before, self._gesture = self.state, object()
         commanded = self._commands.pop(job.slot, None)
         self._failures.pop(job.slot, None)
         if not isinstance(outcome, Exception):
-            with self._reporting():
+            with self.reporting():
                 job.show(outcome)
         elif commanded:
             self._refusal = _explain(outcome)
@@ -183,10 +184,10 @@ class Controller:
         if commanded or self.state is not before:
             self.refresh()
         else:
-            self._publish()
+            self._publish(self._sliding and job.leads)
 
     @contextmanager
-    def _reporting(self) -> Iterator[None]:
+    def reporting(self) -> Iterator[None]:
         """Keep an exception for the page. In a notebook it would otherwise be invisible."""
         try:
             yield

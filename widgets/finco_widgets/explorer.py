@@ -87,7 +87,7 @@ class Explorer(Bridge):
     def study(self, study: fk.Study | str) -> None:
         study = _study(study)
         with self._controller.changing():
-            self._controller.open(study)
+            self._controller.open(study, kept=False)
 
     @property
     def result(self) -> Result:
@@ -134,9 +134,13 @@ class Explorer(Bridge):
         for panel in self._panels.values():
             panel.set_visible(visible)
 
-    def _publish(self) -> None:
+    def _publish(self, frame: bool) -> None:
         controller = self._controller
-        html = {name: str(panel.html(controller.state)) for name, panel in self._panels.items()}
+        html = {}
+        for panel in controller.panels:  # the guide is last, and so can report the others' errors
+            if panel.live or not frame:
+                with controller.reporting():
+                    html[panel.name] = str(panel.html(controller.state))
         self._send_update(html, {"busy": controller.busy, "stale": controller.stale, **self._last})
 
     def _progress(self, activity: str, done: float) -> None:

@@ -6,16 +6,23 @@ followed by the control's value if it has one.
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from html import escape
 from typing import Any
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 Handler = Callable[..., None]
 
 
 def join(*parts: Any) -> Markup:
     """Return the parts one after another, leaving out None and False."""
-    return Markup("".join([escape(p) for p in parts if p is not None and p is not False]))
+    return Markup("".join(map(_text, parts)))
+
+
+def _text(part: Any) -> str:
+    if part is None or part is False:
+        return ""
+    return part if isinstance(part, Markup) else escape(str(part))
 
 
 def tag(element: str, /, *children: Any, **attributes: Any) -> Markup:
@@ -26,11 +33,11 @@ def tag(element: str, /, *children: Any, **attributes: Any) -> Markup:
     """
     name, *classes = element.split(".")
     listed = "".join(
-        f' {key.replace("_", "-")}="{"" if value is True else escape(value)}"'
+        f' {key.replace("_", "-")}="{"" if value is True else escape(str(value))}"'
         for key, value in {"class": " ".join(classes) or None, **attributes}.items()
         if value is not None and value is not False
     )
-    closing = "" if name == "input" else f"{join(*children)}</{name}>"
+    closing = "" if name == "input" else f"{''.join(map(_text, children))}</{name}>"
     return Markup(f"<{name}{listed}>{closing}")
 
 

@@ -126,10 +126,10 @@ class Plot:
             columns |= {"xs": [_real(v.real) for v in lines], "ys": [_real(v.imag) for v in lines]}
         elif z is not None:
             columns |= {"x": np.real(z), "y": np.imag(z)}
-        self._layers[name].data = {
-            key: _real(value) if isinstance(value, np.ndarray) else value
-            for key, value in columns.items()
-        }
+        source = self._layers[name]
+        data = {k: _real(v) if isinstance(v, np.ndarray) else v for k, v in columns.items()}
+        if source.length or any(map(len, data.values())):
+            source.data = data  # Bokeh sends nothing if it is as it was
 
     def draw_image(self, name: str, image: Array, box: Box) -> None:
         """Fill `box` with an image whose first row is the lowest."""

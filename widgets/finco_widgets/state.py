@@ -38,6 +38,11 @@ class State:
         return self.study.system if isinstance(self.study.system, Atom) else None
 
     @property
+    def blank(self) -> bool:
+        """Whether there is no probe, and no process to choose one from."""
+        return self.probe is None and not self.study.processes
+
+    @property
     def side(self) -> int:
         """The half-line on view."""
         return self.process.side if self.process else 1

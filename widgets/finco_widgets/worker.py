@@ -193,13 +193,11 @@ class _Compiling(event.Listener):
     """Explains the long silence of the first run, when numba reaches no checkpoint."""
 
     def __init__(self, worker: Worker) -> None:
-        self._worker = worker
+        self._worker, self._count = worker, 0
 
     def on_start(self, started: event.Event) -> None:
-        function = started.data["dispatcher"].py_func
-        if function.__module__.startswith("finco_kernel"):
-            name = function.__name__.strip("_").replace("_", " ")
-            self._worker._progress(f"Compiling, this once: {name}", 0.0)
+        self._count += 1
+        self._worker._progress(f"Compiling, this once: step {self._count}", 0.0)
 
     def on_end(self, ended: event.Event) -> None:
         """Say nothing: the next checkpoint will."""

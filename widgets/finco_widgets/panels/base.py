@@ -21,6 +21,7 @@ class Panel:
     """
 
     name: ClassVar[str]
+    live: ClassVar[bool] = False  # whether its HTML is renewed for every frame of a drag
 
     def __init__(self, controller: Controller) -> None:
         self.controller = controller

@@ -37,8 +37,8 @@ class Guide(Panel):
             args = state.coarse, state.process.name, state.study.time
             yield self.job("Choosing a probe", COMMAND, _probe, *args, show=self._suggest)
         if self._shown & {"manifold", "wavefunction", "spectrum"}:
-            args, t = [state.timeless], state.study.time
-            yield self.job("Checking the selection", EXTRA, _notes, *args, show=self._note, time=t)
+            study, t = state.timeless, state.study.time
+            yield self.job("Checking the selection", EXTRA, _notes, study, show=self._note, time=t)
 
     @property
     def _shown(self) -> set[str]:
@@ -51,7 +51,7 @@ class Guide(Panel):
         self._notes = notes
 
     def html(self, state: State) -> Markup:
-        status = tag("div.status", tag("span"), tag("progress"), data_keep=True)
+        status = tag("div.status", tag("span"), tag("i"), data_keep=True)
         return join(self._message(state), status)
 
     def _message(self, state: State) -> Markup:
@@ -90,15 +90,18 @@ def _next_step(state: State) -> Markup | None:
     if process is None:
         return join("There is no process yet. Press New in the Processes panel, or Automatic.")
     lasso = "drag a loop round it, or press Ridge and click on it."
-    if not atom or atom.dressed:
-        return join(f"This process has no region yet. Find a bright patch on the manifold: {lasso}")
-    loops = max(1, int(atom.laser.period / 4 / LOOP_TIME)) if atom.laser else 3
+    laser = state.study.system.laser
+    if not atom or atom.dressed or not (laser and laser.symmetric):
+        return join(
+            "This process has no region yet. Loop singularities until the manifold shows a bright "
+            f"patch; then {lasso}"
+        )
+    loops = max(1, int(laser.period / 4 / LOOP_TIME))
     if process.route.loops < loops:
-        why = "until the field first peaks" if atom.laser else "to stay bound"
         return join(
             tag("b", "Step 1 of 3. "),
-            f"The electron must orbit the nucleus {why}, which takes {loops} loops; it has "
-            f"{process.route.loops}. "
+            "The electron must orbit the nucleus until the field first peaks, which takes "
+            f"{loops} loops; it has {process.route.loops}. "
             "In the Complex time panel, click the leftmost hollow red circle.",
         )
     return join(

@@ -1,5 +1,6 @@
 """The laser, as a laboratory describes it or in atomic units."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from functools import lru_cache
 from typing import Any
@@ -13,6 +14,7 @@ from finco_kernel.validity import laser_warnings
 from ..controller import Controller
 from ..markup import checkbox, entry, join, labelled, menu, number, parse, select, tabs, tag
 from ..state import State
+from ..worker import EXTRA, Job
 from .base import Panel
 
 ENVELOPES = {"flat": "flat", "sin2": "sin²", "gaussian": "Gaussian"}
@@ -41,17 +43,28 @@ class LaserMenu(Panel):
         super().__init__(controller)
         self._units = "Laboratory"
         self._search: bool | None = None  # None until the user chooses
+        self._warnings: tuple[str, ...] = ()
         self._menu = lru_cache(maxsize=1)(self._new_menu)
 
     def _searches(self, state: State) -> bool:
         dressed = bool(state.atom and state.atom.dressed)
         return dressed if self._search is None else self._search
 
+    def jobs(self, state: State) -> Iterator[Job]:
+        if laser := state.study.system.laser:
+            yield self.job("Checking the laser", EXTRA, laser_warnings, laser, show=self._warn)
+
+    def _warn(self, warnings: tuple[str, ...]) -> None:
+        self._warnings = warnings
+
     def html(self, state: State) -> Markup:
         laser = state.study.system.laser
-        return self._menu(laser, self._units, self._searches(state)) if laser else Markup()
+        options = self._units, self._searches(state), self._warnings
+        return self._menu(laser, *options) if laser else Markup()
 
-    def _new_menu(self, laser: Laser, units: str, search: bool) -> Markup:
+    def _new_menu(
+        self, laser: Laser, units: str, search: bool, warnings: tuple[str, ...]
+    ) -> Markup:
         def rows(fields: dict[str, tuple[str, str]]) -> Markup:
             return join(
                 *(
@@ -60,7 +73,6 @@ class LaserMenu(Panel):
                 )
             )
 
-        warnings = laser_warnings(laser)
         up, cutoff = laser.ponderomotive, laser.cutoff_order
         intensity = f"{laser.intensity_w_cm2:.2g}".replace("e+", "e")
         summary = (

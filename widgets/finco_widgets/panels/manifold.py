@@ -16,7 +16,7 @@ from finco_kernel.region import Box, bounding_box
 
 from .. import colours
 from ..controller import Controller
-from ..markup import button, checkbox, join, select, tabs, tag
+from ..markup import button, checkbox, join, key, select, tabs, tag
 from ..plot import Stroke, box_round
 from ..state import State
 from ..worker import PICTURE, Job
@@ -30,7 +30,8 @@ TOOLS = {
     "Edit": "Click a region, then drag its corners or delete it.",
     "Stokes": "Click a spoke to remove that sector, or a star to leave it be.",
 }
-COARSE_SHAPE, FINE_SHAPE = (48, 64), (150, 200)
+COARSE_SHAPE, FINEST_SHAPE = (42, 56), (280, 420)
+SAMPLE_PX = 1.9  # the side of one sample of the refined map, margins included
 SPOKE_REACH_PX, STAR_REACH_PX = 40, 6
 MOST_BUILDERS = 400
 ALONE = "the process on view"
@@ -45,6 +46,7 @@ class ManifoldPanel(PlotPanel):
         super().__init__(controller)
         self._tool, self._quantity = "Add", "weight"
         self._active = -1  # the region whose vertices can be dragged
+        self._shape = (126, 189)
         self._caustics: list[complex] = []
         self._drawn: object = None
         self._layers = ChartLayers(self.plot)
@@ -108,8 +110,15 @@ class ManifoldPanel(PlotPanel):
         args = _alone(state.coarse, process), *view, COARSE_SHAPE
         yield from self.passes(
             self.job("The manifold", PICTURE, _chart, *args, show=self._show, time=t),
-            *(_alone(state.timeless, process), *view, FINE_SHAPE),
-            sampling=(state.system, state.study.gamma, process.route, self.plot.box, t),
+            *(_alone(state.timeless, process), *view, self._shape),
+            sampling=(
+                state.system,
+                state.study.gamma,
+                process.route,
+                self.plot.box,
+                self._shape,
+                t,
+            ),
         )
         if state.spot is not None:
             found = state.timeless, process, state.spot
@@ -129,17 +138,13 @@ class ManifoldPanel(PlotPanel):
         stokes = tag(
             "label.key", checkbox(state.study.stokes, self.on_stokes), "remove ▨", title=title
         )
-        keys = join(self._layers.keys(), stokes)
+        keys = join(key("◆", colours.TRAJECTORIES, "probe"), self._layers.keys(), stokes)
         if self._tool == "Edit":
             keys = button("Delete this region", self.on_delete, disabled=not self._regions)
-        legend = join(
-            tag(
-                "div",
-                select(titles, self._quantity, self.on_map, title="What the colours show"),
-                self._layers.scale(self._quantity),
-            ),
-            tag("div", keys),
-        )
+        maps = select(titles, self._quantity, self.on_map, title="What the colours show")
+        legend = join(maps, self._layers.scale(self._quantity))
+        if self._quantity != "status" or self._tool == "Edit":  # the statuses take both lines
+            legend = join(tag("div", legend), tag("div", keys))
         hint = TOOLS[self._tool]
         if state.spot is not None and self._tool == "Add":
             hint = f"The red dots build Ψ at x = {state.spot:.3g}. Click to pick the probe."
@@ -148,6 +153,10 @@ class ManifoldPanel(PlotPanel):
 
     def on_tool(self, tool: str) -> None:
         self._tool = tool
+
+    def on_resize(self, width: int, height: int) -> None:
+        rows, columns = np.clip(np.array([height, width]) / SAMPLE_PX, COARSE_SHAPE, FINEST_SHAPE)
+        self._shape = int(rows), int(columns)
 
     def on_map(self, quantity: str) -> None:
         self._quantity = quantity

@@ -95,7 +95,7 @@ class ChartLayers:
     def scale(self, quantity: str) -> Markup:
         """Return the map's colour bar, or its list of statuses."""
         if quantity == "status":
-            names = {s: f"{s:d} {s.name.lower().replace('_', ' ')}" for s in self._present}
+            names = {s: f"{s:d}: {s.name.lower().replace('_', ' ')}" for s in self._present}
             return join(*(key("■", STATUS_COLOURS[s], name) for s, name in names.items()))
         return join(
             self._map.bar,

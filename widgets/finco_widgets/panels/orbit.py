@@ -34,7 +34,7 @@ class OrbitPanel(PlotPanel):
         self.plot.add("marks", marks, "@tip: q = @x{0.00} @y{+0.00}i")
 
     def follow(self, state: State) -> None:
-        if self.turns_to(state.system, self._extent):
+        if self.turns_to(state.system, self._extent, state.blank):
             self.plot.clear()
 
     def jobs(self, state: State) -> Iterator[Job]:

@@ -23,7 +23,7 @@ class ProcessesPanel(Panel):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._off_before_solo: set[str] = set()
-        self._row = lru_cache(maxsize=256)(self._new_row)  # a drag redraws the list every frame
+        self._row = lru_cache(maxsize=256)(self._new_row)  # the list is asked for after every job
 
     def html(self, state: State) -> Markup:
         study, current = state.study, state.process

@@ -86,9 +86,7 @@ class Recovery(Panel):
             path, self._offer = self._offer[0], None
 
             def restored(study: fk.Study) -> None:
-                kept = self.controller.kept
-                self.controller.open(study)
-                self.controller.kept = kept  # the work is still unsaved
+                self.controller.open(study, kept=False)
                 path.replace(self._path)
 
             self.controller.command("Restoring", fk.load, path, then=restored)

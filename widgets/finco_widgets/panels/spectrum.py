@@ -36,7 +36,7 @@ QUANTITIES = {
     "tunnelling_time": "tunnelling time",
     "exit": "tunnel exit",
 }
-SHOWN_DECADES = 6  # of the time-frequency picture
+SHOWN_DECADES = 4  # of the time-frequency picture
 
 
 class SpectrumPanel(PlotPanel):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from bokeh.models import HSpan, Scatter
+from bokeh.models import HSpan, Scatter, Text
 from markupsafe import Markup
 
 from finco_kernel import Contour, Route, Status
@@ -18,7 +18,7 @@ from ..controller import Controller
 from ..markup import button, join, key, number, select, tag
 from ..plot import Picture, Stroke, box_round
 from ..state import State
-from ..worker import FRAME, PICTURE, Job
+from ..worker import FRAME, PICTURE, REFINEMENT, Job
 from .base import PlotPanel
 from .probe import LAG_S, add_path, draw_path, stage_keys, trace
 
@@ -46,6 +46,9 @@ class TimePanel(PlotPanel):
         ends = Scatter(x="x", y="y", marker="marker", size=9, line_color=None)
         ends.fill_color = colours.TRAJECTORIES
         self.plot.add("ends", ends)
+        onward = Text(x="x", y="y", text="text", text_align="right", x_offset=-3, y_offset=-4)
+        onward.update(text_color=colours.TRAJECTORIES, text_font_size="11px")
+        self.plot.add("onward", onward)
         marks = Scatter(x="x", y="y", size=8, line_width=2, fill_alpha="looped")
         marks.update(line_color=colours.QUANTUM, fill_color=colours.QUANTUM)
         self.plot.add("singularities", marks, "@x{0.00} @y{+0.00}i: @tip")
@@ -53,7 +56,7 @@ class TimePanel(PlotPanel):
         self.plot.add("handles", handles)
 
     def follow(self, state: State) -> None:
-        if self.turns_to(state.system, self._plane):
+        if self.turns_to(state.system, self._plane, state.blank):
             self.plot.clear()
             symbol = "τ" if self._plane == "tau" else "t"
             self.plot.label(f"Re {symbol} (a.u.)", f"Im {symbol} (a.u.)")
@@ -68,7 +71,7 @@ class TimePanel(PlotPanel):
         look = self._plane, colours.of_process(state.study, state.process)
         yield self.job("Tracing", FRAME, _trace, look, *probe, show=self._show, time=t, lag=LAG_S)
         if state.system.laser and isinstance(state.path, Route):
-            yield self.job("The probe's story", PICTURE, story, *probe, show=self._tell)
+            yield self.job("The probe's story", REFINEMENT, story, *probe, show=self._tell)
         if self._plane == "sheet":
             args = *probe, self.plot.box
             yield self.job("The sheet", PICTURE, _sheet, *args, show=self._shade, time=t)
@@ -90,6 +93,10 @@ class TimePanel(PlotPanel):
         self.plot.draw("singularities", self._marks, looped=looped, tip=tips)
         if self.state.contour is None or plane == "tau":  # never move under a dragged handle
             self.plot.keep_in_view(self._focus(z, int(sum(looped))))
+        edge = self.plot.home[1].real
+        beyond = z[-1:][z[-1:].real > edge]
+        texts = [f"to {number(end.real)} →" for end in beyond]
+        self.plot.draw("onward", edge + 1j * beyond.imag, text=texts)
 
     def _focus(self, z: Array, looped: int) -> Box:
         """Return a view in which the loops can be told apart, though the path may run out of it."""

@@ -31,6 +31,7 @@ class Timeline(Panel):
     """The browser moves the slider, also when it plays, and the kernel keeps up as it can."""
 
     name = "timeline"
+    live = True
 
     _visible = False
 

@@ -44,6 +44,7 @@ class WavefunctionPanel(PlotPanel):
     """A click picks a position, and with it the trajectories that build Ψ there."""
 
     name = "wavefunction"
+    live = True
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)

@@ -9,6 +9,7 @@ const bytesOf = (view) => view.buffer.slice(view.byteOffset, view.byteOffset + v
  * for computed styles, so that the browser restyles all of JupyterLab once per layer.
  */
 function quicken(plot) {
+  Object.defineProperty(plot, "base_font_size", { value: plot.base_font_size });
   for (const view of [plot, ...plot.computed_renderer_views]) {
     const { position, visuals } = view;
     const replace = position?.replace.bind(position);
@@ -133,7 +134,9 @@ class View {
   }
 
   showBusy() {
-    this.root.setAttribute("aria-busy", this.busy || !this.line.answered || !this.views);
+    const busy = String(this.busy || !this.line.answered || !this.views);
+    if (this.root.ariaBusy !== busy) this.root.setAttribute("aria-busy", busy);
+    if (busy === "false") this.showProgress({ text: "" });
     clearTimeout(this.silence);
     const text = "Waiting for the kernel. If it was restarted, run this cell again.";
     if (!this.line.answered) this.silence = setTimeout(() => this.showProgress({ text }), SILENCE_MS);
@@ -141,11 +144,9 @@ class View {
 
   showProgress({ text, done }) {
     const status = this.root.querySelector(".status");
-    if (!status) return;
+    if (!status || !(text || status.title)) return;
     status.title = status.querySelector("span").textContent = text;
-    const bar = status.querySelector("progress");
-    if (done) bar.value = done;
-    else bar.removeAttribute("value");
+    status.querySelector("i").style.setProperty("--done", done ?? 0);
   }
 
   async dispose() {

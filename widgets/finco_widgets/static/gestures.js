@@ -1,8 +1,9 @@
 // The mouse on a plot: click, lasso, draw, drag a handle, pan and zoom.
 // `data-drag` on the plot's element says what a drag does. Python hears points in the plot's units.
 
-const CLICK_PX = 4; // a press that travels less is a click
+const CLICK_PX = 6; // a press that travels less is a click
 const HANDLE_PX = 9;
+const SIZE_STEP_PX = 60; // a plot that resamples hears of its size in steps of this
 const ZOOM_PER_WHEEL_UNIT = 0.002;
 const ZOOM_REST_MS = 80; // the kernel hears of a new view once the hand has rested this long
 
@@ -17,6 +18,18 @@ class Gestures {
     });
     on("wheel", (event) => this.zoom(event));
     on("contextmenu", (event) => (event.preventDefault(), event.stopPropagation()));
+    if (element.dataset.plot === "manifold") {
+      const sizes = new ResizeObserver(() => this.resized());
+      sizes.observe(element);
+      signal.addEventListener("abort", () => sizes.disconnect());
+    }
+  }
+
+  resized() {
+    const { clientWidth, clientHeight, dataset } = this.element;
+    const size = [clientWidth, clientHeight].map((px) => SIZE_STEP_PX * Math.round(px / SIZE_STEP_PX));
+    if (!size[0] || String(size) === String(this.size)) return;
+    this.line.act(dataset.plot, "resize", (this.size = size));
   }
 
   get box() {

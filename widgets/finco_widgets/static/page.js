@@ -12,6 +12,7 @@ function morph(old, fresh) {
     const have = old.childNodes[index];
     if (!have) old.append(node);
     else if (have.nodeName !== node.nodeName) have.replaceWith(node);
+    else if (have.isEqualNode(node)) return;
     else if (have.nodeType !== Node.ELEMENT_NODE) have.nodeValue = node.nodeValue;
     else {
       for (const { name } of [...have.attributes])
