@@ -10,7 +10,7 @@ import numpy as np
 
 from .arrays import Array
 from .coulomb.atom import Atom
-from .coulomb.bursts import FAINTEST, Burst, bursts, crests
+from .coulomb.bursts import Burst, bursts, crests
 from .coulomb.curves import crest_curves
 from .laser import Laser
 from .models.model import Model
@@ -24,6 +24,7 @@ from .validity import RangeWarning, all_warnings
 GAMMA = 0.3  # Gaussians about as wide as the core; the flux does not depend on it
 NAMES = ("ionisation", "recollision", "second recollision")
 RETURNING_SHARE = 0.05  # roughly, of a packet's flux, what comes back after one more bounce
+FAINTEST_BOUNCE = 2e-3  # the flux, over the strongest burst's, that is worth a process
 MARGINS = (0.15, 0.15, 0.05)  # of the tunnelling time, between each ridge and its polygon
 NORMALS = np.exp(2j * np.pi * np.arange(12) / 12)  # of a polygon's sides
 
@@ -48,7 +49,7 @@ def automatic_study(source: Laser | System) -> Study:
 def _processes(laser: Laser, side: int) -> list[Process]:
     """Return the processes of one half-line. In a periodic field, those of one period repeat."""
     own = [burst for burst in bursts(laser)[: len(crests(laser))] if burst.loss]
-    least = FAINTEST * max((burst.loss for burst in own), default=0)
+    least = FAINTEST_BOUNCE * max((burst.loss for burst in own), default=0)
     processes = []
     for number, burst in enumerate(own, 1):
         suffix = (f" {number}" if len(own) > 1 else "") + (", x < 0" if side == -1 else "")
@@ -77,5 +78,7 @@ def _polygon(labels: Array, margin: float) -> Region:
     """Return the convex polygon, with sides facing NORMALS, that lies `margin` outside `labels`."""
     reach = (labels * NORMALS[:, None].conj()).real.max(axis=1) + margin
     turn = NORMALS[1]
-    corners = NORMALS * (reach + 1j * (np.roll(reach, -1) - reach * turn.real) / turn.imag)
+    corners = NORMALS * (
+        reach + 1j * (np.append(reach[1:], reach[0]) - reach * turn.real) / turn.imag
+    )
     return Region(tuple(corners.round(2)))

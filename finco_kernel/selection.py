@@ -7,20 +7,17 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import i0
 
-from .arrays import Array, read_only
+from .arrays import Array
 from .core import Core
 from .coulomb.atom import Atom
-from .coulomb.curves import FADE, Curve, return_curves, time_step
+from .coulomb.curves import FADE, Curve, return_curves, smoothed, time_step
 from .laser import Laser
 from .region import bounding_box
 from .route import Route
-from .runtime.memory import remembered
 from .study import RETURNS, Process, Study
 
 FREE = -0.2  # the energy of return from which a trajectory counts as a packet, and not as the core
-KAISER = 12.0  # the shape of a fade: what it leaks beyond one hartree is nine decades down
 SPLINE_DEGREE = 7  # there may be as few as three times in a period of the cutoff
 
 
@@ -99,8 +96,7 @@ def at_times(signal: Array, laser: Laser, times: Array) -> Array:
 
 def faded(chosen: Array, curve: Curve) -> Array:
     """Return a choice of returns along a curve as a smooth weight."""
-    kernel = _kernel(curve.step)
-    return np.convolve(chosen, kernel)[len(kernel) // 2 :][: len(chosen)]
+    return smoothed(chosen, curve.step)
 
 
 def free_part(curve: Curve) -> Array:
@@ -122,9 +118,3 @@ def kinds(curve: Curve, route: Route) -> Array:
     rising = np.diff(energy, append=energy[-1]) > 0
     past_peak = np.maximum.accumulate(~rising & np.maximum.accumulate(energy > FREE))
     return past_peak.astype(int) + np.maximum.accumulate(past_peak & rising)
-
-
-@remembered
-def _kernel(step: float) -> Array:
-    window = i0(KAISER * np.sqrt(1 - np.linspace(-1, 1, 2 * math.ceil(FADE / step) + 1) ** 2))
-    return read_only(window / window.sum())

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+from scipy.special import i0
 
 from ..arrays import Array, read_only
 from ..laser import Laser
@@ -26,9 +27,10 @@ NODES_PER_PERIOD = 16
 REACH = 3.25  # periods after its birth: three returns, the last with 4% of the first one's power
 BOUNCED_REACH = 1.1  # periods after its first bounce: one return
 FIRST_RETURN = 1.2  # periods after its birth, by which a trajectory's first return is over
-FADE = 14.0  # a.u. either side of a switch, over which a weight along a curve changes
+FADE = 12.0  # a.u. either side of a switch, over which a weight along a curve changes
+KAISER = 10.0  # the shape of a fade: what it leaks beyond one hartree is seven decades down
 BOUND = -0.42  # the energy at which a trajectory that has only just left is still the core
-SLOWEST_SEED = -0.15  # the energy of a return: below it, emission is far under the plateau
+SLOWEST_SEED = 0.0  # the energy of a return: a curve that stays below it emits under the plateau
 FOCUS = (
     2.2  # |δt|^(−½) over its value at the fastest return: near the caustic that follows a bounce
 )
@@ -53,7 +55,7 @@ class Curve:
     """Returns at the times (`first` + k) · `step`, where the wave at the nucleus is b φ(x).
 
     φ is the regular Coulomb wave of the complex `energy`, with φ′(0) = 1. `wave` holds b, and
-    `prefactor` the part of it that is A₀ (u⁴ξ′)^(−½), with its sign.
+    `prefactor` the part of it that is A₀ (u⁴ξ′)^(−½), with its sign, before any smoothing.
     """
 
     first: int
@@ -80,6 +82,19 @@ class Curve:
 def time_step(laser: Laser) -> float:
     """Return the step of the spectrum's times, which divides the period."""
     return float(frame_times(Laser(laser.field, laser.omega, 1, second=laser.second))[1])
+
+
+def smoothed(values: Array, step: float) -> Array:
+    """Return values along a curve, averaged over FADE either side. Its ends are held."""
+    kernel = _kernel(step)
+    held = np.arange(len(values) + len(kernel) - 1) - len(kernel) // 2
+    return np.convolve(values.take(held, mode="clip"), kernel, "valid")
+
+
+@remembered
+def _kernel(step: float) -> Array:
+    window = i0(KAISER * np.sqrt(1 - np.linspace(-1, 1, 2 * math.ceil(FADE / step) + 1) ** 2))
+    return read_only(window / window.sum())
 
 
 def return_curves(laser: Laser, dressed: bool, route: Route, box: Box, bounds: Box) -> list[Curve]:
@@ -170,7 +185,10 @@ def _tiles(box: Box, bounds: Box) -> list[Box]:
 def _search(
     laser: Laser, batch: Batch, route: Route, labels: Array, bounces: Array | None = None
 ) -> tuple[Curve, ...]:
-    """Follow `labels` to their returns, and grow a curve from each that is on none so far."""
+    """Follow `labels` to their returns, and grow a curve from each that is on none so far.
+
+    Labels that are known to bounce first at the times `bounces` have only one curve among them.
+    """
     drive, target = drive_of(laser), _target(route)
     shots = np.zeros(len(labels), SHOT)
     shots["label"] = labels
@@ -186,7 +204,9 @@ def _search(
     tries = 0
     for k in range(len(shots)):
         seed = shots[k : k + 1]
-        if tries == MOST_TRIES or _known(found, seed):
+        if tries == MOST_TRIES or (found and bounces is not None):
+            break
+        if _known(found, seed):
             continue
         tries += 1
         seed = hit(batch, drive, target, seed)
@@ -210,10 +230,11 @@ def _plausible(seed: Array, faintest: float) -> bool:
 def _curve(laser: Laser, batch: Batch, route: Route, seed: Array) -> tuple[Curve, ...]:
     """Return the curve through a seed, or nothing if it cannot be followed."""
     shot, step, period = seed[0], time_step(laser), laser.period
-    end, focus = shot["birth"].real + REACH * period, 0.0
+    end = shot["birth"].real + REACH * period
+    back = Limits(shot["birth"].real, rate=-BOUND, flight=period / 2)
     if route.recollisions:
-        end, focus = shot["bounces"][0].real + BOUNCED_REACH * period, abs(shot["slope"]) / FOCUS**3
-    back = Limits(shot["birth"].real, slope=focus, rate=-BOUND, flight=period / 2)
+        end = shot["bounces"][0].real + BOUNCED_REACH * period
+        back = back._replace(slope=abs(shot["slope"]) / (1.1 * FOCUS) ** 2)
     on = Limits(min(end, laser.duration + 2 * FADE))
     drive, target = drive_of(laser), _target(route)
     nodes = both_ways(batch, drive, target, seed, period / NODES_PER_PERIOD, back, on)
@@ -225,8 +246,12 @@ def _curve(laser: Laser, batch: Batch, route: Route, seed: Array) -> tuple[Curve
     interpolate(nodes, first * step, step, points)
     skip = _true_start(points[: math.ceil(period / step)], bool(route.recollisions))
     points = points[skip:]
-    points["prefactor"] *= inherited(laser, seed["label"]) if batch["dressed"] else 1
-    arrays = points["label"], points["birth"], -points["rate"], points["prefactor"], _wave(points)
+    prefactor = points["prefactor"] * (inherited(laser, seed["label"]) if batch["dressed"] else 1)
+    # A caustic beside the curve puts a spike in the prefactor that no true wave has. Smoothing,
+    # and then adding back the smooth part of what that took, leaves all else as it was.
+    blurred = smoothed(prefactor, step)
+    points["prefactor"] = blurred + smoothed(prefactor - blurred, step)
+    arrays = points["label"], points["birth"], -points["rate"], prefactor, _wave(points)
     return (Curve(first + skip, step, *(read_only(np.ascontiguousarray(a)) for a in arrays)),)
 
 

@@ -136,10 +136,10 @@ def hit(b: Batch, drive: Drive, target: Target, shots: Array) -> Array:
     aim = float(shots["s"][0].real)
     for _ in range(NEWTON_STEPS):
         fire(b, drive, target, shots, True)
-        for k, landing in enumerate(shots["s"].tolist()):
-            if abs(landing - aim) < ON_TARGET:
-                return shots[k : k + 1]
-            retarget(shots[k], shots[k], aim, 1 + 0j)
+        if len(landed := np.flatnonzero(abs(shots["s"] - aim) < ON_TARGET)):
+            return shots[landed[:1]]
+        for shot in shots:
+            retarget(shot, shot, aim, 1 + 0j)
     return shots[:0]
 
 
