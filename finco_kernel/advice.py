@@ -10,6 +10,7 @@ from .coulomb.atom import Atom
 from .endpoints import Status
 from .reconstruction.source import DIVERGING, Source
 from .study import Process
+from .validity import all_warnings
 
 if TYPE_CHECKING:
     from .result import Result
@@ -60,11 +61,9 @@ def advise(result: Result, t: float) -> tuple[str, ...]:
                 "earlier time, another γ, or a process that loops a singularity time."
             )
     if laser is not None:
-        from .validity import laser_warnings
-
         if active and not laser.symmetric and all(process.side == 1 for process in active):
             notes.append("This field needs processes on both half-lines. Try the automatic study.")
-        notes += laser_warnings(laser)
+        notes += all_warnings(laser)
     return tuple(notes[:6])
 
 

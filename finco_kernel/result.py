@@ -5,16 +5,17 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
+from .advice import advise
 from .arrays import Array
 from .core import Core
 from .coulomb.atom import Atom
 from .dipole import wavefunction_dipole
+from .flux import Returns, flux_dipole, returns
 from .laser import Laser
 from .reconstruction.chart import Chart, chart
 from .reconstruction.gaussians import gaussian, sum_gaussians
@@ -26,9 +27,6 @@ from .region import Box, Region
 from .solution import Solution
 from .spectrum import Spectrum
 from .study import Process, Study
-
-if TYPE_CHECKING:
-    from .flux import Returns
 
 
 class Result(Solution):
@@ -85,8 +83,6 @@ class Result(Solution):
 
     def returns(self) -> Returns:
         """Return the birth, tunnel exit, return time and energy along each process's ridge."""
-        from .flux import returns
-
         return returns(self.study)
 
     def packet(self, name: str, t: float) -> Packet:
@@ -136,8 +132,6 @@ class Result(Solution):
 
     def notes(self, t: float) -> tuple[str, ...]:
         """Return what is empty, diverging or doubtful at time `t`, and what to try."""
-        from .advice import advise
-
         return advise(self, self._time(t))
 
     def export(self, path: str | os.PathLike[str], *, quantum: Solution | None = None) -> None:
@@ -199,7 +193,5 @@ class Result(Solution):
         if self.laser is None:
             raise ValueError("a(t) needs a laser, and this system has none")
         if self.study.dipole == "flux":
-            from .flux import flux_dipole
-
             return flux_dipole(self.study, at, side, form)
         return wavefunction_dipole(self.study, at, side, form)

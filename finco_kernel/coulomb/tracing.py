@@ -195,17 +195,18 @@ class Probe:
             # The radius dips half way, so that the turns of one loop do not hide each other.
             radius = np.exp(ends[0] + (ends[1] - ends[0]) * share - 0.1 * np.sin(np.pi * share))
             arc = singularity.tau + radius * np.exp(1j * (np.angle(offsets[first]) + angle * share))
-            self._retrace(taus[done:first], stages[done:first])
-            self._retrace(arc, np.full(len(arc), singularity.stage))
+            self._retrace(taus[done:first], stages[done:first], straighten=done > 0)
+            self._retrace(arc, np.full(len(arc), singularity.stage), straighten=False)
             done = last
-        self._retrace(taus[done:], stages[done:])
+        self._retrace(taus[done:], stages[done:], straighten=done > 0)
         return self._log()
 
-    def _retrace(self, taus: Array, stages: Array) -> None:
+    def _retrace(self, taus: Array, stages: Array, straighten: bool) -> None:
+        """Visit `taus`. With `straighten`, leave out the bound part's search for a turning point."""
         edges = np.flatnonzero(np.diff(stages)) + 1
         for part, stage in zip(np.split(taus, edges), np.split(stages, edges), strict=True):
             self._batch["stage"] = stage.max(initial=0)
-            self._visit(part)
+            self._visit(part[-1:] if straighten and (stage == Stage.BOUND).all() else part)
 
 
 def _singularity(point: Array, looped: bool, toggled: Route) -> Singularity:

@@ -13,6 +13,7 @@ from .source import Source
 from .stokes import Caustic
 from .survey import Survey
 
+FAINT = 8.0  # in ln |K| below the ceiling: a fainter caustic is treated, but not drawn
 LINE_LENGTH = 2.5  # of the drawn Stokes lines, in units of a caustic's scale: out to |F| = 16
 
 
@@ -70,7 +71,8 @@ def chart(
     labels, ends = pixels(box, shape), raster(source, t, box, shape)
     kept, cells = np.ones(shape), found.mesh.locate(labels)
     lines: tuple[list[Array], list[Array]] = [], []
-    for caustic in found.caustics:
+    caustics = tuple(c for c in found.caustics if c.height > source.ceiling - FAINT)
+    for caustic in caustics:
         z, offset = caustic.unfold(labels, ends.xi), labels - caustic.label
         near = (abs(z) < LINE_LENGTH * caustic.scale) & (abs(np.log(z / offset)) < 1)
         kept[near] *= caustic.weight(labels[near], ends.xi[near])
@@ -92,5 +94,5 @@ def chart(
     }
     arrays = {name: read_only(array) for name, array in maps.items()}
     return Chart(
-        box, **arrays, caustics=found.caustics, stokes_lines=lines[0], anti_stokes_lines=lines[1]
+        box, **arrays, caustics=caustics, stokes_lines=lines[0], anti_stokes_lines=lines[1]
     )

@@ -41,6 +41,7 @@ class Caustic:
     curvature: complex  # ξ″
     cubic: complex  # F / q̃³
     extent: float  # of its sector, in units of `scale`
+    height: float = 0.0  # ln |K| next to it
     removed: float | None = None
     ambiguous: bool = False
 

@@ -1,6 +1,6 @@
 """One process at one time: its mesh, its caustics, and what the Stokes treatment keeps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -82,7 +82,7 @@ def survey(
     if not isinstance(source.system, Atom):  # whose separate ridges are the user's to choose
         sliding |= on_islands(patches, vertices, kept * ~sliding)
     sliding &= all(caustic.removed is not None for caustic in caustics)  # show what was asked for
-    lost = sliding[mesh.corners].any(axis=1)
+    lost = np.asarray(sliding[mesh.corners].any(axis=1))
     in_sight = ~(beyond(source, vertices, window) > 0)
     # A cell that no polynomial fits costs a trajectory a node, which a faint one is not worth.
     bright = heights > (source.floor + source.ceiling) / 2 - 1
@@ -104,7 +104,7 @@ def _caustics(source: Source, t: float, patches: Patches) -> list[Caustic]:
         new = Caustic(labels[k].item(), xi[k].item(), curvature[k].item(), cubic[k].item(), extent)
         fresh = all(abs(new.label - old.label) > 0.05 * new.scale for old in found)
         if source.floor < heights[k] < DIVERGING and fresh and len(found) < MOST_CAUSTICS:
-            found.append(new)
+            found.append(replace(new, height=float(heights[k])))
     return found
 
 
