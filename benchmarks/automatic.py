@@ -44,7 +44,7 @@ def accuracy():
         result = fk.Study.automatic(fk.Laser(**score.laser_arguments(ref))).run()
         a = result.potential_gradient(ref["t"])
         psi = [result.psi(ref["x"], t) for t in ref["psi_t"]]
-        errors = ", ".join(f"{score.wavefunction_error(ref, *p)[0]:.2f}" for p in enumerate(psi))
+        errors = ", ".join(f"{score.wavefunction_error(ref, *p)[0]:.3f}" for p in enumerate(psi))
         print(
             f"| {name} | {score.plateau_error(ref, a):.3f} | {score.cutoff_drop(ref, a):.2f} | "
             f"{score.cutoff_drop(ref, ref['gradient']):.2f} | {errors} |"

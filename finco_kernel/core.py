@@ -37,7 +37,7 @@ class Core:
     def amplitude(self, t: ArrayLike) -> Array:
         """Return c(t)."""
         t = np.asarray(t, float)
-        dressing = _between(t, *_log_dressing(self.laser)) if self._dressed else 0.0
+        dressing = _between(t, *_log_dressing(self._field)) if self._field else 0.0
         return np.exp(1j * IONISATION_POTENTIAL * t + dressing)
 
     def shape(self, x: ArrayLike, t: ArrayLike) -> Array:
@@ -59,13 +59,13 @@ class Core:
         return abs(self.amplitude(t)) ** 2 * (self.slope(t) ** 2 / 2 + self._force(t))
 
     @property
-    def _dressed(self) -> bool:
-        return self.laser is not None and self.kind == "dressed"
+    def _field(self) -> Laser | None:
+        return self.laser if self.kind == "dressed" else None
 
     def _force(self, t: ArrayLike) -> Array:
-        if not (self.laser and self._dressed):
+        if self._field is None:
             return np.zeros(np.shape(t))
-        return self.laser(t) * -np.expm1(-np.square(np.divide(t, RESPONSE)))
+        return self._field(t) * -np.expm1(-np.square(np.divide(t, RESPONSE)))
 
 
 def _norm(f: Array) -> Array:

@@ -99,6 +99,8 @@ def story(system: System, label: complex, route: Route) -> Story:
         rise = complex(*batch["dh"][:, 0]) * complex(*batch["dt"][:, 0]).conjugate()
         kind = "short" if rise.real > 0 else "long"
     exit_ = float(_exits(atom, route, shot["label"])[0])
+    if math.isnan(exit_) and not kind:
+        birth = complex(math.nan, math.nan)
     return Story(birth, exit_, birth.imag, float(time), float(energy), kind)
 
 

@@ -12,7 +12,7 @@ STRONGEST_FORCE = 0.08  # the barrier is gone at 0.13, and complex times reach t
 LARGEST_KELDYSH = 2.0
 SUDDEN = 0.05  # the force at t = 0, over its amplitude
 FEWEST_CYCLES = {"flat": 2.0, "sin2": 1.2, "gaussian": 1.2}  # within the FWHM of intensity
-CAUSTIC_NM = 880, 1100  # the wavelengths at which a caustic crosses the short returns
+BARRIER_TOP_NM = 880, 1300  # the wavelengths whose short returns leave nearest the barrier's top
 EMPTIED = 0.4  # the share of the ground state that is left
 NOTABLE = 0.01  # of the strongest burst's yield: one above this must be followed
 
@@ -47,10 +47,11 @@ def laser_warnings(laser: Laser) -> tuple[str, ...]:
             "The field is so short that its returns fall well short of Ip + 3.17 Up. What lies "
             "between is too faint for trajectories to get right."
         )
-    if laser.periodic and CAUSTIC_NM[0] < laser.wavelength_nm < CAUSTIC_NM[1]:
+    shortest, longest = BARRIER_TOP_NM
+    if laser.periodic and shortest < laser.wavelength_nm < longest:
         notes.append(
-            f"From {CAUSTIC_NM[0]} to {CAUSTIC_NM[1]} nm the short returns pass close to a "
-            "caustic. In a flat laser that can put the lowest harmonics of the plateau out tenfold."
+            f"From {shortest} to {longest} nm the short returns come out too strong. In a flat "
+            "laser that can fill a dip among the plateau's lowest harmonics, tenfold or more."
         )
     return tuple(notes)
 

@@ -96,7 +96,7 @@ def test_switches_regions_sides_and_repeats_are_obeyed(study):
     for change in ({"enabled": False}, {"regions": erased}, {"regions": ()}, {"side": -1}):
         np.testing.assert_array_equal(gradient(alone.edit("ionisation", **change)), core)
     once = abs(gradient(alone.edit("ionisation", repeat=False)) - gradient(alone))
-    assert once[TIMES < 1.25 * LASER.period].max() == 0
+    assert once[1.25 * LASER.period > TIMES].max() == 0
     assert once.max() > 0.1
 
 

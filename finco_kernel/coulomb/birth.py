@@ -16,7 +16,7 @@ STARK = np.array([-1 / 2, -3 / 2, -3 / 2, -27 / 4, -795 / 16])
 """The ground state's energy E(f) in a static field, by Rayleigh-Schrödinger perturbation theory."""
 
 FREQUENCY = (4 * np.arange(5) - 2) * STARK * [1, 1, 1, 1, 0.5]
-"""dE/dn = 4f E′ − 2E. It diverges, so it is cut half way through its smallest terms at |f| = 0.1."""
+"""dE/dn = 4f E′ − 2E. At |f| = 0.1 its last two terms are its smallest, so one is halved."""
 
 TAIL = cmath.exp(0.75j * math.pi - 1)  # matches the field-free tail 2x e^(−x)
 SINGULAR = 1e-9  # how near q₀ = 0 or ±i a label counts as being there

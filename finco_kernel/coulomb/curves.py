@@ -24,21 +24,16 @@ from .continuation import POINT, STENCIL, Limits, both_ways, interpolate
 from .shooting import MAX_BOUNCES, SHOT, Target, aiming_batch, hit, seek
 
 NODES_PER_PERIOD = 16
-REACH = 3.25  # periods after its birth: three returns, the last with 4% of the first one's power
+REACH = 3.25  # periods after its birth: three returns, the last with about 4% of the first's power
 BOUNCED_REACH = 1.1  # periods after its first bounce: one return
 FIRST_RETURN = 1.2  # periods after its birth, by which a trajectory's first return is over
 FADE = 12.0  # a.u. either side of a switch, over which a weight along a curve changes
 KAISER = 10.0  # the shape of a fade: what it leaks beyond one hartree is seven decades down
 BOUND = -0.42  # the energy at which a trajectory that has only just left is still the core
 SLOWEST_SEED = 0.0  # the energy of a return: a curve that stays below it emits under the plateau
-FOCUS = (
-    2.2  # |δt|^(−½) over its value at the fastest return: near the caustic that follows a bounce
-)
+FOCUS = 2.2  # the prefactor over its value at the fastest return, near the caustic after a bounce
 WIDEST_MISS = 15.0  # in Im t*, from which Newton's method may still find a curve
-SLOW_AGES = (
-    (0.0, 0.75),
-    (0.75, FIRST_RETURN),
-)  # in periods: the slow short returns, and the slow long ones
+SLOW_AGES = (0.0, 0.75), (0.75, FIRST_RETURN)  # in periods: of slow short and slow long returns
 BOUNCE_SEEDS = 64  # in each period of the curve before
 TILE_SEEDS = 12  # along each side of a tile
 TILES = 8  # across the atom's bounds

@@ -13,6 +13,7 @@ from ..endpoints import Status
 from ..laser import Laser
 from ..runtime.compiled import entry
 from ..runtime.lanes import LANES, get, inverse, norm
+from ..runtime.work import checkpoint
 from .batch import START, Batch, new_batch
 from .birth import Drive, leave_nucleus, leave_position
 from .steps import (
@@ -128,6 +129,7 @@ def fire(b: Batch, drive: Drive, target: Target, shots: Array, guided: bool) -> 
 def seek(b: Batch, drive: Drive, target: Target, shots: Array) -> None:
     """Follow the labels of `shots` to whichever collisions they meet along real time."""
     for first in range(0, len(shots), LANES):
+        checkpoint(first / len(shots))
         fire(b, drive, target, shots[first : first + LANES], False)
 
 
