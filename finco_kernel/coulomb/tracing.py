@@ -202,7 +202,7 @@ class Probe:
         return self._log()
 
     def _retrace(self, taus: Array, stages: Array, straighten: bool) -> None:
-        """Visit `taus`. With `straighten`, leave out the bound part's search for a turning point."""
+        """Visit `taus`. With `straighten`, cut short the bound part's search for its turns."""
         edges = np.flatnonzero(np.diff(stages)) + 1
         for part, stage in zip(np.split(taus, edges), np.split(stages, edges), strict=True):
             self._batch["stage"] = stage.max(initial=0)
