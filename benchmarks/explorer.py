@@ -127,8 +127,12 @@ def gestures(notebook):
     toggles = [timed(screen, CURVES, switch.click) for _ in repeats]
     report("Toggle a process: wavefunction and spectrum", "200 ms", toggles)
 
-    row("Drag the time slider", "15 frames/s", f"{frame_rate(reset(notebook), drag):.0f} frames/s")
-    row("Play", "15 frames/s", f"{frame_rate(reset(notebook, forget=True), play):.0f} frames/s")
+    for what, motion in ("Drag the time slider", drag), ("Play", play):
+        cold = frame_rate(reset(notebook, forget=True), motion)
+        reset(notebook)
+        notebook.python("explorer._controller._spare.wait()")
+        rates = f"{frame_rate(screen, motion):.0f} frames/s ({cold:.0f} with no frame prepared)"
+        row(what, "15 frames/s", rates)
     report("Change a route", "500 ms, final 5000 ms", [unloop(CURVES) for _ in repeats])
 
     def laser(k):
@@ -158,7 +162,7 @@ def drag(screen):
     y = track["y"] + track["height"] / 2
     mouse.move(track["x"] + 0.15 * track["width"], y)
     mouse.down()
-    mouse.move(track["x"] + 0.9 * track["width"], y, steps=200)
+    mouse.move(track["x"] + 0.9 * track["width"], y, steps=100)
     mouse.up()
 
 
@@ -171,7 +175,7 @@ def play(screen):
 
 def memory(notebook, edits):
     """Make edits of each kind, wait for all that each needs, and report the kernel's memory."""
-    screen, random = reset(notebook), np.random.default_rng(1)
+    screen, random, resident = reset(notebook), np.random.default_rng(1), []
     switch = screen.panel("processes").locator(".row [type=checkbox]").nth(1)
     for k in range(edits):
         if k % 25 == 24:
@@ -188,8 +192,9 @@ def memory(notebook, edits):
             screen.press("manifold", ("Add", "Cut")[k % 2])
             screen.drag("manifold", circle(random.uniform(2.4, 3.2) + 1j * random.uniform(4, 6)))
         screen.settle()
-    resident = notebook.value("__import__('psutil').Process().memory_info().rss")
-    row(f"The kernel's memory after {edits} edits", "1000 MB", f"{resident / 1e6:.0f} MB")
+        resident.append(notebook.value("__import__('psutil').Process().memory_info().rss") / 1e6)
+    measured = f"{resident[-1]:.0f} MB, at most {max(resident):.0f} MB"
+    row(f"The kernel's memory after {edits} edits", "1000 MB", measured)
 
 
 def main():

@@ -97,7 +97,7 @@ def _server(command, folder, environment):
         )
         try:
             deadline = time.monotonic() + PATIENCE_S
-            while f"127.0.0.1:{port}" not in (said := Path(log.name).read_text()):
+            while f":{port}/" not in (said := Path(log.name).read_text()) or not _listens(port):
                 if server.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"{command[0]} did not start:\n{said}")
                 time.sleep(0.1)
@@ -105,6 +105,11 @@ def _server(command, folder, environment):
         finally:
             server.terminate()
             server.wait(PATIENCE_S)
+
+
+def _listens(port):
+    with socket.socket() as client:
+        return client.connect_ex(("127.0.0.1", port)) == 0
 
 
 def write_notebook(path, *cells):

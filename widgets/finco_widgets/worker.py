@@ -14,6 +14,8 @@ from numba.core import event
 
 from finco_kernel.runtime.work import Cancelled, watching
 
+from . import heap
+
 COURTESY_S = 0.04  # a job may run this long before it has to make way for more urgent work
 REST_S = 0.12  # after this long with no new frame to draw, the slider has stopped
 SPARE_AFTER_S = 0.6  # of quiet, so that spare work never competes with a repaint
@@ -146,6 +148,7 @@ class Worker:
                     if self._wanted(job):
                         self._shown[job.slot] = job
                         self._finished(job, outcome)
+        heap.trim()
 
     def _take(self) -> Job | None:
         with self._lock:
