@@ -64,9 +64,8 @@ def near_wave(
 ) -> Array:
     """Return Ψ(x) − Ψ(−x) at the curve's times and `X`, coming in (`half` −1) or going out (1)."""
     if gamma * STEP**2 > 1:
-        raise ValueError(
-            f'a(t) from the wavefunction needs gamma <= {STEP**-2:g}, got {gamma:g}; try dipole="flux"'
-        )
+        need = f"gamma <= {STEP**-2:g}, got {gamma:g}"
+        raise ValueError(f'a(t) from the wavefunction needs {need}; try dipole="flux"')
     passage = _passage(curve, atom, route, half, gamma, resolution)
     if len(passage.knots) < STENCIL:
         return np.zeros((len(curve.label), len(X)), complex)

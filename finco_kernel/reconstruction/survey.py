@@ -8,7 +8,6 @@ from ..arrays import Array
 from ..coulomb.atom import Atom
 from ..endpoints import Endpoints
 from ..region import Region
-from ..runtime.memory import remembered
 from ..study import Overrule
 from .divergence import below_divergence, on_islands
 from .mesh import Mesh
@@ -54,7 +53,6 @@ class Survey:
         return weight
 
 
-@remembered
 def survey(
     source: Source,
     t: float,

@@ -15,7 +15,7 @@ from ..arrays import Array
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-BUDGET_BYTES = 300_000_000
+BUDGET_BYTES = 220_000_000
 MOST_ROWS = 150_000  # a table that has grown past this starts afresh
 _OVERHEAD_BYTES = 4000  # of a key and its small objects
 _ROW_BYTES = 110  # the same, for one row of a table
