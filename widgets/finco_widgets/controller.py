@@ -167,7 +167,7 @@ class Controller:
 
     def _publish(self, frame: bool = False) -> None:
         """Tell the page, unless a frame is coming. The slider waits for that, and so keeps pace."""
-        if not (self._sliding and any(job.leads for job in self._foreground.pending())):
+        if frame or not (self._sliding and any(job.leads for job in self._foreground.pending())):
             self._changed(frame)
 
     def _finished(self, job: Job, outcome: Any) -> None:

@@ -52,6 +52,7 @@ class WavefunctionPanel(PlotPanel):
         self._half_line: object = None
         self._ours: Wave | None = None
         self._exact: Wave | None = None
+        self._paired = False  # whether the frames bring the quantum curve with them
         self._peak = 0.0
         self._errors: tuple[float, float] | None = None
         self._shares, self._diverges = "", False
@@ -72,7 +73,7 @@ class WavefunctionPanel(PlotPanel):
         if self._half_line != (state.study.system, state.side):
             self._half_line = state.study.system, state.side
             self._ours = self._exact = self._errors = None
-            self._peak = 0.0
+            self._peak, self._paired = 0.0, False
             self.plot.clear()
         if self.turns_to(self._half_line, self._view, self._with_parts):
             self.plot.label("x (a.u.)" if state.side > 0 else "−x (a.u.)", VIEWS[self._view][1])
@@ -82,14 +83,26 @@ class WavefunctionPanel(PlotPanel):
     def jobs(self, state: State) -> Iterator[Job]:
         t, options = state.study.time, (state.side, self._with_parts)
         args = state.coarse, *options
-        coarse = self.job("The wavefunction", FRAME, _ours, *args, show=self._show, time=t)
+        coarse = self.job("The wavefunction", FRAME, self._waves, *args, show=self._show, time=t)
         yield from self.passes(coarse, state.timeless, *options, sampling=(state.sampling, t))
-        where = state.study.system, state.side
-        yield self.job("The quantum curve", BACKGROUND, _exact, *where, show=self._compare, time=t)
+        if not self._paired:
+            where, activity = (state.study.system, state.side), "The quantum curve"
+            yield self.job(activity, BACKGROUND, _exact, *where, show=self._compare, time=t)
 
-    def _show(self, wave: Wave) -> None:
-        self._ours = wave
-        self._redraw(ours=True)
+    def _waves(self, study: Study, side: int, parts: bool, t: float) -> tuple[Wave, Wave | None]:
+        """Return our wave and, once the background has solved for it, the quantum one as well.
+
+        Another time of a finished solution is quick, and the two curves then move as one.
+        """
+        result, x, exact = study.run(), _grid(study.system), self._exact
+        ours = Wave(t, result.psi(x, t, side=side), result.parts(x, t, side=side) if parts else {})
+        return ours, _exact(study.system, side, t) if exact and exact.t != t else None
+
+    def _show(self, waves: tuple[Wave, Wave | None]) -> None:
+        self._ours, exact = waves
+        if exact:
+            self._exact, self._paired = exact, True
+        self._redraw(ours=True, exact=bool(exact))
 
     def _compare(self, wave: Wave) -> None:
         self._exact = wave
@@ -193,11 +206,6 @@ class WavefunctionPanel(PlotPanel):
 def _grid(system: System) -> Array:
     low, high = system.x_range
     return np.linspace(low, high, max(POINTS, min(int(2 * (high - low)), 4 * POINTS)))
-
-
-def _ours(study: Study, side: int, with_parts: bool, t: float) -> Wave:
-    result, x = study.run(), _grid(study.system)
-    return Wave(t, result.psi(x, t, side=side), result.parts(x, t, side=side) if with_parts else {})
 
 
 def _exact(system: System, side: int, t: float) -> Wave:

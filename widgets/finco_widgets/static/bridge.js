@@ -1,6 +1,7 @@
 // The browser's half of bridge.py, which joins page.js and gestures.js to the front of this file.
 
 const SILENCE_MS = 4000; // without an answer for this long, say that the kernel is away
+const IN_FLIGHT = 2; // the kernel computes one frame while the browser paints the last
 
 const bytesOf = (view) => view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
 
@@ -18,7 +19,7 @@ function quicken(plot) {
   }
 }
 
-/** Messages to the kernel. During a drag only one is under way, and only the latest waits. */
+/** Messages to the kernel. During a drag only a few are under way, and only the latest waits. */
 class Line {
   constructor(model, changed) {
     Object.assign(this, { model, changed, sent: 0, seen: 0, gesture: 0, waiting: null });
@@ -37,7 +38,7 @@ class Line {
     if (!continued) this.beginGesture();
     const message = { kind: "act", panel, action, args, gesture: `${this.view} ${this.gesture}` };
     if (this.waiting?.gesture !== message.gesture) this.flush();
-    if (continued && !this.answered) this.waiting = message;
+    if (continued && this.sent - this.seen >= IN_FLIGHT) this.waiting = message;
     else this.send(message, buffers);
   }
 
@@ -54,7 +55,7 @@ class Line {
 
   heard(number) {
     this.seen = number;
-    if (this.answered) this.flush();
+    if (this.sent - this.seen < IN_FLIGHT) this.flush();
   }
 }
 
