@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ..coulomb import nucleus
 from ..coulomb.atom import Atom
 from ..coulomb.bursts import bursts
 from ..endpoints import END, Endpoints
+from ..region import Box, bounding_box
 from ..route import Route
 from ..runtime.memory import look_up
 from ..study import Process, Study
@@ -27,34 +27,34 @@ IMPOSSIBLE = 1.3  # the same, for the summit of a hill
 
 @dataclass(frozen=True)
 class Source:
-    """A system and a route, sampled with Gaussians of width parameter `gamma`."""
+    """A system and a route, sampled with Gaussians of width parameter `gamma`.
+
+    `ceiling` is about the largest true ln |K| of the process, and a trajectory below `floor` does
+    not matter to the study.
+    """
 
     system: System
     route: Route
     gamma: float
     resolution: float
+    ceiling: float
+    floor: float
 
     @classmethod
     def of(cls, study: Study, process: Process) -> "Source":
         """Return the source of one process, on its own half-line."""
-        system = study.system
-        if process.side == -1 and isinstance(system, Atom):
-            system = system.mirrored()
-        return cls(system, process.route, study.gamma, study.resolution)
+        system, faintest, own, highest = study.system, FAINTEST, 0.0, 0.0
+        if isinstance(system, Atom):
+            system, faintest = system.mirrored() if process.side == -1 else system, FAINTEST_ATOM
+            highest = _ceiling(system, None)
+            own = _ceiling(system, bounding_box(process.regions) if system.dressed else None)
+        floor = highest + math.log(faintest / study.resolution)
+        return cls(system, process.route, study.gamma, study.resolution, max(own, floor + 2), floor)
 
     @property
     def driven(self) -> bool:
         """Whether this is an atom in a field."""
         return isinstance(self.system, Atom) and self.system.driven
-
-    @cached_property
-    def ceiling(self) -> float:
-        """About the largest true ln |K|. In a field it goes with the norm that a crest frees."""
-        laser = self.system.laser
-        if laser is None or not self.driven:
-            return 0.0
-        freed = max((burst.loss for burst in bursts(laser)), default=0.0)
-        return math.log(min(freed, 1) or 1e-6) / 2 - SPREAD
 
     def diverging(self, ends: Endpoints) -> Array:
         """Return which ends are too high, or too steep for their height, to be true.
@@ -63,12 +63,6 @@ class Source:
         """
         rise = self.gamma * abs(ends.q - ends.centre) ** 2 / 2
         return ends.height + rise > self.ceiling + DIVERGING
-
-    @property
-    def floor(self) -> float:
-        """The ln |K| below which a trajectory does not matter."""
-        faintest = FAINTEST_ATOM if isinstance(self.system, Atom) else FAINTEST
-        return self.ceiling + math.log(faintest / self.resolution)
 
     @property
     def cell_width(self) -> float:
@@ -101,3 +95,15 @@ class Source:
     def limits(self, ends: Endpoints, width: Array) -> tuple[Array | float, Array]:
         """Return how far behind the nucleus each end is, and `width` relaxed at the pole."""
         return nucleus.limits(ends, width) if self.driven else (0.0, width)
+
+
+def _ceiling(atom: Atom, born: Box | None) -> float:
+    """Return the ceiling from the norm that a crest frees: any crest, or those of labels `born`."""
+    if atom.laser is None or not atom.driven:
+        return 0.0
+    every, reach = bursts(atom.laser), atom.laser.period / 4
+    near = [
+        b for b in every if born and born[0].real - reach < b.crest.time < born[1].real + 2 * reach
+    ]
+    freed = max((burst.loss for burst in near or every), default=0.0)
+    return math.log(min(freed, 1) or 1e-6) / 2 - SPREAD
