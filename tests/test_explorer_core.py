@@ -100,9 +100,9 @@ def test_a_late_frame_is_still_drawn():
 def test_the_background_pauses_for_a_gesture_and_loses_nothing():
     front, gesture, quantum = Bench(), Long(), Long()
     back = Bench(ahead=front)
-    front.want(job("a", gesture, "gesture"))
     back.want(job("b", quantum, "quantum", priority=Priority.BACKGROUND))
     assert quantum.started.wait(PATIENCE_S)
+    front.want(job("a", gesture, "gesture"))
     assert not back.worker.wait(0.2)  # past its courtesy
     steps = quantum.steps
     assert not back.worker.wait(0.1)

@@ -1,8 +1,10 @@
 """Colours that read on a light and on a dark page, and for colour-blind eyes."""
 
+from collections import defaultdict
 from functools import cache
+from itertools import cycle
 
-from finco_kernel import Process, Study
+from finco_kernel import Study
 
 TRAJECTORIES = "#2b7de9"
 QUANTUM = "#e8503a"
@@ -13,10 +15,10 @@ MISSING = "#6b7078"  # on a map, where there is no trajectory
 DIVERGING = "#f3d9d0"  # past the top of a weight map
 
 
-def of_process(study: Study, process: Process | None) -> str:
-    """Return the colour that this process has in every panel."""
-    names = [other.name for other in study.processes]
-    return PROCESSES[names.index(process.name) % len(PROCESSES)] if process else NEUTRAL
+def by_name(study: Study) -> dict[str, str]:
+    """Return the colour that each process has in every panel. One that is gone is neutral."""
+    names = (process.name for process in study.processes)
+    return defaultdict(lambda: NEUTRAL, zip(names, cycle(PROCESSES), strict=False))
 
 
 @cache

@@ -6,6 +6,8 @@ from functools import cached_property
 from finco_kernel import Atom, Contour, Process, Route, Study
 from finco_kernel.system import System
 
+from . import colours
+
 COARSE = 0.3  # the share of the samples that a first picture uses
 
 
@@ -36,6 +38,11 @@ class State:
     def atom(self) -> Atom | None:
         """The system, unless it is a model."""
         return self.study.system if isinstance(self.study.system, Atom) else None
+
+    @property
+    def colour(self) -> str:
+        """The selected process's colour."""
+        return colours.by_name(self.study)[self.process.name if self.process else ""]
 
     @property
     def blank(self) -> bool:

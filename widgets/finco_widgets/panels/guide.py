@@ -65,7 +65,8 @@ class Guide(Panel):
             return tag("p.warning", " ".join(self._notes))
         if "presets" not in self._shown:
             return tag("p", "The wheel zooms a plot, and a drag with Shift pans it.")
-        if state.process and state.process.name == FIRST:
+        process = state.process
+        if process and process.name.startswith(FIRST) and not process.route.recollisions:
             return tag("p", tag("b", "Step 3 of 3. "), LAST_STEP)
         return tag(
             "p",
@@ -79,7 +80,7 @@ class Guide(Panel):
             self.controller.open(paper.replace(processes=[fk.Process(FIRST)], time=half_period))
             self.controller.look(probe=None, contour=None)
 
-        self.controller.command("Opening the preset", fk.preset, "paper-wavefunction", then=begin)
+        self.controller.command("Opening the preset", fk.preset, "paper-hhg", then=begin)
 
 
 def _next_step(state: State) -> Markup | None:
@@ -89,7 +90,7 @@ def _next_step(state: State) -> Markup | None:
         return None
     if process is None:
         return join("There is no process yet. Press New in the Processes panel, or Automatic.")
-    lasso = "drag a loop round it, or press Ridge and click on it."
+    lasso = "with Add pressed, drag a loop round it; or press Ridge and click on it."
     laser = state.study.system.laser
     if not atom or atom.dressed or not (laser and laser.symmetric):
         return join(

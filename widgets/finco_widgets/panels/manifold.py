@@ -1,7 +1,5 @@
 """The manifold of initial values: pick the probe, and select the regions that count."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -77,8 +75,9 @@ class ManifoldPanel(PlotPanel):
             self._draw_regions(state)
 
     def _draw_regions(self, state: State) -> None:
+        tints = colours.by_name(state.study)
         rows = [
-            (region, colours.of_process(state.study, process), process is state.process)
+            (region, tints[process.name], process is state.process)
             for process in state.study.processes
             if process is state.process or (process.enabled and process.side == state.side)
             for region in process.regions
@@ -108,18 +107,10 @@ class ManifoldPanel(PlotPanel):
             return
         t, view = state.study.time, (self.plot.box, self._quantity, self._tool == "Stokes")
         args = _alone(state.coarse, process), *view, COARSE_SHAPE
-        yield from self.passes(
-            self.job("The manifold", PICTURE, _chart, *args, show=self._show, time=t),
-            *(_alone(state.timeless, process), *view, self._shape),
-            sampling=(
-                state.system,
-                state.study.gamma,
-                process.route,
-                self.plot.box,
-                self._shape,
-                t,
-            ),
-        )
+        coarse = self.job("The manifold", PICTURE, _chart, *args, show=self._show, time=t)
+        fine = _alone(state.timeless, process), *view, self._shape
+        sampling = state.system, state.study.gamma, process.route, self.plot.box, self._shape, t
+        yield from self.passes(coarse, *fine, sampling=sampling)
         if state.spot is not None:
             found = state.timeless, process, state.spot
             yield self.job("Contributions", PICTURE, _builders, *found, show=self._dot, time=t)
@@ -202,13 +193,8 @@ class ManifoldPanel(PlotPanel):
         system = self.state.system
 
         def add(region: Region) -> None:
-            now = self.state.process
-            if now and (now.name, now.route, self.state.system) == (
-                process.name,
-                process.route,
-                system,
-            ):
-                self.controller.edit_process(regions=[*now.regions, region])
+            if (self.state.system, self.state.process) == (system, process):  # or else it is stale
+                self.controller.edit_process(regions=[*process.regions, region])
                 self.controller.look(probe=label)
 
         args = self.state.study, process.name, label
@@ -231,15 +217,12 @@ class ManifoldPanel(PlotPanel):
 
 def _home(state: State) -> Box:
     """Return a view of the process's regions, with their surroundings if they are a small part."""
-    box, bounds = (
-        bounding_box(state.process.regions) if state.process else None,
-        state.system.bounds,
-    )
+    bounds = state.system.bounds
+    box = bounding_box(state.process.regions if state.process else ())
     if box is None:
         return bounds
-    return box_round(
-        box, margin=0.25 if abs(box[1] - box[0]) < 0.8 * abs(bounds[1] - bounds[0]) else 0.05
-    )
+    small = abs(box[1] - box[0]) < 0.8 * abs(bounds[1] - bounds[0])
+    return box_round(box, margin=0.25 if small else 0.05)
 
 
 def _region_at(regions: tuple[Region, ...], label: complex) -> int:

@@ -6,8 +6,7 @@ import numpy as np
 from bokeh.models import Scatter
 from markupsafe import Markup
 
-from finco_kernel import Contour, Route
-from finco_kernel.system import Stage, System, Trace
+from finco_kernel.system import Stage, Trace
 
 from .. import colours
 from ..controller import Controller
@@ -16,7 +15,7 @@ from ..plot import box_round
 from ..state import State
 from ..worker import FRAME, Job
 from .base import PlotPanel
-from .probe import LAG_S, add_path, draw_path, trace
+from .probe import LAG_S, add_path, draw_path, traced
 
 
 class OrbitPanel(PlotPanel):
@@ -41,8 +40,8 @@ class OrbitPanel(PlotPanel):
         if state.probe is None:
             return
         probe, t = (state.system, state.probe, state.path), state.study.time
-        look = self._extent, colours.of_process(state.study, state.process)
-        yield self.job("Tracing", FRAME, _trace, look, *probe, show=self._show, time=t, lag=LAG_S)
+        look = self._extent, state.colour
+        yield self.job("Tracing", FRAME, traced, look, *probe, show=self._show, time=t, lag=LAG_S)
 
     def _show(self, found: tuple[tuple[str, str], Trace]) -> None:
         (extent, colour), path = found
@@ -71,9 +70,3 @@ class OrbitPanel(PlotPanel):
 
     def on_extent(self, extent: str) -> None:
         self._extent = extent
-
-
-def _trace(
-    look: tuple[str, str], system: System, label: complex, path: Route | Contour, t: float
-) -> tuple[tuple[str, str], Trace]:
-    return look, trace(system, label, path, t)

@@ -17,9 +17,15 @@ DASHES = {Stage.BOUND: "solid", Stage.IONISING: "dashed", Stage.RECOLLIDING: "do
 PATTERNS = {"solid": [], "dashed": [9, 4], "dotted": [2, 3]}
 
 
+def traced(
+    look: tuple[str, str], system: System, label: complex, path: Route | Contour, t: float
+) -> tuple[tuple[str, str], Trace]:
+    """Return the probe's trajectory, with the view and the colour that it was asked for in."""
+    return look, _trace(system, label, path, t)
+
+
 @remembered
-def trace(system: System, label: complex, path: Route | Contour, t: float) -> Trace:
-    """Return the probe's trajectory, computed once for both panels."""
+def _trace(system: System, label: complex, path: Route | Contour, t: float) -> Trace:
     return system.trace(label, path, t)
 
 

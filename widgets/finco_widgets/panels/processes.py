@@ -27,12 +27,10 @@ class ProcessesPanel(Panel):
 
     def html(self, state: State) -> Markup:
         study, current = state.study, state.process
-        alone, palette = _soloist(study), colours.PROCESSES
+        alone, tints = _soloist(study), colours.by_name(study)
         rows = (
-            self._row(
-                p.name, _summary(p), p.enabled, palette[k % len(palette)], p is current, alone
-            )
-            for k, p in enumerate(study.processes)
+            self._row(p.name, _summary(p), p.enabled, tints[p.name], p is current, alone)
+            for p in study.processes
         )
         return join(
             tag(

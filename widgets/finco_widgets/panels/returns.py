@@ -40,12 +40,12 @@ class ReturnMarks:
         if echo:
             rows, points = np.r_[rows, rows], np.r_[points, points + echo.period / 2]
         self._returns, self._rows, self.points = returns, rows, points
-        tints = {process.name: colours.of_process(study, process) for process in study.processes}
+        tints = colours.by_name(study)
         self._plot.draw(
             "returns",
             points,
             size=2 + 4 * share[rows],
-            colour=[tints.get(name, colours.NEUTRAL) for name in returns.process[rows]],
+            colour=[tints[name] for name in returns.process[rows]],
             marker=[MARKERS[kind][0] for kind in returns.kind[rows]],
             name=returns.process[rows].tolist(),
             kind=returns.kind[rows].tolist(),

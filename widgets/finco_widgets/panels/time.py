@@ -20,7 +20,7 @@ from ..plot import Picture, Stroke, box_round
 from ..state import State
 from ..worker import FRAME, PICTURE, REFINEMENT, Job
 from .base import PlotPanel
-from .probe import LAG_S, add_path, draw_path, stage_keys, trace
+from .probe import LAG_S, add_path, draw_path, stage_keys, traced
 
 PLANES = {"t": "t plane", "sheet": "t and Re p", "tau": "τ plane"}
 TURNS = (1, 2, 3, -1, -2, -3)
@@ -68,8 +68,8 @@ class TimePanel(PlotPanel):
         if state.probe is None:
             return
         probe, t = (state.system, state.probe, state.path), state.study.time
-        look = self._plane, colours.of_process(state.study, state.process)
-        yield self.job("Tracing", FRAME, _trace, look, *probe, show=self._show, time=t, lag=LAG_S)
+        look = self._plane, state.colour
+        yield self.job("Tracing", FRAME, traced, look, *probe, show=self._show, time=t, lag=LAG_S)
         if state.system.laser and isinstance(state.path, Route):
             yield self.job("The probe's story", REFINEMENT, story, *probe, show=self._tell)
         if self._plane == "sheet":
@@ -78,7 +78,7 @@ class TimePanel(PlotPanel):
 
     def _show(self, found: tuple[tuple[str, str], Trace]) -> None:
         (plane, colour), self._trace = found
-        path, singularities = self._trace, self._trace.singularities
+        path, singularities, box = self._trace, self._trace.singularities, self.plot.box
         z = path.tau if plane == "tau" else path.t
         self._marks = np.array([s.tau if plane == "tau" else s.time for s in singularities])
         draw_path(self.plot, z, path.stage, colour)
@@ -93,6 +93,8 @@ class TimePanel(PlotPanel):
         self.plot.draw("singularities", self._marks, looped=looped, tip=tips)
         if self.state.contour is None or plane == "tau":  # never move under a dragged handle
             self.plot.keep_in_view(self._focus(z, int(sum(looped))))
+        if plane == "sheet" and self.plot.box != box:
+            self.controller.look()  # so that the sheet is asked for again, over the new view
         edge = self.plot.home[1].real
         beyond = z[-1:][z[-1:].real > edge]
         texts = [f"to {number(end.real)} →" for end in beyond]
@@ -118,7 +120,7 @@ class TimePanel(PlotPanel):
         self._sheet.draw(momentum, box, colours.palette("coolwarm"), (-limit, limit))
 
     def html(self, state: State) -> Markup:
-        path, colour = state.path, colours.of_process(state.study, state.process)
+        path, colour = state.path, state.colour
         planes = {k: text for k, text in PLANES.items() if k != "tau" or state.atom}
         if isinstance(path, Route):
             title = "The sense and number of turns round the last looped singularity"
@@ -205,12 +207,6 @@ class TimePanel(PlotPanel):
 
     def on_plane(self, plane: str) -> None:
         self._plane = plane
-
-
-def _trace(
-    look: tuple[str, str], system: System, label: complex, path: Route | Contour, t: float
-) -> tuple[tuple[str, str], Trace]:
-    return look, trace(system, label, path, t)
 
 
 def _sheet(

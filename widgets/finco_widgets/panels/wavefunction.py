@@ -116,7 +116,7 @@ class WavefunctionPanel(PlotPanel):
             self.plot.draw("trajectories", x=x, y=view(self._ours.psi))
             parts = self._ours.parts
             ys = [np.nan_to_num(view(part), nan=-99) for part in parts.values()]
-            tints = [colours.of_process(study, study.process(name)) for name in parts]
+            tints = [colours.by_name(study)[name] for name in parts]
             self.plot.draw("parts", [x + 1j * y for y in ys], colour=tints, name=list(parts))
         if exact and self._exact:
             self.plot.draw("quantum", x=x, y=view(self._exact.psi))
@@ -128,9 +128,8 @@ class WavefunctionPanel(PlotPanel):
 
     def _rescale(self, x: Array, top: float) -> None:
         top = float(2 ** (np.ceil(3 * np.log2(top)) / 3))  # in steps, so that play is steady
-        low, high = {"|Ψ|": (0.0, top), "log": (np.log10(top) - 5, 0.3)}.get(
-            self._view, (-top, top)
-        )
+        limits = {"|Ψ|": (0.0, top), "log": (np.log10(top) - 5, 0.3)}
+        low, high = limits.get(self._view, (-top, top))
         home = complex(x[0], low), complex(x[-1], high)
         system = self.state.study.system
         if hasattr(system, "potential_at"):
@@ -179,10 +178,7 @@ class WavefunctionPanel(PlotPanel):
 
     def on_tap(self, stroke: Stroke) -> None:
         state, x = self.state, stroke.end.real
-        if (
-            state.spot is not None
-            and stroke.nearest([complex(state.spot, stroke.end.imag)], 5) == 0
-        ):
+        if state.spot is not None and abs(x - state.spot) < 5 * stroke.pixel.real:
             self.controller.look(spot=None)
         else:
             args = state.study, x, state.side
