@@ -15,6 +15,7 @@ from .scans import scan
 from .spectrum import Spectrum
 from .storage import load
 from .study import Overrule, Process, Study
+from .validity import RangeWarning
 
 __all__ = [
     "PRESETS",
@@ -24,6 +25,7 @@ __all__ = [
     "Model",
     "Overrule",
     "Process",
+    "RangeWarning",
     "Region",
     "Result",
     "Route",

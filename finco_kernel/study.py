@@ -80,7 +80,7 @@ class Study:
     - `time`: the time at which the wavefunction is shown and exported.
     - `core`: the bound state added to the processes: "none", "bare" or "dressed".
     - `dipole`: where a(t) comes from, the "wavefunction" or the returning "flux".
-    - `returns`: which returns the flux counts, of "short", "long" and "later".
+    - `returns`: which returns to the nucleus a(t) counts, of "short", "long" and "later".
     - `stokes`: whether diverging sectors are removed at caustics.
     - `resolution`: the density of samples; 2 doubles their number.
     - `form`, `window`: the defaults of `result.spectrum`.
