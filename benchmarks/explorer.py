@@ -72,6 +72,13 @@ def timed(screen, layers, gesture):
     return max(p[0] for p in paints) - start, max(p[-1] for p in paints) - start
 
 
+def timed_click(screen, layers, plot, z):
+    """Time a click, for which the pointer has first arrived, as a hand's does."""
+    mouse = screen.page.mouse
+    mouse.move(*screen.pixel(plot, z))
+    return timed(screen.settle(), layers, lambda: (mouse.down(), mouse.up()))
+
+
 def report(what, budget, times):
     first, final = (median(column) for column in zip(*times, strict=True))
     row(what, budget, f"{first:.0f} ms" + f", final {final:.0f} ms" * (final > first + 1))
@@ -109,12 +116,12 @@ def last_loop(screen):
 def gestures(notebook):
     screen, repeats = reset(notebook), range(REPEATS)
     ridge = np.linspace(3.2 + 3.7j, 2.5 + 5j, REPEATS)
-    picks = [timed(screen, PROBE, lambda z=z: screen.click("manifold", z)) for z in ridge]
+    picks = [timed_click(screen, PROBE, "manifold", z) for z in ridge]
     report("Pick a probe: contour and orbit", "150 ms", picks)
 
     def unloop(layers):
         mark = last_loop(reset(notebook, forget=True))
-        return timed(screen, layers, lambda: screen.click("time", mark))
+        return timed_click(screen, layers, "time", mark)
 
     report("Click a singularity: contour and orbit", "150 ms", [unloop(PROBE) for _ in repeats])
 
@@ -127,12 +134,14 @@ def gestures(notebook):
     toggles = [timed(screen, CURVES, switch.click) for _ in repeats]
     report("Toggle a process: wavefunction and spectrum", "200 ms", toggles)
 
+    reset(notebook)
+    notebook.python("explorer._controller._spare.wait()")
+    prepared = {motion: frame_rate(reset(notebook), motion) for motion in (drag, play)}
     for what, motion in ("Drag the time slider", drag), ("Play", play):
         cold = frame_rate(reset(notebook, forget=True), motion)
-        reset(notebook)
-        notebook.python("explorer._controller._spare.wait()")
-        rates = f"{frame_rate(screen, motion):.0f} frames/s ({cold:.0f} with no frame prepared)"
-        row(what, "15 frames/s", rates)
+        row(
+            what, "15 frames/s", f"{prepared[motion]:.0f} frames/s ({cold:.0f} if none is prepared)"
+        )
     report("Change a route", "500 ms, final 5000 ms", [unloop(CURVES) for _ in repeats])
 
     def laser(k):

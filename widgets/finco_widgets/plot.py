@@ -105,8 +105,13 @@ class Plot:
         )
         return axis
 
-    def add(self, name: str, glyph: Glyph, hover: str = "", **hovering: Any) -> None:
-        """Add a layer, above those before it. `hover` is a Bokeh tooltip, such as "x = @x"."""
+    def add(
+        self, name: str, glyph: Glyph, hover: str = "", top: bool = False, **hovering: Any
+    ) -> None:
+        """Add a layer, above those before it. `hover` is a Bokeh tooltip, such as "x = @x".
+
+        A `top` layer has a canvas of its own, and so moves without repainting the others.
+        """
         columns = [
             value.field
             for key, value in glyph.properties_with_values(include_defaults=False).items()
@@ -114,7 +119,9 @@ class Plot:
         ]
         source = models.ColumnDataSource({column: [] for column in columns}, name=name)
         self._layers[name] = source
-        renderer = self.figure.add_glyph(source, glyph, name=name)
+        renderer = self.figure.add_glyph(
+            source, glyph, name=name, level="overlay" if top else "glyph"
+        )
         if hover:
             tool = models.HoverTool(renderers=[renderer], tooltips=hover, limit=1, **hovering)
             self.figure.add_tools(tool)

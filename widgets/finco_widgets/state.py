@@ -1,5 +1,6 @@
 """All that the panels share: the study, and what the user is looking at in it."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +10,14 @@ from finco_kernel.system import System
 from . import colours
 
 COARSE = 0.3  # the share of the samples that a first picture uses
+STEPS_PER_PERIOD, STEPS_WITHOUT_LASER = 32, 128
+
+
+def slider_times(system: System) -> list[float]:
+    """Return the times that the slider stops at. Those a period apart share their packets."""
+    laser, end = system.laser, system.duration
+    step = laser.period / STEPS_PER_PERIOD if laser else end / STEPS_WITHOUT_LASER
+    return [k * step for k in range(max(1, math.ceil(end / step - 1e-6)))] + [end]
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ class Panel:
 
     def __init__(self, controller: Controller) -> None:
         self.controller = controller
+        self.visible = False
         self._sampled: object = None
 
     @property
@@ -34,6 +35,12 @@ class Panel:
 
     def set_visible(self, visible: bool) -> None:
         """Hear that the explorer has come onto a page, or has left its last."""
+        self.visible = visible
+
+    @property
+    def company(self) -> set[str]:
+        """The names of the panels on this page."""
+        return {panel.name for panel in self.controller.panels}
 
     def follow(self, state: State) -> None:
         """Draw what needs no computing."""

@@ -36,13 +36,9 @@ class Guide(Panel):
         if state.probe is None and state.process:
             args = state.coarse, state.process.name, state.study.time
             yield self.job("Choosing a probe", COMMAND, _probe, *args, show=self._suggest)
-        if self._shown & {"manifold", "wavefunction", "spectrum"}:
+        if self.company & {"manifold", "wavefunction", "spectrum"}:
             study, t = state.timeless, state.study.time
             yield self.job("Checking the selection", EXTRA, _notes, study, show=self._note, time=t)
-
-    @property
-    def _shown(self) -> set[str]:
-        return {panel.name for panel in self.controller.panels}
 
     def _suggest(self, probe: complex) -> None:
         self.controller.look(probe=probe)
@@ -59,11 +55,11 @@ class Guide(Panel):
             return tag("p.error", error, role="alert")
         if self.controller.notice:
             return tag("p", self.controller.notice, role="status")
-        if {"manifold", "time"} <= self._shown and (step := _next_step(state)):
+        if {"manifold", "time"} <= self.company and (step := _next_step(state)):
             return tag("p", step)
         if self._notes:
             return tag("p.warning", " ".join(self._notes))
-        if "presets" not in self._shown:
+        if "presets" not in self.company:
             return tag("p", "The wheel zooms a plot, and a drag with Shift pans it.")
         process = state.process
         if process and process.name.startswith(FIRST) and not process.route.recollisions:

@@ -56,7 +56,7 @@ class ManifoldPanel(PlotPanel):
         self.plot.add("handles", Scatter(x="x", y="y", marker="square", size=7, fill_color="white"))
         probe = Scatter(x="x", y="y", marker="diamond", size=14, line_color="white", line_width=1.5)
         probe.fill_color = colours.TRAJECTORIES
-        self.plot.add("probe", probe, "the probe: @x{0.000} @y{+0.000}i")
+        self.plot.add("probe", probe, top=True)
 
     def follow(self, state: State) -> None:
         process, symbol = state.process, state.system.label_name

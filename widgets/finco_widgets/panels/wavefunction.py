@@ -1,5 +1,6 @@
 """The wavefunction from trajectories, over the quantum one."""
 
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -9,6 +10,8 @@ from markupsafe import Markup
 
 from finco_kernel import Study, solve_quantum
 from finco_kernel.arrays import Array
+from finco_kernel.runtime.memory import remembered
+from finco_kernel.runtime.work import checkpoint
 from finco_kernel.solution import wavefunction_error
 from finco_kernel.system import System
 
@@ -16,8 +19,8 @@ from .. import colours
 from ..controller import Controller
 from ..markup import button, join, key, number, tabs, tag
 from ..plot import Stroke, decades
-from ..state import State
-from ..worker import BACKGROUND, FRAME, Job
+from ..state import State, slider_times
+from ..worker import BACKGROUND, FRAME, SPARE, Job
 from .base import PlotPanel
 
 VIEWS: dict[str, tuple[Callable[[Array], Array], str]] = {
@@ -28,6 +31,8 @@ VIEWS: dict[str, tuple[Callable[[Array], Array], str]] = {
 }
 CORE_RADIUS = 10.0  # in a field, the scale and the error are those of what lies beyond the core
 POINTS = 801
+MOST_PREPARED = 130  # frames: their trajectories take about a megabyte each
+PREPARING_S = 8.0  # of processor time, after which the other frames can wait until they are shown
 WILD = 10.0  # a |Ψ| above this is far off the page, and marks at the top stand for it
 
 
@@ -37,7 +42,7 @@ class Wave:
 
     t: float
     psi: Array
-    parts: dict[str, Array]
+    parts: tuple[tuple[str, Array], ...] = ()
 
 
 class WavefunctionPanel(PlotPanel):
@@ -88,15 +93,28 @@ class WavefunctionPanel(PlotPanel):
         if not self._paired:
             where, activity = (state.study.system, state.side), "The quantum curve"
             yield self.job(activity, BACKGROUND, _exact, *where, show=self._compare, time=t)
+        if self.visible and "timeline" in self.company:
+            yield self.job("Preparing", SPARE, self._prepare, *args, show=self._prepared)
 
     def _waves(self, study: Study, side: int, parts: bool, t: float) -> tuple[Wave, Wave | None]:
         """Return our wave and, once the background has solved for it, the quantum one as well.
 
         Another time of a finished solution is quick, and the two curves then move as one.
         """
-        result, x, exact = study.run(), _grid(study.system), self._exact
-        ours = Wave(t, result.psi(x, t, side=side), result.parts(x, t, side=side) if parts else {})
+        ours, exact = _ours(study, side, parts, t), self._exact
         return ours, _exact(study.system, side, t) if exact and exact.t != t else None
+
+    def _prepare(self, study: Study, side: int, parts: bool) -> None:
+        """Leave the slider's frames in the kernel's memory, from the present time outwards."""
+        now, began = self.state.study.time, time.thread_time()
+        for t in sorted(slider_times(study.system), key=lambda t: abs(t - now))[:MOST_PREPARED]:
+            checkpoint()
+            self._waves(study, side, parts, t)
+            if time.thread_time() > began + PREPARING_S:
+                break
+
+    def _prepared(self, _: None) -> None:
+        """There is nothing to show."""
 
     def _show(self, waves: tuple[Wave, Wave | None]) -> None:
         self._ours, exact = waves
@@ -114,7 +132,7 @@ class WavefunctionPanel(PlotPanel):
         outer = x > (CORE_RADIUS if study.system.laser else -np.inf)
         if ours and self._ours:
             self.plot.draw("trajectories", x=x, y=view(self._ours.psi))
-            parts = self._ours.parts
+            parts = dict(self._ours.parts)
             ys = [np.nan_to_num(view(part), nan=-99) for part in parts.values()]
             tints = [colours.by_name(study)[name] for name in parts]
             self.plot.draw("parts", [x + 1j * y for y in ys], colour=tints, name=list(parts))
@@ -204,8 +222,16 @@ def _grid(system: System) -> Array:
     return np.linspace(low, high, max(POINTS, min(int(2 * (high - low)), 4 * POINTS)))
 
 
+@remembered
+def _ours(study: Study, side: int, parts: bool, t: float) -> Wave:
+    result, x = study.run(), _grid(study.system)
+    each = result.parts(x, t, side=side) if parts else {}
+    return Wave(t, result.psi(x, t, side=side), tuple(each.items()))
+
+
+@remembered
 def _exact(system: System, side: int, t: float) -> Wave:
-    return Wave(t, solve_quantum(system).psi(_grid(system), t, side=side), {})
+    return Wave(t, solve_quantum(system).psi(_grid(system), t, side=side))
 
 
 def _builders(study: Study, x: float, side: int) -> tuple[float, dict[str, tuple[Array, Array]]]:
