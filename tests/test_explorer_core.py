@@ -1,10 +1,11 @@
 """The explorer's scheduling, history and markup, which need no browser."""
 
+import doctest
 import threading
 
 import numpy as np
 import pytest
-from finco_widgets import Explorer
+from finco_widgets import Explorer, markup
 from finco_widgets.controller import Controller
 from finco_widgets.markup import entry, tag
 from finco_widgets.plot import Stroke
@@ -158,6 +159,12 @@ def test_text_stays_text():
     page = tag("p", hostile, entry(hostile, print, hostile), title=hostile)
     assert "<img" not in page
     assert page.count("<") == 3
+
+
+def test_the_examples_of_markup():
+    outcome = doctest.testmod(markup)
+    assert outcome.attempted
+    assert not outcome.failed
 
 
 def test_a_stroke_is_simplified_to_its_corners():

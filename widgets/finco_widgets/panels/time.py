@@ -128,7 +128,12 @@ class TimePanel(PlotPanel):
             options = {n: f"{'↺' if n > 0 else '↻'} {abs(n)}×" if n else "pass by" for n in offered}
             loops = path.loops or path.recollisions or path.detours
             control = select(options, path.turns, self.on_turns, title=title, disabled=not loops)
-            hint = "Click a circle to loop or unloop it. Drag to draw a contour."
+            click = (
+                "Click a circle to loop or unloop it."
+                if self._marks.size
+                else "No singularity is near."
+            )
+            hint = f"{click} Drag to draw a contour."
         else:
             control = button("Route", self.on_route, title="Follow the process's route again")
             hint = "Drag the squares. This contour is the probe's alone."
@@ -151,15 +156,16 @@ class TimePanel(PlotPanel):
         )
 
     def _ending(self) -> Markup | None:
-        if self._trace is None:
+        if self._trace is None or self._trace.status != Status.OK:
             return None
-        if self._trace.status != Status.OK:
-            return tag("b.readout.bad", self._trace.status.name.lower().replace("_", " "))
         title = "The Riemann sheet at the end. A path that circles nothing ends on sheet 0."
         return tag("b.readout", f"sheet {self._trace.sheet}", title=title)
 
     def _facts(self, state: State) -> Markup:
         told = self._story
+        if self._trace and self._trace.status != Status.OK:
+            status = self._trace.status.name.lower().replace("_", " ")
+            return tag("div.bad", tag("b", f"The probe stops: {status}."), "Pick another.")
         if not (told and state.system.laser and isinstance(state.path, Route)):
             return tag(
                 "div",
