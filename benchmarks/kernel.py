@@ -1,4 +1,7 @@
-"""The kernel's speed, as ratios within one run. Each time is the best of several."""
+"""The kernel's speed, as ratios within one run. Each time is the best of several.
+
+Threads are compared in alternating runs, by the median ratio and its quartiles.
+"""
 
 import os
 import platform
@@ -177,10 +180,12 @@ def scaling():
     def travel(count=None):
         fk.propagate(q0[:count], fk.Route(3), LASER.period / 2, LASER, tol=1e-9)
 
-    with threads(1):
-        one = best(travel)
-    with threads(2):
-        print(f"| Two threads against one | {one / best(travel):.2f}× |")
+    def seconds(count):
+        with threads(count):
+            return timeit.timeit(travel, number=1)
+
+    ratios = np.sort([seconds(1) / seconds(2) for _ in range(15)])
+    print(f"| Two threads against one | {ratios[7]:.2f}× ({ratios[3]:.2f} to {ratios[11]:.2f}) |")
     ratio = best(travel) / best(lambda: travel(4000))
     print(f"| Ten times the trajectories | {ratio:.1f}× the time |")
 

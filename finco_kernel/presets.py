@@ -48,7 +48,7 @@ def _strong_field() -> Study:
 def _wavefunction() -> Study:
     study = _strong_field()
     again = Process("second recollision", Route(loops=3, recollisions=2), (_RETURNING_TWICE,))
-    laser = Laser(PAPER_LASER.field, PAPER_LASER.omega, cycles=1.5)
+    laser = Laser(PAPER_LASER.field, PAPER_LASER.omega, cycles=2)
     return study.replace(
         system=Atom(laser), processes=(*study.processes[:2], again, study.processes[2])
     )

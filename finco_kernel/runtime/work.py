@@ -63,7 +63,8 @@ def in_chunks(work: Callable[[slice], T], count: int, largest: int, unit: int = 
     `work` must not itself call `in_chunks`.
     """
     threads = thread_count()
-    size = unit * max(1, -(-min(largest, -(-count // threads)) // unit))
+    share = max(-(-count // threads), largest // 4)  # less is not worth waking a thread for
+    size = unit * max(1, -(-min(largest, share) // unit))
     chunks = [slice(start, min(start + size, count)) for start in range(0, count, size)]
     parallel = threads > 1 and len(chunks) > 1
     futures = [_pool(threads, os.getpid()).submit(work, c) for c in chunks] if parallel else []
