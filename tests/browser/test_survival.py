@@ -62,11 +62,8 @@ def test_rerun_second_explorer_reload_close_and_a_killed_kernel(browser, url, fo
 
     notebook.python("second.study = second.study.replace(resolution=30); second.close()")
     notebook.explorer(1).root.wait_for(state="detached")
-    notebook.python("second.wait(10)")
-    assert (
-        notebook.value("sum('explorer' in t.name for t in __import__('threading').enumerate())")
-        == 0
-    )
+    notebook.python("c = second._controller; workers = c._foreground, c._background, c._spare")
+    assert notebook.value("all(w.wait(20) and not w.pending() for w in workers)")
 
     name = notebook.value("explorer.study.processes[0].name")
     first.type("processes", "rename", name, text="hours of work")
