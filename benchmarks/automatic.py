@@ -1,6 +1,6 @@
 """The automatic study against the reference solutions, and its speed against `solve_quantum`.
 
-Times are the least of several runs, as CPU time, with compiled code loaded and all caches empty.
+Times are the least of several runs, with compiled code loaded and all caches empty.
 """
 
 import sys
@@ -29,9 +29,9 @@ def milliseconds(work, runs, fresh=forget_all):
     times = []
     for _ in range(runs):
         fresh()
-        start = time.process_time()
+        start = time.perf_counter()
         work()
-        times.append(time.process_time() - start)
+        times.append(time.perf_counter() - start)
     return 1e3 * min(times)
 
 
@@ -56,7 +56,7 @@ def speed(name, laser):
         return fk.solve_quantum(laser, accuracy=accuracy, cache=False).spectrum()
 
     ours = milliseconds(lambda: fk.Study.automatic(laser).run().spectrum(), 10)
-    quick = milliseconds(lambda: quantum("plateau"), 3)
+    quick = milliseconds(lambda: quantum("plateau"), 10)
     full = milliseconds(lambda: quantum("full"), 1) if laser.cycles < 10 else np.nan
     print(
         f"| {name} | {ours:.1f} ms | {quick:.1f} ms | {quick / ours:.1f} | "

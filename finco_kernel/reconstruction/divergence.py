@@ -9,13 +9,12 @@ from ..arrays import Array
 from ..endpoints import Endpoints
 from .mesh import Mesh
 from .patches import Patches
-from .source import IMPOSSIBLE
 
 FAIR_SHARE = 0.05  # of the largest hill's norm
 
 
 def below_divergence(mesh: Mesh, vertices: Endpoints, heights: Array) -> Array:
-    """Return the vertices whose steepest way up ends impossibly high above a ceiling of 0."""
+    """Return the vertices whose steepest way up ends above 0, a height that no true summit has."""
     corners, heights = mesh.corners[~_torn(mesh, vertices)], heights - _spikes(mesh, vertices)
     order = np.argsort(heights)
     rank = np.argsort(order)
@@ -24,7 +23,7 @@ def below_divergence(mesh: Mesh, vertices: Endpoints, heights: Array) -> Array:
     summit = order[above]
     while (summit != summit[summit]).any():
         summit = summit[summit]
-    return heights[summit] > IMPOSSIBLE
+    return heights[summit] > 0
 
 
 def on_islands(patches: Patches, vertices: Endpoints, kept: Array) -> Array:

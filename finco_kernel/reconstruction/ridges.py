@@ -8,7 +8,7 @@ from ..arrays import Array
 from ..endpoints import Endpoints
 from ..region import Box, Region
 from .chart import crests, pixels, raster
-from .source import IMPOSSIBLE, Source
+from .source import Source
 
 SHAPE = (96, 96)
 SNAP = 5  # pixels by which a click may miss its ridge
@@ -62,7 +62,7 @@ def outline(source: Source, label: complex, t: float) -> Region:
 def _heights(source: Source, ends: Endpoints, box: Box) -> Array:
     """Return ln |K| of the pixels that could be part of a true ridge, and −∞ elsewhere."""
     heights = crests(source, ends, box)
-    true = ~source.diverging(ends) & (heights < source.ceiling + IMPOSSIBLE) & ~source.tapered(ends)
+    true = ~source.diverging(ends) & (heights < source.impossible) & ~source.tapered(ends)
     return np.where(true, heights, -np.inf)
 
 

@@ -8,7 +8,7 @@ from ..endpoints import Endpoints
 from ..region import Region
 from .mesh import Mesh, build_mesh
 from .patches import Patches
-from .source import IMPOSSIBLE, Source
+from .source import Source
 
 STEEPEST = 5.0  # |q − q̄| √γ, beyond which a true |K| is below e^(−25)
 UNSEEN = 6.0  # how much wider a cell may be far outside the positions asked for
@@ -36,8 +36,10 @@ def sample(
         size = least(
             np.where(source.diverging(ends), np.inf, np.maximum(width / abs(ends.dxi), reach))
         )
-        top = ends.height[cells.corners].max(axis=1) - source.ceiling
-        heavy = (top > -ROUGH_DEPTH) & (top < IMPOSSIBLE) & (least(unseen) == 1)
+        top = ends.height[cells.corners].max(axis=1)
+        heavy = (
+            (top > source.ceiling - ROUGH_DEPTH) & (top < source.impossible) & (least(unseen) == 1)
+        )
         size[heavy & ~Patches.fit(cells, ends, source.resolution).smooth] /= shrink
         return least(reach) < cells.sizes, size < cells.sizes
 

@@ -22,7 +22,7 @@ FAINTEST = 1e-8  # the |K| below which a model's trajectories are dropped
 FAINTEST_ATOM = 1e-3  # the same, relative to the largest: the method's own error is far above it
 SPREAD = 1.0  # by which ln |K| stays below ln ‖Ψ‖ for a packet spread along a ridge
 DIVERGING = 2.0  # in ln |K| above the ceiling
-IMPOSSIBLE = 1.3  # the same, for the summit of a hill
+OVERSHOOT = 0.55  # by which a true summit's ln |K| may pass ln ‖Ψ‖, as K is approximate
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,11 @@ class Source:
     def driven(self) -> bool:
         """Whether this is an atom in a field."""
         return isinstance(self.system, Atom) and self.system.driven
+
+    @property
+    def impossible(self) -> float:
+        """The ln |K| that no true summit reaches."""
+        return self.ceiling + SPREAD * self.driven + OVERSHOOT
 
     def diverging(self, ends: Endpoints) -> Array:
         """Return which ends are too high, or too steep for their height, to be true.

@@ -76,7 +76,7 @@ def survey(
         kept[touched] *= weight[touched]
     with np.errstate(divide="ignore"):
         heights = np.nan_to_num(vertices.height + np.log(source.taper(vertices, t)), nan=-np.inf)
-        sliding = below_divergence(mesh, vertices, heights + np.log(kept) - source.ceiling)
+        sliding = below_divergence(mesh, vertices, heights + np.log(kept) - source.impossible)
     if not isinstance(source.system, Atom):  # whose separate ridges are the user's to choose
         sliding |= on_islands(patches, vertices, kept * ~sliding)
     sliding &= all(caustic.removed is not None for caustic in caustics)  # show what was asked for
