@@ -122,7 +122,10 @@ class Result(Solution):
         """Return a label on the crest of a process, or else of its route's plainest ridge."""
         piece = self.packet(name, t)
         if len(piece.labels):
-            return complex(piece.labels[piece.weights.argmax()])
+            # The very highest sample may sit on a caustic or a cut, which makes a poor example.
+            crest = piece.labels[piece.weights > 0.7 * piece.weights.max()]
+            middle = np.average(piece.labels, weights=abs(piece.coefficients))
+            return complex(crest[abs(crest - middle).argmin()])
         return broadest_ridge(Source.of(self.study, self.study.process(name)), self._time(t))
 
     def propose_region(self, name: str, label: complex, t: float) -> Region:
