@@ -98,6 +98,14 @@ def points(name: str, values: Any, fewest: int) -> tuple[complex, ...]:
     return tuple(array.tolist())
 
 
+def box(name: str, corners: Any) -> tuple[complex, complex]:
+    """Return `corners` as the lower left and upper right corners of a rectangle."""
+    low, high, *rest = points(name, corners, 2)
+    if rest or not (low.real < high.real and low.imag < high.imag):
+        raise ValueError(f"{name} must be a lower left and an upper right corner, got {corners!r}")
+    return low, high
+
+
 def grid(name: str, values: ArrayLike) -> Array:
     """Return `values` as an array of finite floats."""
     at_most(f"points in {name}", np.size(values), MAX_GRID)

@@ -94,14 +94,12 @@ class Result(Solution):
     ) -> Chart:
         """Return maps of the label plane for one process's route, by default over the bounds."""
         process, t = self.study.process(name), self._time(t)
-        low, high = checks.points("box", self.study.system.bounds if box is None else box, 2)
-        if not (low.real < high.real and low.imag < high.imag):
-            raise ValueError(f"box must be a lower left and an upper right corner, got {box!r}")
+        box = checks.box("box", self.study.system.bounds if box is None else box)
         rows, columns = (checks.integer("shape", count, 2, checks.MAX_GRID) for count in shape)
         checks.at_most("pixels", rows * columns, checks.MAX_GRID)
         source = Source.of(self.study, process)
         found = survey(source, t, process.regions, process.overrules, self._window())
-        return chart(source, t, (low, high), (rows, columns), found, self.study.stokes)
+        return chart(source, t, box, (rows, columns), found, self.study.stokes)
 
     def contributors(self, x: float, t: float, *, side: int = 1) -> dict[str, tuple[Array, Array]]:
         """Return, for each process, the labels that build Ψ(x, t) and the size of each term."""

@@ -59,7 +59,7 @@ class Model:
         checks.store(
             self,
             duration=duration,
-            bounds=_box(packet.bounds if bounds is None else bounds),
+            bounds=checks.box("bounds", packet.bounds if bounds is None else bounds),
             x_range=_range(survey.reach(packet, tape, duration) if x_range is None else x_range),
         )
         survey.check_potential(self.potential, tape, self.x_range)
@@ -123,13 +123,6 @@ class Model:
         packet = survey.packet(self.initial)
         motion = Motion(self.potential, self.initial, packet.log_norm, tol)
         return Navigator(motion, packet.width / NODES_PER_WIDTH)
-
-
-def _box(corners: Box) -> Box:
-    low, high, *rest = checks.points("bounds", corners, 2)
-    if rest or not (low.real < high.real and low.imag < high.imag):
-        raise ValueError(f"bounds must be a lower left and an upper right corner, got {corners!r}")
-    return low, high
 
 
 def _range(ends: tuple[float, float]) -> tuple[float, float]:
