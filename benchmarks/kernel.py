@@ -81,7 +81,7 @@ def heyoka_equations():
 def ours(b, starts, taus, out):
     for first in range(0, len(starts), LANES):
         load(b, starts, first)
-        b.wish[:] = taus[first : first + LANES]
+        b.remaining[:] = taus[first : first + LANES]
         shift(b)
         for k, y in enumerate((b.u, b.v, b.h, b.t, b.action, b.du, b.dv, b.dh, b.dt)):
             for lane in range(LANES):
@@ -89,7 +89,7 @@ def ours(b, starts, taus, out):
 
 
 def against_heyoka():
-    starts, batch = ATOM.starts(labels(512), 0.3)[0], ATOM.batch(0.3, 1e-9)
+    starts, batch = ATOM.starts(labels(512), 0.3), ATOM.batch(0.3, 1e-9)
     taus = np.empty(len(starts), complex)
     for first in range(0, len(starts), LANES):
         load(batch, starts, first)

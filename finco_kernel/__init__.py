@@ -1,21 +1,20 @@
 """Quantum dynamics from complex classical trajectories (FINCO), in atomic units."""
 
-from .coulomb.atom import Atom
-from .endpoints import Status
-from .figures import plot_scan
-from .laser import Laser
+from .atoms.atom import Atom
+from .definitions.endpoints import Status
+from .definitions.laser import Laser
+from .definitions.process import Overrule, Process
+from .definitions.region import Region
+from .definitions.route import Contour, Route
+from .emission.spectrum import Spectrum
+from .io.figures import plot_scan
 from .models.model import Model
-from .presets import PRESETS, preset
-from .propagate import propagate
 from .quantum.solver import solve_quantum
-from .region import Region
-from .result import Result
-from .route import Contour, Route
-from .scans import scan
-from .spectrum import Spectrum
-from .storage import load
-from .study import Overrule, Process, Study
-from .validity import RangeWarning
+from .studies.presets import PRESETS, preset
+from .studies.propagate import propagate
+from .studies.result import Result
+from .studies.scans import scan
+from .studies.study import RangeWarning, Study, load
 
 __all__ = [
     "PRESETS",

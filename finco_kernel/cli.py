@@ -10,7 +10,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from . import PRESETS, Study, export, load, preset, solve_quantum
+from . import PRESETS, Study, load, preset, solve_quantum
+from .io import export
 from .runtime.work import watching
 
 DEFAULT_FOLDER = "~/finco-notebooks"

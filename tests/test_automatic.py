@@ -7,8 +7,9 @@ import pytest
 import score
 
 import finco_kernel as fk
-from finco_kernel.coulomb.bursts import bursts
-from finco_kernel.validity import RangeWarning, all_warnings, laser_warnings
+from finco_kernel.atoms.validity import laser_warnings
+from finco_kernel.returns.bursts import bursts
+from finco_kernel.studies.study import RangeWarning
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 lab = fk.Laser.from_lab
@@ -68,7 +69,12 @@ def test_the_polygons_are_small_and_hold_their_ridges():
     laser = lab(800, 1e14)
     study = fk.Study.automatic(laser)
     assert all(len(p.regions) == 1 and len(p.regions[0].vertices) == 12 for p in study.processes)
-    assert study.process("ionisation").regions[0].contains(bursts(laser)[0].ridge).all()
+    assert (
+        study.process("ionisation")
+        .regions[0]
+        .contains(bursts(study.system.trajectories)[0].ridge)
+        .all()
+    )
 
 
 @pytest.mark.parametrize(
@@ -85,7 +91,7 @@ def test_out_of_range_is_a_python_warning(laser, reason):
     with pytest.warns(RangeWarning) as caught:
         fk.Study.automatic(laser)
     assert any(reason in str(warning.message) for warning in caught)
-    assert set(laser_warnings(laser)) <= set(all_warnings(laser))
+    assert set(laser_warnings(laser, 0.5)) <= set(fk.Atom(laser).doubts())
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import finco_kernel as fk
-from finco_kernel import checks
+from finco_kernel.runtime import checks
 
 NAN = float("nan")
 LASER = fk.Laser(0.0735, 0.0735)

@@ -12,7 +12,9 @@ import xarray as xr
 from matplotlib.image import imread
 
 import finco_kernel as fk
-from finco_kernel import cli, export, storage
+from finco_kernel import cli
+from finco_kernel.io import export
+from finco_kernel.studies.study import loads
 
 NAMES = ["=1+1", "@a,=b;=c\n-d\t+e", "_$\\frac$ <b>&γ\0 #"]
 
@@ -49,7 +51,7 @@ def test_netcdf_holds_the_result_with_its_units_and_its_study(result, tmp_path):
     quantum = fk.solve_quantum(result.laser)
     export.export(result, tmp_path / "a.nc", quantum=quantum)
     data = xr.load_dataset(tmp_path / "a.nc")
-    assert storage.loads(data.attrs["study"]) == result.study
+    assert loads(data.attrs["study"]) == result.study
     assert (data.attrs["window"], data.attrs["finco_version"]) == ("blackman", export.version())
     assert all(data[name].attrs["units"] for name in data.variables if name != "process")
     assert np.array_equal(data.psi_real + 1j * data.psi_imag, result.psi(data.x.values, 100.0))
@@ -61,7 +63,7 @@ def test_csv_holds_the_same_numbers(result, tmp_path, monkeypatch):
     monkeypatch.setattr(export, "LONGEST_CELL", 37)
     result.export(tmp_path / "a.CSV")
     notes, table = read_csv(tmp_path / "a.CSV")
-    assert storage.loads(notes["study"]) == result.study
+    assert loads(notes["study"]) == result.study
     assert (notes["window"], notes["finco_version"]) == ("blackman", export.version())
     psi = result.psi(table["x (bohr)"].dropna().values, 100.0)
     assert close(table["psi_imag (bohr^-1/2)"].dropna(), psi.imag)
@@ -78,14 +80,14 @@ def test_a_name_is_never_a_formula_in_a_spreadsheet(named, tmp_path, delimiter):
     text = [cell for row in rows[: -len(table)] for cell in row]
     assert not [cell for cell in text if cell.startswith(tuple("=+-@"))]
     assert [json.loads(f'"{notes[f"process_{k}"]}"') for k in (1, 2)] == NAMES[:2]
-    assert storage.loads(notes["study"]) == named.study
+    assert loads(notes["study"]) == named.study
     parts = table.filter(regex=r"process_\d_real").sum(axis=1)
     assert np.allclose(parts, table["psi_real (bohr^-1/2)"])
 
 
 def test_a_name_stays_text_in_netcdf_and_in_a_figure(named, tmp_path):
     named.export(tmp_path / "a.nc")
-    assert storage.loads(xr.load_dataset(tmp_path / "a.nc").attrs["study"]) == named.study
+    assert loads(xr.load_dataset(tmp_path / "a.nc").attrs["study"]) == named.study
     named.export(tmp_path / "a.svg")
     texts = [node.text for node in ElementTree.parse(tmp_path / "a.svg").iterfind(".//{*}text")]
     assert {"=1+1", "_$\\frac$ <b>&γ\\u0000 #"} <= set(texts)

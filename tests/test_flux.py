@@ -8,15 +8,17 @@ import score
 from scipy.integrate import solve_ivp, trapezoid
 
 import finco_kernel as fk
-from finco_kernel import flux
-from finco_kernel.core import Core
-from finco_kernel.coulomb import shooting
-from finco_kernel.coulomb.birth import STARK, drive_of
-from finco_kernel.coulomb.bursts import bursts, inherited
-from finco_kernel.coulomb.curves import Curve, crest_curves
+from finco_kernel.atoms.hydrogen import STARK
+from finco_kernel.coulomb.starts import drive_of
+from finco_kernel.definitions.emitter import Curve
+from finco_kernel.returns import shooting
+from finco_kernel.returns.bursts import bursts, depletion
+from finco_kernel.returns.curves import crest_curves
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 LASER = fk.Laser(0.0735, 0.0735, 4)
+ATOM = fk.Atom(LASER, "dressed")
+MANIFOLD = ATOM.trajectories
 TIMES = np.arange(1025) * LASER.period / 256
 
 
@@ -38,16 +40,16 @@ def test_stark_series_is_the_energy_in_a_weak_static_field():
 
 
 def test_interpolated_returns_are_true_trajectories():
-    [curve] = crest_curves(LASER, bursts(LASER)[0].crest)
+    [curve] = crest_curves(MANIFOLD, bursts(MANIFOLD)[0].crest)
     k = np.linspace(20, len(curve.label) - 20, shooting.LANES).astype(int)
     shots = np.zeros(len(k), shooting.SHOT)
     shots["label"], shots["s"] = curve.label[k], curve.times[k]
-    batch = shooting.aiming_batch(LASER, True)
-    shooting.fire(batch, drive_of(LASER), shooting.Target(0, 0, 1, math.nan), shots, True)
+    batch = shooting.aiming_batch(MANIFOLD)
+    shooting.fire(batch, drive_of(MANIFOLD), shooting.Target(0, 0, 1, math.nan), shots, True)
     np.testing.assert_allclose(shots["s"], curve.times[k], atol=0.02)
     np.testing.assert_allclose(-shots["rate"], curve.energy[k], atol=2e-3)
     size = np.sqrt(8 * np.pi) * abs(shots["prefactor"] * np.exp(1j * shots["action"]))
-    np.testing.assert_allclose(size * inherited(LASER, shots["label"]), abs(curve.wave[k]), 0.02)
+    np.testing.assert_allclose(size * depletion(MANIFOLD, shots["label"]), abs(curve.wave[k]), 0.02)
 
 
 @pytest.mark.parametrize("energy", [0.2, 1.5])
@@ -57,12 +59,14 @@ def test_matrix_elements_are_their_integrals(energy):
 
     ends = solve_ivp(rates, (1e-7, 300), (1e-7, 1, 0, 0), "DOP853", rtol=1e-8, atol=1e-10).y[:, -1]
     one = np.ones(1, complex)
-    _, with_core, with_itself = flux._emission(Curve(0, 1.0, one, one, energy * one, one, one))[0]
+    _, with_core, with_itself = ATOM.species.recombination(
+        Curve(0, 1.0, one, one, energy * one, one, one)
+    )[0]
     assert (with_core, with_itself**2) == pytest.approx(ends[2:], rel=2e-3)
 
 
 def test_dressed_core_is_normalised_and_balanced():
-    core, x, t = Core(LASER, "dressed"), np.linspace(1e-6, 30, 30001), LASER.period / 20
+    core, x, t = ATOM.core("dressed"), np.linspace(1e-6, 30, 30001), LASER.period / 20
     density = abs(core.amplitude(t) * core.shape(x, t)) ** 2
     assert trapezoid(core.shape(x, t) ** 2, x) == pytest.approx(1, abs=1e-5)
     assert trapezoid(density / x**2, x) == pytest.approx(core.gradient(t), rel=3e-3)
@@ -72,12 +76,12 @@ def test_dressed_core_is_normalised_and_balanced():
 def test_depletion_and_phase_of_the_core_match_the_quantum_ones():
     ref = score.reference("paper")
     exact = trapezoid(2 * ref["x"] * np.exp(-ref["x"]) * ref["psi"][1], ref["x"])
-    assert abs(Core(LASER, "dressed").amplitude(ref["psi_t"][1]) - exact) < 0.04
+    assert abs(ATOM.core("dressed").amplitude(ref["psi_t"][1]) - exact) < 0.04
 
 
 def test_what_the_core_loses_the_packets_carry():
-    carried = sum(b.loss * inherited(LASER, b.ridge[:1])[0] ** 2 for b in bursts(LASER))
-    left = abs(Core(LASER, "dressed").amplitude(LASER.duration)) ** 2
+    carried = sum(b.loss * depletion(MANIFOLD, b.ridge[:1])[0] ** 2 for b in bursts(MANIFOLD))
+    left = abs(ATOM.core("dressed").amplitude(LASER.duration)) ** 2
     assert left + carried == pytest.approx(1, abs=1e-3)
 
 
@@ -132,15 +136,15 @@ def test_long_waves_follow_the_three_step_model():
 
 
 @pytest.mark.parametrize("kind", ["short", "long"])
-def test_a_probes_story_is_its_row_of_the_table(study, kind):
+def test_a_probes_excursion_is_its_row_of_the_table(study, kind):
     found = study.run().returns()
     k = np.flatnonzero(found.kind == kind)[10]
-    told = flux.story(study.system, found.label[k], fk.Route())
+    told = ATOM.emitter().excursion(found.label[k], fk.Route())
     assert told.kind == kind
     for name in ("birth", "exit", "tunnelling_time", "time", "energy"):
         assert getattr(told, name) == pytest.approx(getattr(found, name)[k], abs=0.01)
 
 
 def test_a_direct_electron_has_no_return(study):
-    told = flux.story(study.system, bursts(LASER)[0].ridge[30], fk.Route())
+    told = ATOM.emitter().excursion(bursts(MANIFOLD)[0].ridge[30], fk.Route())
     assert (told.kind, math.isnan(told.time), told.exit > 0) == ("", True, True)

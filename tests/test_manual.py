@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 import finco_kernel as fk
-from finco_kernel import storage
+from finco_kernel.io import storage
+from finco_kernel.studies.study import loads
 
 DOCS = Path(__file__).parents[1] / "docs"
 API = (DOCS / "api.md").read_text("utf-8")
@@ -28,7 +29,7 @@ def test_the_api_page_s_examples_run(tmp_path, monkeypatch):
 
 def test_the_format_page_has_a_valid_example_and_every_field():
     page = (DOCS / "study-format.md").read_text("utf-8")
-    assert storage.loads(blocks(page, "json")[0]).process("ionisation").route.loops == 3
+    assert loads(blocks(page, "json")[0]).process("ionisation").route.loops == 3
     for path in (Path(__file__).parent / "data/studies").iterdir():
         fields = set(re.findall(r'"(\w+)":', storage.dumps(fk.load(path))))
         assert [field for field in fields if f"`{field}`" not in page] == []

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import finco_kernel as fk
-from finco_kernel.solution import wavefunction_error
+from finco_kernel.emission.solution import wavefunction_error
 
 
 def error(study, x=None):

@@ -5,7 +5,7 @@ import pytest
 import score
 
 import finco_kernel as fk
-from finco_kernel.coulomb import atom
+from finco_kernel.atoms import atom
 
 REF = score.reference("paper")
 
@@ -97,7 +97,7 @@ def test_wavefunctions_are_linear_in_regions_and_an_edit_propagates_nothing(monk
     x, t = np.linspace(0, 80, 200), REF["psi_t"][0]
     regions = study.process("ionisation").regions
     whole = study.run().parts(x, t)["ionisation"]
-    monkeypatch.setattr(atom, "land", None)  # any new trajectory would now raise
+    monkeypatch.setattr(atom, "reach_real_time", None)  # any new trajectory would now raise
 
     def without(low, high):
         cut = fk.Region(fk.Region.box(low, high).vertices, subtract=True)

@@ -6,8 +6,8 @@ import score
 
 import finco_kernel as fk
 from finco_kernel.coulomb.travel import travel_contour
-from finco_kernel.endpoints import END
-from finco_kernel.laser import ENVELOPES
+from finco_kernel.definitions.endpoints import END
+from finco_kernel.definitions.laser import ENVELOPES
 from finco_kernel.runtime.lanes import LANES
 
 
@@ -19,7 +19,7 @@ def test_the_regularised_equations_conserve_their_invariant(seed):
     labels = rng.uniform(1, 5, LANES) + 1j * rng.uniform(2, 8, LANES)
     vertices = np.r_[0, np.cumsum(rng.uniform(0, 20, 6)) + 1j * rng.uniform(-5, 5, 6)]
     batch, ends = atom.batch(0.3, 1e-12), np.empty(LANES, END)
-    travel_contour(batch, atom.starts(labels, 0.3)[0], vertices, ends)
+    travel_contour(batch, atom.starts(labels, 0.3), vertices, ends)
     u, v, h = (batch[name][0] + 1j * batch[name][1] for name in "uvh")
     assert (ends["status"] == fk.Status.OK).all()
     assert np.allclose(u**2, ends["q"])

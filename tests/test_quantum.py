@@ -5,18 +5,13 @@ import pytest
 import score
 
 import finco_kernel as fk
-from finco_kernel import disk
+from finco_kernel.emission.solution import wavefunction_error
 from finco_kernel.quantum import evolution
 from finco_kernel.quantum.elements import Elements
 from finco_kernel.quantum.stepper import Stepper
-from finco_kernel.runtime import memory, work
-from finco_kernel.solution import wavefunction_error
+from finco_kernel.runtime import disk, memory, work
 
 SHORT = fk.Laser(0.06, 0.1, 1)
-
-# Far from the nucleus these snapshots carry the error of their own time step. As that step shrinks,
-# their method converges to our solution: see benchmarks/crank_nicolson.py.
-UNCONVERGED = {("paper", 1): 4.5e-3, ("flat_800nm", 1): 0.021, ("sin2_800nm", 2): 0.03}
 
 
 @pytest.mark.parametrize("name", score.REFERENCES)
@@ -26,7 +21,7 @@ def test_references(name):
     quantum = fk.solve_quantum(laser, cache=False)
     for k, t in enumerate(ref["psi_t"]):
         psi = quantum.psi(ref["x"], t)
-        assert score.wavefunction_error(ref, k, psi)[0] < UNCONVERGED.get((name, k), 2e-3)
+        assert score.wavefunction_error(ref, k, psi)[0] < 2e-3
         near = (ref["x"] > 10) & (ref["x"] < 50)
         assert wavefunction_error(psi[near], ref["psi"][k][near])[0] < 2e-3
     gradient = quantum.potential_gradient(ref["t"])

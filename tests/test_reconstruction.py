@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import finco_kernel as fk
-from finco_kernel.endpoints import Endpoints
+from finco_kernel.definitions.endpoints import Endpoints
+from finco_kernel.definitions.region import covered
 from finco_kernel.reconstruction.gaussians import gaussian, sum_gaussians
 from finco_kernel.reconstruction.mesh import build_mesh, gauss_nodes
 from finco_kernel.reconstruction.patches import Patches
 from finco_kernel.reconstruction.signs import continuous_signs
 from finco_kernel.reconstruction.stokes import Caustic
-from finco_kernel.region import covered
 from finco_kernel.runtime import memory
 from finco_kernel.runtime.work import Cancelled, watching
 

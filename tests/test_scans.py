@@ -10,8 +10,9 @@ from distributed import Client, LocalCluster
 from matplotlib.figure import Figure
 
 import finco_kernel as fk
-from finco_kernel import disk, scans
-from finco_kernel.validity import RangeWarning
+from finco_kernel.runtime import disk
+from finco_kernel.studies import scans
+from finco_kernel.studies.study import RangeWarning
 
 LASER = fk.Laser.from_lab(800, 1e14, cycles=2)
 GRID = {"intensity_w_cm2": [1.2e14, 8e13], "wavelength_nm": [700, 900]}

@@ -10,11 +10,13 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import finco_kernel as fk
-from finco_kernel import checks, storage, study
-from finco_kernel.laser import ENVELOPES
-from finco_kernel.route import Detour
-from finco_kernel.runtime import memory
-from finco_kernel.spectrum import FORMS, WINDOWS
+from finco_kernel.definitions import settings as study
+from finco_kernel.definitions.laser import ENVELOPES
+from finco_kernel.definitions.route import Detour
+from finco_kernel.definitions.settings import FORMS, WINDOWS
+from finco_kernel.io import storage
+from finco_kernel.runtime import checks, memory
+from finco_kernel.studies.study import loads
 
 VERSION_1 = Path(__file__).parent / "data/studies"
 STUDY = fk.Study(
@@ -92,7 +94,7 @@ junk = st.recursive(
 @given(studies, st.booleans())
 def test_any_study_survives_the_round_trip(original, compact):
     text = storage.dumps(original, compact=compact)
-    again = storage.loads(text.encode())
+    again = loads(text.encode())
     assert again == original
     assert storage.dumps(again, compact=compact) == text
 
@@ -113,11 +115,11 @@ def test_a_wrong_value_anywhere_gives_a_study_or_a_plain_error(original, value, 
     container, key = everywhere[index % len(everywhere)]
     container[key] = value
     try:
-        loaded = storage.loads(json.dumps(tree), "edited.json")
+        loaded = loads(json.dumps(tree), "edited.json")
     except ValueError as error:
         assert str(error).startswith("edited.json: ")
     else:
-        assert storage.loads(storage.dumps(loaded)) == loaded
+        assert loads(storage.dumps(loaded)) == loaded
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
@@ -158,23 +160,23 @@ def test_a_file_cut_anywhere_says_so(encoding):
     content = TEXT.rstrip().encode(encoding)
     for length in range(4, len(content)):
         with pytest.raises(ValueError, match=r"cut\.json: .*cut short"):
-            storage.loads(content[:length], "cut.json")
+            loads(content[:length], "cut.json")
 
 
 def test_whole_numbers_may_have_a_point():
-    assert storage.loads(json.dumps(json.loads(TEXT, parse_int=float))) == STUDY
+    assert loads(json.dumps(json.loads(TEXT, parse_int=float))) == STUDY
 
 
 def test_a_legacy_code_page_is_not_guessed():
     with pytest.raises(ValueError, match=r"line \d+ is not UTF-8"):
-        storage.loads(TEXT.encode("cp1252", "ignore"))
+        loads(TEXT.encode("cp1252", "ignore"))
 
 
 def test_a_formula_is_never_run(tmp_path):
     tree = json.loads(storage.dumps(fk.Study(fk.Model())))
     tree["system"]["potential"] = f"open({str(tmp_path / 'ran')!r}, 'w').write('')"
     with pytest.raises(ValueError, match=r"in system, .*potential"):
-        storage.loads(json.dumps(tree))
+        loads(json.dumps(tree))
     assert not (tmp_path / "ran").exists()
 
 

@@ -9,7 +9,7 @@ import score
 from scipy.integrate import solve_ivp
 
 import finco_kernel as fk
-from finco_kernel.system import Stage
+from finco_kernel.definitions.system import Stage
 
 LASER = fk.Laser(field=0.0735, omega=0.0735)
 KNOWN = score.trajectories()

@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import finco_kernel as fk
-from finco_kernel.solution import wavefunction_error
+from finco_kernel.emission.solution import wavefunction_error
 
 ROOT = Path(__file__).parents[2]
 sys.path.insert(0, str(ROOT / "tests"))

@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import finco_kernel as fk
-from finco_kernel.laser import IONISATION_POTENTIAL
 
 laser = fk.Laser(0.06, 0.05695)
 study = fk.Study.automatic(laser)
@@ -31,7 +30,7 @@ image = gabor.pcolormesh(picture.times, picture.order, power, vmin=-4, vmax=1, c
 figure.colorbar(image, label="log₁₀ power")
 for kind in study.returns:
     rows = found.kind == kind
-    order = (found.energy[rows] + IONISATION_POTENTIAL) / laser.omega
+    order = (found.energy[rows] + study.system.emitter().ip) / laser.omega
     gabor.plot(found.time[rows], order, ".", markersize=3, label=kind)
     rows &= (found.birth.real < laser.period / 2) & (found.process == "ionisation")
     [dots] = story.plot(found.time[rows], found.tunnelling_time[rows], ".", markersize=3)

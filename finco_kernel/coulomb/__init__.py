@@ -1,1 +1,1 @@
-"""The one-dimensional Coulomb atom in a laser field, in regularised variables."""
+"""Trajectories in −1/q − f(t) q, in Levi-Civita's regularised variables."""

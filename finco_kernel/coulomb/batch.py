@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..laser import Laser
+from ..definitions.laser import Laser
 from ..runtime.lanes import LANES, aligned
 
 ORDER = 16  # of the Taylor series: near the best for any tolerance from 1e-6 to 1e-14
@@ -21,10 +21,10 @@ START = np.dtype(
     [(name, complex) for name in (*VARIABLES, "root", "birth", "amplitude")]
     + [("earliest", float), ("status", int)]
 )
-"""A trajectory at rest. `root` is √(u⁴ξ′) on its own branch. The fields after that are set only
-for one that has made its route's loops, and waits on the real axis of time."""
+"""A trajectory at rest. `root` is √(u⁴ξ′) on its own branch, and `amplitude` multiplies K. The rest
+are set only for one that has made its route's loops, and waits on the real axis of time."""
 
-POINT = np.dtype(
+LOG_ENTRY = np.dtype(
     [(name, complex) for name in ("tau", "t", "u", "v", "h")]
     + [("stage", int), ("collision", bool)],
     align=True,
@@ -45,7 +45,7 @@ _BATCH = np.dtype(
         *((f"{name}_k", float, (MAX_WAVES, *_SERIES)) for name in ("sin_q", "cos_q")),
         # One number for each lane.
         ("radius", float, LANES),  # in τ, within which the series meet the tolerance
-        ("wish", complex, LANES),  # the step in τ that is still to be taken
+        ("remaining", complex, LANES),  # the step in τ that is still to be taken
         ("goal", complex, LANES),  # the time that `go_to_time` heads for
         ("heading", complex, LANES),  # and its direction
         ("tau", complex, LANES),
@@ -61,7 +61,7 @@ _BATCH = np.dtype(
         ("middle", float),
         ("lead", float),  # how much later than its last turning point a route meets real time
         ("horizon", float),  # the time beyond which no recollision is sought
-        ("linger", float),  # how long after `crossed` a lane is stopped as PASSED
+        ("overlap", float),  # how long after `crossed` a lane is stopped as PASSED
         ("dressed", bool),  # trajectories start at the nucleus
         ("gamma", float),
         ("tol", float),
@@ -70,7 +70,7 @@ _BATCH = np.dtype(
         # The path of lane 0, if `logged` is not negative.
         ("logged", int),
         ("stage", int),
-        ("log", POINT, LOG_LENGTH),
+        ("log", LOG_ENTRY, LOG_LENGTH),
     ],
     align=True,
 )
@@ -87,9 +87,8 @@ def new_batch(laser: Laser | None, dressed: bool, gamma: float, tol: float) -> B
     batch["gamma"], batch["tol"], batch["max_stride"], batch["logged"] = gamma, tol, MAX_STRIDE, -1
     batch["dressed"], batch["horizon"] = dressed, 1e3
     if laser is not None and laser.field:
-        waves = laser.waves()
+        waves, batch["decay"], batch["middle"] = laser.force
         batch["waves"][: len(waves)], batch["wave_count"] = waves, len(waves)
-        batch["decay"], batch["middle"] = laser.decay, laser.duration / 2
         batch["lead"] = min(LEAD, laser.period / 4)
         batch["horizon"] = laser.duration + laser.period
     return batch

@@ -7,8 +7,8 @@ line through that zero in τ. Bound motion is harmonic in τ, with frequency Ω 
 import cmath
 import math
 
-from ..arrays import Array
-from ..endpoints import Status
+from ..definitions.endpoints import Status
+from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import LANES, get, inverse, norm
 from .batch import Batch
@@ -16,7 +16,7 @@ from .taylor import OK, fail, stride
 
 MAX_STRIDES = 400  # of one move, plus STRIDES_PER_TIME for each a.u. that it spans
 STRIDES_PER_TIME = 20
-NEWTON_BOUND = 1.5  # in τ: half a quarter orbit, so that a step cannot reach the next root
+LONGEST_NEWTON_STEP = 1.5  # in τ: half a quarter orbit, so that a step cannot reach the next root
 NEWTON_STEPS = 12
 NEAR_TURN = 0.1  # in τ: a turning point is only a waypoint
 NEAR_COLLISION = 0.01  # in τ, which puts t within 2e-7 of t*
@@ -31,9 +31,9 @@ BOUNCE = 2.3  # in τ: past a recollision and the zeros of ξ′ round it
 
 @compiled
 def shift(b: Batch) -> None:
-    """Take each lane's `wish`, a straight step in τ."""
+    """Take each lane's `remaining` step, straight in τ."""
     for _ in range(MAX_STRIDES):
-        if not _wishing(b):
+        if not _moving(b):
             return
         stride(b)
     _give_up(b)
@@ -44,7 +44,7 @@ def visit(b: Batch, taus: Array) -> None:
     """Take every lane through the points `taus`, in straight steps."""
     for tau in taus:
         for lane in range(LANES):
-            b.wish[lane] = tau - b.tau[lane]
+            b.remaining[lane] = tau - b.tau[lane]
         shift(b)
 
 
@@ -52,7 +52,7 @@ def visit(b: Batch, taus: Array) -> None:
 def quarter_orbit(b: Batch) -> None:
     """Step π/2Ω: from a turning point to about the next collision, or from there to the next."""
     for lane in range(LANES):
-        b.wish[lane] = math.pi / 2 * inverse(cmath.sqrt(-0.5 * get(b.h, lane)))
+        b.remaining[lane] = math.pi / 2 * inverse(cmath.sqrt(-0.5 * get(b.h, lane)))
     shift(b)
 
 
@@ -63,8 +63,8 @@ def settle_on_turning_point(b: Batch) -> None:
         for lane in range(LANES):
             h = get(b.h, lane)
             step = _harmonic_step(get(b.v, lane) * inverse(-0.5 * h * get(b.u, lane)), h)
-            b.wish[lane] = step if norm(step) > NEAR_TURN**2 else 0j
-        if not _wishing(b):
+            b.remaining[lane] = step if norm(step) > NEAR_TURN**2 else 0j
+        if not _moving(b):
             return
         shift(b)
 
@@ -75,10 +75,10 @@ def settle_on_collision(b: Batch, within: float) -> None:
     for attempt in range(NEWTON_STEPS + 1):
         for lane in range(LANES):
             step = _harmonic_step(-get(b.u, lane) * inverse(get(b.v, lane)), get(b.h, lane))
-            b.wish[lane] = 0j if norm(step) < within**2 else step
-            if b.wish[lane] != 0 and (attempt == NEWTON_STEPS or math.isnan(norm(step))):
+            b.remaining[lane] = 0j if norm(step) < within**2 else step
+            if b.remaining[lane] != 0 and (attempt == NEWTON_STEPS or math.isnan(norm(step))):
                 fail(b, lane, Status.NO_SINGULARITY)
-        if not _wishing(b):
+        if not _moving(b):
             return
         shift(b)
 
@@ -97,8 +97,8 @@ def go_to_time(b: Batch) -> None:
         for lane in range(LANES):
             gap = b.goal[lane] - get(b.t, lane)
             arrived = norm(gap) <= (0.1 * b.tol + 1e-15) ** 2 * (1 + norm(b.goal[lane]))
-            b.wish[lane] = 0j if arrived else _step_along(b, lane, gap, b.heading[lane])
-        if not _wishing(b):
+            b.remaining[lane] = 0j if arrived else _step_along(b, lane, gap, b.heading[lane])
+        if not _moving(b):
             return
         stride(b)
     _give_up(b)
@@ -125,13 +125,13 @@ def seek_collision(b: Batch) -> None:
             if norm(u) < CAPTURE if falling else _glancing(u * u) and incoming & bit != 0:
                 searching &= ~bit
             incoming = incoming | bit if falling else incoming & ~bit
-            b.wish[lane] = 0j
+            b.remaining[lane] = 0j
             if searching & bit:
                 reach = min(SEEK_STEP, 0.25 * norm(u) + 0.1)
-                b.wish[lane] = _step_along(b, lane, complex(reach, -t.imag), 1 + 0j)
+                b.remaining[lane] = _step_along(b, lane, complex(reach, -t.imag), 1 + 0j)
                 if t.real > b.horizon:
                     fail(b, lane, Status.NO_SINGULARITY)
-        if not _wishing(b):
+        if not _moving(b):
             return
         stride(b)
     _give_up(b)
@@ -142,7 +142,7 @@ def bounce(b: Batch, turns: int) -> None:
     """Leave a collision on the sheet reached by passing it and circling it `turns` more times."""
     angle = math.copysign(2 * math.pi / 3 * (abs(turns) - 1), turns)
     for lane in range(LANES):
-        b.wish[lane] = BOUNCE * complex(math.cos(angle), math.sin(angle))
+        b.remaining[lane] = BOUNCE * complex(math.cos(angle), math.sin(angle))
     shift(b)
 
 
@@ -161,7 +161,7 @@ def _step_along(b: Batch, lane: int, gap: complex, heading: complex) -> complex:
         fail(b, lane, Status.HIT_SINGULARITY)
     if (u * u).real < 0 and (v * inverse(u * u * u)).real > 0 and heading.real > 0:
         b.crossed[lane] = min(b.crossed[lane], b.t[0, lane])  # it is leaving, behind the nucleus
-    if b.goal[lane].real > b.crossed[lane] + b.linger:
+    if b.goal[lane].real > b.crossed[lane] + b.overlap:
         fail(b, lane, Status.PASSED)
     over = inverse(u)
     reach = norm(u) * min(b.max_stride, b.radius[lane], APPROACH / math.sqrt(norm(v * over)))
@@ -181,22 +181,22 @@ def _harmonic_step(linear: complex, h: complex) -> complex:
     else:
         tangent = cmath.sqrt(square)
         step = linear * cmath.atan(tangent) * inverse(tangent)
-    return step * min(1.0, NEWTON_BOUND / math.sqrt(norm(step)))
+    return step * min(1.0, LONGEST_NEWTON_STEP / math.sqrt(norm(step)))
 
 
 @compiled
-def _wishing(b: Batch) -> bool:
+def _moving(b: Batch) -> bool:
     """Return whether any live lane has a step to take. One whose step is not finite fails."""
     found = False
     for lane in range(LANES):
-        if not norm(b.wish[lane]) < math.inf:
+        if not norm(b.remaining[lane]) < math.inf:
             fail(b, lane, Status.DIVERGED)
-        found |= b.status[lane] == OK and b.wish[lane] != 0
+        found |= b.status[lane] == OK and b.remaining[lane] != 0
     return found
 
 
 @compiled
 def _give_up(b: Batch) -> None:
     for lane in range(LANES):
-        if b.wish[lane] != 0:
+        if b.remaining[lane] != 0:
             fail(b, lane, Status.TOO_MANY_STEPS)

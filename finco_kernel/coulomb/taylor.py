@@ -11,15 +11,16 @@ radius, so Newton's method and output frames cost only an evaluation each.
 import cmath
 import math
 
-from ..arrays import Array
-from ..endpoints import Status
+from ..definitions.endpoints import Status
+from ..definitions.force import Force, wave_at
+from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import LANES, Lanes, get, inverse, norm, put, rows, zero
 from .batch import LOG_LENGTH, ORDER, Batch
 
 OK = Status.OK.value
 SMALLEST_RADIUS = 1e-6  # below it a trajectory is about to reach infinity
-FARTHEST = 1e6  # in |q|
+LARGEST_Q = 1e6  # in |q|
 SAFETY = 0.1  # errors grow along an orbit, so each step aims below the tolerance
 
 
@@ -41,23 +42,22 @@ def load(b: Batch, starts: Array, first: int) -> None:
         principal = cmath.sqrt(start.root * start.root)
         b.sign[lane] = 1.0 if (principal * start.root.conjugate()).real > 0 else -1.0
         b.status[lane] = OK if norm(start.root) < math.inf else Status.SINGULAR_START.value
-        b.tau[lane], b.wish[lane], b.crossed[lane] = 0.0, 0.0, math.inf
-        force = 0j
+        b.tau[lane], b.remaining[lane], b.crossed[lane] = 0.0, 0.0, math.inf
+        total = 0j
         for w in range(b.wave_count):
-            angle = b.waves[w, 1] * start.t + b.waves[w, 2]
-            size = b.waves[w, 0] * cmath.exp(-b.decay * (start.t - b.middle) * (start.t - b.middle))
-            put(b.sin_k[w, 0], lane, size * cmath.sin(angle))
-            put(b.cos_k[w, 0], lane, size * cmath.cos(angle))
-            force += get(b.sin_k[w, 0], lane)
-        put(b.f, lane, force)
-    b.linger = math.inf
+            sin, cos = wave_at(Force(b.waves, b.decay, b.middle), w, start.t)
+            put(b.sin_k[w, 0], lane, sin)
+            put(b.cos_k[w, 0], lane, cos)
+            total += sin
+        put(b.f, lane, total)
+    b.overlap = math.inf
     _expand(b)
     _log(b)
 
 
 @compiled
 def stride(b: Batch) -> None:
-    """Move each lane as far along its `wish` as its series reach, and deduct that from the wish."""
+    """Move each lane as far along its `remaining` step as its series reach, and deduct that."""
     if b.stale:
         z = rows(b.offset)[0]
         for w in range(b.wave_count):
@@ -65,19 +65,19 @@ def stride(b: Batch) -> None:
             rows(b.cos_k[w])[0] = _horner(b.cos_k[w], z)
         _expand(b)
     for lane in range(LANES):
-        wish, offset = b.wish[lane], get(b.offset, lane)
-        size = norm(wish)
+        remaining, offset = b.remaining[lane], get(b.offset, lane)
+        size = norm(remaining)
         if b.status[lane] != OK or size == 0:
             continue
-        step = wish if size < b.max_stride**2 else wish * (b.max_stride / math.sqrt(size))
+        step = remaining if size < b.max_stride**2 else remaining * (b.max_stride / math.sqrt(size))
         if norm(offset + step) > b.radius[lane] ** 2:  # stop at the edge
-            along = (offset * wish.conjugate()).real
+            along = (offset * remaining.conjugate()).real
             room = max(b.radius[lane] ** 2 - norm(offset), 0.0)
-            step = wish * ((math.sqrt(along * along + size * room) - along) / size)
+            step = remaining * ((math.sqrt(along * along + size * room) - along) / size)
             b.stale = True
         put(b.offset, lane, offset + step)
         b.tau[lane] += step
-        b.wish[lane] = wish - step
+        b.remaining[lane] = remaining - step
     _evaluate(b)
     _log(b)
 
@@ -192,7 +192,7 @@ def _choose_radius(b: Batch) -> None:
         power = (SAFETY * b.tol) ** 2 / (error + 1e-200)  # the radius to the power 2 ORDER = 2⁵
         b.radius[lane] = math.sqrt(math.sqrt(math.sqrt(math.sqrt(math.sqrt(power)))))
     for lane in range(LANES):
-        if not (b.radius[lane] > SMALLEST_RADIUS and norm(get(b.u, lane)) < FARTHEST):
+        if not (b.radius[lane] > SMALLEST_RADIUS and norm(get(b.u, lane)) < LARGEST_Q):
             fail(b, lane, Status.DIVERGED)
     b.stale = False
 

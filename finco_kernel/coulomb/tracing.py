@@ -4,12 +4,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..arrays import Array
-from ..endpoints import END, Status
-from ..route import Contour, Route
+from ..definitions.endpoints import END, Status
+from ..definitions.route import Contour, Route
+from ..definitions.system import Singularity, Stage, Trace
+from ..runtime.arrays import Array
 from ..runtime.lanes import LANES
 from ..runtime.work import checkpoint
-from ..system import Singularity, Stage, Trace
 from .batch import MAX_STRIDE, Batch
 from .steps import go_to_time, seek_collision, settle_on_collision, visit
 from .taylor import load
@@ -22,7 +22,7 @@ SAME = 1.5  # in τ: two estimates closer than this are of one collision
 EXACT = 1e-7  # in τ
 
 
-class Probe:
+class Tracer:
     """Steers a batch whose lanes all hold the same trajectory, and reads the log of its path."""
 
     def __init__(self, batch: Batch, start: Array) -> None:

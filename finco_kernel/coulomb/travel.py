@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from ..arrays import Array
-from ..endpoints import Status
+from ..definitions.endpoints import Status
+from ..definitions.system import Stage
+from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import LANES, get, inverse
-from ..system import Stage
 from .batch import Batch
 from .steps import (
     NEAR_COLLISION,
@@ -23,7 +23,7 @@ from .taylor import OK, inverse_root, load
 
 # At the nucleus a trajectory counts both looped and not. This long before its recollision the
 # looped one is still behind the nucleus, and this long after it the other has gone there.
-LINGER = 2.0
+OVERLAP = 2.0
 RECOLLISION_LEAD = 3.0  # how much later than its bounce a route is back on the real axis
 
 
@@ -71,13 +71,13 @@ def follow_route(b: Batch, loops: int, recollisions: int, turns: int) -> None:
         b.stage = Stage.RECOLLIDING.value
         _collide(b)
         for lane in range(LANES):
-            b.earliest[lane] = b.t[0, lane] - LINGER
+            b.earliest[lane] = b.t[0, lane] - OVERLAP
         bounce(b, turns if recollision == recollisions - 1 else 1)
         descend(b, RECOLLISION_LEAD)
 
 
 @entry
-def land(b: Batch, starts: Array, loops: int, recollisions: int, turns: int) -> None:
+def reach_real_time(b: Batch, starts: Array, loops: int, recollisions: int, turns: int) -> None:
     """Move `starts` along a route as far as the real axis of time, in place."""
     for first in range(0, len(starts), LANES):
         load(b, starts, first)
@@ -92,24 +92,24 @@ def land(b: Batch, starts: Array, loops: int, recollisions: int, turns: int) -> 
 
 
 @entry
-def travel_on(b: Batch, landed: Array, times: Array, prune: bool, ends: Array) -> None:
-    """Fill `ends`, shaped (landed, times). With `prune`, skip what another process covers."""
-    for first in range(0, len(landed), LANES):
-        load(b, landed, first)
-        b.linger = LINGER if prune else math.inf
+def travel_on(b: Batch, arrived: Array, times: Array, prune: bool, ends: Array) -> None:
+    """Fill `ends`, shaped (arrived, times). With `prune`, skip what another process covers."""
+    for first in range(0, len(arrived), LANES):
+        load(b, arrived, first)
+        b.overlap = OVERLAP if prune else math.inf
         for lane in range(LANES):
-            rest = landed[min(first + lane, len(landed) - 1)]
+            rest = arrived[min(first + lane, len(arrived) - 1)]
             b.status[lane], b.birth[lane] = rest.status, rest.birth
             b.earliest[lane] = rest.earliest if prune else -math.inf
         for k, t in enumerate(times):
             for lane in range(LANES):
                 b.goal[lane] = get(b.t, lane) if t < b.earliest[lane] else t
             go_to_time(b)
-            for lane in range(min(LANES, len(landed) - first)):
+            for lane in range(min(LANES, len(arrived) - first)):
                 early = b.status[lane] == OK and t < b.earliest[lane]
                 end = ends[first + lane, k]
                 record(b, lane, Status.NOT_YET.value if early else b.status[lane], end)
-                end.prefactor *= landed[first + lane].amplitude
+                end.prefactor *= arrived[first + lane].amplitude
 
 
 @entry

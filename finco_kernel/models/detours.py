@@ -1,7 +1,7 @@
 """Routes of a model: which singularity time of each label answers to the one that was clicked.
 
 A singularity time t* is an analytic function of the label. It is continued from the probe, ring by
-ring, over a lattice of labels, and each label then homes in on its own from the nearest node. The
+ring, over a lattice of labels, and each label then locates its own from the nearest node. The
 contour moves with t*, so a process stays on its sheet even where t* crosses the real axis.
 """
 
@@ -9,25 +9,27 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..endpoints import Status
-from ..route import Detour, Route
+from ..definitions.endpoints import Status
+from ..definitions.route import Detour, Route
+from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from .motion import Motion, fail
 
 MAX_RINGS = 100  # farther from the probe than this, a label has no singularity time of its own
 NEAR = 2.5  # spacings over which t* is extrapolated, which lets it spread round a failed node
 SEARCH_TOL = 1e-7  # a loop has only to enclose its singularity time, which needs few digits
-FEET = 32  # points of a path from which it is searched for singularity times, on both sides
+SEARCH_POINTS = (
+    32  # points of a path from which it is searched for singularity times, on both sides
+)
 BESIDE = 1e-3  # the share of a line within which a singularity time is level with its start
-SHADOW = 0.2  # the share of its clear radius by which the way to a singularity must miss others
+CLEARANCE = 0.2  # the share of its clear radius by which the way to a singularity must miss others
 
 Stop = tuple[Detour, int]
 """A singularity time on the way, and the turns to make round it: 0 to pass it by."""
 
 
 @dataclass(frozen=True)
-class Navigator:
+class Router:
     """Takes labels round their singularity times.
 
     `spacing` is that of the lattice of labels. A circle is a polygon with so many `corners`.
@@ -67,21 +69,23 @@ class Navigator:
         line = end - start
         if line.real <= 0:
             return []
-        feet = np.repeat(self.motion.walk(state, start + line * np.linspace(0, 1, FEET))[0], 2)
-        sides = np.tile([1j, -1j], FEET) * line
+        origins = np.repeat(
+            self.motion.walk(state, start + line * np.linspace(0, 1, SEARCH_POINTS))[0], 2
+        )
+        sides = np.tile([1j, -1j], SEARCH_POINTS) * line
         # One short aim for each scale, as nothing says how far away the singularity times lie.
-        aims = [feet["t"] + sides * share for share in (0.01, 0.05, 0.25)]
-        times = self.motion.home(np.tile(feet, len(aims)), np.concatenate(aims))[0]
+        aims = [origins["t"] + sides * share for share in (0.01, 0.05, 0.25)]
+        times = self.motion.locate(np.tile(origins, len(aims)), np.concatenate(aims))[0]
         along = ((times - start) / line).real
         seen = (along > BESIDE) & (along < 1) & (abs(times.imag) < 2 * end)
         # Keep those that are found again from straight below or above, as a detour will go.
-        feet = self.motion.go(np.repeat(state, seen.sum()), start + line * along[seen])
-        times, _, radii = self.motion.home(feet, times[seen], precise=True)
+        origins = self.motion.go(np.repeat(state, seen.sum()), start + line * along[seen])
+        times, _, radii = self.motion.locate(origins, times[seen], precise=True)
         places = (times - start) / line  # along the line, and to its left
         found: list[Detour] = []
         for k in np.argsort(abs(places.imag))[: np.isfinite(times).sum()]:
             detour = Detour(label, times[k], start + line * places[k].real)
-            if not any(_hides(nearer, detour, SHADOW * radii[k].real) for nearer in found):
+            if not any(_hides(nearer, detour, CLEARANCE * radii[k].real) for nearer in found):
                 found.append(detour)
         found.sort(key=lambda detour: (round(detour.start.real, 4), far_side(detour)))
         latest: dict[int, complex] = {}  # on each side of the line
@@ -109,7 +113,7 @@ class Navigator:
         """Go to the detour's start, which keeps its place beside t*, and find t* from there."""
         states = fail(states, np.isnan(guess), Status.NO_SINGULARITY)
         states = self.motion.go(states, guess + (detour.start - detour.time))
-        found = self.motion.home(states, guess)
+        found = self.motion.locate(states, guess)
         lost = ~(abs(found[0] - guess) < found[2].real)
         return fail(states, lost, Status.NO_SINGULARITY), np.where(lost, np.nan, found)
 
@@ -118,7 +122,7 @@ class Navigator:
         z = (labels - detour.label) / self.spacing
         ring = np.rint(np.maximum(abs(z.real), abs(z.imag)))
         guess = np.full(len(labels), np.nan, complex)
-        coarse = Navigator(replace(self.motion, tol=SEARCH_TOL), self.spacing)
+        coarse = Router(replace(self.motion, tol=SEARCH_TOL), self.spacing)
         for n in range(int(ring[ring <= MAX_RINGS].max(initial=-1)) + 1):
             nodes = _ring(coarse, before, detour, n)
             if np.isnan(nodes[1]).all():
@@ -128,16 +132,16 @@ class Navigator:
 
 
 @remembered
-def _ring(navigator: Navigator, before: tuple[Stop, ...], detour: Detour, n: int) -> Array:
+def _ring(router: Router, before: tuple[Stop, ...], detour: Detour, n: int) -> Array:
     """Return the labels of the n-th square round the probe, with t* and dt*/dlabel: three rows."""
     edge = n + 1j * np.arange(-n, n)
     square = np.concatenate([edge * 1j**k for k in range(4)]) if n else np.zeros(1)
-    labels = detour.label + navigator.spacing * square
+    labels = detour.label + router.spacing * square
     if n:
-        guess = _extrapolate(_ring(navigator, before, detour, n - 1), labels, navigator.spacing)
+        guess = _extrapolate(_ring(router, before, detour, n - 1), labels, router.spacing)
     else:
         guess = np.array([detour.time])
-    _, found = navigator._approach(navigator._visit(labels, before)[0], detour, guess)
+    _, found = router._approach(router._visit(labels, before)[0], detour, guess)
     return np.array([labels, *found[:2]])
 
 

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..arrays import Array
-from ..endpoints import Endpoints
-from ..region import Box, Region
-from ..route import Contour, Route
-from ..study import Process, Study
-from ..system import Trace
-from . import survey, tracing
-from .detours import Navigator
+from ..definitions.emitter import Emitter
+from ..definitions.endpoints import Endpoints
+from ..definitions.process import Process
+from ..definitions.region import Box, Region
+from ..definitions.route import Contour, Route
+from ..definitions.sampling import SamplingRules
+from ..definitions.system import Trace
+from ..runtime import checks
+from ..runtime.arrays import Array
+from . import tracing
+from .detours import Router
 from .formula import parse
+from .initial import check_potential, exponential, moments, reach
 from .motion import Motion, endpoints
 from .tape import Op
 from .taylor import MAX_LOGS
@@ -53,16 +57,16 @@ class Model:
         tape = parse("potential", checks.instance("potential", self.potential, str))
         logs = int((tape.rows["op"] == Op.LOG).sum())
         checks.at_most("logarithms and fractional powers in the potential", logs, MAX_LOGS)
-        packet = survey.packet(checks.instance("initial", self.initial, str))
+        packet = moments(checks.instance("initial", self.initial, str))
         duration = checks.positive("duration", self.duration, MAX_DURATION)
         bounds, x_range = self.bounds, self.x_range
         checks.store(
             self,
             duration=duration,
             bounds=checks.box("bounds", packet.bounds if bounds is None else bounds),
-            x_range=_range(survey.reach(packet, tape, duration) if x_range is None else x_range),
+            x_range=_range(reach(packet, tape, duration) if x_range is None else x_range),
         )
-        survey.check_potential(self.potential, tape, self.x_range)
+        check_potential(self.potential, tape, self.x_range)
 
     @property
     def laser(self) -> None:
@@ -80,38 +84,71 @@ class Model:
     def initial_at(self, x: ArrayLike) -> Array:
         """Return the normalised Ψ₀ at real `x`."""
         log = parse("initial", self.initial, logarithm=True)(checks.grid("x", x))[0]
-        return survey.exponential(log + survey.packet(self.initial).log_norm)
+        return exponential(log + moments(self.initial).log_norm)
 
-    def automatic(self) -> Study:
-        """Return the study of all labels within `bounds` in real time, with Gaussians like Ψ₀.
+    @property
+    def half_line(self) -> bool:
+        """A model lives on the whole line."""
+        return False
 
-        They have its spread of momentum, so they resolve its finest features.
+    def on_side(self, side: int) -> Model:
+        """Return the model, which has only the side 1."""
+        checks.choice("the side of a model", side, (1,))
+        return self
+
+    def sampling(self, box: Box | None) -> SamplingRules:
+        """Return the rules for one broad hill."""
+        return SamplingRules()
+
+    def core(self, kind: str) -> None:
+        """A model has no bound state to add."""
+
+    def emitter(self) -> Emitter:
+        """Refuse: only an atom emits."""
+        raise ValueError("a(t) needs an atom in a laser; a model has only its wavefunction")
+
+    def automatic_settings(self) -> dict[str, Any]:
+        """Return the fields of a study of all labels within `bounds`, in real time.
+
+        Its Gaussians have the spread of momentum of Ψ₀, so they resolve its finest features.
         """
-        gamma = np.clip(float(f"{survey.packet(self.initial).spread ** 2:.3g}"), 1e-3, 1e3)
+        gamma = np.clip(float(f"{moments(self.initial).spread ** 2:.3g}"), 1e-3, 1e3)
         everything = Process("real time", Route(), (Region.box(*self.bounds),))
-        return Study(self, gamma, (everything,), time=self.duration)
+        return {"system": self, "gamma": gamma, "processes": [everything], "time": self.duration}
+
+    def doubts(self) -> tuple[str, ...]:
+        """Return nothing: whether the method fails on a model depends on the time."""
+        return ()
 
     def travel(
-        self, labels: Array, route: Route, times: Array, gamma: float, tol: float
+        self,
+        labels: Array,
+        route: Route,
+        times: Array,
+        gamma: float,
+        tol: float,
+        prune: bool = True,
     ) -> Endpoints:
         """Follow `route` from flat `labels` to ascending real `times`: shape (labels, times)."""
-        return endpoints(self._navigator(route, tol).travel(labels, route, times, gamma), gamma)
+        return endpoints(self._router(route, tol).travel(labels, route, times, gamma), gamma)
 
-    def follow(self, labels: Array, contour: Contour, gamma: float, tol: float) -> Endpoints:
+    def follow(
+        self, labels: Array, contour: Contour, gamma: float, tol: float, signed: bool = True
+    ) -> Endpoints:
         """Follow `contour` from flat `labels` to its end: shape (labels,)."""
-        motion, vertices = self._navigator(contour, tol).motion, np.array(contour.vertices)
+        motion, vertices = self._router(contour, tol).motion, np.array(contour.vertices)
         states = motion.start(labels, 0.0 if vertices.imag.any() else 0.5 / gamma)
         return endpoints(motion.finish(states, vertices), gamma)
 
     def trace(self, label: complex, path: Route | Contour, t: float) -> Trace:
         """Record one trajectory along a route to the real time `t`, or along a contour."""
-        return tracing.trace(self._navigator(path, DRAWING_TOL), label, path, t, self.duration)
+        return tracing.trace(self._router(path, DRAWING_TOL), label, path, t, self.duration)
 
     def sheet(self, label: complex, path: Route | Contour, t: float, times: Array) -> Array:
         """Return p at complex `times` on the sheet where `path` ends; jumps are branch cuts."""
-        return tracing.sheet(self._navigator(path, DRAWING_TOL), label, path, t, times)
+        return tracing.sheet(self._router(path, DRAWING_TOL), label, path, t, times)
 
-    def _navigator(self, path: Route | Contour, tol: float) -> Navigator:
+    def _router(self, path: Route | Contour, tol: float) -> Router:
         if isinstance(path, Contour):
             if path.vertices[0] != 0:
                 raise ValueError(f"a contour must start at t = 0, got {path.vertices[0]}")
@@ -120,9 +157,9 @@ class Model:
                 "loops and recollisions count the atom's collisions; for a model, click a "
                 "singularity time, or take one from model.trace(label, Route(), t).singularities"
             )
-        packet = survey.packet(self.initial)
+        packet = moments(self.initial)
         motion = Motion(self.potential, self.initial, packet.log_norm, tol)
-        return Navigator(motion, packet.width / NODES_PER_WIDTH)
+        return Router(motion, packet.width / NODES_PER_WIDTH)
 
 
 def _range(ends: tuple[float, float]) -> tuple[float, float]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..endpoints import Endpoints, Status
+from ..definitions.endpoints import Endpoints, Status
+from ..runtime.arrays import Array
 from ..runtime.lanes import LANES
 from ..runtime.work import in_chunks
 from . import taylor
@@ -65,7 +65,7 @@ class Motion:
         """Return the states moved straight to `times`."""
         return self.walk(states, np.reshape(times, (-1, 1)))[:, 0]
 
-    def home(self, states: Array, aims: Array, *, precise: bool = False) -> Array:
+    def locate(self, states: Array, aims: Array, *, precise: bool = False) -> Array:
         """Find the singularity times near `aims`, from `states`.
 
         Return three rows: the times (NaN for none), their derivatives by the label, and radii
@@ -75,7 +75,7 @@ class Motion:
         times, radii = np.empty(len(states), complex), np.empty(len(states))
 
         def work(part: slice) -> None:
-            times[part], radii[part] = taylor.home(
+            times[part], radii[part] = taylor.locate(
                 tape.rows, tape.outputs, states[part], aims[part], precise, self.tol
             )
 

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..endpoints import Status
+from ..definitions.endpoints import Status
+from ..runtime.arrays import Array
 from ..runtime.compiled import compiled
 from ..runtime.lanes import LANES, Lanes, get, inverse, put, rows, zero
 from .tape import Op

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..endpoints import Status
+from ..definitions.endpoints import Status
+from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import LANES, inverse, norm
 from .series import ACTION, DP, DQ, P, Q, expand, radius, term, workspace
@@ -24,10 +24,10 @@ STATE = np.dtype(
 )
 
 MAX_STEPS = 20_000  # in one call: hundreds of times what the presets need
-MAX_HOMING_STEPS = 100
+MAX_LOCATING_STEPS = 100
 MAX_EXPONENT = 4.0  # of p near a singularity time: 2 at a quartic wall, and less at steeper ones
 CLEAR = 0.01  # a singularity stands clear once a step moves its estimate by this share of the way
-PINNED = 1e-3  # precise homing ends at this share of the distance at which it stood clear
+PINNED = 1e-3  # a precise search ends at this share of the distance at which it stood clear
 
 
 @compiled
@@ -105,7 +105,7 @@ def _to_singularity(y: Array, lane: int) -> complex:
 
 
 @entry
-def home(
+def locate(
     tape: Array, outputs: Array, states: Array, aims: Array, precise: bool, tol: float
 ) -> tuple[Array, Array]:
     """Walk each state toward its aim, and then onto the singularity time that it finds there.
@@ -117,7 +117,7 @@ def home(
     estimates, searching = times.copy(), np.ones(len(states), np.bool_)
     for first in range(0, len(states), LANES):
         batch = states[first : first + LANES]
-        for _ in range(MAX_HOMING_STEPS):
+        for _ in range(MAX_LOCATING_STEPS):
             if not searching[first : first + LANES].any():
                 break
             expand(tape, outputs, f, y, batch)

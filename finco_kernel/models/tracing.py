@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..endpoints import Status
-from ..route import Contour, Detour, Route
-from ..system import Singularity, Stage, Trace
-from .detours import BESIDE, Navigator, loop, through
+from ..definitions.endpoints import Status
+from ..definitions.route import Contour, Detour, Route
+from ..definitions.system import Singularity, Stage, Trace
+from ..runtime.arrays import Array
+from .detours import BESIDE, Router, loop, through
 
 POINTS = 600  # along a drawn path, besides those that each segment gets however short it is
 POINTS_PER_SEGMENT = 4
@@ -18,12 +18,12 @@ SAME_SHEET = 1e-5  # the relative difference in q and p that a full set of turns
 
 
 def trace(
-    navigator: Navigator, label: complex, path: Route | Contour, t: float, duration: float
+    router: Router, label: complex, path: Route | Contour, t: float, duration: float
 ) -> Trace:
     """Record `label` along `path`, with the singularity times that it passes up to `duration`."""
-    motion, labels = navigator.motion, np.array([label], complex)
+    motion, labels = router.motion, np.array([label], complex)
     route = path if isinstance(path, Route) else Route()
-    vertices, route, status = _polyline(replace(navigator, corners=CORNERS), labels, path, t)
+    vertices, route, status = _polyline(replace(router, corners=CORNERS), labels, path, t)
     points = _subdivide(vertices)
     states = motion.walk(motion.start(labels), points)[0]
     status = Status(states["status"][-1]) or status
@@ -31,8 +31,8 @@ def trace(
 
     if not route.turns:  # it is passed by, so it is offered again with those ahead
         route = through(route.detours[:-1])
-    last, _, circled = navigator.circle(labels, route)
-    ahead = navigator.search(last, label, duration)
+    last, _, circled = router.circle(labels, route)
+    ahead = router.search(last, label, duration)
     if isinstance(path, Contour):
         windings = [_winding(vertices, detour.time) for detour in ahead]
         wound = [(d, turns) for d, turns in zip(ahead, windings, strict=True) if turns]
@@ -56,18 +56,16 @@ def trace(
         p=states["p"],
         tau=np.full(len(states), np.nan, complex),
         stage=np.full(len(states), Stage.BOUND),
-        singularities=(*done, *_passed(navigator, labels, taken, circled[0], duration), *following),
-        sheet=_sheet_number(navigator, labels, route, turns) if route.detours else 0,
+        singularities=(*done, *_passed(router, labels, taken, circled[0], duration), *following),
+        sheet=_sheet_number(router, labels, route, turns) if route.detours else 0,
         status=status,
     )
 
 
-def sheet(
-    navigator: Navigator, label: complex, path: Route | Contour, t: float, times: Array
-) -> Array:
+def sheet(router: Router, label: complex, path: Route | Contour, t: float, times: Array) -> Array:
     """Return p at `times`, reached from the path's end sideways and then vertically."""
-    motion, labels = navigator.motion, np.array([label], complex)
-    end = motion.finish(motion.start(labels), _polyline(navigator, labels, path, t)[0])
+    motion, labels = router.motion, np.array([label], complex)
+    end = motion.finish(motion.start(labels), _polyline(router, labels, path, t)[0])
     times = np.asarray(times, complex)
     flat, p = times.ravel(), np.full(times.size, np.nan, complex)
     level = end["t"][0].imag
@@ -80,13 +78,13 @@ def sheet(
 
 
 def _passed(
-    navigator: Navigator, labels: Array, taken: tuple[Detour, ...], times: Array, duration: float
+    router: Router, labels: Array, taken: tuple[Detour, ...], times: Array, duration: float
 ) -> list[Singularity]:
     """Return those passed on the way to the last loop. To loop one is to give up that loop."""
     if not taken:
         return []
     before, last, margin = taken[:-1], times[-1], BESIDE * duration
-    found = navigator.search(navigator.circle(labels, through(before))[0], labels[0], duration)
+    found = router.search(router.circle(labels, through(before))[0], labels[0], duration)
     return [
         Singularity(detour.time, False, Stage.RECOLLIDING, through((*before, detour)))
         for detour in found
@@ -95,20 +93,20 @@ def _passed(
 
 
 def _polyline(
-    navigator: Navigator, labels: Array, path: Route | Contour, t: float
+    router: Router, labels: Array, path: Route | Contour, t: float
 ) -> tuple[Array, Route, Status]:
     """Return the vertices of `path`, the part of it that this label can follow, and why not all."""
     if isinstance(path, Contour):
         return np.array(path.vertices), Route(), Status.OK
     route, status = path, Status.OK
     while True:
-        states, vertices, circled = navigator.circle(labels, route)
+        states, vertices, circled = router.circle(labels, route)
         if states["status"][0] == Status.OK or not route.detours:
             break
         route, status = through(route.detours[:-1]), Status(states["status"][0])
     if route.detours and t < circled[0, -1].real:
         if not route.turns:
-            return _polyline(navigator, labels, through(route.detours[:-1]), t)
+            return _polyline(router, labels, through(route.detours[:-1]), t)
         status = status or Status.NOT_YET
     return np.r_[vertices[0], t], route, status
 
@@ -126,12 +124,12 @@ def _winding(vertices: Array, time: complex) -> int:
     return round(np.angle(closed[1:] * closed[:-1].conj()).sum() / (2 * np.pi))
 
 
-def _sheet_number(navigator: Navigator, labels: Array, route: Route, turns: int) -> int:
+def _sheet_number(router: Router, labels: Array, route: Route, turns: int) -> int:
     """Return `turns` modulo the number of sheets that meet at the last singularity time."""
-    motion = navigator.motion
-    state, _, circled = navigator.circle(labels, route)
-    time, _, radius = motion.home(state, circled[:, -1])
-    once, again = loop(state["t"], time, radius.real, 1, navigator.corners), state
+    motion = router.motion
+    state, _, circled = router.circle(labels, route)
+    time, _, radius = motion.locate(state, circled[:, -1])
+    once, again = loop(state["t"], time, radius.real, 1, router.corners), state
     for sheets in range(1, MAX_SHEETS + 1):
         again = motion.walk(again, once)[:, -1]
         pairs = [(again[name], state[name]) for name in ("q", "p")]

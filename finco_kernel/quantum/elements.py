@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..arrays import Array
+from ..runtime.arrays import Array
 
 DEGREE = 10
 

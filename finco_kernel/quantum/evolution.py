@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import checks
-from ..arrays import Array
-from ..laser import Laser
+from ..definitions.laser import Laser
+from ..runtime import checks
+from ..runtime.arrays import Array
 from ..runtime.work import checkpoint
 from .elements import Elements
 from .stepper import Stepper

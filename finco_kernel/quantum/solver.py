@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -10,17 +11,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks, disk
-from ..arrays import Array, read_only
-from ..coulomb.atom import Atom
-from ..laser import Laser
+from ..atoms.atom import Atom
+from ..definitions.laser import Laser
+from ..definitions.system import System
+from ..emission.solution import Solution
 from ..models.model import Model
+from ..runtime import checks, disk
+from ..runtime.arrays import Array, doubled_to_hold, read_only
 from ..runtime.memory import remembered
-from ..solution import Solution
-from ..system import System
-from .atom import ACCURACIES, atom_problem
+from .atom_grid import ACCURACIES, atom_problem
 from .evolution import Problem
-from .model import model_problem, settled_levels
+from .model_grid import model_problem, settled_levels
 
 LEAST_REACH = 256.0  # bohr. A wavefunction that is asked for farther out gets a box twice as long
 SPLINE_ORDER = 7
@@ -39,41 +40,27 @@ def solve_quantum(
     >>> print(f"{abs(quantum.psi(1.0, 0.0)):.5f} {quantum.potential_gradient(0.0):.5f}")
     0.73576 2.00000
     """
-    if not isinstance(system, Laser | Atom | Model):
+    system = Atom(system) if isinstance(system, Laser) else system
+    if type(system) not in SOLUTIONS:
         raise ValueError(f"system must be a Laser, an Atom or a Model, got {system!r}")
-    return QuantumSolution(
-        Atom(system) if isinstance(system, Laser) else system,
-        checks.choice("accuracy", accuracy, ACCURACIES),
-        checks.flag("cache", cache),
-    )
+    accuracy = checks.choice("accuracy", accuracy, ACCURACIES)
+    return SOLUTIONS[type(system)](system, accuracy, checks.flag("cache", cache))
 
 
 class QuantumSolution(Solution):
-    """The wavefunction of `system` on a grid. The atom's is zero at x ≤ 0."""
+    """The wavefunction of `system` on a grid. Each kind of system has a subclass."""
 
-    def __init__(self, system: Atom | Model, accuracy: str, cached: bool) -> None:
+    def __init__(self, system: System, accuracy: str, cached: bool) -> None:
         self.system, self.accuracy = system, accuracy
         self._get = _stored if cached else cache(lambda function, *args: function(*args))
 
     def __repr__(self) -> str:
         return f"QuantumSolution({self.system!r}, accuracy={self.accuracy!r})"
 
-    @property
-    def laser(self) -> Laser | None:
-        return self.system.laser
-
     def psi(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
         x = checks.grid("x", x)
         t = float(checks.times("t", checks.number("t", t), self.system.duration))
-        recipe: tuple[Any, ...]
-        if isinstance(self.system, Model):
-            checks.choice("the side of a model", side, (1,))
-            window = _window(self.system, x)
-            levels = tuple(self._get(settled_levels, self.system, window).tolist())
-            recipe = model_problem, self.system, window, levels
-        else:
-            reach = LEAST_REACH * _doubling(x.max(initial=0) / LEAST_REACH)
-            recipe = atom_problem, self._field(side), self.accuracy, reach
+        recipe = self._recipe(x, side)
         return _problem(*recipe).psi(self._get(_snapshots, *recipe), x, t)
 
     def potential_gradient(self, times: ArrayLike, *, side: int = 1) -> Array:
@@ -83,12 +70,25 @@ class QuantumSolution(Solution):
         gradient, wall = self._forces(times, side)
         return wall - gradient
 
+    @abstractmethod
+    def _recipe(self, x: Array, side: int) -> tuple[Any, ...]:
+        """Return a function that makes a `Problem` whose grid holds `x`, and its arguments."""
+
+    @abstractmethod
     def _forces(self, times: ArrayLike, side: int) -> tuple[Array, Array]:
         """Return ⟨∂V/∂x⟩, and the wall's push |Ψ′(0)|²/2."""
+
+
+class AtomSolution(QuantumSolution):
+    """The atom's wavefunction, which is zero at x ≤ 0."""
+
+    def _recipe(self, x: Array, side: int) -> tuple[Any, ...]:
+        reach = doubled_to_hold((-LEAST_REACH, LEAST_REACH), np.maximum(x, 0))[1]
+        return atom_problem, self._field(side), self.accuracy, reach
+
+    def _forces(self, times: ArrayLike, side: int) -> tuple[Array, Array]:
         from scipy.interpolate import BSpline
 
-        if isinstance(self.system, Model):
-            raise ValueError("a(t) belongs to the atom; a model has only its wavefunction")
         times, field = checks.times("times", times, self.system.duration), self._field(side)
         table = self._get(_spline_table, field, self.accuracy)
         values = BSpline(table[:, 0], table[:, 1:], SPLINE_ORDER)(times)
@@ -96,8 +96,27 @@ class QuantumSolution(Solution):
 
     def _field(self, side: int) -> Laser:
         """Return the field on this half-line: one of no strength, if the atom has none."""
-        laser = self.laser or Laser(0.0, 2 * math.pi / self.system.duration, 1)
-        return laser if checks.choice("side", side, (1, -1)) == 1 else laser.mirrored()
+        return self.system.on_side(side).laser or Laser(0.0, 2 * math.pi / self.system.duration, 1)
+
+
+class ModelSolution(QuantumSolution):
+    """A model's wavefunction."""
+
+    def _recipe(self, x: Array, side: int) -> tuple[Any, ...]:
+        model = self.system.on_side(side)
+        window = doubled_to_hold(model.x_range, x)
+        return (
+            model_problem,
+            model,
+            window,
+            tuple(self._get(settled_levels, model, window).tolist()),
+        )
+
+    def _forces(self, times: ArrayLike, side: int) -> tuple[Array, Array]:
+        raise ValueError("a(t) belongs to the atom; a model has only its wavefunction")
+
+
+SOLUTIONS: dict[type, Callable[..., QuantumSolution]] = {Atom: AtomSolution, Model: ModelSolution}
 
 
 @remembered
@@ -127,16 +146,3 @@ def _spline_table(laser: Laser, accuracy: str) -> Array:
     times = np.linspace(0, laser.duration, len(measured))
     spline = make_interp_spline(times, measured, SPLINE_ORDER)
     return np.column_stack([spline.t, np.pad(spline.c, ((0, SPLINE_ORDER + 1), (0, 0)))])
-
-
-def _window(model: Model, x: Array) -> tuple[float, float]:
-    """Return the model's x_range, doubled about its middle until it holds `x`."""
-    low, high = model.x_range
-    middle, half = (low + high) / 2, (high - low) / 2
-    half *= _doubling(abs(x - middle).max(initial=0) / half)
-    return middle - half, middle + half
-
-
-def _doubling(ratio: float) -> float:
-    """Return the first of 1, 2, 4, … that is at least `ratio`, forgiving rounding."""
-    return 2.0 ** math.ceil(math.log2(np.clip(ratio, 1, 1e12)) - 1e-9)

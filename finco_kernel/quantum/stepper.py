@@ -15,7 +15,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ..arrays import Array
+from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import LANES, rows, zero
 from .elements import DEGREE, Elements

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from contourpy import contour_generator
 
-from ..arrays import Array, read_only
-from ..endpoints import Endpoints
-from ..region import Box
+from ..definitions.endpoints import Endpoints
+from ..definitions.region import Box
+from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
-from .source import Source
+from .sampler import Sampler
 from .stokes import Caustic
-from .survey import Survey
+from .treatment import Treatment
 
 FAINT = 8.0  # in ln |K| below the ceiling: a fainter caustic is treated, but not drawn
 LINE_LENGTH = 2.5  # of the drawn Stokes lines, in units of a caustic's scale: out to |F| = 16
@@ -46,32 +46,32 @@ def pixels(box: Box, shape: tuple[int, int]) -> Array:
 
 
 @remembered
-def raster(source: Source, t: float, box: Box, shape: tuple[int, int]) -> Endpoints:
+def raster(sampler: Sampler, t: float, box: Box, shape: tuple[int, int]) -> Endpoints:
     """Return the trajectories at the centres of the pixels."""
-    return source.travel(pixels(box, shape).ravel(), np.array([t])).reshape(shape)
+    return sampler.travel(pixels(box, shape).ravel(), np.array([t])).reshape(shape)
 
 
 @np.errstate(all="ignore")
-def crests(source: Source, ends: Endpoints, box: Box) -> Array:
+def peak_heights(sampler: Sampler, ends: Endpoints, box: Box) -> Array:
     """Return the highest ln |K| within each pixel, were it on the flank of a thin ridge."""
     span, (rows, columns) = box[1] - box[0], ends.q.shape
     slope = abs(ends.q - ends.centre)
     step = abs(ends.dxi) * max(span.real / columns, span.imag / rows) / 2
     step = np.minimum(step, 2 * ends.gamma * slope)
     return ends.height + np.where(
-        source.diverging(ends), 0, slope * step - step**2 / (4 * ends.gamma)
+        sampler.diverging(ends), 0, slope * step - step**2 / (4 * ends.gamma)
     )
 
 
 @np.errstate(all="ignore")
 def chart(
-    source: Source, t: float, box: Box, shape: tuple[int, int], found: Survey, stokes: bool
+    sampler: Sampler, t: float, box: Box, shape: tuple[int, int], found: Treatment, stokes: bool
 ) -> Chart:
     """Return the maps over `box`, with the caustics that were `found` in the process's regions."""
-    labels, ends = pixels(box, shape), raster(source, t, box, shape)
+    labels, ends = pixels(box, shape), raster(sampler, t, box, shape)
     kept, cells = np.ones(shape), found.mesh.locate(labels)
     lines: tuple[list[Array], list[Array]] = [], []
-    caustics = tuple(c for c in found.caustics if c.height > source.ceiling - FAINT)
+    caustics = tuple(c for c in found.caustics if c.height > sampler.ceiling - FAINT)
     for caustic in caustics:
         z, offset = caustic.unfold(labels, ends.xi), labels - caustic.label
         near = (abs(z) < LINE_LENGTH * caustic.scale) & (abs(np.log(z / offset)) < 1)
@@ -82,9 +82,9 @@ def chart(
             drawn += [np.asarray(line) @ [1, 1j] for line in tracer.lines(0.0)]
     meshed = cells >= 0
     kept[meshed] = found.kept(cells[meshed], labels[meshed], ends.xi[meshed])
-    kept[meshed & source.diverging(ends) & found.treated] = 0
+    kept[meshed & sampler.diverging(ends) & found.treated] = 0
     maps = {
-        "weight": crests(source, ends, box) / np.log(10),
+        "weight": peak_heights(sampler, ends, box) / np.log(10),
         "re_sigma": ends.sigma.real,
         "phase": np.angle(ends.prefactor * np.exp(1j * ends.sigma.imag)),
         "jacobian": abs(ends.dxi),

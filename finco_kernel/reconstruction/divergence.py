@@ -5,12 +5,12 @@ They lie beyond the Stokes lines of caustics that are too faint or too far away 
 
 import numpy as np
 
-from ..arrays import Array
-from ..endpoints import Endpoints
+from ..definitions.endpoints import Endpoints
+from ..runtime.arrays import Array
 from .mesh import Mesh
 from .patches import Patches
 
-FAIR_SHARE = 0.05  # of the largest hill's norm
+LEAST_NORM = 0.05  # of the largest hill's norm
 
 
 def below_divergence(mesh: Mesh, vertices: Endpoints, heights: Array) -> Array:
@@ -26,8 +26,8 @@ def below_divergence(mesh: Mesh, vertices: Endpoints, heights: Array) -> Array:
     return heights[summit] > 0
 
 
-def on_islands(patches: Patches, vertices: Endpoints, kept: Array) -> Array:
-    """Return the vertices cut off from every hill that holds a fair share of real trajectories."""
+def disconnected(patches: Patches, vertices: Endpoints, kept: Array) -> Array:
+    """Return the vertices cut off from every hill whose real trajectories hold LEAST_NORM."""
     mesh = patches.mesh
     sound = patches.smooth & (kept[mesh.corners].min(axis=1) > 0.01)
     pieces = mesh.pieces(mesh.edges(sound))
@@ -37,9 +37,9 @@ def on_islands(patches: Patches, vertices: Endpoints, kept: Array) -> Array:
     )
     norms = density[mesh.corners].min(axis=1) * mesh.sizes**2 * sound
     shares = np.bincount(pieces[mesh.corners[:, 0]], norms, len(kept))
-    mainland = shares[pieces] >= FAIR_SHARE * shares.max(initial=0)
+    main = shares[pieces] >= LEAST_NORM * shares.max(initial=0)
     cut_off = np.ones(len(kept), bool)
-    cut_off[mesh.corners[mainland[mesh.corners].any(axis=1)]] = False
+    cut_off[mesh.corners[main[mesh.corners].any(axis=1)]] = False
     return cut_off
 
 

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
+from ..runtime.arrays import Array
 from ..runtime.compiled import entry
 from ..runtime.lanes import LANES, put, rows
 from ..runtime.work import in_chunks

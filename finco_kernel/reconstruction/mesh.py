@@ -12,8 +12,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array
-from ..region import Box, Region, bounding_box, covered
+from ..definitions.region import Box, Region, bounding_box, covered
+from ..runtime.arrays import Array
 from ..runtime.work import checkpoint
 
 CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / 2
@@ -66,15 +66,15 @@ def gauss_nodes(order: int) -> tuple[Array, Array]:
 
 
 def build_mesh(
-    ask: Callable[[Mesh], tuple[Array, Array]],
+    classify: Callable[[Mesh], tuple[Array, Array]],
     regions: tuple[Region, ...],
     bounds: Box,
     resolution: float,
 ) -> Mesh:
     """Return the cells that cover what matters in `regions`.
 
-    `ask` is given each generation of cells. It returns which of them matter, and which of those
-    are too coarse.
+    `classify` is given each generation of cells. It returns which of them matter, and which of
+    those are too coarse.
     """
     span = bounds[1] - bounds[0]
     unit = np.sqrt(span.real * span.imag / FIRST_CELLS / resolution)
@@ -84,7 +84,7 @@ def build_mesh(
     while len(cells):
         checkpoint()
         cells = cells[covered(regions, cells * unit, margin=size * unit * np.sqrt(0.5))]
-        wanted, coarse = ask(_join(cells, np.full(len(cells), size), unit, True))
+        wanted, coarse = classify(_join(cells, np.full(len(cells), size), unit, True))
         split = wanted & coarse & (size > finest)
         if sum(map(len, centres)) + 4 * split.sum() > MOST_CELLS * max(resolution, 1):
             split[:], resolved = False, False

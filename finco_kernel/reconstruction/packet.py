@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, read_only
-from ..endpoints import Endpoints
-from ..region import Region, covered
+from ..definitions.endpoints import Endpoints
+from ..definitions.process import Overrule
+from ..definitions.region import Region, covered
+from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
-from ..study import Overrule
 from .mesh import CORNERS, gauss_nodes
+from .sampler import DIVERGING, Sampler
 from .signs import continuous_signs
-from .source import DIVERGING, Source
 from .stokes import Caustic
-from .survey import Survey, survey
+from .treatment import Treatment, treat
 
 UNRESOLVED = 3.0  # a node whose cell is this much too wide lies by a pole, and would be a spike
 HIGHEST = 100.0  # ln |K| is cut here, so that a diverging sum stays finite
@@ -45,7 +45,7 @@ class Packet:
 
 @remembered
 def packet(
-    source: Source,
+    sampler: Sampler,
     t: float,
     regions: tuple[Region, ...],
     overrules: tuple[Overrule, ...],
@@ -53,64 +53,64 @@ def packet(
     stokes: bool,
 ) -> Packet:
     """Return the Gaussians of the `regions` that reach the positions in `window` at time `t`."""
-    found = survey(source, t, regions, overrules, window)
+    found = treat(sampler, t, regions, overrules, window)
     mesh = found.mesh
     labels = mesh.centres[:, None] + mesh.sizes[:, None] * NODES
     wanted = found.seen & ~(found.lost & stokes)
-    ends = _fill(source, t, found, labels, wanted)
+    ends = _fill(sampler, t, found, labels, wanted)
     kept, corner_kept = np.ones(labels.shape), np.ones(len(mesh.vertices))
     if stokes:
         cells = np.arange(len(labels))[:, None]
         kept, corner_kept = found.kept(cells, labels, ends.xi), found.vertex_kept.copy()
-    kept *= wanted[:, None] * covered(regions, labels) * source.taper(ends, t)
-    corner_kept *= covered(regions, mesh.vertices) * source.taper(found.vertices, t)
-    ends = _signed(source, found, ends, corner_kept)
+    kept *= wanted[:, None] * covered(regions, labels) * sampler.rules.weight(ends, t)
+    corner_kept *= covered(regions, mesh.vertices) * sampler.rules.weight(found.vertices, t)
+    ends = _signed(sampler, found, ends, corner_kept)
     if stokes and found.treated:
-        kept[_strays(source, found, ends, kept)] = 0
+        kept[_unsound(sampler, found, ends, kept)] = 0
 
     weights = kept * np.exp(np.minimum(ends.height, HIGHEST))
-    counts = weights > np.exp(source.floor - 2)
+    counts = weights > np.exp(sampler.floor - 2)
     ends, share = ends[counts], (kept * mesh.sizes[:, None] ** 2 * NODE_WEIGHTS)[counts]
     ends = replace(ends, action=ends.action + 1j * np.maximum(ends.height - HIGHEST, 0))
-    coefficients = share * abs(ends.dxi) ** 2 * ends.kernel / (4 * np.pi * source.gamma)
+    coefficients = share * abs(ends.dxi) ** 2 * ends.kernel / (4 * np.pi * sampler.gamma)
     labels, xi, weights = map(read_only, (labels[counts], ends.xi, weights[counts]))
     return Packet(labels, read_only(coefficients), xi, weights, found.caustics, mesh.resolved)
 
 
-def _strays(source: Source, found: Survey, ends: Endpoints, kept: Array) -> Array:
+def _unsound(sampler: Sampler, found: Treatment, ends: Endpoints, kept: Array) -> Array:
     """Return the nodes that diverge, or lie by a pole, unseen from the corners of their cell."""
-    diverging = source.diverging(ends) & (kept > 0)
-    towering = (diverging & (ends.height > source.ceiling)).any(axis=1, keepdims=True)
-    unresolved = abs(ends.dxi) * found.mesh.sizes[:, None] > UNRESOLVED * source.cell_width
-    return diverging | unresolved | (towering & ~found.patches.smooth[:, None])
+    diverging = sampler.diverging(ends) & (kept > 0)
+    too_high = (diverging & (ends.height > sampler.ceiling)).any(axis=1, keepdims=True)
+    unresolved = abs(ends.dxi) * found.mesh.sizes[:, None] > UNRESOLVED * sampler.cell_width
+    return diverging | unresolved | (too_high & ~found.patches.smooth[:, None])
 
 
-def _fill(source: Source, t: float, found: Survey, labels: Array, wanted: Array) -> Endpoints:
+def _fill(sampler: Sampler, t: float, found: Treatment, labels: Array, wanted: Array) -> Endpoints:
     """Return the trajectories at the nodes: interpolated where that is safe, else propagated."""
     at_corners = found.vertices[found.mesh.corners]
     q, p, action, dq, dp = found.patches.at(NODES)
     with np.errstate(all="ignore"):
         amplitude_squared = (at_corners.prefactor**2 * at_corners.dxi) @ BILINEAR
-        prefactor = np.sqrt(amplitude_squared / (2 * source.gamma * dq - 1j * dp))
+        prefactor = np.sqrt(amplitude_squared / (2 * sampler.gamma * dq - 1j * dp))
     status = np.zeros(q.shape, np.int8)
     ends = Endpoints(
-        source.gamma, q, p, action, dq, dp, prefactor, at_corners.birth @ BILINEAR, status
+        sampler.gamma, q, p, action, dq, dp, prefactor, at_corners.birth @ BILINEAR, status
     )
     rough = wanted & ~found.patches.smooth
-    direct = source.recall(labels[rough].ravel(), t).reshape((-1, len(NODES)))
+    direct = sampler.recall(labels[rough].ravel(), t).reshape((-1, len(NODES)))
     for name in ("q", "p", "action", "dq", "dp", "prefactor", "birth", "status"):
         getattr(ends, name)[rough] = getattr(direct, name)
     return ends
 
 
-def _signed(source: Source, found: Survey, ends: Endpoints, kept: Array) -> Endpoints:
+def _signed(sampler: Sampler, found: Treatment, ends: Endpoints, kept: Array) -> Endpoints:
     """Return `ends` with the sign of each prefactor continuous with its neighbours'."""
     vertices, corners = found.vertices, found.mesh.corners
     weight = np.nan_to_num(kept * np.exp(np.minimum(vertices.height, DIVERGING)))
     smooth = found.patches.smooth
     cell_area = (found.mesh.sizes[smooth, None] * abs(vertices.dxi[corners[smooth]])) ** 2
     area = np.bincount(corners[smooth].ravel(), cell_area.ravel(), len(weight))
-    area[source.tapered(vertices)] = 0  # by a collision, a path's own sign is least sure
+    area[sampler.rules.crowded(vertices)] = 0  # by a collision, a path's own sign is least sure
     signs = continuous_signs(vertices.prefactor, weight, area, found.mesh.edges(smooth))
     guide = (signs * vertices.prefactor)[corners[:, NEAREST_CORNER]]
     flip = ((ends.prefactor * guide.conj()).real < 0) & smooth[:, None]

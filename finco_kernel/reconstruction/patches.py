@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval, polyvander
 
-from ..arrays import Array
-from ..endpoints import Endpoints
+from ..definitions.endpoints import Endpoints
+from ..runtime.arrays import Array
 from .mesh import CORNERS, Mesh
 
 DEGREE = 7

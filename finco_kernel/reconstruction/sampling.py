@@ -2,53 +2,53 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..coulomb.atom import Atom
-from ..endpoints import Endpoints
-from ..region import Region
+from ..definitions.endpoints import Endpoints
+from ..definitions.region import Region
+from ..runtime.arrays import Array
 from .mesh import Mesh, build_mesh
 from .patches import Patches
-from .source import Source
+from .sampler import Sampler
 
 STEEPEST = 5.0  # |q − q̄| √γ, beyond which a true |K| is below e^(−25)
 UNSEEN = 6.0  # how much wider a cell may be far outside the positions asked for
-ROUGH_SHRINK = 4.0  # a cell that no polynomial fits is split until it is this much narrower,
-ROUGH_DEPTH = 3.0  # if its ln |K| is this near the ceiling
+ROUGH_DEPTH = 3.0  # a cell that no polynomial fits is split further if this near the ceiling
 
 
 def sample(
-    source: Source, t: float, regions: tuple[Region, ...], window: tuple[float, float]
+    sampler: Sampler, t: float, regions: tuple[Region, ...], window: tuple[float, float]
 ) -> Mesh:
     """Return a mesh over `regions` that resolves the Gaussians which reach `window` at time `t`."""
-    # Without a field, an atom's outer caustics lie right by the poles of its collisions.
-    shrink = ROUGH_SHRINK ** (2 if isinstance(source.system, Atom) and not source.driven else 1)
 
     @np.errstate(all="ignore")
-    def ask(cells: Mesh) -> tuple[Array, Array]:
+    def classify(cells: Mesh) -> tuple[Array, Array]:
         def least(values: Array) -> Array:
             return np.fmin.reduce(values[cells.corners], axis=1, initial=np.inf)
 
-        ends = source.recall(cells.vertices, t)
+        ends = sampler.recall(cells.vertices, t)
         # Out of sight, cells need only be fine enough to show the caustics.
-        unseen = np.clip(beyond(source, ends, window) * np.sqrt(source.gamma) / 2, 1, UNSEEN)
-        behind, width = source.limits(ends, source.cell_width * unseen)
-        reach = _reach(ends, source.floor, behind)
+        unseen = np.clip(beyond(sampler, ends, window) * np.sqrt(sampler.gamma) / 2, 1, UNSEEN)
+        behind, width = sampler.rules.limits(ends, sampler.cell_width * unseen)
+        reach = _reach(ends, sampler.floor, behind)
         size = least(
-            np.where(source.diverging(ends), np.inf, np.maximum(width / abs(ends.dxi), reach))
+            np.where(sampler.diverging(ends), np.inf, np.maximum(width / abs(ends.dxi), reach))
         )
         top = ends.height[cells.corners].max(axis=1)
         heavy = (
-            (top > source.ceiling - ROUGH_DEPTH) & (top < source.impossible) & (least(unseen) == 1)
+            (top > sampler.ceiling - ROUGH_DEPTH)
+            & (top < sampler.impossible)
+            & (least(unseen) == 1)
         )
-        size[heavy & ~Patches.fit(cells, ends, source.resolution).smooth] /= shrink
+        size[heavy & ~Patches.fit(cells, ends, sampler.resolution).smooth] /= (
+            sampler.rules.rough_shrink
+        )
         return least(reach) < cells.sizes, size < cells.sizes
 
-    return build_mesh(ask, regions, source.system.bounds, source.resolution)
+    return build_mesh(classify, regions, sampler.system.bounds, sampler.resolution)
 
 
-def beyond(source: Source, ends: Endpoints, window: tuple[float, float]) -> Array:
+def beyond(sampler: Sampler, ends: Endpoints, window: tuple[float, float]) -> Array:
     """Return how far each Gaussian's tail falls short of the positions in `window`."""
-    tail = np.sqrt((source.ceiling - source.floor) / source.gamma)
+    tail = np.sqrt((sampler.ceiling - sampler.floor) / sampler.gamma)
     return np.maximum(window[0] - ends.centre, ends.centre - window[1]) - tail
 
 

@@ -7,7 +7,7 @@ one branch cut which each caustic really needs falls where nothing contributes.
 
 import numpy as np
 
-from ..arrays import Array
+from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
 
 

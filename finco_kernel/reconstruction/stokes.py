@@ -14,9 +14,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import erfc
 
-from ..arrays import Array
-from ..endpoints import Endpoints
-from ..study import Overrule
+from ..definitions.endpoints import Endpoints
+from ..definitions.process import Overrule
+from ..runtime.arrays import Array
 
 # The diverging direction is the one with the largest |K| on this fan. Nearer than |F| = 2 the
 # three look alike, and much beyond 12 the cubic no longer holds.

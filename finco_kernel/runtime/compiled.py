@@ -7,12 +7,10 @@ function's source file and of every file that it imports.
 
 import hashlib
 import inspect
-import os
 import pickle
 import platform
 import re
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,9 +19,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+
+from .disk import cache_folder, read_checked, write_checked
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -34,11 +33,6 @@ _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (.*?)\s*$", re.MULTIL
 _jit: Any = partial(
     numba.njit, nogil=True, error_model="numpy", fastmath={"contract"}, no_cfunc_wrapper=True
 )
-
-
-def cache_folder() -> Path:
-    """Return the folder for all that can be recomputed. FINCO_CACHE_DIR overrides it."""
-    return Path(os.environ.get("FINCO_CACHE_DIR") or platformdirs.user_cache_dir("finco"))
 
 
 def compiled(function: F) -> F:
@@ -90,12 +84,8 @@ class _DiskCache(NullCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
-        with suppress(OSError):
-            stored = self._path(tuple(sig), target_context.codegen()).read_bytes()
-            checksum, payload = stored[:32], stored[32:]
-            if hashlib.sha256(payload).digest() == checksum:
-                return CompileResult._rebuild(target_context, *pickle.loads(payload))
-        return None
+        payload = read_checked(self._path(tuple(sig), target_context.codegen()))
+        return payload and CompileResult._rebuild(target_context, *pickle.loads(payload))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:
@@ -103,10 +93,7 @@ class _DiskCache(NullCache):
         payload = numba.core.serialize.dumps(cres._reduce())
         path = self._path(tuple(sig), cres.codegen)
         with suppress(OSError):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-                file.write(hashlib.sha256(payload).digest() + payload)
-            os.replace(file.name, path)
+            write_checked(path, payload)
             for old in path.parent.glob(f"{self._name}-*"):
                 if old.stat().st_mtime < time.time() - KEEP_SECONDS:
                     old.unlink()

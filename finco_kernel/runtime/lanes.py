@@ -15,7 +15,7 @@ from numba import types
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from ..arrays import Array
+from .arrays import Array
 from .compiled import compiled
 
 LANES = 8

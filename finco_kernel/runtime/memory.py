@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from cachetools import LRUCache
 
-from ..arrays import Array
+from .arrays import Array
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -2,48 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from markupsafe import Markup
 
 import finco_kernel as fk
-from finco_kernel import checks
+from finco_kernel.explorer_api import checks
 
 from .bridge import Bridge
 from .controller import Controller
-from .markup import tag
-from .panels.base import Panel, PlotPanel
+from .layout import OPTIONS, chosen_panels, empty_page
+from .panels.base import PlotPanel
 from .panels.files import Files
-from .panels.guide import Guide
-from .panels.laser import LaserMenu
-from .panels.manifold import ManifoldPanel
-from .panels.method import MethodMenu
-from .panels.orbit import OrbitPanel
-from .panels.presets import Presets
-from .panels.processes import ProcessesPanel
-from .panels.recovery import Recovery
-from .panels.spectrum import SpectrumPanel
-from .panels.time import TimePanel
-from .panels.timeline import Timeline
-from .panels.wavefunction import WavefunctionPanel
 from .plot import Stroke
-
-if TYPE_CHECKING:
-    from finco_kernel.result import Result
-
-# Jobs of equal priority run in this order.
-PANELS: dict[str, tuple[type[Panel], ...]] = {
-    "time": (TimePanel,),
-    "orbit": (OrbitPanel,),
-    "wavefunction": (WavefunctionPanel,),
-    "spectrum": (SpectrumPanel,),
-    "manifold": (ManifoldPanel,),
-    "processes": (ProcessesPanel,),
-    "timeline": (Timeline,),
-    "toolbar": (Presets, LaserMenu, MethodMenu, Files, Recovery),
-}
 
 
 class Explorer(Bridge):
@@ -58,17 +30,16 @@ class Explorer(Bridge):
         self,
         study: fk.Study | str = "paper-hhg",
         *,
-        panels: Sequence[str] = tuple(PANELS),
+        panels: Sequence[str] = OPTIONS,
         probe: complex | None = None,
     ) -> None:
         if isinstance(panels, str) or not panels:
             raise ValueError(f"panels must be a list of names, got {panels!r}")
-        chosen = [checks.choice("each of panels", name, PANELS) for name in panels]
+        chosen = [checks.choice("each of panels", name, OPTIONS) for name in panels]
         first = None if probe is None else checks.points("probe", [probe], 1)[0]
-        kinds = [kind for name in PANELS if name in chosen for kind in PANELS[name]]
 
         self._controller = controller = Controller(_study(study), self._publish, self._progress)
-        controller.panels = [kind(controller) for kind in (*kinds, Guide)]
+        controller.panels = [kind(controller) for kind in chosen_panels(chosen)]
         self._panels = {panel.name: panel for panel in controller.panels}
         self._last: dict[str, Any] = {}  # the view that was last heard, and its message's number
         super().__init__(p.plot.figure for p in controller.panels if isinstance(p, PlotPanel))
@@ -90,7 +61,7 @@ class Explorer(Bridge):
             self._controller.open(study, kept=False)
 
     @property
-    def result(self) -> Result:
+    def result(self) -> fk.Result:
         """The study's result, which shares all that the explorer has computed."""
         return self.study.run()
 
@@ -124,7 +95,7 @@ class Explorer(Bridge):
                     handler(*map(_argument, message["args"]), *map(bytes, buffers))
                 return
             if message["kind"] == "hello":
-                self._send_page(view, _layout(self._panels), message["needs_bokeh"])
+                self._send_page(view, empty_page(self._panels), message["needs_bokeh"])
             else:
                 self._views.discard(view)
             self._set_visible(bool(self._views))
@@ -159,23 +130,3 @@ def _argument(value: Any) -> Any:
     if isinstance(value, dict):
         return Stroke(np.array(value["points"], float) @ [1, 1j], complex(*value["pixel"]))
     return value
-
-
-def _layout(names: Collection[str]) -> str:
-    """Return the page's empty frame. A few panels share one row."""
-
-    def sections(element: str, *wanted: str) -> list[Markup]:
-        return [tag(element, data_panel=name) for name in wanted if name in names]
-
-    toolbar = sections("div", "presets", "laser", "method", "files")
-    stacked = sections("section", "processes", "orbit")
-    upper = sections("section", "manifold", "time") + [tag("aside", *stacked)] * bool(stacked)
-    lower = sections("section", "wavefunction", "spectrum")
-    rows = [upper, lower] if len(upper + lower) > 3 else [upper + lower]
-    return tag(
-        f"div.page.rows-{sum(map(bool, rows))}",
-        tag("nav", *toolbar) if toolbar else None,
-        tag("div.messages", *sections("div", "recovery", "guide")),
-        *(tag(f"div.panels.of-{len(row)}", *row) for row in rows if row),
-        *sections("div", "timeline"),
-    )

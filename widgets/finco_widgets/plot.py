@@ -11,8 +11,7 @@ from bokeh import models
 from bokeh.models.glyph import Glyph
 from markupsafe import Markup
 
-from finco_kernel.arrays import Array
-from finco_kernel.region import Box
+from finco_kernel.explorer_api import Array, Box
 
 from .bridge import FROM_BROWSER
 from .colours import MISSING

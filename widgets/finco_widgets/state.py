@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from finco_kernel import Atom, Contour, Process, Route, Study
-from finco_kernel.system import System
+from finco_kernel.explorer_api import System
 
 from . import colours
 
@@ -66,7 +66,7 @@ class State:
     @property
     def system(self) -> System:
         """The system as the probe feels it."""
-        return self.atom.mirrored() if self.atom and self.side < 0 else self.study.system
+        return self.atom.on_side(self.side) if self.atom else self.study.system
 
     @property
     def path(self) -> Route | Contour:

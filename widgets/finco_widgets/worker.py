@@ -12,7 +12,7 @@ from typing import Any
 
 from numba.core import event
 
-from finco_kernel.runtime.work import Cancelled, watching
+from finco_kernel.explorer_api import Cancelled, watching
 
 from . import heap
 

@@ -22,6 +22,7 @@ class Panel:
 
     name: ClassVar[str]
     live: ClassVar[bool] = False  # whether its HTML is renewed for every frame of a drag
+    turn: ClassVar[int] = 0  # of jobs with equal priority, those with a higher turn run later
 
     def __init__(self, controller: Controller) -> None:
         self.controller = controller

@@ -7,8 +7,7 @@ from pathlib import Path
 from markupsafe import Markup
 
 import finco_kernel as fk
-from finco_kernel.export import export
-from finco_kernel.storage import dumps, loads
+from finco_kernel.explorer_api import dumps, loads
 
 from ..controller import Controller
 from ..markup import button, calls, entry, join, labelled, menu, tag
@@ -118,5 +117,5 @@ def _file_name(name: str) -> str:
 
 def _exported(name: str, study: fk.Study) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
-        export(study.run(), path := Path(folder, name), quantum=fk.solve_quantum(study.system))
+        study.run().export(path := Path(folder, name), quantum=fk.solve_quantum(study.system))
         return path.read_bytes()

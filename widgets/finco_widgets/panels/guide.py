@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from markupsafe import Markup
 
 import finco_kernel as fk
-from finco_kernel.region import bounding_box
+from finco_kernel.explorer_api import bounding_box
 
 from ..controller import Controller
 from ..markup import button, join, tag
@@ -27,6 +27,7 @@ class Guide(Panel):
     """It leads a newcomer from a blank process to the ionised packet."""
 
     name = "guide"
+    turn = 2
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)

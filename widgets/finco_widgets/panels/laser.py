@@ -8,8 +8,7 @@ from typing import Any
 from markupsafe import Markup
 
 from finco_kernel import Laser
-from finco_kernel.laser import HARTREE_EV
-from finco_kernel.validity import laser_warnings
+from finco_kernel.explorer_api import HARTREE_EV, laser_warnings
 
 from ..controller import Controller
 from ..markup import checkbox, entry, join, labelled, menu, number, parse, select, tabs, tag
@@ -52,7 +51,8 @@ class LaserMenu(Panel):
 
     def jobs(self, state: State) -> Iterator[Job]:
         if laser := state.study.system.laser:
-            yield self.job("Checking the laser", EXTRA, laser_warnings, laser, show=self._warn)
+            ip = state.system.emitter().ip
+            yield self.job("Checking the laser", EXTRA, laser_warnings, laser, ip, show=self._warn)
 
     def _warn(self, warnings: tuple[str, ...]) -> None:
         self._warnings = warnings

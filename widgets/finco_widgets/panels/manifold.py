@@ -8,9 +8,7 @@ from bokeh.models.glyphs import Patches, Scatter
 from markupsafe import Markup
 
 from finco_kernel import Overrule, Process, Region, Study
-from finco_kernel.arrays import Array
-from finco_kernel.reconstruction.chart import Chart
-from finco_kernel.region import Box, bounding_box
+from finco_kernel.explorer_api import Array, Box, Chart, bounding_box
 
 from .. import colours
 from ..controller import Controller
@@ -39,6 +37,7 @@ class ManifoldPanel(PlotPanel):
     """It shows the selected process, and its tools change that process only."""
 
     name = "manifold"
+    turn = 1  # the curves come before the map
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)

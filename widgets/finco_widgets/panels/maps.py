@@ -7,7 +7,7 @@ from bokeh.models import ImageRGBA, MultiLine, Scatter
 from markupsafe import Markup
 
 from finco_kernel import Status
-from finco_kernel.reconstruction.chart import Chart
+from finco_kernel.explorer_api import Chart
 
 from .. import colours
 from ..markup import join, key

@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.models import Scatter
 from markupsafe import Markup
 
-from finco_kernel.system import Stage, Trace
+from finco_kernel.explorer_api import Stage, Trace
 
 from .. import colours
 from ..controller import Controller

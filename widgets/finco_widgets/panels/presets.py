@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from markupsafe import Markup
 
 import finco_kernel as fk
-from finco_kernel.validity import RangeWarning
+from finco_kernel import RangeWarning
 
 from ..markup import button, join, select
 from ..state import State

@@ -5,9 +5,7 @@ from bokeh.models import MultiLine
 from markupsafe import Markup
 
 from finco_kernel import Contour, Route
-from finco_kernel.arrays import Array
-from finco_kernel.runtime.memory import remembered
-from finco_kernel.system import Stage, System, Trace
+from finco_kernel.explorer_api import Array, Stage, System, Trace, remembered
 
 from ..markup import join, key
 from ..plot import Plot

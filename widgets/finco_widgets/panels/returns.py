@@ -5,8 +5,7 @@ from bokeh.models import Scatter
 from markupsafe import Markup
 
 from finco_kernel import Laser, Study
-from finco_kernel.arrays import Array
-from finco_kernel.flux import Returns
+from finco_kernel.explorer_api import Array, Returns
 
 from .. import colours
 from ..markup import join, key

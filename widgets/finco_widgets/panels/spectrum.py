@@ -7,11 +7,7 @@ from bokeh.models import Line, Text, VSpan
 from markupsafe import Markup
 
 from finco_kernel import Laser, Spectrum, Study, solve_quantum
-from finco_kernel.flux import Returns
-from finco_kernel.laser import HARTREE_EV, IONISATION_POTENTIAL
-from finco_kernel.spectrum import WINDOWS
-from finco_kernel.study import RETURNS
-from finco_kernel.system import System
+from finco_kernel.explorer_api import HARTREE_EV, RETURNS, WINDOWS, Returns, System
 
 from .. import colours
 from ..controller import Controller
@@ -140,19 +136,20 @@ class SpectrumPanel(PlotPanel):
 
     def _draw_picture(self, laser: Laser) -> None:
         self.plot.label("t (a.u.)", AXES[self._axis])
+        ip = self.state.system.emitter().ip
         if self._ours:
             gabor = self._ours.time_frequency()
             power, corner = (
                 decades(gabor.power),
                 complex(laser.duration, self._unit * gabor.order[-1]),
             )
-            harmonics = power[gabor.order * laser.omega > IONISATION_POTENTIAL]
+            harmonics = power[gabor.order * laser.omega > ip]
             top = float(np.ceil(np.nan_to_num(harmonics, nan=-30).max(initial=-30)))
             limits = top - SHOWN_DECADES, top
             self._picture.draw(power, (0j, corner), colours.palette("magma"), limits)
             self.plot.set_home((0j, corner))
         if found := self._returns:
-            photons = self._unit * (found.energy + IONISATION_POTENTIAL) / laser.omega
+            photons = self._unit * (found.energy + ip) / laser.omega
             self._marks.draw(self.state.study, found, photons, laser if laser.symmetric else None)
 
     def html(self, state: State) -> Markup:

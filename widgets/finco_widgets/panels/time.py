@@ -8,10 +8,7 @@ from bokeh.models import HSpan, Scatter, Text
 from markupsafe import Markup
 
 from finco_kernel import Contour, Route, Status
-from finco_kernel.arrays import Array
-from finco_kernel.flux import Story, story
-from finco_kernel.region import Box
-from finco_kernel.system import Stage, System, Trace
+from finco_kernel.explorer_api import Array, Box, Excursion, Stage, System, Trace
 
 from .. import colours
 from ..controller import Controller
@@ -37,7 +34,7 @@ class TimePanel(PlotPanel):
         super().__init__(controller)
         self._plane = "t"
         self._trace: Trace | None = None
-        self._story: Story | None = None
+        self._excursion: Excursion | None = None
         self._whole = self.plot.home
         self._marks: Array = np.empty(0, complex)
         self._sheet = Picture(self.plot, "sheet", "Re p = @image{0.000}", alpha=0.55)
@@ -71,7 +68,7 @@ class TimePanel(PlotPanel):
         look = self._plane, state.colour
         yield self.job("Tracing", FRAME, traced, look, *probe, show=self._show, time=t, lag=LAG_S)
         if state.system.laser and isinstance(state.path, Route):
-            yield self.job("The probe's story", REFINEMENT, story, *probe, show=self._tell)
+            yield self.job("The probe's return", REFINEMENT, _excursion, *probe, show=self._tell)
         if self._plane == "sheet":
             args = *probe, self.plot.box
             yield self.job("The sheet", PICTURE, _sheet, *args, show=self._shade, time=t)
@@ -111,8 +108,8 @@ class TimePanel(PlotPanel):
         reach = max(marks.real.max(initial=0) - foot[0], laser.period / 4) if looped > 1 else np.inf
         return box_round(np.r_[z[z.real < foot + FAR * reach], marks, foot])
 
-    def _tell(self, found: Story) -> None:
-        self._story = found
+    def _tell(self, found: Excursion) -> None:
+        self._excursion = found
 
     def _shade(self, found: tuple[Array, Box]) -> None:
         momentum, box = found
@@ -162,7 +159,7 @@ class TimePanel(PlotPanel):
         return tag("b.readout", f"sheet {self._trace.sheet}", title=title)
 
     def _facts(self, state: State) -> Markup:
-        told = self._story
+        told = self._excursion
         if self._trace and self._trace.status != Status.OK:
             status = self._trace.status.name.lower().replace("_", " ")
             return tag("div.bad", tag("b", f"The probe stops: {status}."), "Pick another.")
@@ -213,6 +210,10 @@ class TimePanel(PlotPanel):
 
     def on_plane(self, plane: str) -> None:
         self._plane = plane
+
+
+def _excursion(system: System, label: complex, route: Route) -> Excursion:
+    return system.emitter().excursion(label, route)
 
 
 def _sheet(

@@ -5,9 +5,7 @@ import math
 import numpy as np
 from markupsafe import Markup
 
-from finco_kernel.laser import TIME_FS
-from finco_kernel.runtime.memory import remembered
-from finco_kernel.system import System
+from finco_kernel.explorer_api import TIME_FS, System, remembered
 
 from ..markup import calls, entry, join, number, parse, tag
 from ..state import State, slider_times

@@ -9,11 +9,7 @@ from bokeh.models import Line, MultiLine, Scatter, VArea, VSpan
 from markupsafe import Markup
 
 from finco_kernel import Study, solve_quantum
-from finco_kernel.arrays import Array
-from finco_kernel.runtime.memory import remembered
-from finco_kernel.runtime.work import checkpoint
-from finco_kernel.solution import wavefunction_error
-from finco_kernel.system import System
+from finco_kernel.explorer_api import Array, System, checkpoint, remembered, wavefunction_error
 
 from .. import colours
 from ..controller import Controller

@@ -1,0 +1,250 @@
+"""The atom as a system of the pipeline."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..coulomb.batch import START, Batch, new_batch
+from ..coulomb.starts import Manifold
+from ..coulomb.tracing import Tracer
+from ..coulomb.travel import reach_real_time, travel_contour, travel_on
+from ..definitions.emitter import Core, Emitter
+from ..definitions.endpoints import END, Endpoints, Status
+from ..definitions.laser import Laser
+from ..definitions.region import Box
+from ..definitions.route import Contour, Route
+from ..definitions.sampling import SamplingRules
+from ..definitions.system import Trace
+from ..returns.bursts import depletion
+from ..runtime import checks
+from ..runtime.arrays import Array
+from ..runtime.lanes import LANES
+from ..runtime.memory import look_up
+from ..runtime.work import checkpoint, in_chunks
+from .automatic import select_automatically
+from .core import BoundState
+from .emitter import DrivenAtom
+from .hydrogen import Hydrogen1D
+from .nucleus import FIELD_FREE, driven_rules
+from .species import Species
+from .validity import all_warnings
+
+MANIFOLDS = ("position", "dressed")
+FIELD_FREE_DURATION = 16 * math.pi  # four turns of the ground state's phase
+CHUNK = 5000  # loops and output times, summed over trajectories, that take a few milliseconds
+DRAWING_TOL = 1e-10
+HYDROGEN_1D = Hydrogen1D()
+NO_FIELD = Laser(0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Atom:
+    """V = −1/x − f(t) x on x > 0, starting in the ground state Ψ₀ = 2x e^(−x).
+
+    The "position" manifold is the paper's: a label is the complex position q₀ at t = 0. On the
+    "dressed" manifold it is the complex time t₀ at which the trajectory last leaves the nucleus.
+    """
+
+    laser: Laser | None = None
+    manifold: str = "position"
+
+    def __post_init__(self) -> None:
+        checks.choice("manifold", self.manifold, MANIFOLDS)
+        if self.laser is not None:
+            checks.instance("laser", self.laser, Laser)
+        elif self.dressed:
+            raise ValueError("the dressed manifold needs a laser, got None")
+
+    @property
+    def dressed(self) -> bool:
+        """Whether labels are times."""
+        return self.manifold == "dressed"
+
+    @property
+    def driven(self) -> bool:
+        """Whether there is a field."""
+        return self.laser is not None and self.laser.field > 0
+
+    @property
+    def duration(self) -> float:
+        """The last time of a study."""
+        return self.laser.duration if self.laser else FIELD_FREE_DURATION
+
+    @property
+    def label_name(self) -> str:
+        """The symbol of the labels."""
+        return "t₀" if self.dressed else "q₀"
+
+    @property
+    def bounds(self) -> Box:
+        """The part of the label plane that is worth a first look."""
+        if self.laser is None or not self.driven:
+            return -8 - 30j, 18 + 0j
+        if not self.dressed:
+            return -1 + 1j, 7 + 10j
+        kappa = math.sqrt(2 * self.species.level.ip)
+        tunnelling = math.asinh(kappa * self.laser.omega / self.laser.field) / self.laser.omega
+        span = self.laser.period if self.laser.periodic else self.duration
+        return complex(-self.laser.period / 8, 0), complex(span, 2.2 * tunnelling)
+
+    @property
+    def x_range(self) -> tuple[float, float]:
+        """The positions that are worth a first look: out to a dozen quiver amplitudes."""
+        if self.laser is None or not self.driven:
+            return 0.0, 12.0
+        return 0.0, float(np.clip(12 * self.laser.field / self.laser.omega**2, 200, 1000))
+
+    @property
+    def half_line(self) -> bool:
+        """The atom lives on x > 0."""
+        return True
+
+    @property
+    def species(self) -> Species:
+        """What kind of atom it is."""
+        return HYDROGEN_1D
+
+    @property
+    def trajectories(self) -> Manifold:
+        """The initial values of its trajectories, and the field that they feel."""
+        return Manifold(self.species.level, self.laser or NO_FIELD, self.dressed)
+
+    def on_side(self, side: int) -> Atom:
+        """Return the atom for `side` 1, and for −1 the negative half-line, mirrored onto x > 0."""
+        mirror = checks.choice("side", side, (1, -1)) == -1
+        return replace(self, laser=self.laser.mirrored()) if mirror and self.laser else self
+
+    def mirrored(self) -> Atom:
+        """Return the negative half-line, mirrored onto x > 0."""
+        return self.on_side(-1)
+
+    def sampling(self, box: Box | None) -> SamplingRules:
+        """Return the rules for sampling a process whose regions lie in `box`."""
+        return driven_rules(self.trajectories, box) if self.driven else FIELD_FREE
+
+    def core(self, kind: str) -> Core:
+        """Return the "bare" or the "dressed" bound state."""
+        dressed = checks.choice("kind", kind, ("bare", "dressed")) == "dressed"
+        return BoundState(self.species, self.laser if dressed else None)
+
+    def emitter(self) -> Emitter:
+        """Return what emits harmonics."""
+        if self.laser is None:
+            raise ValueError("a(t) needs a laser, and this atom has none")
+        return DrivenAtom(self.species, self.trajectories, self.bounds)
+
+    def automatic_settings(self) -> dict[str, Any]:
+        """Return the fields of a study with a process for each burst, on the dressed manifold."""
+        if self.laser is None:
+            raise ValueError(f"an automatic study needs a Laser or a Model, got {self!r}")
+        atom = replace(self, manifold="dressed")
+        return {"system": atom, **select_automatically(atom.trajectories)}
+
+    def doubts(self) -> tuple[str, ...]:
+        """Return the reasons for which trajectories may fail in this laser."""
+        return all_warnings(self.trajectories.as_dressed) if self.laser else ()
+
+    def starts(self, labels: Array, gamma: float) -> Array:
+        """Return a START record for each label, with the depletion up to its birth."""
+        starts = self.trajectories.starts(labels, gamma)
+        with np.errstate(all="ignore"):
+            starts["amplitude"] *= depletion(self.trajectories, labels)
+        return starts
+
+    def batch(self, gamma: float, tol: float) -> Batch:
+        """Return working memory for this atom's trajectories."""
+        return new_batch(self.laser, self.dressed, gamma, tol)
+
+    def travel(
+        self,
+        labels: Array,
+        route: Route,
+        times: Array,
+        gamma: float,
+        tol: float,
+        prune: bool = True,
+    ) -> Endpoints:
+        """Follow `route` from flat `labels` to ascending real `times`: shape (labels, times).
+
+        With `prune`, a trajectory in a field is NOT_YET or PASSED at times when it is far behind
+        the nucleus, where it adds nothing to the wavefunction.
+        """
+        _require_loops(route)
+        times = np.array(times, float)
+        ends = np.empty((len(labels), len(times)), END)
+        if prune:  # the pipeline asks for the same labels at many times
+            key = self, route, gamma, tol
+            arrived = look_up(
+                key, labels, START, lambda new: self._at_real_time(new, route, gamma, tol)
+            )
+        else:
+            arrived = self._at_real_time(labels, route, gamma, tol)
+
+        def work(chunk: slice) -> None:
+            travel_on(
+                self.batch(gamma, tol), arrived[chunk], times, prune and self.driven, ends[chunk]
+            )
+
+        effort = 1 + times.max(initial=0) / 100 + len(times) / 10
+        in_chunks(work, len(labels), int(CHUNK / effort), LANES)
+        return Endpoints.unpack(ends, gamma)
+
+    def _at_real_time(self, labels: Array, route: Route, gamma: float, tol: float) -> Array:
+        """Return the trajectories where their route meets the real axis of time."""
+        starts = self.starts(labels, gamma)
+
+        def work(chunk: slice) -> None:
+            reach_real_time(
+                self.batch(gamma, tol), starts[chunk], route.loops, route.recollisions, route.turns
+            )
+
+        in_chunks(work, len(labels), CHUNK // (2 + route.loops + 3 * route.recollisions), LANES)
+        return starts
+
+    def follow(
+        self, labels: Array, contour: Contour, gamma: float, tol: float, signed: bool = True
+    ) -> Endpoints:
+        """Follow `contour` from flat `labels` to its end: shape (labels,).
+
+        With `signed`, each prefactor takes its sign from the path straight through the collisions
+        that the contour circles, however wide its loops. That is much slower.
+        """
+        starts = self.starts(labels, gamma)
+        vertices = np.array(contour.vertices[self.dressed :])
+        ends = np.empty(len(labels), END)
+
+        def work(chunk: slice) -> None:
+            travel_contour(self.batch(gamma, tol), starts[chunk], vertices, ends[chunk])
+
+        in_chunks(work, len(labels), 10 * CHUNK // (len(vertices) + 20), LANES)
+        for k in np.flatnonzero(signed & (ends["status"] == Status.OK)):
+            checkpoint(k / len(labels))
+            through = Tracer(self.batch(gamma, tol), starts[k : k + 1]).prefactor(vertices)
+            if (through / ends["prefactor"][k]).real < 0:
+                ends["prefactor"][k] *= -1
+        with np.errstate(all="ignore"):
+            ends["prefactor"] *= starts["amplitude"]
+        return Endpoints.unpack(ends, gamma)
+
+    def trace(self, label: complex, path: Route | Contour, t: float) -> Trace:
+        """Record one trajectory along a route to the real time `t`, or along a contour."""
+        _require_loops(path)
+        return self._tracer(label).trace(path, t)
+
+    def sheet(self, label: complex, path: Route | Contour, t: float, times: Array) -> Array:
+        """Return p at complex `times` on the sheet where `path` ends; jumps are branch cuts."""
+        return self._tracer(label).sheet(path, t, np.asarray(times, complex))
+
+    def _tracer(self, label: complex) -> Tracer:
+        gamma = 1.0  # a drawing does not depend on it
+        starts = self.starts(np.array([label], complex), gamma)
+        return Tracer(self.batch(gamma, DRAWING_TOL), starts)
+
+
+def _require_loops(path: Route | Contour) -> None:
+    if isinstance(path, Route) and path.detours:
+        raise ValueError("an atom's route counts loops and recollisions; detours are for models")

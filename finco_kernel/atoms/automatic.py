@@ -1,0 +1,78 @@
+"""A study of any laser that needs no manual selection.
+
+Each crest of the force sets one packet free, on one ridge of the dressed manifold. The ridge and
+its returns are found by Newton's method, and a polygon is drawn round them.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..coulomb.starts import Manifold
+from ..definitions.process import Process
+from ..definitions.region import Region
+from ..definitions.route import Route
+from ..definitions.smoothing import free_part
+from ..returns.bursts import Burst, bursts, crests
+from ..returns.curves import crest_curves
+from ..runtime.arrays import Array
+
+GAMMA = 0.3  # Gaussians about as wide as the core; the flux does not depend on it
+NAMES = ("ionisation", "recollision", "second recollision")
+RETURNING_SHARE = 0.05  # roughly, of a packet's flux, what comes back after one more bounce
+FAINTEST_BOUNCE = 2e-3  # the flux, over the strongest burst's, that is worth a process
+MARGINS = (0.15, 0.15, 0.05)  # of the tunnelling time, between each ridge and its polygon
+NORMALS = np.exp(2j * np.pi * np.arange(12) / 12)  # of a polygon's sides
+
+
+def select_automatically(manifold: Manifold) -> dict[str, Any]:
+    """Return a study's fields, with a process for each burst and for its first recollisions."""
+    laser = manifold.laser
+    processes = [p for side, own in manifold.sides.items() for p in _processes(own, side)]
+    strongest = max(bursts(manifold), key=lambda burst: burst.loss, default=None)
+    time = min(strongest.crest.time + 1.25 * laser.period, laser.duration) if strongest else 0.0
+    return {
+        "gamma": GAMMA,
+        "processes": processes,
+        "time": time,
+        "core": "dressed",
+        "dipole": "flux",
+    }
+
+
+def _processes(manifold: Manifold, side: int) -> list[Process]:
+    """Return the processes of one half-line. In a periodic field, those of one period repeat."""
+    own = [burst for burst in bursts(manifold)[: len(crests(manifold))] if burst.loss]
+    least = FAINTEST_BOUNCE * max((burst.loss for burst in own), default=0)
+    processes, repeat = [], manifold.laser.periodic
+    for number, burst in enumerate(own, 1):
+        suffix = (f" {number}" if len(own) > 1 else "") + (", x < 0" if side == -1 else "")
+        for bounces, labels in enumerate(_ridges(manifold, burst)):
+            if len(labels) and (not bounces or burst.loss * RETURNING_SHARE**bounces >= least):
+                region = _polygon(labels, MARGINS[bounces] * burst.crest.tunnelling_time)
+                name, route = NAMES[bounces] + suffix, Route(recollisions=bounces)
+                processes.append(Process(name, route, (region,), side=side, repeat=repeat))
+    return processes
+
+
+def _ridges(manifold: Manifold, burst: Burst) -> list[Array]:
+    """Return the labels of a whole burst, of what returns, and of what returns a second time.
+
+    The last are back within half a period, while the force still presses them on the nucleus.
+    """
+    for curve in crest_curves(manifold, burst.crest):
+        free = free_part(curve)
+        early = curve.times < burst.crest.time + manifold.laser.period / 2
+        returning = curve.label[free]
+        return [np.concatenate([burst.ridge, returning]), returning, curve.label[free & early]]
+    return [burst.ridge]
+
+
+def _polygon(labels: Array, margin: float) -> Region:
+    """Return the convex polygon, with sides facing NORMALS, that lies `margin` outside `labels`."""
+    reach = (labels * NORMALS[:, None].conj()).real.max(axis=1) + margin
+    turn = NORMALS[1]
+    corners = NORMALS * (
+        reach + 1j * (np.append(reach[1:], reach[0]) - reach * turn.real) / turn.imag
+    )
+    return Region(tuple(corners.round(2)))

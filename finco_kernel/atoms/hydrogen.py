@@ -1,0 +1,72 @@
+"""The paper's atom: hydrogen on the half-line x > 0, with Ψ₀ = 2x e^(−x).
+
+docs/derivations.md derives each formula.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..coulomb.starts import Level
+from ..definitions.emitter import Core, Curve
+from ..runtime.arrays import Array
+
+STARK = (-1 / 2, -3 / 2, -3 / 2, -27 / 4, -795 / 16)
+"""The ground state's energy E(f) in a static field, by Rayleigh-Schrödinger perturbation theory."""
+
+LEVEL = Level(
+    energy=STARK,
+    # The classical orbit and the quantum state agree on the linear term. Given the rest as well,
+    # the orbit would ride the top of the barrier, with a caustic close to the short returns.
+    orbit=STARK[:2],
+    # dE/dn = 4f E′ − 2E. At |f| = 0.1 its last two terms are its smallest, so one is halved.
+    frequency=tuple((4 * k - 2) * term / (2 if k == 4 else 1) for k, term in enumerate(STARK)),
+    tail=cmath.exp(0.75j * math.pi - 1),  # matches 2x e^(−x) far from the nucleus
+)
+
+
+@dataclass(frozen=True)
+class Hydrogen1D:
+    """A `Species`. In a force f its state is Ψ₀ (1 + f (x² − 3)/2), normalised."""
+
+    level = LEVEL
+
+    def shape(self, x: Array, f: Array) -> Array:
+        """Return the real, normalised bound state."""
+        return 2 * x * np.exp(-x) * (1 + f * (x**2 - 3) / 2) / _norm(f)
+
+    def slope(self, f: Array) -> Array:
+        """Return its slope at the nucleus."""
+        return (2 - 3 * f) / _norm(f)
+
+    def gradient(self, f: Array) -> Array:
+        """Return its ⟨1/x²⟩, which balances the wall's push and the field's."""
+        return self.slope(f) ** 2 / 2 + f
+
+    @np.errstate(all="ignore")
+    def recombination(self, curve: Curve) -> Array:
+        """Return the columns b, b ⟨Ψ₀|1/x²|φ⟩ and b ⟨φ|1/x²|φ⟩^½."""
+        k = np.sqrt(2 * curve.energy)
+        with_core = 1 - np.exp(-2 * np.arctan(k) / k)
+        with_itself = np.sqrt(0.5 + k.real * np.expm1(-2 * np.pi / k.real) / (4 * np.pi))
+        return np.column_stack([curve.wave, curve.wave * with_core, curve.wave * with_itself])
+
+    def forces(self, t: Array, f: Array, terms: Array, core: Core | None) -> tuple[Array, Array]:
+        """Return ⟨∂V/∂x⟩ and the true acceleration.
+
+        The dressed core's matrix element is the bare one times the ratio of their slopes at the
+        nucleus, to within 1%.
+        """
+        slope, with_core, with_itself = terms.T
+        gradient = abs(with_itself) ** 2 - f
+        if core:
+            core_slope = core.amplitude(t) * core.slope(t)
+            slope = slope + core_slope
+            gradient += core.gradient(t) + (core_slope.conj() * with_core).real
+        return gradient, abs(slope) ** 2 / 2 - gradient
+
+
+def _norm(f: Array) -> Array:
+    return np.sqrt(1 + 27 / 8 * f**2)

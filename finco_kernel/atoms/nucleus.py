@@ -1,0 +1,85 @@
+"""How an atom's labels are sampled: on thin ridges, which end in a pole at each collision."""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from ..coulomb.starts import Manifold
+from ..definitions.endpoints import Endpoints
+from ..definitions.region import Box
+from ..definitions.sampling import SamplingRules
+from ..returns.bursts import Burst, bursts
+from ..returns.edge import BEHIND, NEAR, edge
+from ..runtime.arrays import Array
+
+FAINTEST = 1e-3  # of the largest |K|: the method's own error is far above it
+SPREAD = 1.0  # by which ln |K| stays below ln ‖Ψ‖ for a packet spread along a ridge
+POLE = 0.25  # the |q| within which a mesh of labels cannot follow ξ′ ∝ 1/q²
+YOUNG, YOUNG_WIDTH = 0.3, 0.025  # periods after its birth until which a packet is the core, here
+WHOLE_AGE = 0.35  # periods after its birth, when a packet has left and none of it is back
+
+FIELD_FREE = SamplingRules(faintest=FAINTEST, rough_shrink=16.0, connected=False)
+"""Without a field, the outer caustics lie right by the poles of the collisions."""
+
+
+@dataclass(frozen=True)
+class DrivenRules(SamplingRules):
+    """The rules in a laser of this `period`. Separate ridges are the user's to choose."""
+
+    period: float = math.inf
+    faintest: float = FAINTEST
+    spread: float = SPREAD
+    sector_extent: float = math.inf
+    connected: bool = False
+    outline_depth: float = 6.0
+
+    @np.errstate(all="ignore")
+    def weight(self, ends: Endpoints, t: float) -> Array:
+        """Fade out the pole, the core, and the divergences round a collision.
+
+        An electron that creeps back over the barrier has further caustics, whose divergence is
+        faded out by its height.
+        """
+        weight = np.ones(ends.q.shape)
+        near = ends.q.real < 4 * NEAR
+        ends = ends[near]
+        young = expit((YOUNG - (t - ends.birth.real) / self.period) / YOUNG_WIDTH)
+        weight[near] = (
+            edge(ends.q, ends.p, ends.gamma)
+            * -np.expm1(-((abs(ends.q) / POLE) ** 4))
+            * (1 - young * expit(2 * (1.5 * NEAR - ends.centre)))
+            * (1 - expit(6 * (ends.height - self.ceiling)) * expit(2 * (NEAR - ends.centre)))
+        )
+        return np.nan_to_num(weight)
+
+    def crowded(self, ends: Endpoints) -> Array:
+        """Return which ends are among the caustics of a collision, or behind the nucleus."""
+        return (abs(ends.q) < NEAR) | (ends.centre < 0)
+
+    @np.errstate(all="ignore")
+    def limits(self, ends: Endpoints, width: Array) -> tuple[Array, Array]:
+        """Return how far behind the nucleus each end is, and `width` relaxed at the pole."""
+        return BEHIND - 1 - ends.centre, width * np.maximum(1, (1.5 * POLE / abs(ends.q)) ** 2)
+
+    def ridge_view(self, birth: complex, t: float, half: complex) -> tuple[float, complex]:
+        """Look at one burst, before any of it has come back."""
+        whole = birth.real + WHOLE_AGE * self.period if cmath.isfinite(birth) else t
+        return whole, complex(min(half.real, self.period / 3), half.imag)
+
+
+def driven_rules(manifold: Manifold, box: Box | None) -> DrivenRules:
+    """Return the rules for the labels in `box`, with ceilings from the norm that crests free."""
+    every, period = bursts(manifold.as_dressed), manifold.laser.period
+    own = every
+    if box and manifold.dressed:
+        first, last = box[0].real - period / 4, box[1].real + period / 2
+        own = tuple(burst for burst in every if first < burst.crest.time < last) or every
+    return DrivenRules(_ceiling(own), _ceiling(every), period=period)
+
+
+def _ceiling(found: tuple[Burst, ...]) -> float:
+    freed = max((burst.loss for burst in found), default=0.0)
+    return math.log(min(freed, 1) or 1e-6) / 2 - SPREAD

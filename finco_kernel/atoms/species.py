@@ -1,0 +1,36 @@
+"""What tells one atom from another. Nothing else in the package knows it."""
+
+from typing import Protocol
+
+from ..coulomb.starts import Level
+from ..definitions.emitter import Core, Curve
+from ..runtime.arrays import Array
+
+
+class Species(Protocol):
+    """A bound electron, seen by the three steps: how it leaves, stays and recombines.
+
+    Between leaving and returning, every species moves in −1/q − f(t) q.
+    """
+
+    def __hash__(self) -> int:
+        """What is computed from it is cached on it."""
+
+    @property
+    def level(self) -> Level:
+        """The bound state's energy, and the start of the trajectories that leave it."""
+
+    def shape(self, x: Array, f: Array) -> Array:
+        """Return the real, normalised bound state in the static force `f`."""
+
+    def slope(self, f: Array) -> Array:
+        """Return the slope of `shape` at the nucleus."""
+
+    def gradient(self, f: Array) -> Array:
+        """Return the nucleus's pull on `shape`."""
+
+    def recombination(self, curve: Curve) -> Array:
+        """Return the terms of a(t) that are linear in a curve's wave, shaped (times, terms)."""
+
+    def forces(self, t: Array, f: Array, terms: Array, core: Core | None) -> tuple[Array, Array]:
+        """Return ⟨∂V/∂x⟩ and the true acceleration, from the summed `recombination` terms."""

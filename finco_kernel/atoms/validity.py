@@ -1,0 +1,89 @@
+"""Where the method is out of its range. The limits come from benchmarks/trust_map.py."""
+
+import math
+
+import numpy as np
+
+from ..coulomb.starts import Manifold
+from ..definitions.laser import FWHM_SHARE, Laser
+from ..definitions.smoothing import FADE
+from ..definitions.units import INTENSITY_W_CM2
+from ..returns.bursts import bursts, crests
+from ..returns.curves import crest_curves
+
+STRONGEST_FORCE = 0.08  # the barrier is gone at 0.13, and complex times reach that much sooner
+LARGEST_KELDYSH = 2.0
+SUDDEN = 0.05  # the force at t = 0, over its amplitude
+FEWEST_CYCLES = {"flat": 2.0, "sin2": 1.2, "gaussian": 1.2}  # within the FWHM of intensity
+BARRIER_TOP_NM = 880, 1300  # the wavelengths whose short returns leave nearest the barrier's top
+EMPTIED = 0.4  # the share of the ground state that is left
+NOTABLE = 0.01  # of the strongest burst's yield: one above this must be followed
+
+
+def laser_warnings(laser: Laser, ip: float) -> tuple[str, ...]:
+    """Return the reasons for doubt that the laser alone gives. No trajectory is run."""
+    notes = []
+    theta = np.linspace(0, 2 * math.pi, 64 if laser.second else 5)
+    shape = np.sin(theta) + laser.second * np.sin(2 * theta + laser.second_phase)
+    if (force := laser.field * abs(shape).max()) > STRONGEST_FORCE:
+        notes.append(
+            f"The peak field, {force:.3g} a.u., is near barrier suppression: tunnelling is "
+            f"reliable up to {STRONGEST_FORCE:g} a.u. "
+            f"({STRONGEST_FORCE**2 * INTENSITY_W_CM2:.2g} W/cm²)."
+        )
+    if (keldysh := laser.keldysh_for(ip)) > LARGEST_KELDYSH:
+        notes.append(
+            f"The Keldysh parameter is {keldysh:.2g}. Above {LARGEST_KELDYSH:g}, in the "
+            "multiphoton regime, resonances with excited states matter, and trajectories miss them."
+        )
+    if abs(laser(0.0)) > SUDDEN * laser.field:
+        notes.append(
+            "The field starts suddenly, which excites the atom in a way that trajectories miss. "
+            "Start it from zero, or use a pulse."
+        )
+    if laser.cycles * FWHM_SHARE[laser.envelope] < FEWEST_CYCLES[laser.envelope]:
+        notes.append(
+            "The field is so short that its returns fall well short of Ip + 3.17 Up. What lies "
+            "between is too faint for trajectories to get right."
+        )
+    shortest, longest = BARRIER_TOP_NM
+    if laser.periodic and shortest < laser.wavelength_nm < longest:
+        notes.append(
+            f"From {shortest} to {longest} nm the short returns come out too strong. In a flat "
+            "laser that can fill a dip among the plateau's lowest harmonics, tenfold or more."
+        )
+    return tuple(notes)
+
+
+def all_warnings(manifold: Manifold) -> tuple[str, ...]:
+    """Return `laser_warnings`, and those that only the trajectories of each burst can give."""
+    sides = manifold.sides.values()
+    notes = list(laser_warnings(manifold.laser, manifold.level.ip))
+    left = min(math.exp(-sum(burst.loss for burst in bursts(side))) for side in sides)
+    if left < EMPTIED:
+        notes.append(
+            f"Only {left:.0%} of the ground state survives, so the spectrum hangs on small errors "
+            "in the rate of ionisation."
+        )
+    if lost := [time for side in sides for time in _lost(side)]:
+        notes.append(
+            f"The packet born near t = {min(lost):.0f} could not be followed through its return, "
+            "so some of its harmonics are missing."
+        )
+    return tuple(notes)
+
+
+def _lost(manifold: Manifold) -> list[float]:
+    """Return the times of the notable bursts whose ridge or first return was not found."""
+    least = min((crest.exponent for crest in crests(manifold)), default=0) - math.log(NOTABLE)
+    laser, times = manifold.laser, []
+    for crest in crests(manifold):
+        flight = crest.release - crest.time
+        rising, falling = crest.time + 0.7 * flight, crest.time + 1.1 * flight
+        followed = any(
+            curve.times[0] < rising and min(falling, laser.duration) < curve.times[-1] - FADE
+            for curve in crest_curves(manifold, crest)
+        )
+        if crest.exponent < least and rising < laser.duration and not followed:
+            times.append(crest.time)
+    return times

@@ -1,0 +1,1 @@
+"""The values that make a study, and what a physical system must offer."""

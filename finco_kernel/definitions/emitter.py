@@ -1,0 +1,136 @@
+"""What emission asks of an atom in a laser, and the values that pass between them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..runtime import checks
+from ..runtime.arrays import Array
+from .laser import Laser
+from .region import Box
+from .route import Route
+
+RETURNS = ("short", "long", "later")
+
+
+def time_step(laser: Laser, ip: float) -> float:
+    """Return the step at which a(t) is sampled: 256 a period, or more if the cutoff needs it."""
+    per_period = 256
+    while per_period < 3 * laser.cutoff_for(ip):
+        per_period *= 2
+    checks.at_most("time steps for this laser's cutoff", per_period, checks.MAX_GRID)
+    return laser.period / per_period
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A return curve: the labels that are back at the nucleus at the times (`first` + k) · `step`.
+
+    The wave there is b φ(x), where φ is the regular Coulomb wave of the complex `energy`, with
+    φ′(0) = 1. `wave` holds b, and `prefactor` its factor A₀ (u⁴ξ′)^(−½), before any smoothing.
+    """
+
+    first: int
+    step: float
+    label: Array
+    birth: Array
+    energy: Array
+    prefactor: Array
+    wave: Array
+
+    @property
+    def times(self) -> Array:
+        """The real time of each return."""
+        return self.step * (self.first + np.arange(len(self.label)))
+
+    def passes(self, label: complex, time: float) -> bool:
+        """Return whether this return lies within a few a.u. of the curve."""
+        k, reach = round(time / self.step) - self.first, math.ceil(3 / self.step)
+        near = self.label[max(k - reach, 0) : max(k + reach, 0)]
+        return len(near) > 1 and abs(near - label).min() < abs(near[-1] - near[0]) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Passage:
+    """The Gaussians of a curve's wave next to the nucleus, shaped (knots, nodes).
+
+    `knots` are indices along the curve. The `coefficients` are divided by the curve's wave b.
+    """
+
+    knots: Array
+    labels: Array
+    coefficients: Array
+    xi: Array
+
+
+@dataclass(frozen=True)
+class Excursion:
+    """One trajectory's way out and back, in atomic units. What it does not do is NaN.
+
+    `birth` is the complex time at which it last leaves the nucleus, and `tunnelling_time` is its
+    imaginary part. `exit` is Re q on the real axis of time, straight below the last turning point.
+    `time` and `energy` are the real parts at the return. `kind` is "short", "long", "later" or "".
+    """
+
+    birth: complex
+    exit: float
+    tunnelling_time: float
+    time: float
+    energy: float
+    kind: str
+
+
+class Core(Protocol):
+    """The part of the wavefunction that stays bound: c(t) · shape(x, t)."""
+
+    def amplitude(self, t: ArrayLike) -> Array:
+        """Return c(t)."""
+
+    def shape(self, x: ArrayLike, t: ArrayLike) -> Array:
+        """Return the real, normalised shape."""
+
+    def slope(self, t: ArrayLike) -> Array:
+        """Return the slope of the shape at the nucleus."""
+
+    def gradient(self, t: ArrayLike) -> Array:
+        """Return the core's part of ⟨1/x²⟩."""
+
+
+class Emitter(Protocol):
+    """One half-line of an atom in a laser, mirrored onto x > 0. It is immutable."""
+
+    def __hash__(self) -> int:
+        """What is computed from it is cached on it."""
+
+    @property
+    def laser(self) -> Laser:
+        """The field that this half-line feels."""
+
+    @property
+    def ip(self) -> float:
+        """The ionisation potential, in hartree."""
+
+    def curves(self, route: Route, box: Box) -> list[Curve]:
+        """Return the curves of the collision after `route` that may pass through `box`."""
+
+    def recombination(self, curve: Curve) -> Array:
+        """Return the terms of a(t) that are linear in a curve's wave, shaped (times, terms)."""
+
+    def forces(self, t: Array, terms: Array, core: Core | None) -> tuple[Array, Array]:
+        """Return ⟨∂V/∂x⟩ and the true acceleration, from the summed `recombination` terms."""
+
+    def passage(
+        self, curve: Curve, route: Route, half: int, gamma: float, resolution: float
+    ) -> Passage:
+        """Return the wave that comes in to a curve's collision (`half` −1), or goes out (1)."""
+
+    def exits(self, route: Route, labels: Array) -> Array:
+        """Return the tunnel exit of each label."""
+
+    def excursion(self, label: complex, route: Route) -> Excursion:
+        """Return one label's way out and back, up to the collision that follows `route`."""

@@ -1,0 +1,108 @@
+"""Where trajectories end, and what FINCO makes of that."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from enum import IntEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..runtime.arrays import Array
+
+
+class Status(IntEnum):
+    """How one trajectory ended. Unless it is OK, its values are NaN."""
+
+    OK = 0
+    SINGULAR_START = 1  # the manifold is singular at this label: q0 = 0, or E = 0 at q0 = ±i
+    HIT_SINGULARITY = 2  # the contour runs through a singularity time
+    NO_SINGULARITY = 3  # the route asks for a loop or a recollision that this label does not have
+    DIVERGED = 4  # the trajectory ran off to infinity
+    TOO_MANY_STEPS = 5
+    NOT_YET = 6  # at this time it belongs to an earlier process: it has still to recollide
+    PASSED = 7  # it went through the nucleus, so it belongs to the route with one more recollision
+
+
+END = np.dtype(
+    [(name, complex) for name in ("q", "p", "action", "dq", "dp", "prefactor", "birth")]
+    + [("status", np.int8)],
+    align=True,
+)
+
+
+@dataclass(frozen=True)
+class Endpoints:
+    """The ends of trajectories, as arrays of one shape, for Gaussians of width parameter `gamma`.
+
+    `action` includes S₀. `dq` and `dp` are derivatives by the label at fixed time. `prefactor` is
+    ξ′^(−½) with its sign followed along the path, times any amplitude of the manifold. `birth` is
+    the complex time at which the trajectory left its last bound loop.
+    """
+
+    gamma: float
+    q: Array
+    p: Array
+    action: Array
+    dq: Array
+    dp: Array
+    prefactor: Array
+    birth: Array
+    status: Array
+
+    def __getitem__(self, index: Any) -> Endpoints:
+        return self._map(lambda array: array[index])
+
+    def reshape(self, shape: tuple[int, ...]) -> Endpoints:
+        """Return the same ends in another shape."""
+        return self._map(lambda array: array.reshape(shape))
+
+    def _map(self, change: Callable[[Array], Any]) -> Endpoints:
+        return replace(self, **{f.name: change(getattr(self, f.name)) for f in fields(self)[1:]})
+
+    @cached_property
+    def xi(self) -> Array:
+        """ξ = 2γq − ip, which labels the Gaussian at q̄ = Re ξ / 2γ with momentum p̄ = −Im ξ."""
+        return 2 * self.gamma * self.q - 1j * self.p
+
+    @cached_property
+    def dxi(self) -> Array:
+        """ξ′, the derivative of ξ by the label. It vanishes at a caustic."""
+        return 2 * self.gamma * self.dq - 1j * self.dp
+
+    @cached_property
+    def centre(self) -> Array:
+        """q̄, the real position of the Gaussian."""
+        return self.q.real + self.p.imag / (2 * self.gamma)
+
+    @cached_property
+    def sigma(self) -> Array:
+        """σ = iS + (p² − p̄²) / 4γ."""
+        return 1j * self.action + (self.p**2 - self.xi.imag**2) / (4 * self.gamma)
+
+    @property
+    def kernel(self) -> Array:
+        """K = (8γπ)^¼ ξ′^(−½) e^σ, which approximates ⟨g|Ψ(t)⟩."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            return (8 * self.gamma * np.pi) ** 0.25 * self.prefactor * np.exp(self.sigma)
+
+    @cached_property
+    def height(self) -> Array:
+        """ln |K|, less the spike that ξ′^(−½) has at a caustic."""
+        with np.errstate(all="ignore"):
+            size = abs(self.prefactor) * np.sqrt(np.minimum(abs(self.dxi), 1))
+            return self.sigma.real + np.log((8 * self.gamma * np.pi) ** 0.25 * size)
+
+    def pack(self) -> Array:
+        """Return the ends as one array of END records."""
+        records = np.empty(self.q.shape, END)
+        for name in END.names or ():
+            records[name] = getattr(self, name)
+        return records
+
+    @classmethod
+    def unpack(cls, records: Array, gamma: float) -> Endpoints:
+        """Return a view of END records."""
+        return cls(gamma, **{name: records[name] for name in END.names or ()})

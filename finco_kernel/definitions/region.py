@@ -1,0 +1,85 @@
+"""Polygons in the plane of trajectory labels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..runtime import checks
+from ..runtime.arrays import Array
+from ..runtime.compiled import entry
+
+Box = tuple[complex, complex]
+"""A rectangle of the complex plane: its lower left and upper right corners."""
+
+
+@dataclass(frozen=True)
+class Region:
+    """A polygon that adds labels to a process or, with `subtract`, takes them away.
+
+    It may cross itself: whatever it winds round is inside.
+
+    >>> Region([0, 2, 2j]).contains(np.array([0.5 + 0.5j, 2 + 2j])).tolist()
+    [True, False]
+    """
+
+    vertices: tuple[complex, ...]
+    subtract: bool = False
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            vertices=checks.points("a region's vertices", self.vertices, 3),
+            subtract=checks.flag("subtract", self.subtract),
+        )
+
+    @classmethod
+    def box(cls, low: complex, high: complex) -> Region:
+        """Return the rectangle with these opposite corners."""
+        return cls((low, complex(high.real, low.imag), high, complex(low.real, high.imag)))
+
+    def contains(self, labels: Array) -> Array:
+        """Return which of `labels` the polygon winds round."""
+        return covered([Region(self.vertices)], labels)
+
+
+def covered(regions: Iterable[Region], labels: Array, margin: float = 0.0) -> Array:
+    """Return which `labels` the regions select, each overruling those before it.
+
+    With a `margin`, return those that may lie within that distance of the selection.
+    """
+    flat = np.array(labels, complex).ravel()
+    selected = np.zeros(flat.shape, bool)
+    for region in regions:
+        inside, near = _locate(np.array(region.vertices), flat, float(margin))
+        selected = selected & (near | ~inside) if region.subtract else selected | inside | near
+    return selected.reshape(np.shape(labels))
+
+
+def bounding_box(regions: Iterable[Region]) -> Box | None:
+    """Return the box round all that the regions add, or None if they add nothing."""
+    z = np.array([v for region in regions if not region.subtract for v in region.vertices])
+    if not z.size:
+        return None
+    return complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
+
+
+@entry
+def _locate(vertices: Array, labels: Array, margin: float) -> tuple[Array, Array]:
+    """Return which labels are inside the polygon, and which are within `margin` of its edge."""
+    winding = np.zeros(len(labels), np.int64)
+    near = np.zeros(len(labels), np.bool_)
+    for k in range(len(vertices)):
+        start, edge = vertices[k - 1], vertices[k] - vertices[k - 1]
+        scale = 1 / (edge.real**2 + edge.imag**2 + 1e-300)
+        for i in range(len(labels)):
+            z = labels[i] - start
+            local = z * edge.conjugate()  # along the edge, and to its left
+            above_start, above_end = z.imag >= 0, labels[i].imag >= vertices[k].imag
+            winding[i] += above_start & (not above_end) & (local.imag > 0)
+            winding[i] -= above_end & (not above_start) & (local.imag < 0)
+            gap = z - min(max(local.real * scale, 0.0), 1.0) * edge
+            near[i] |= gap.real**2 + gap.imag**2 < margin**2
+    return winding != 0, near

@@ -1,0 +1,45 @@
+"""How a system wants its plane of labels sampled."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..runtime.arrays import Array
+from .endpoints import Endpoints
+
+
+@dataclass(frozen=True)
+class SamplingRules:
+    """These rules suit a packet in a smooth potential, whose ln |K| is one broad hill below 0.
+
+    A system with other needs changes the numbers, or overrides the methods.
+    """
+
+    ceiling: float = 0.0  # about the largest true ln |K| of the process
+    highest: float = 0.0  # the same, of any process
+    faintest: float = 1e-8  # the |K|, relative to that, below which trajectories are dropped
+    spread: float = 0.0  # by which `ceiling` lies below ln ‖Ψ‖
+    rough_shrink: float = 4.0  # by which a bright cell that no polynomial fits is narrowed
+    sector_extent: float = 2.0  # of a Stokes sector, in units of the distance at which |F| = 1
+    connected: bool = True  # whether all that is true joins on to one hill
+    outline_depth: float = math.inf  # in ln |K| below a ridge's top, where its outline runs
+
+    def weight(self, ends: Endpoints, t: float) -> Array:
+        """Return the weight of each end in the wavefunction, from 0 to 1."""
+        return np.ones(ends.q.shape)
+
+    def crowded(self, ends: Endpoints) -> Array:
+        """Return where `weight` stands in for the Stokes treatment."""
+        return np.zeros(ends.q.shape, bool)
+
+    def limits(self, ends: Endpoints, width: Array) -> tuple[Array | float, Array]:
+        """Return how far each end is from where it would count, and the cell `width` it needs."""
+        return 0.0, width
+
+    def ridge_view(self, birth: complex, t: float, half: complex) -> tuple[float, complex]:
+        """Return the time, and half the box of labels, in which a whole ridge shows.
+
+        `birth` is that of one of its trajectories, and `t` and `half` are the defaults.
+        """
+        return t, half

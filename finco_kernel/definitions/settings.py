@@ -1,0 +1,104 @@
+"""The settings of a study: an immutable value that says what to compute."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..runtime import checks
+from ..runtime.arrays import Array
+from .emitter import RETURNS, Core
+from .process import Process
+from .system import System
+
+FORMS = ("gradient", "acceleration")
+WINDOWS: dict[str, Callable[[int], Array]] = {
+    "hann": np.hanning,
+    "blackman": np.blackman,
+    "hamming": np.hamming,
+    "none": np.ones,
+}
+CORES = ("none", "bare", "dressed")
+DIPOLES = ("wavefunction", "flux")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A system, the Gaussians' width parameter `gamma`, and the processes to add up.
+
+    - `gamma`: in 1/bohr². A Gaussian is exp(−γ (x − q̄)²).
+    - `time`: the time, in atomic units, at which the wavefunction is shown and exported.
+    - `core`: the bound state added to the processes: "none", "bare" or "dressed".
+    - `dipole`: where a(t) comes from, the "wavefunction" or the returning "flux".
+    - `returns`: which returns to the nucleus a(t) counts, of "short", "long" and "later".
+    - `stokes`: whether diverging sectors are removed at caustics.
+    - `resolution`: the density of samples; 2 doubles their number.
+    - `form`, `window`: the defaults of `result.spectrum`.
+    """
+
+    system: System
+    gamma: float = 0.3
+    processes: tuple[Process, ...] = ()
+    _: KW_ONLY
+    time: float = 0.0
+    core: str = "none"
+    dipole: str = "wavefunction"
+    returns: tuple[str, ...] = RETURNS
+    stokes: bool = True
+    resolution: float = 1.0
+    form: str = "gradient"
+    window: str = "hann"
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.system, System):
+            raise ValueError(f"system must be an Atom or a Model, got {self.system!r}")
+        time = checks.times("time", checks.number("time", self.time), self.system.duration)
+        returns = [
+            checks.choice("returns", r, RETURNS) for r in checks.members("returns", self.returns)
+        ]
+        checks.store(
+            self,
+            gamma=checks.number("gamma", checks.positive("gamma", self.gamma), 1e-3, 1e3),
+            processes=checks.members("processes", self.processes, Process),
+            time=float(time),
+            core=checks.choice("core", self.core, CORES),
+            dipole=checks.choice("dipole", self.dipole, DIPOLES),
+            returns=tuple(r for r in RETURNS if r in returns),
+            stokes=checks.flag("stokes", self.stokes),
+            resolution=checks.number("resolution", self.resolution, 0.1, 100),
+            form=checks.choice("form", self.form, FORMS),
+            window=checks.choice("window", self.window, WINDOWS),
+        )
+        checks.at_most("processes", len(self.processes), checks.MAX_PROCESSES)
+        for name, count in Counter(process.name for process in self.processes).items():
+            if count > 1:
+                raise ValueError(f"each process needs its own name, but {count} are {name!r}")
+
+    def process(self, name: str) -> Process:
+        """Return the process with this name."""
+        by_name = {process.name: process for process in self.processes}
+        return by_name[checks.choice("the process", name, by_name)]
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed."""
+        return replace(self, **changes)
+
+    def edit(self, name: str, /, **changes: Any) -> Self:
+        """Return a copy with some fields of the process `name` changed."""
+        edited = replace(self.process(name), **changes)
+        return self.replace(processes=[edited if p.name == name else p for p in self.processes])
+
+    def added_core(self, side: int) -> Core | None:
+        """Return the bound state that is added to the processes of one half-line, if any."""
+        system = self.system.on_side(side)
+        return None if self.core == "none" else system.core(self.core)
+
+    def repeat_amplitude(self, side: int, t: ArrayLike) -> Array:
+        """Return the amplitude of a process that is repeated after a time `t`: the core's."""
+        core = self.added_core(side) or self.system.core("bare")
+        return core.amplitude(t) if core else np.ones(np.shape(t))

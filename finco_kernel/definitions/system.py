@@ -1,0 +1,131 @@
+"""What the pipeline asks of a physical system, and the record of one trajectory."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, Protocol, runtime_checkable
+
+from ..runtime.arrays import Array
+from .emitter import Core, Emitter
+from .endpoints import Endpoints, Status
+from .laser import Laser
+from .region import Box
+from .route import Contour, Route
+from .sampling import SamplingRules
+
+
+class Stage(IntEnum):
+    """The parts of a contour, as the paper's Fig. 4 tells them apart."""
+
+    BOUND = 0
+    IONISING = 1
+    RECOLLIDING = 2
+
+
+@dataclass(frozen=True)
+class Singularity:
+    """A singularity time, whether the path loops it, and the route with that choice reversed."""
+
+    time: complex
+    looped: bool
+    stage: Stage
+    toggled: Route
+    tau: complex = complex("nan")
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One trajectory, sampled densely enough to draw, as far as it got.
+
+    `t`, `q`, `p`, `tau` and `stage` run along the path; `tau` is NaN for a system that has no
+    regularised time. `singularities` holds the looped ones and the next that could be. `sheet` is
+    the Riemann sheet reached round the last one: 0 where a path that does not circle it would end.
+    """
+
+    t: Array
+    q: Array
+    p: Array
+    tau: Array
+    stage: Array
+    singularities: tuple[Singularity, ...]
+    sheet: int
+    status: Status
+
+
+@runtime_checkable
+class System(Protocol):
+    """A potential with an initial manifold of complex labels. It is immutable."""
+
+    def __hash__(self) -> int:
+        """Each stage of the pipeline is cached on its system."""
+
+    @property
+    def laser(self) -> Laser | None:
+        """The field, if there is one."""
+
+    @property
+    def duration(self) -> float:
+        """The last time of a study; the first is 0."""
+
+    @property
+    def label_name(self) -> str:
+        """The symbol of the labels, such as q₀."""
+
+    @property
+    def bounds(self) -> Box:
+        """The part of the label plane that is worth a first look."""
+
+    @property
+    def x_range(self) -> tuple[float, float]:
+        """The positions that are worth a first look."""
+
+    @property
+    def half_line(self) -> bool:
+        """Whether it lives on x > 0 with Ψ(0) = 0, so that trajectories give Ψ(x) − Ψ(−x)."""
+
+    def on_side(self, side: int) -> System:
+        """Return the system itself for `side` 1, and for −1 its other half-line, mirrored."""
+
+    def sampling(self, box: Box | None) -> SamplingRules:
+        """Return the rules for sampling a process whose regions lie in `box`."""
+
+    def core(self, kind: str) -> Core | None:
+        """Return the "bare" or the "dressed" bound state, if there is one to add."""
+
+    def emitter(self) -> Emitter:
+        """Return what emits harmonics, or raise ValueError if nothing does."""
+
+    def automatic_settings(self) -> dict[str, Any]:
+        """Return the fields of a study of it that needs no manual selection."""
+
+    def doubts(self) -> tuple[str, ...]:
+        """Return the reasons for which the method may fail on this system, whatever the study."""
+
+    def travel(
+        self,
+        labels: Array,
+        route: Route,
+        times: Array,
+        gamma: float,
+        tol: float,
+        prune: bool = True,
+    ) -> Endpoints:
+        """Follow `route` from flat `labels` to ascending real `times`: shape (labels, times).
+
+        With `prune`, a trajectory may stop at times when it adds nothing to the wavefunction.
+        """
+
+    def follow(
+        self, labels: Array, contour: Contour, gamma: float, tol: float, signed: bool = True
+    ) -> Endpoints:
+        """Follow `contour` from flat `labels` to its end: shape (labels,).
+
+        Without `signed`, the sign of each prefactor may be wrong, which can save much time.
+        """
+
+    def trace(self, label: complex, path: Route | Contour, t: float) -> Trace:
+        """Record one trajectory along a route to the real time `t`, or along a contour."""
+
+    def sheet(self, label: complex, path: Route | Contour, t: float, times: Array) -> Array:
+        """Return p at complex `times` on the sheet where `path` ends; jumps are branch cuts."""

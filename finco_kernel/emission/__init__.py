@@ -1,0 +1,1 @@
+"""From the wave at the nucleus to a(t) and the harmonic spectrum."""

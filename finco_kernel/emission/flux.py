@@ -1,0 +1,28 @@
+"""a(t) from the returning flux.
+
+Near the nucleus Ψ is the core plus Σ b φ, summed over the packets that are returning. Nothing is
+blurred by Gaussians there, where 1/x² weighs most.
+"""
+
+import numpy as np
+
+from ..definitions.emitter import Curve, Emitter
+from ..definitions.settings import Settings
+from ..runtime.arrays import Array
+from ..runtime.memory import remembered
+from .selection import HalfLine
+
+
+def flux_dipole(study: Settings, times: Array, side: int, form: str) -> Array:
+    """Return ⟨∂V/∂x⟩ ("gradient") or the true "acceleration" of one half-line at `times`."""
+    line = HalfLine.of(study, side)
+    terms = np.zeros((len(line.t), 3), complex)
+    for process, curve, weight in line.selected():
+        line.add(terms, process, curve, weight[:, None] * _recombination(line.atom, curve))
+    gradient, acceleration = line.atom.forces(line.t, terms, line.core)
+    return line.at_times(gradient if form == "gradient" else acceleration, times)
+
+
+@remembered
+def _recombination(atom: Emitter, curve: Curve) -> Array:
+    return atom.recombination(curve)

@@ -1,0 +1,68 @@
+"""The interface that the trajectory result and the quantum one share."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..definitions.laser import Laser
+from ..definitions.settings import FORMS, WINDOWS
+from ..definitions.system import System
+from ..runtime import checks
+from ..runtime.arrays import Array
+from .spectrum import Spectrum, frame_times, windowed_spectrum
+
+
+class Solution(ABC):
+    """A wavefunction in time, and the light that it emits. All is in atomic units.
+
+    For the atom, `side=-1` asks for the negative half-line, mirrored onto x > 0.
+    """
+
+    system: System
+
+    @property
+    def laser(self) -> Laser | None:
+        """The field, if there is one."""
+        return self.system.laser
+
+    @abstractmethod
+    def psi(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
+        """Return Ψ(x, t) in 1/√bohr, shaped like the positions `x`, at one time `t`."""
+
+    @abstractmethod
+    def potential_gradient(self, times: ArrayLike, *, side: int = 1) -> Array:
+        """Return ⟨∂V/∂x⟩ = ⟨1/x²⟩ − f on one half-line: the paper's a(t), not symmetrised."""
+
+    @abstractmethod
+    def acceleration(self, times: ArrayLike, *, side: int = 1) -> Array:
+        """Return the true d²⟨x⟩/dt² = |Ψ′(0)|²/2 − ⟨∂V/∂x⟩ on one half-line."""
+
+    def spectrum(self, *, form: str = "gradient", window: str = "hann") -> Spectrum:
+        """Return the spectrum of ⟨∂V/∂x⟩ ("gradient") or of the true "acceleration".
+
+        The two half-lines are subtracted. In a field with half-period symmetry the second is the
+        first, delayed by half a period.
+        """
+        checks.choice("form", form, FORMS)
+        checks.choice("window", window, WINDOWS)
+        laser = self.laser
+        if laser is None:
+            raise ValueError("a harmonic spectrum needs a laser, and this system has none")
+        half_line = self.potential_gradient if form == "gradient" else self.acceleration
+        ip = self.system.emitter().ip
+        times = frame_times(laser, ip)
+        right = half_line(times)
+        if laser.symmetric:
+            left = np.interp(times - laser.period / 2, times, right)
+        else:
+            left = half_line(times, side=-1)
+        return windowed_spectrum(laser, ip, right - left, form, window)
+
+
+def wavefunction_error(psi: Array, exact: Array) -> tuple[float, float]:
+    """Return the relative L2 errors of Ψ and of |Ψ| on an even grid. Nothing is rescaled."""
+    norm = np.linalg.norm(exact)
+    with np.errstate(all="ignore"):
+        modulus = np.linalg.norm(abs(psi) - abs(exact))
+        return float(np.linalg.norm(psi - exact) / norm), float(modulus / norm)

@@ -1,0 +1,108 @@
+"""From a(t) to the harmonic spectrum and its time-frequency picture."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from ..definitions.emitter import time_step
+from ..definitions.laser import Laser
+from ..definitions.settings import WINDOWS
+from ..definitions.units import HARTREE_EV, RYDBERG
+from ..runtime import checks
+from ..runtime.arrays import Array, read_only
+
+PADDING = 8  # zero padding, so that each harmonic's line shape is resolved
+PLATEAU_START = 0.1  # hartree above Ip; below that, bound resonances dominate
+GABOR_WIDTH = 0.04  # of a period: short enough to part the short returns from the long ones
+
+
+def frame_times(laser: Laser, ip: float) -> Array:
+    """Return the times at which a spectrum samples a(t)."""
+    step = time_step(laser, ip)
+    count = max(int(laser.duration / step + 1e-6), 4)
+    checks.at_most("time steps for this laser's cutoff", count, checks.MAX_GRID)
+    return np.arange(count) * min(step, laser.duration / count)
+
+
+@dataclass(frozen=True, repr=False)
+class Spectrum:
+    """The `power` |∫ window(t) a(t) e^(iΩt) dt|² against harmonic `order` Ω/ω, in atomic units.
+
+    `signal` is a(t) over both half-lines at `times`, in the given `form`. `ip` is the atom's
+    ionisation potential, in hartree.
+    """
+
+    laser: Laser
+    form: str
+    window: str
+    times: Array
+    signal: Array
+    order: Array
+    power: Array
+    ip: float = RYDBERG
+
+    def __repr__(self) -> str:
+        return f"Spectrum({self.form}, {self.window} window, to order {self.order[-1]:.0f})"
+
+    @property
+    def energy_ev(self) -> Array:
+        """The photon energy of each point."""
+        return self.order * self.laser.omega * HARTREE_EV
+
+    @property
+    def cutoff_order(self) -> float:
+        """(Ip + 3.17 Up) / ω."""
+        return self.laser.cutoff_for(self.ip)
+
+    def bands(self) -> tuple[Array, Array]:
+        """Return the odd orders, and the power within one order of each."""
+        odd = np.arange(1, int(self.order[-1]), 2)
+        return odd, np.array([self.power[abs(self.order - n) < 1].sum() for n in odd])
+
+    def plateau_error(self, exact: "Spectrum") -> float:
+        """Return the mean |log₁₀| ratio of band powers from Ip + 0.1 to the cutoff + 4."""
+        odd, power = self.bands()
+        plateau = (odd * self.laser.omega > self.ip + PLATEAU_START) & (odd < self.cutoff_order + 4)
+        with np.errstate(all="ignore"):
+            return float(abs(np.log10(power / exact.bands()[1]))[plateau].sum() / plateau.sum())
+
+    def cutoff_drop(self) -> float:
+        """Return the decades that power falls from the cutoff to 9 to 15 orders past it."""
+        odd, power = self.bands()
+        past = odd - self.cutoff_order
+        with np.errstate(all="ignore"):
+            return float(np.log10(power[abs(past) < 2].mean() / power[abs(past - 12) < 3].mean()))
+
+    def time_frequency(self) -> "TimeFrequency":
+        """Return the Gabor transform of the signal, up to 1.5 times the cutoff."""
+        step, width = self.times[1], GABOR_WIDTH * self.laser.period
+        reach = int(5 * width / step) + 1
+        gate = np.exp(-0.5 * (np.arange(-reach, reach + 1) * step / width) ** 2)
+        stride = max(1, len(self.times) // 512)
+        padded = np.pad(self.signal, reach, mode="reflect", reflect_type="odd")
+        pieces = np.lib.stride_tricks.sliding_window_view(padded, len(gate))[::stride]
+        size = fft.next_fast_len(4 * len(gate))
+        order = fft.rfftfreq(size, step / self.laser.period)
+        shown = order < 1.5 * self.cutoff_order + 4
+        power = abs(step * fft.rfft(pieces * gate, size)[:, shown]) ** 2
+        return TimeFrequency(self.times[::stride], order[shown], power.T)
+
+
+@dataclass(frozen=True, repr=False)
+class TimeFrequency:
+    """Emitted `power`, shaped (order, times)."""
+
+    times: Array
+    order: Array
+    power: Array
+
+
+def windowed_spectrum(laser: Laser, ip: float, signal: Array, form: str, window: str) -> Spectrum:
+    """Return the spectrum of `signal`, given at `frame_times(laser, ip)`."""
+    times = frame_times(laser, ip)
+    size = PADDING * len(times)
+    power = abs(times[1] * fft.rfft(signal * WINDOWS[window](len(times)), size)) ** 2
+    order = fft.rfftfreq(size, times[1] / laser.period)
+    times, signal, order, power = map(read_only, (times, signal, order, power))
+    return Spectrum(laser, form, window, times, signal, order, power, ip)

@@ -1,0 +1,1 @@
+"""Study files, exports and figures."""

@@ -1,0 +1,155 @@
+"""A result as a labelled dataset, and as a file of data or a figure."""
+
+from __future__ import annotations
+
+import csv
+import itertools
+import json
+from collections.abc import Iterator
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..definitions.settings import Settings
+from ..emission.solution import Solution
+from ..emission.spectrum import Spectrum
+from ..runtime import checks
+from ..runtime.arrays import Array
+from ..runtime.files import PathLike, check_destination, replacing
+from . import storage
+from .figures import save_figure
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+SUFFIXES = (".csv", ".nc", ".png", ".svg")
+POINTS = 4001  # across the x_range: ten to a wavelength for the fastest electron at 1600 nm
+LONGEST_CELL = 30_000  # spreadsheets cut a cell at 32,767 characters
+PSI_UNITS = "bohr^-1/2"
+SIGNAL_NAMES = {"gradient": "<dV/dx>", "acceleration": "d2<x>/dt2"}
+
+
+class Exportable(Protocol):
+    """What an export reads from a `Result`."""
+
+    @property
+    def study(self) -> Settings: ...
+    def psi(self, x: ArrayLike, t: float) -> Array: ...
+    def parts(self, x: ArrayLike, t: float) -> dict[str, Array]: ...
+    def spectrum(self, *, form: str, window: str) -> Spectrum: ...
+    def notes(self, t: float) -> tuple[str, ...]: ...
+
+
+def export(result: Exportable, path: PathLike, *, quantum: Solution | None = None) -> None:
+    """Write the data (.csv, .nc) or a figure (.png, .svg) of `result`, beside any `quantum` one."""
+    suffix = check_export(path)
+    data = dataset(result, quantum)
+    with replacing(path) as temporary:
+        if suffix == ".csv":
+            _write_csv(data, temporary)
+        elif suffix == ".nc":
+            data.to_netcdf(temporary, engine="scipy")
+        else:
+            save_figure(data, temporary, suffix[1:])
+
+
+def check_export(path: PathLike) -> str:
+    """Return the suffix of `path`, having checked that a result can be written there."""
+    suffix = checks.choice(f"the suffix of {path}", Path(path).suffix.lower(), SUFFIXES)
+    check_destination(Path(path).expanduser())
+    return suffix
+
+
+def version() -> str:
+    """Return the version of this package."""
+    try:
+        return metadata.version("finco")
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
+def positions(result: Exportable) -> Array:
+    """Return the positions at which a wavefunction is exported."""
+    return np.linspace(*result.study.system.x_range, POINTS)
+
+
+def dataset(result: Exportable, quantum: Solution | None = None) -> xr.Dataset:
+    """Return Ψ at the study's time, each process's part, and in a field a(t) and the spectrum."""
+    import xarray as xr
+
+    study, x, laser = result.study, positions(result), result.study.system.laser
+    solutions: dict[str, Exportable | Solution] = {"": result}
+    if quantum is not None:
+        solutions["quantum_"] = checks.instance("quantum", quantum, Solution)  # type: ignore[type-abstract]
+    data = xr.Dataset(attrs={"finco_version": version(), "time_au": study.time})
+    data.coords["x"] = variable("x", x, "bohr", "position")
+
+    def add_wavefunction(name: str, dims: Any, psi: Any, meaning: str) -> None:
+        data[f"{name}_real"] = variable(dims, psi.real, PSI_UNITS, f"real part of {meaning}")
+        data[f"{name}_imag"] = variable(dims, psi.imag, PSI_UNITS, f"imaginary part of {meaning}")
+
+    for prefix, solution in solutions.items():
+        add_wavefunction(f"{prefix}psi", "x", solution.psi(x, study.time), "the wavefunction")
+    if parts := result.parts(x, study.time):
+        data.coords["process"] = [_printable(name) for name in parts]
+        add_wavefunction("part", ("process", "x"), np.array([*parts.values()]), "a process")
+    if laser is not None and laser.field > 0:
+        for prefix, solution in solutions.items():
+            spectrum = solution.spectrum(form=study.form, window=study.window)
+            meaning = f"{SIGNAL_NAMES[study.form]} over both half-lines"
+            data[f"{prefix}signal"] = variable("t", spectrum.signal, "a.u.", meaning)
+            data[f"{prefix}power"] = variable("order", spectrum.power, "a.u.", "harmonic power")
+        data.coords["t"] = variable("t", spectrum.times, "a.u.", "time")
+        data.coords["order"] = variable("order", spectrum.order, "1", "harmonic order")
+        data.coords["energy"] = variable("order", spectrum.energy_ev, "eV", "photon energy")
+        data["field"] = variable("t", laser(spectrum.times), "a.u.", "laser force")
+        data.attrs.update(form=study.form, window=study.window, cutoff_order=spectrum.cutoff_order)
+    data.attrs["notes"] = _printable(" ".join(result.notes(study.time)))
+    data.attrs["study"] = storage.dumps(study, compact=True)
+    return data
+
+
+def variable(dims: Any, values: Any, units: str, meaning: str) -> tuple[Any, Any, dict[str, str]]:
+    """Return a variable of a dataset, with its units."""
+    return dims, values, {"units": units, "long_name": meaning}
+
+
+def _printable(text: str) -> str:
+    """Return `text` with line breaks and other unprintable characters as their JSON escapes."""
+    return "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in text)
+
+
+def _write_csv(data: xr.Dataset, path: Path) -> None:
+    """Write rows of metadata that begin with #, and then the three tables side by side."""
+    notes = {name: str(value) for name, value in data.attrs.items()}
+    if "process" in data.dims:
+        notes |= {f"process_{k}": str(name) for k, name in enumerate(data["process"].values, 1)}
+    headings, columns = zip(*_columns(data), strict=True)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        for name, note in notes.items():
+            text = _printable(note).replace(";", r"\u003b")  # some spreadsheets split cells there
+            for start in range(0, len(text), LONGEST_CELL):
+                writer.writerow([f"# {name}", _as_text(text[start : start + LONGEST_CELL])])
+        writer.writerow(headings)
+        writer.writerows(itertools.zip_longest(*columns))
+
+
+def _columns(data: xr.Dataset) -> Iterator[tuple[str, list[float]]]:
+    for dim in ("x", "t", "order"):
+        for name in (*data.coords, *data.data_vars):
+            array = data[name]
+            if array.dims == (dim,):
+                yield f"{name} ({array.units})", array.values.tolist()
+            elif array.dims == ("process", dim):
+                for k, row in enumerate(array.values, 1):
+                    heading = str(name).replace("part", f"process_{k}")
+                    yield f"{heading} ({array.units})", row.tolist()
+
+
+def _as_text(cell: str) -> str:
+    """Put an apostrophe before what a spreadsheet would take for a formula."""
+    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@'")) else cell

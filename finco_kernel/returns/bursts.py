@@ -1,0 +1,156 @@
+"""Bursts of ionisation: one for each crest of the force, with its ridge on the dressed manifold."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..coulomb.starts import Manifold, drive_of
+from ..runtime.arrays import Array, read_only
+from ..runtime.memory import remembered
+from ..runtime.work import checkpoint
+from .continuation import POINT, Limits, both_ways, interpolate
+from .shooting import SHOT, Target, aiming_batch, hit
+
+SAMPLES_PER_PERIOD = 64  # in the search for crests
+FAINTEST = 1e-4  # of the strongest burst's yield: 1% of its amplitude
+FAINTEST_FAST = 1e-10  # the same, for one that is pulled back harder than any brighter one
+WEAKEST_FORCE = 1e-3  # 3.5e10 W/cm²; below it no ridge is left within double precision
+CORE_EDGE = 6.0  # bohr; beyond it lies 0.05% of the ground state
+RIDGE_DEPTH = 6.0  # the rise in Im S at which a ridge ends: 0.25% of its amplitude
+RIDGE_POINTS = 48
+# A trajectory leaves the nucleus before it would leave a point-like atom: by half an orbit, and by
+# the time it lingers at the barrier. These guesses, in a.u., only start Newton's method.
+HEAD_STARTS = np.array([9.0, 6.0, 12.0, 3.0])
+
+
+@dataclass(frozen=True)
+class Crest:
+    """A maximum of the force, which is `force` · cos(`omega` (t − `time`)) nearby.
+
+    The force then turns inward, down to −`pull`, and outward again at `release`. `kappa` is
+    √(2 Ip) for the level that it ionises.
+    """
+
+    time: float
+    force: float
+    omega: float
+    pull: float
+    release: float
+    kappa: float
+
+    @property
+    def tunnelling_time(self) -> float:
+        """Im t₀ for a point-like atom."""
+        return math.asinh(self.kappa * self.omega / self.force) / self.omega
+
+    @property
+    def exponent(self) -> float:
+        """Keldysh's estimate of −ln(yield)."""
+        g = self.kappa * self.omega / self.force
+        shape = (1 + 0.5 / g**2) * math.asinh(g) - math.hypot(1, g) / (2 * g)
+        return self.kappa**2 * shape / self.omega
+
+    def delayed(self, delay: float) -> "Crest":
+        """Return the same crest at a later time."""
+        return replace(self, time=self.time + delay, release=self.release + delay)
+
+
+@dataclass(frozen=True)
+class Burst:
+    """The packet that a crest sets free.
+
+    `ridge` holds the labels that reach real positions outside the core when the crest has passed,
+    from the nearest to the farthest. It is empty if none were found. `loss` is the packet's norm
+    from a full core, which then falls by the factor exp(−loss).
+    """
+
+    crest: Crest
+    ridge: Array
+    loss: float
+
+
+@remembered
+def crests(manifold: Manifold) -> tuple[Crest, ...]:
+    """Return the crests that ionise x > 0 to speak of: in a periodic field, those of one period."""
+    laser, kappa = manifold.laser, math.sqrt(2 * manifold.level.ip)
+    step = laser.period / SAMPLES_PER_PERIOD
+    first = SAMPLES_PER_PERIOD // 8  # of a crest before that, much would lie before the start
+    count = int(laser.duration / step) + 2 - first
+    count = min(count, SAMPLES_PER_PERIOD) if laser.periodic else count
+    times = step * (first - 0.5 + np.arange(max(count, 0) + 2 + SAMPLES_PER_PERIOD))
+    f = laser(times)
+    here = f[1 : max(count, 0) + 1]
+    tops = (here > f[: len(here)]) & (here >= f[2 : len(here) + 2]) & (here > WEAKEST_FORCE)
+    releases = np.r_[np.flatnonzero((f[:-1] < 0) & (f[1:] >= 0)), len(f) - 1]
+    found = []
+    for k in np.flatnonzero(tops) + 1:
+        before, top, after = f[k - 1 : k + 2].tolist()
+        curvature, end = 2 * top - before - after, releases[np.searchsorted(releases, k)]
+        time = float(times[k]) + step * (after - before) / (2 * curvature)
+        omega = min(max(math.sqrt(curvature / top) / step, laser.omega), 2 * laser.omega)
+        pull = -float(f[k : end + 1].min())
+        found.append(Crest(time, top, omega, pull, float(times[end]), kappa))
+    exponent, pulls = np.array([(c.exponent, c.pull) for c in found]).reshape(-1, 2).T
+    return tuple(
+        crest
+        for crest, own in zip(found, exponent, strict=True)
+        if own < exponent.min() - math.log(FAINTEST_FAST)
+        and own < exponent[pulls >= crest.pull].min() - math.log(FAINTEST)
+    )
+
+
+@remembered
+def bursts(manifold: Manifold) -> tuple[Burst, ...]:
+    """Return every burst of a dressed manifold, in order of time."""
+    laser = manifold.laser
+    first = [burst_of(manifold, crest) for crest in crests(manifold)]
+    shifts = laser.period * np.arange(1, laser.cycles if laser.periodic else 0)
+    return tuple(first) + tuple(
+        Burst(b.crest.delayed(shift), b.ridge + shift, b.loss)
+        for shift in shifts.tolist()
+        for b in first
+        if b.crest.time + shift < laser.duration
+    )
+
+
+@remembered
+def burst_of(manifold: Manifold, crest: Crest) -> Burst:
+    """Return the burst of one crest. Along its ridge |Ψ|² dx = |A₀ e^(iS)|² |dt₀|."""
+    checkpoint(crest.time / manifold.laser.duration)
+    batch, drive = aiming_batch(manifold), drive_of(manifold)
+    target = Target(0, 0, 1, crest.time + math.pi / 2 / crest.omega)
+    middle = crest.force / crest.omega**2 + 2 * CORE_EDGE
+    shots = np.zeros(len(HEAD_STARTS), SHOT)
+    shots["label"], shots["s"] = complex(crest.time, crest.tunnelling_time) - HEAD_STARTS, middle
+    seed = hit(batch, drive, target, shots)
+    if len(seed):
+        deepest = seed["action"][0].imag + RIDGE_DEPTH
+        ends = Limits(CORE_EDGE, deepest), Limits(math.inf, deepest)
+        nodes = both_ways(batch, drive, target, seed, middle / 3, *ends)
+        if len(nodes) > 2:
+            near, far = max(nodes["s"][0].real, CORE_EDGE), nodes["s"][-1].real
+            points = np.empty(RIDGE_POINTS, POINT)
+            interpolate(nodes, near, (far - near) / (RIDGE_POINTS - 1), points)
+            density = abs(points["prefactor"]) ** 2 * np.exp(-2 * points["action"].imag)
+            loss = (density[1:] + density[:-1]) / 2 @ abs(np.diff(points["label"]))
+            if math.isfinite(loss):
+                return Burst(crest, read_only(points["label"]), float(loss))
+    return Burst(crest, np.empty(0, complex), 0.0)
+
+
+def depletion(manifold: Manifold, labels: Array) -> Array:
+    """Return the factor by which depletion weakens each label: constant between two troughs."""
+    if not manifold.dressed:
+        return np.ones(np.shape(labels))
+    borders, factors = _depletion_steps(manifold)
+    return factors[np.searchsorted(borders, np.real(labels))]
+
+
+@remembered
+def _depletion_steps(manifold: Manifold) -> tuple[Array, Array]:
+    """Return the times that part the bursts, and the factors that give each the norm it takes."""
+    times = np.array([burst.crest.time for burst in bursts(manifold)] or [0.0])
+    loss = np.array([burst.loss for burst in bursts(manifold)] or [0.0]) + 1e-300
+    left = np.exp(loss - np.cumsum(loss))
+    return (times[1:] + times[:-1]) / 2, np.sqrt(left * -np.expm1(-loss) / loss)

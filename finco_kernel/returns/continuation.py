@@ -1,0 +1,189 @@
+"""Curves of labels along which s is real, followed step by step and then interpolated.
+
+A shot need not land exactly on the real axis of s. All is analytic in s, so polynomials through
+the complex points where shots do land give the values on the axis.
+"""
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..coulomb.batch import Batch
+from ..coulomb.starts import Drive
+from ..runtime.arrays import Array
+from ..runtime.compiled import compiled, entry
+from ..runtime.lanes import LANES, inverse, norm
+from .shooting import MAX_BOUNCES, SHOT, Shot, Target, fire, retarget
+
+MAX_NODES = 400  # each way from the seed
+MAX_ROUNDS = 300
+SHORTEST = 1 / 32  # of the longest step: needing less means that the curve has met a caustic
+MISS = 0.3  # of a step: the most that a node may lie off the axis, and the least between two
+BEND = 0.7  # the most that ln s′ may change between nodes
+STRAY = 0.08  # the share of a step by which a node may differ from what the slopes predict
+PLAUSIBLE = 4.0  # a shot that breaks these two limits by no more than this still improves the aim
+HERMITE_NODES = 4  # nodes, each with a derivative: polynomials of degree 7
+
+POINT = np.dtype([(name, complex) for name in ("label", "action", "rate", "prefactor", "birth")])
+
+
+class Limits(NamedTuple):
+    """Where to stop: at `end`, or at the first node that passes one of the other limits."""
+
+    end: float
+    action: float = math.inf  # the largest Im S
+    slope: float = 0.0  # the least |s′|
+    rate: float = math.inf  # the largest Re dS/ds, for a return within `flight` of its departure
+    flight: float = 0.0
+
+
+def both_ways(
+    b: Batch, drive: Drive, target: Target, seed: Array, longest: float, low: Limits, high: Limits
+) -> Array:
+    """Return ascending nodes on either side of `seed[0]`, at most `longest` apart."""
+    stride, b["max_stride"] = b["max_stride"], math.inf  # short strides served only the seed's sign
+    below = _follow(b, drive, target, seed, -longest, low)
+    above = _follow(b, drive, target, seed, longest, high)
+    b["max_stride"] = stride
+    return np.concatenate((below[:0:-1], above), dtype=SHOT)
+
+
+@entry
+def _follow(
+    b: Batch, drive: Drive, target: Target, seed: Array, longest: float, limits: Limits
+) -> Array:
+    """Return the nodes from `seed[0]` on, in the direction of the sign of `longest`.
+
+    Each round aims its lanes at successive steps ahead. The shots that join on become nodes, and
+    those beyond them tell the next round where to aim.
+    """
+    nodes, shots = np.empty(MAX_NODES + 2 * LANES, SHOT), np.zeros(LANES, SHOT)
+    nodes[0], count, known = seed[0], 1, 1  # nodes[count:known] are only plausible
+    step, stalls = longest, 0
+    for _ in range(MAX_ROUNDS):
+        aimed = _aim(shots, nodes[:known], count, step, limits.end)
+        fire(b, drive, target, shots[:aimed], aimed > 0)
+        before, known, too_long = count, count, False
+        for shot in shots[:aimed]:
+            last = nodes[known - 1]
+            mismatch, gap = _mismatch(last, shot), (shot.s - last.s).real / step
+            if not mismatch < PLAUSIBLE:
+                break
+            if gap < MISS:
+                continue
+            if (shot.prefactor * last.prefactor.conjugate()).real < 0:
+                shot.prefactor = -shot.prefactor
+            nodes[known] = shot
+            known += 1
+            if count == known - 1 and abs(shot.s.imag / step) < MISS and gap < 1 + 2 * MISS:
+                too_long = mismatch > 1
+                count += not too_long
+                if not too_long and (_beyond(shot, step, limits) or count > MAX_NODES):
+                    return nodes[:count]
+        stalls = stalls + 1 if count == before else 0
+        if too_long or stalls > 2 or known == before:
+            step, stalls = step / 2, 0
+            if abs(step) < SHORTEST * abs(longest):
+                break
+        elif count > before and _mismatch(nodes[count - 2], nodes[count - 1]) < 0.5:
+            step = longest if abs(2 * step) > abs(longest) else 2 * step
+    return nodes[:count]
+
+
+@compiled
+def _aim(shots: Array, known: Array, count: int, step: float, end: float) -> int:
+    """Aim shots at the steps after node `count`, up to just past `end`. Return how many."""
+    nearest = count - 1
+    for lane in range(LANES):
+        aim = known[count - 1].s.real + (lane + 1) * step
+        for k in range(nearest + 1, len(known)):
+            if norm(known[k].s - aim) < norm(known[nearest].s - aim):
+                nearest = k
+        source, other = known[nearest], known[max(nearest - 1, 0)]
+        if lane and (aim - end) / step > 1:
+            return lane
+        # Late in a curve the label goes as 1/s, so √s′ is nearly linear in s.
+        growth = (1 - cmath.sqrt(other.slope * inverse(source.slope))) * inverse(source.s - other.s)
+        change = growth * (aim - source.s)
+        retarget(shots[lane], source, aim, inverse(1 + change) if change.real > -0.5 else 1 + 0j)
+    return LANES
+
+
+@compiled
+def _mismatch(a: Shot, b: Shot) -> float:
+    """Return below 1 if two shots are neighbours on one smooth curve."""
+    ratio = b.slope * inverse(a.slope)
+    stray = (b.label - a.label) * a.slope * cmath.sqrt(ratio) * inverse(b.s - a.s) - 1
+    if not norm(stray) < math.inf:
+        return math.inf
+    return math.sqrt(max(norm(stray) / STRAY**2, norm(cmath.log(ratio)) / BEND**2))
+
+
+@compiled
+def _beyond(shot: Shot, step: float, limits: Limits) -> bool:
+    departure = shot.birth.real
+    for k in range(MAX_BOUNCES):
+        departure = max(departure, shot.bounces[k].real)
+    return (
+        (shot.s.real - limits.end) * step >= 0
+        or shot.action.imag > limits.action
+        or norm(shot.slope) < limits.slope**2
+        or (shot.rate.real > limits.rate and shot.s.real < departure + limits.flight)
+    )
+
+
+@entry
+def interpolate(nodes: Array, first: float, spacing: float, points: Array) -> None:
+    """Fill `points` with the values at s = first, first + spacing, … among ascending `nodes`."""
+    size = min(HERMITE_NODES, len(nodes))
+    s = np.empty(2 * size, np.complex128)
+    action, label = np.empty_like(s), np.empty_like(s)
+    left, begin = 0, -1
+    for k in range(len(points)):
+        here = first + k * spacing
+        while left + 2 < len(nodes) and nodes[left + 1].s.real < here:
+            left += 1
+        if begin != min(max(left - 1, 0), len(nodes) - size):
+            begin = min(max(left - 1, 0), len(nodes) - size)
+            for j in range(size):
+                node = nodes[begin + j]
+                s[2 * j] = s[2 * j + 1] = node.s
+                action[2 * j], action[2 * j + 1] = node.action, node.rate
+                label[2 * j], label[2 * j + 1] = node.label, inverse(node.slope)
+            _divide_differences(s, action)
+            _divide_differences(s, label)
+        point = points[k]
+        point.action, point.rate = _evaluate(s, action, here)
+        point.label, pace = _evaluate(s, label, here)
+        # The prefactor is the root of the label's pace, times a factor that changes slowly.
+        slow, point.birth = 0j, 0j
+        for node in nodes[begin : begin + size]:
+            weight = 1 + 0j
+            for other in s[::2]:
+                if other != node.s:
+                    weight *= (here - other) * inverse(node.s - other)
+            slow += weight * node.prefactor * node.prefactor * node.slope
+            point.birth += weight * node.birth
+        root, guide = cmath.sqrt(slow * pace), nodes[left].prefactor + nodes[left + 1].prefactor
+        point.prefactor = root if (root * guide.conjugate()).real > 0 else -root
+
+
+@compiled
+def _divide_differences(s: Array, values: Array) -> None:
+    """Turn values and derivatives, in turn, into the coefficients of Newton's form."""
+    for j in range(len(s) - 2, 0, -2):
+        values[j] = (values[j] - values[j - 2]) * inverse(s[j] - s[j - 1])
+    for order in range(2, len(s)):
+        for j in range(len(s) - 1, order - 1, -1):
+            values[j] = (values[j] - values[j - 1]) * inverse(s[j] - s[j - order])
+
+
+@compiled
+def _evaluate(s: Array, coefficients: Array, here: float) -> tuple[complex, complex]:
+    """Return a polynomial in Newton's form, and its derivative."""
+    value, slope = 0j, 0j
+    for j in range(len(s) - 1, -1, -1):
+        value, slope = value * (here - s[j]) + coefficients[j], slope * (here - s[j]) + value
+    return value, slope

@@ -1,0 +1,221 @@
+"""Return curves: the labels whose trajectories are back at the nucleus at each real time.
+
+They depend on the atom and the route alone, so a region that is edited only weights them anew.
+"""
+
+import math
+from itertools import product
+
+import numpy as np
+
+from ..coulomb.batch import Batch
+from ..coulomb.starts import Manifold, drive_of
+from ..definitions.emitter import Curve, time_step
+from ..definitions.laser import Laser
+from ..definitions.region import Box, Region, covered
+from ..definitions.route import Route
+from ..definitions.smoothing import FADE, smoothed
+from ..runtime.arrays import Array, read_only
+from ..runtime.memory import remembered
+from ..runtime.work import checkpoint
+from .bursts import Crest, burst_of, bursts, depletion
+from .continuation import HERMITE_NODES, POINT, Limits, both_ways, interpolate
+from .shooting import MAX_BOUNCES, SHOT, Target, aiming_batch, hit, seek
+
+NODES_PER_PERIOD = 16
+REACH = 3.25  # periods after its birth: three returns, the last with about 4% of the first's power
+BOUNCED_REACH = 1.1  # periods after its first bounce: one return
+FIRST_RETURN = 1.2  # periods after its birth, by which a trajectory's first return is over
+BOUND = -0.42  # the energy at which a trajectory that has only just left is still the core
+SLOWEST_SEED = 0.0  # the energy of a return: a curve that stays below it emits under the plateau
+FOCUS = 2.2  # the prefactor over its value at the fastest return, near the caustic after a bounce
+WIDEST_MISS = 15.0  # in Im t*, from which Newton's method may still find a curve
+SLOW_AGES = (0.0, 0.75), (0.75, FIRST_RETURN)  # in periods: of slow short and slow long returns
+BOUNCE_SEEDS = 64  # in each period of the curve before
+TILE_SEEDS = 12  # along each side of a tile
+TILES = 8  # across the atom's bounds
+MOST_TILES = 100
+MOST_TRIES = 8  # seeds in one tile, or along one curve
+FAINT, BRIGHT = 1e-7, 2.0  # |b| of a seed: a fainter one does not matter, a brighter one diverges
+OFF_AXIS = 0.2  # the largest |Im h| of a true return
+SEED_TIMES = (0.96, 0.8, 1.15, 0.6)  # of the time from a crest to its release, tried in turn
+SEED_RIDGE = np.arange(1, 25, 3)  # points on the inner half of a ridge, from where electrons return
+
+
+def return_curves(manifold: Manifold, route: Route, box: Box, bounds: Box) -> list[Curve]:
+    """Return the curves of a route that may pass through `box`, on an atom with these `bounds`."""
+    laser = manifold.laser
+    if route.recollisions > MAX_BOUNCES or not laser.field:
+        return []
+    found: list[Curve] = []
+    if route.recollisions:
+        for direct in return_curves(manifold, Route(route.loops), box, bounds):
+            for ages in SLOW_AGES:
+                if covered(
+                    [Region.box(*box)], direct.label[slow_returns(laser, direct, ages)]
+                ).any():
+                    found += _bounced_curves(manifold, route, direct, ages)
+    elif manifold.dressed and not route.loops:
+        for burst in bursts(manifold):
+            if -laser.period / 3 < burst.crest.time - box[0].real < _width(box) + laser.period / 3:
+                found += crest_curves(manifold, burst.crest)
+    else:
+        for tile in _tiles(box, bounds):
+            for curve in _tile_curves(manifold, route, tile):
+                k = int(curve.energy.real.argmax())
+                if not any(other.passes(curve.label[k], curve.times[k]) for other in found):
+                    found.append(curve)
+    return found
+
+
+@remembered
+def crest_curves(manifold: Manifold, crest: Crest) -> tuple[Curve, ...]:
+    """Return the curve of one burst on the dressed manifold, or nothing if it is not found."""
+    checkpoint(crest.time / manifold.laser.duration)
+    batch, ridge = aiming_batch(manifold), burst_of(manifold, crest).ridge
+    for share in SEED_TIMES if len(ridge) else ():
+        shots = np.zeros(len(SEED_RIDGE), SHOT)
+        shots["label"] = ridge[SEED_RIDGE]
+        shots["s"] = crest.time + share * (crest.release - crest.time)
+        seed = hit(batch, drive_of(manifold), _target(Route()), shots)
+        if _plausible(seed, 0.0) and abs(ridge - seed["label"]).min() < crest.tunnelling_time / 3:
+            return _curve(manifold, batch, Route(), seed)
+    return ()
+
+
+def slow_returns(laser: Laser, curve: Curve, ages: tuple[float, float]) -> Array:
+    """Return the indices of the returns, within these `ages`, that the nucleus can hold back."""
+    age = (curve.times - curve.birth.real) / laser.period
+    return np.flatnonzero((ages[0] < age) & (age <= ages[1]) & (curve.energy.real < 0))
+
+
+@remembered
+def _bounced_curves(
+    manifold: Manifold, route: Route, direct: Curve, ages: tuple[float, float]
+) -> tuple[Curve, ...]:
+    """Return the curves that the slow returns of a `direct` curve lead to."""
+    laser = manifold.laser
+    checkpoint(direct.times[0] / laser.duration)
+    batch = aiming_batch(manifold)
+    slow = slow_returns(laser, direct, ages)[:: round(laser.period / direct.step / BOUNCE_SEEDS)]
+    times = direct.times[slow]
+    batch["horizon"] = min(times[0] + BOUNCED_REACH * laser.period, laser.duration)
+    return _search(manifold, batch, route, direct.label[slow], times)
+
+
+@remembered
+def _tile_curves(manifold: Manifold, route: Route, tile: Box) -> tuple[Curve, ...]:
+    """Return the curves that a grid of labels over one tile leads to."""
+    checkpoint()
+    shares = (np.arange(TILE_SEEDS) + 0.5) / TILE_SEEDS
+    labels = tile[0] + _width(tile) * (shares + 1j * shares[:, None])
+    return _search(manifold, aiming_batch(manifold), route, labels.ravel())
+
+
+def _width(box: Box) -> float:
+    return (box[1] - box[0]).real
+
+
+def _tiles(box: Box, bounds: Box) -> list[Box]:
+    """Return the squares that cover `box`, from a fixed tiling that is coarser for a large box."""
+    side = (bounds[1] - bounds[0]).imag / TILES
+    while True:
+        low, high = box[0] / side, box[1] / side
+        if ((high - low).real + 2) * ((high - low).imag + 2) <= MOST_TILES:
+            break
+        side *= 2
+    columns = range(math.floor(low.real), math.floor(high.real) + 1)
+    rows = range(math.floor(low.imag), math.floor(high.imag) + 1)
+    return [(complex(x, y) * side, complex(x + 1, y + 1) * side) for x, y in product(columns, rows)]
+
+
+def _search(
+    manifold: Manifold, batch: Batch, route: Route, labels: Array, bounces: Array | None = None
+) -> tuple[Curve, ...]:
+    """Follow `labels` to their returns, and grow a curve from each that is on none so far.
+
+    Labels that are known to bounce first at the times `bounces` have only one curve among them.
+    """
+    drive, target = drive_of(manifold), _target(route)
+    shots = np.zeros(len(labels), SHOT)
+    shots["label"] = labels
+    seek(batch, drive, target, shots)
+    with np.errstate(all="ignore"):
+        good = np.isfinite(shots["s"]) & (abs(shots["s"].imag) < WIDEST_MISS)
+        good &= -shots["rate"].real > SLOWEST_SEED
+        if bounces is not None:
+            good &= abs(shots["bounces"][:, 0] - bounces) < 1
+        shots = shots[good]
+        shots = shots[np.argsort(abs(shots["s"].imag) + shots["rate"].real)]
+    found: tuple[Curve, ...] = ()
+    tries = 0
+    for k in range(len(shots)):
+        seed = shots[k : k + 1]
+        if tries == MOST_TRIES or (found and bounces is not None):
+            break
+        if _known(found, seed):
+            continue
+        tries += 1
+        seed = hit(batch, drive, target, seed)
+        if _plausible(seed, FAINT) and not _known(found, seed):
+            found += _curve(manifold, batch, route, seed)
+    return found
+
+
+def _known(curves: tuple[Curve, ...], seed: Array) -> bool:
+    s = seed["s"][0]
+    label = seed["label"][0] - 1j * s.imag / seed["slope"][0]
+    return any(curve.passes(label, s.real) for curve in curves)
+
+
+def _plausible(seed: Array, faintest: float) -> bool:
+    """Return whether `seed` holds a true return: nearly real, neither vanishing nor diverging."""
+    size = abs(_wave(seed))
+    return bool(((abs(seed["rate"].imag) < OFF_AXIS) & (faintest < size) & (size < BRIGHT)).any())
+
+
+def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple[Curve, ...]:
+    """Return the curve through a seed, or nothing if it cannot be followed."""
+    laser = manifold.laser
+    shot, step, period = seed[0], time_step(laser, manifold.level.ip), laser.period
+    end = shot["birth"].real + REACH * period
+    back = Limits(shot["birth"].real, rate=-BOUND, flight=period / 2)
+    if route.recollisions:
+        end = shot["bounces"][0].real + BOUNCED_REACH * period
+        back = back._replace(slope=abs(shot["slope"]) / (1.1 * FOCUS) ** 2)
+    on = Limits(min(end, laser.duration + 2 * FADE))
+    drive, target = drive_of(manifold), _target(route)
+    nodes = both_ways(batch, drive, target, seed, period / NODES_PER_PERIOD, back, on)
+    first = math.ceil(nodes["s"][0].real / step)
+    count = math.floor(min(nodes["s"][-1].real, on.end) / step) + 1 - first
+    if len(nodes) < HERMITE_NODES or count < 2:
+        return ()
+    points = np.empty(count, POINT)
+    interpolate(nodes, first * step, step, points)
+    skip = _true_start(points[: math.ceil(period / step)], bool(route.recollisions))
+    points = points[skip:]
+    prefactor = points["prefactor"] * depletion(manifold, seed["label"])
+    # A caustic beside the curve puts a spike in the prefactor that no true wave has. Smoothing,
+    # and then adding back the smooth part of what that took, leaves all else as it was.
+    blurred = smoothed(prefactor, step)
+    points["prefactor"] = blurred + smoothed(prefactor - blurred, step)
+    arrays = points["label"], points["birth"], -points["rate"], prefactor, _wave(points)
+    return (Curve(first + skip, step, *(read_only(np.ascontiguousarray(a)) for a in arrays)),)
+
+
+def _true_start(points: Array, bounced: bool) -> int:
+    """Return where a curve passes its limits, so that its start does not depend on its nodes."""
+    energy, size = -points["rate"].real, abs(points["prefactor"])
+    top = int(energy.argmax())
+    early = (energy < BOUND) | (bounced & (size > FOCUS * size[top]))
+    return int(np.flatnonzero(early[:top]).max(initial=0))
+
+
+def _wave(points: Array) -> Array:
+    """Return b = −√(8π) A₀ e^(iS) (u⁴ξ′)^(−½)."""
+    with np.errstate(all="ignore"):
+        return -math.sqrt(8 * math.pi) * points["prefactor"] * np.exp(1j * points["action"])
+
+
+def _target(route: Route) -> Target:
+    return Target(route.loops, route.recollisions, route.turns, math.nan)

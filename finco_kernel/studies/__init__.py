@@ -1,0 +1,1 @@
+"""The faces that a user holds: studies, results, presets, notes and scans."""

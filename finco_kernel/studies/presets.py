@@ -1,0 +1,74 @@
+"""Ready-made studies. They hold routes and polygons, never results.
+
+The loop counts and regions of the paper's presets were chosen by looking at maps of the manifold
+and comparing with the quantum result.
+"""
+
+import math
+from collections.abc import Callable
+
+from ..atoms.atom import Atom
+from ..definitions.laser import Laser
+from ..definitions.process import Process
+from ..definitions.region import Region
+from ..definitions.route import Route
+from ..runtime import checks
+from .model_presets import MODEL_PRESETS
+from .study import Study
+
+PAPER_LASER = Laser(field=0.0735, omega=0.0735, cycles=4)
+
+_ORBITS = Region.box(-7 - 28j, 15 - 6j)
+_CRESCENT = Region(
+    (1.7 + 2.7j, 4.3 + 2.7j, 4.3 + 3.6j, 3.4 + 4.6j, 3.1 + 6j, 4 + 9.5j, 2.7 + 9.5j, 1.6 + 6j)
+)
+_RETURNING = Region(
+    (2.87 + 3.78j, 2.9 + 3.3j, 3.4 + 2.8j, 4.25 + 2.8j, 4.25 + 3.45j, 3.6 + 3.6j, 2.93 + 3.81j)
+)
+_RETURNING_TWICE = Region.box(3.94 + 3.21j, 4.12 + 3.3j)
+_LATE_CRESCENTS = (
+    Region((2.5 + 1.7j, 3.9 + 1.9j, 4.15 + 2.35j, 3.9 + 2.45j, 2.5 + 2.1j)),
+    Region((-0.45 + 3j, -0.05 + 3j, 0.3 + 4.3j, 0 + 4.3j, -0.45 + 3.6j)),
+)
+
+
+def _ground_state() -> Study:
+    orbits = Process("three loops", Route(loops=3), (_ORBITS,))
+    return Study(Atom(), 0.5, (orbits,), time=12 * math.pi)
+
+
+def _strong_field() -> Study:
+    processes = (
+        Process("ionisation", Route(loops=3), (_CRESCENT,), repeat=True),
+        Process("recollision", Route(loops=3, recollisions=1), (_RETURNING,), repeat=True),
+        Process("second ionisation, 15 loops", Route(loops=15), _LATE_CRESCENTS, enabled=False),
+    )
+    return Study(Atom(PAPER_LASER), 0.3, processes, time=1.5 * PAPER_LASER.period, core="dressed")
+
+
+def _wavefunction() -> Study:
+    study = _strong_field()
+    again = Process("second recollision", Route(loops=3, recollisions=2), (_RETURNING_TWICE,))
+    laser = Laser(PAPER_LASER.field, PAPER_LASER.omega, cycles=2)
+    return study.replace(
+        system=Atom(laser), processes=(*study.processes[:2], again, study.processes[2])
+    )
+
+
+_PRESETS: dict[str, Callable[[], Study]] = {
+    "paper-hhg": _strong_field,
+    "paper-wavefunction": _wavefunction,
+    "paper-ground-state": _ground_state,
+    "automatic-paper": lambda: Study.automatic(PAPER_LASER),
+    "automatic-800nm": lambda: Study.automatic(Laser.from_lab(800, 1e14)),
+    "automatic-pulse": lambda: Study.automatic(
+        Laser.from_lab(800, 1e14, cycles=6, envelope="sin2")
+    ),
+    **MODEL_PRESETS,
+}
+PRESETS = tuple(_PRESETS)
+
+
+def preset(name: str) -> Study:
+    """Return the study with this name, one of `PRESETS`."""
+    return _PRESETS[checks.choice("the preset", name, PRESETS)]()

@@ -1,0 +1,184 @@
+"""What a study gives. Each part is computed when it is first asked for, and cached."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..definitions.process import Process
+from ..definitions.region import Box, Region
+from ..emission.dipole import wavefunction_dipole
+from ..emission.flux import flux_dipole
+from ..emission.solution import Solution
+from ..emission.spectrum import Spectrum
+from ..emission.table import Returns, return_table
+from ..io.export import export
+from ..reconstruction.chart import Chart, chart
+from ..reconstruction.gaussians import gaussian, sum_gaussians
+from ..reconstruction.packet import Packet, packet
+from ..reconstruction.ridges import broadest_ridge, outline
+from ..reconstruction.sampler import Sampler
+from ..reconstruction.treatment import treat
+from ..runtime import checks
+from ..runtime.arrays import Array, doubled_to_hold
+from ..runtime.files import PathLike
+from .notes import advise
+
+if TYPE_CHECKING:
+    from .study import Study
+
+
+class Result(Solution):
+    """The wavefunction and the spectrum of a `study`, from its trajectories alone.
+
+    Positions `x` are in bohr, in an array of any shape. Times are in atomic units, from 0 to the
+    system's duration: `t` is one, and `times` an array. `name` is that of a process. For the atom,
+    `side=-1` asks for the negative half-line, mirrored onto x > 0.
+    """
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.system = study, study.system
+
+    def __repr__(self) -> str:
+        names = ", ".join(repr(p.name) for p in self.study.processes if p.enabled)
+        return f"Result({names or 'no process'}; γ = {self.study.gamma:g}, core {self.study.core})"
+
+    def psi(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
+        """Return Ψ(x, t), shaped like `x`: the processes that are on, and any core."""
+        return sum(self.parts(x, t, side=side).values(), self.core(x, t, side=side))
+
+    def parts(self, x: ArrayLike, t: float, *, side: int = 1) -> dict[str, Array]:
+        """Return each process's part of Ψ(x, t). For the atom that is Ψ(x) − Ψ(−x)."""
+        x, t, gamma = self._positions(x), self._time(t), self.study.gamma
+        parts = {}
+        for process in self._active(side):
+            part = np.zeros(x.shape, complex)
+            for factor, piece in self._pieces(process, t, x):
+                part += factor * sum_gaussians(x, piece.coefficients, piece.xi, gamma)
+                if self.system.half_line:
+                    part -= factor * sum_gaussians(-x, piece.coefficients, piece.xi, gamma)
+            parts[process.name] = part
+        return parts
+
+    def core(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
+        """Return the bound state that the study adds to its processes, or zeros."""
+        x, t = self._positions(x), self._time(t)
+        core = self.study.added_core(side)
+        return core.amplitude(t) * core.shape(x, t) if core else np.zeros(x.shape, complex)
+
+    def potential_gradient(self, times: ArrayLike, *, side: int = 1) -> Array:
+        """Return ⟨∂V/∂x⟩ = ⟨1/x²⟩ − f on one half-line: the paper's a(t), not symmetrised."""
+        return self._dipole(times, side, "gradient")
+
+    def acceleration(self, times: ArrayLike, *, side: int = 1) -> Array:
+        """Return the true d²⟨x⟩/dt² = |Ψ′(0)|²/2 − ⟨∂V/∂x⟩ on one half-line."""
+        return self._dipole(times, side, "acceleration")
+
+    def spectrum(self, *, form: str | None = None, window: str | None = None) -> Spectrum:
+        """Return the harmonic spectrum, by default in the study's own form and window."""
+        return super().spectrum(form=form or self.study.form, window=window or self.study.window)
+
+    def returns(self) -> Returns:
+        """Return the birth, tunnel exit, return time and energy along each process's ridge."""
+        return return_table(self.study)
+
+    def packet(self, name: str, t: float) -> Packet:
+        """Return the Gaussians and the caustics of one process, without its repeats."""
+        return self._packet(self.study.process(name), self._time(t))
+
+    def chart(
+        self, name: str, t: float, box: Box | None = None, shape: tuple[int, int] = (128, 128)
+    ) -> Chart:
+        """Return maps of the label plane for one process's route, at time `t`.
+
+        `box` holds the lower left and upper right labels, by default the system's bounds, and
+        `shape` the rows and columns of pixels.
+        """
+        process, t = self.study.process(name), self._time(t)
+        box = checks.box("box", self.system.bounds if box is None else box)
+        rows, columns = (checks.integer("shape", count, 2, checks.MAX_GRID) for count in shape)
+        checks.at_most("pixels", rows * columns, checks.MAX_GRID)
+        sampler = Sampler.of(self.study, process)
+        found = treat(sampler, t, process.regions, process.overrules, self._window())
+        return chart(sampler, t, box, (rows, columns), found, self.study.stokes)
+
+    def contributors(self, x: float, t: float, *, side: int = 1) -> dict[str, tuple[Array, Array]]:
+        """Return, for each process, the labels that build Ψ(x, t) and the size of each term."""
+        point, t = self._positions(checks.number("x", x)), self._time(t)
+        found = {}
+        for process in self._active(side):
+            labels, sizes = [], []
+            for factor, piece in self._pieces(process, t, point):
+                labels.append(piece.labels)
+                sizes.append(
+                    abs(factor * piece.coefficients * gaussian(point, piece.xi, self.study.gamma))
+                )
+            found[process.name] = np.concatenate(labels), np.concatenate(sizes)
+        least = 1e-3 * max((size.max(initial=0) for _, size in found.values()), default=0)
+        return {name: (z[size > least], size[size > least]) for name, (z, size) in found.items()}
+
+    def heaviest(self, name: str, t: float) -> complex | None:
+        """Return a label on the crest of a process, or else of its route's plainest ridge."""
+        piece = self.packet(name, t)
+        if len(piece.labels):
+            # The very highest sample may sit on a caustic or a cut, which makes a poor example.
+            crest = piece.labels[piece.weights > 0.7 * piece.weights.max()]
+            middle = np.average(piece.labels, weights=abs(piece.coefficients))
+            return complex(crest[abs(crest - middle).argmin()])
+        return broadest_ridge(Sampler.of(self.study, self.study.process(name)), self._time(t))
+
+    def propose_region(self, name: str, label: complex, t: float) -> Region:
+        """Return the outline of the ridge at or near `label`, for one process's route."""
+        sampler = Sampler.of(self.study, self.study.process(name))
+        return outline(sampler, checks.points("label", [label], 1)[0], self._time(t))
+
+    def notes(self, t: float) -> tuple[str, ...]:
+        """Return what is empty, diverging or doubtful at time `t`, and what to try."""
+        return advise(self, self._time(t))
+
+    def export(self, path: PathLike, *, quantum: Solution | None = None) -> None:
+        """Write the data (.csv, .nc) or a figure (.png, .svg), beside any `quantum` solution."""
+        export(self, path, quantum=quantum)
+
+    def _time(self, t: float) -> float:
+        """Return `t` checked, and rounded so that equal times share their cache."""
+        return round(float(checks.times("t", checks.number("t", t), self.system.duration)), 10)
+
+    def _positions(self, x: ArrayLike) -> Array:
+        positions = checks.grid("x", x)
+        if self.system.half_line and (positions < 0).any():
+            raise ValueError(
+                "x must not be negative for the atom: side=-1 gives the other half-line"
+            )
+        return positions
+
+    def _active(self, side: int) -> list[Process]:
+        self.system.on_side(side)
+        return [p for p in self.study.processes if p.enabled and p.side == side]
+
+    def _window(self, x: Array | None = None) -> tuple[float, float]:
+        """Return the system's range of positions, doubled until it holds `x`."""
+        low, high = self.system.x_range
+        window = -high if self.system.half_line else low, high
+        return window if x is None else doubled_to_hold(window, x)
+
+    def _packet(self, process: Process, t: float, x: Array | None = None) -> Packet:
+        sampler, window = Sampler.of(self.study, process), self._window(x)
+        return packet(sampler, t, process.regions, process.overrules, window, self.study.stokes)
+
+    def _pieces(self, process: Process, t: float, x: Array) -> Iterator[tuple[complex, Packet]]:
+        """Yield a process's packet and those of its repeats, each with its amplitude."""
+        yield 1.0, self._packet(process, t, x)
+        if process.repeat and self.laser and self.laser.periodic:
+            for start in np.arange(self.laser.period, t, self.laser.period):
+                amplitude = complex(self.study.repeat_amplitude(process.side, start))
+                yield amplitude, self._packet(process, self._time(t - start), x)
+
+    def _dipole(self, times: ArrayLike, side: int, form: str) -> Array:
+        at = checks.times("times", times, self.system.duration)
+        if self.study.dipole == "flux":
+            return flux_dipole(self.study, at, side, form)
+        return wavefunction_dipole(self.study, at, side, form)

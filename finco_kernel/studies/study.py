@@ -1,0 +1,56 @@
+"""`Study`: the settings, with the ways to make, run and save them."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+
+from ..atoms.atom import Atom
+from ..definitions.laser import Laser
+from ..definitions.settings import Settings
+from ..definitions.system import System
+from ..io import storage
+from ..runtime import checks
+from ..runtime.files import PathLike
+from .result import Result
+
+
+class RangeWarning(UserWarning):
+    """The trajectories of this laser are not to be trusted without a look at `solve_quantum`."""
+
+
+class Study(Settings):
+    __doc__ = Settings.__doc__
+
+    @classmethod
+    def automatic(cls, source: Laser | System) -> Study:
+        """Return a study of this laser or model that needs no manual selection.
+
+        It warns with a `RangeWarning` where the method is out of its range.
+        """
+        system = Atom(source) if isinstance(source, Laser) else source
+        if not isinstance(system, System):
+            raise ValueError(f"an automatic study needs a Laser or a Model, got {source!r}")
+        study = cls(**system.automatic_settings())
+        for doubt in study.system.doubts():
+            warnings.warn(doubt, RangeWarning, stacklevel=2)
+        return study
+
+    def run(self) -> Result:
+        """Return the result. Each of its parts is computed when first asked for, and cached."""
+        return Result(self)
+
+    def save(self, path: PathLike) -> None:
+        """Write the study as JSON, atomically. `finco_kernel.load` reads it back."""
+        storage.save(self, path)
+
+
+def load(path: PathLike) -> Study:
+    """Return the study saved at `path`. A ValueError names the file, the field and the cause."""
+    with Path(path).expanduser().open("rb") as file:
+        return loads(file.read(checks.MAX_FILE_BYTES + 1), str(path))
+
+
+def loads(content: str | bytes, name: str = "the study") -> Study:
+    """Return the study in the `content` of a file, which errors call `name`."""
+    return storage.decode(Study, content, name)
