@@ -1,6 +1,6 @@
 # Each target makes the environment that it needs, in .venv. Choose a Python with PYTHON=python3.13.
 PYTHON ?= python3
-BIN := .venv/bin
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
 .PHONY: lab test lint bench figures chromium
 
@@ -33,14 +33,14 @@ chromium: .venv/has-dev
 	|| $(BIN)/playwright install chromium \
 	|| echo "*** No Chromium is on PATH, and none could be installed: browser tests cannot run. ***"
 
-$(BIN)/python:
+.venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("finco needs Python 3.11 or newer; name one, as in: make lab PYTHON=python3.13")'
 	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 
-.venv/has-finco: pyproject.toml | $(BIN)/python
+.venv/has-finco: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --disable-pip-version-check -q -e .
 	@touch $@
 
-.venv/has-dev .venv/has-bench: .venv/has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --disable-pip-version-check -q -e '.[$*]'
+.venv/has-dev .venv/has-bench: .venv/has-%: pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --disable-pip-version-check -q --only-binary heyoka -e '.[$*]'
 	@touch $@ .venv/has-finco

@@ -74,6 +74,8 @@ def lab(folder: Path, options: list[str]) -> None:
     print(f"Your notebooks are in {folder.resolve()}", flush=True)
     os.chdir(folder)
     root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    own = any(option.startswith(("--ServerApp.root_dir", "--notebook-dir")) for option in options)
+    root += [] if own else [f"--ServerApp.root_dir={Path.cwd()}"]  # over any in the user's config
     sys.argv = ["jupyterlab", "--LabApp.default_url=/lab/tree/explorer.ipynb", *root, *options]
     runpy.run_module("jupyterlab", run_name="__main__")
 

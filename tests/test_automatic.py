@@ -21,18 +21,18 @@ def solved(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "limit"), [("paper", 0.10), ("flat_800nm", 0.15), ("sin2_800nm", 0.08)]
+    ("name", "limit"), [("paper", 0.10), ("flat_800nm", 0.125), ("sin2_800nm", 0.07)]
 )
 def test_spectrum_of_each_reference(name, limit):
     ref, result = solved(name)
     a = result.potential_gradient(ref["t"])
     assert score.plateau_error(ref, a) <= limit
     assert score.cutoff_drop(ref, a) == pytest.approx(
-        score.cutoff_drop(ref, ref["gradient"]), abs=0.3
+        score.cutoff_drop(ref, ref["gradient"]), abs=0.12
     )
 
 
-@pytest.mark.parametrize(("index", "limit"), [(0, 0.10), (1, 0.15), (2, 0.25)])
+@pytest.mark.parametrize(("index", "limit"), [(0, 0.10), (1, 0.15), (2, 0.21)])
 def test_wavefunction_in_the_papers_laser(index, limit):
     ref, result = solved("paper")
     psi = result.psi(ref["x"], ref["psi_t"][index])
@@ -119,3 +119,25 @@ def test_far_out_of_range_it_warns_and_stays_finite(laser):
 def test_it_needs_a_laser(source):
     with pytest.raises(ValueError, match="needs a Laser"):
         fk.Study.automatic(source)
+
+
+def psi_error(result, t, side=1):
+    x = np.linspace(10, 200, 800)
+    ours, exact = (s.psi(x, t, side=side) for s in (result, fk.solve_quantum(result.laser)))
+    return np.linalg.norm(ours - exact) / np.linalg.norm(exact)
+
+
+@pytest.mark.parametrize("phase", [0, np.pi])
+def test_a_flat_laser_has_both_half_lines(phase):
+    laser = lab(800, 1e14, cycles=2, phase=phase)
+    result, times = fk.Study.automatic(laser).run(), np.linspace(0, laser.duration, 300)
+    assert psi_error(result, 1.5 * laser.period, side=-1) < 0.2
+    ours, exact = (s.acceleration(times, side=-1) for s in (result, fk.solve_quantum(laser)))
+    assert np.linalg.norm(ours - exact) < 0.6 * np.linalg.norm(exact)
+
+
+@pytest.mark.parametrize(("wavelength", "periods"), [(800, 0.33), (1100, 0.4), (1500, 0.45)])
+def test_a_packet_that_has_just_left_is_not_taken_for_a_divergence(wavelength, periods):
+    laser = lab(wavelength, 9e13, cycles=2)
+    with warnings.catch_warnings(action="ignore", category=fk.RangeWarning):
+        assert psi_error(fk.Study.automatic(laser).run(), periods * laser.period) < 0.2

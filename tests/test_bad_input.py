@@ -4,6 +4,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import finco_kernel as fk
 from finco_kernel.runtime import checks
@@ -34,6 +35,13 @@ BAD = {
     "times = 400 is outside": lambda: BLANK.run().potential_gradient([0, 400]),
     "x must hold finite": lambda: BLANK.run().psi([1, NAN], 1),
     "window must be one of": lambda: BLANK.run().spectrum(window="hanning"),
+    "window must be one of.*False": lambda: BLANK.run().spectrum(window=False),
+    "form must be one of.*''": lambda: BLANK.run().spectrum(form=""),
+    "in femtoseconds.*give 30": lambda: fk.Laser.from_lab(800, 1e14, fwhm_fs=30e-15),
+    "1000 loops take": lambda: (
+        fk.preset("paper-hhg").edit("ionisation", route=fk.Route(1000)).run().psi(1, 9)
+    ),
+    "initial is for models": lambda: BLANK.edit("one", initial="exp(-x**2)").run().psi(1, 9),
     "at least 3 points, got 2": lambda: fk.Region([0, 1j]),
     "finite complex": lambda: fk.Region([0, 1j, NAN]),
     "loops must be a whole number.*-1": lambda: fk.Route(-1),
@@ -98,3 +106,34 @@ def test_a_self_crossing_lasso_is_an_ordinary_region():
     bow_tie = psi(left + right)
     assert abs(bow_tie).max() > 0.1
     assert np.allclose(bow_tie, psi([*left, 0], [*right, 0]))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", [np.float32, np.int16, np.array, xr.DataArray])
+def test_any_scalar_is_a_number(kind):
+    assert fk.Laser.from_lab(kind(800), 1e14, cycles=kind(3)) == fk.Laser.from_lab(
+        800, 1e14, cycles=3
+    )
+    assert BLANK.replace(time=kind(2)).time == 2
+
+
+def test_bands_of_a_very_short_or_very_long_spectrum_fit_in_memory():
+    short = fk.Study(fk.Atom(fk.Laser(0.05, 0.05, 1e-14))).run().spectrum()
+    assert len(short.bands()[0]) <= len(short.order)
+    order = np.arange(4_000_000) / 32
+    odd, power = fk.Spectrum(LASER, "gradient", "hann", order, order, order, 0 * order + 1).bands()
+    assert (odd[-1], set(power)) == (124_997, {63})
+
+
+def test_propagating_takes_little_more_memory_than_its_results(monkeypatch):
+    monkeypatch.setattr("finco_kernel.studies.propagate.BLOCK", 2000)
+    labels = np.linspace(2 - 17j, 3 - 17j, 100_000)
+    fk.propagate(labels[:100], fk.Route(), 0.1)
+    tracemalloc.start()
+    try:
+        ends = fk.propagate(labels, fk.Route(), 0.1)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak / len(labels) * checks.MAX_SAMPLES < 3.5e9
+    assert ends.q[-1] == pytest.approx(fk.propagate(labels[-1], fk.Route(), 0.1).q)

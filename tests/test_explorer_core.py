@@ -186,3 +186,17 @@ def test_a_stroke_is_simplified_to_its_corners():
 def test_bad_arguments_are_named(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         Explorer(**arguments)
+
+
+def test_a_worker_survives_a_page_that_cannot_be_reached():
+    def unreachable(job, outcome):
+        shown.append(outcome)
+        raise LookupError("no parent")
+
+    shown, lock = [], threading.RLock()
+    worker = Worker(lock, unreachable, unreachable)
+    for value in "12":
+        with lock:
+            worker.want([job("slot", int, value)])
+        assert worker.wait(PATIENCE_S)
+    assert shown == [1, 2]

@@ -40,7 +40,7 @@ def close(read, exact):
 def read_csv(path):
     """Return the metadata and the table."""
     notes = {}
-    with path.open(encoding="utf-8", newline="") as file:
+    with path.open(encoding="utf-8-sig", newline="") as file:
         for row in csv.reader(file):
             if row[0].startswith("# "):
                 notes[row[0][2:]] = notes.get(row[0][2:], "") + row[1].removeprefix("'")
@@ -142,3 +142,42 @@ def test_copying_the_notebooks_overwrites_nothing(tmp_path):
     explorer.write_text("my work")
     cli.copy_notebooks(tmp_path / "new")
     assert explorer.read_text() == "my work"
+
+
+def test_excel_and_pandas_both_read_the_characters_of_a_csv(tmp_path):
+    with pytest.warns(fk.RangeWarning):
+        fk.Study.automatic(fk.Laser(0.1, 0.1, 1)).run().export(path := tmp_path / "a.csv")
+    assert path.read_bytes().startswith(b"\xef\xbb\xbf")  # or else Excel takes it for cp1252
+    notes, table = read_csv(path)
+    assert "W/cm²" in notes["notes"]
+    assert table.columns[0] == "x (bohr)"
+
+
+def test_a_figure_names_every_process_and_marks_the_threshold(result, tmp_path):
+    result.study.edit("ionisation", name="_x").run().export(tmp_path / "a.svg")
+    text = (tmp_path / "a.svg").read_text("utf-8")
+    assert ">_x<" in text
+    assert "below Ip: unreliable" in text
+
+
+def test_another_problems_solution_is_refused(result, named, tmp_path):
+    other = fk.solve_quantum(fk.Laser(0.07, 0.0735, 2), accuracy="plateau")
+    for ours, quantum in (result, other), (named, other), (named, fk.solve_quantum(fk.Model("x"))):
+        with pytest.raises(ValueError, match="but the study is of"):
+            ours.export(tmp_path / "a.nc", quantum=quantum)
+    same = fk.solve_quantum(result.laser, accuracy="plateau")
+    for cause, spectrum in {
+        "different lasers": other.spectrum(window="blackman"),
+        "form": same.spectrum(form="acceleration", window="blackman"),
+        "window": same.spectrum(),
+    }.items():
+        with pytest.raises(ValueError, match=cause):
+            result.spectrum().plateau_error(spectrum)
+
+
+def test_lab_serves_its_own_folder_whatever_the_users_config_says(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(cli.sys, "argv", [])
+    monkeypatch.setattr(cli.runpy, "run_module", lambda *_, **__: None)
+    cli.lab(tmp_path / "mine", [])
+    assert f"--ServerApp.root_dir={tmp_path / 'mine'}" in cli.sys.argv

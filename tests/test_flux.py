@@ -119,8 +119,8 @@ def test_times_between_the_frames_are_interpolated(study):
 def test_the_papers_manifold_gives_the_flux_too():
     ref = score.reference("paper")
     a = gradient(fk.preset("paper-hhg").replace(dipole="flux"))
-    assert score.plateau_error(ref, a) < 0.2
-    assert score.cutoff_drop(ref, a) > 4
+    assert score.plateau_error(ref, a) < 0.125
+    assert score.cutoff_drop(ref, a) > 4.9
 
 
 def test_long_waves_follow_the_three_step_model():

@@ -31,7 +31,10 @@ def python(code, folder=ROOT, **environment):
 
 def test_conda_and_pip_have_the_same_dependencies():
     listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    needed = [f"python{PROJECT['requires-python']}", *PROJECT["dependencies"]]
+    needed = [
+        f"python{PROJECT['requires-python']}",
+        *(d for d in PROJECT["dependencies"] if ";" not in d),
+    ]
     assert listed == [*needed, "pip", {"pip": ["-e ."]}]
 
 

@@ -12,6 +12,7 @@ POINTS = np.array([0.3 + 0.2j, 0.9 - 0.4j, 1.2])
 @pytest.mark.parametrize(
     ("formula", "function"),
     [
+        ("-x^2/2 + ln(x)", lambda x: -(x**2) / 2 + np.log(x)),
         ("7", lambda x: 7 + 0 * x),
         ("x**5 - 3/x**2 + pi", lambda x: x**5 - 3 / x**2 + np.pi),
         ("sin(x) + 2*cos(x) - tan(x/2)", lambda x: np.sin(x) + 2 * np.cos(x) - np.tan(x / 2)),
@@ -36,7 +37,9 @@ def test_values_and_derivatives_match_cauchy_integrals(formula, function):
         ("'text'", "is not made of numbers"),
         ("abs(x)", "not a known analytic function"),
         ("exp(x, 2)", "one argument"),
-        ("x^2", r"as \*\*"),
+        ("sqrt(x**2)", "not analytic at x = 0,"),
+        ("((x - 0.1234)**2)**0.75", "not analytic at x = 0.1234"),
+        ("1/(x - 0.1234)**2", "not analytic at x = 0.1234"),
         ("2x", "spelt out"),
         ("", "is not a formula"),
         ("k*x**2", "'k' is unknown"),
@@ -61,6 +64,7 @@ def test_a_bad_potential_is_refused_with_its_cause(formula, cause):
         ({"initial": "exp(x**2)"}, "cannot be normalised"),
         ({"initial": "exp(i*x)"}, "cannot be normalised"),
         ({"initial": "exp(-x**2)/x"}, "cannot be normalised"),
+        ({"initial": "exp(-sqrt(x**2))"}, "not analytic"),
         ({"initial": "0"}, "factor of 0"),
         ({"duration": 0}, "duration must be positive"),
         ({"bounds": (1 + 1j, 0)}, "lower left"),

@@ -68,3 +68,27 @@ def test_a_click_turns_the_transmitted_process_into_the_reflected_one():
 )
 def test_a_users_own_model_needs_no_selection(potential, initial, t, limit):
     assert error(fk.Study.automatic(fk.Model(potential, initial, duration=t))) < limit
+
+
+@pytest.mark.parametrize(
+    ("potential", "initial", "t", "limit"),
+    [
+        ("x**2/2", "exp(-(x - 3)**2) + exp(-(x + 3)**2)", 0.0, 1e-4),
+        ("x**2/2", "(exp(-(x - 1)**2) - 2*i*exp(-(x + 1)**2/2))/3", 1.0, 1e-3),
+        ("x**2/2", "x*exp(-x**2/2)", 1.0, 2e-3),
+        ("-1/sqrt(x**2 + 2)", "exp(-x**2/4)", 0.25, 2e-3),
+        ("-1/sqrt(x**2 + 2)", "exp(-x**2/4)", 1.5, 0.015),
+    ],
+)
+def test_a_start_that_one_manifold_cannot_carry_is_split(potential, initial, t, limit, tmp_path):
+    study = fk.Study.automatic(fk.Model(potential, initial, duration=1.5)).replace(time=t)
+    assert error(study) < limit
+    study.save(tmp_path / "split.json")
+    assert fk.load(tmp_path / "split.json") == study
+
+
+def test_a_trajectory_that_is_stuck_where_the_potential_explodes_is_given_up():
+    model = fk.Model("exp(-x**2)", "exp(-(x + 6)**2/2 + 3*i*x)", duration=4)
+    assert error(fk.Study.automatic(model).replace(time=0.5)) < 0.005
+    ends = fk.propagate(-6 + np.linspace(-4j, 4j, 41), fk.Route(), 4, system=model, tol=1e-6)
+    assert {fk.Status.OK, fk.Status.TOO_MANY_STEPS} <= set(ends.status.tolist())

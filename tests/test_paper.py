@@ -28,7 +28,7 @@ def spectrum_scores(study):
 def test_the_ground_state_comes_from_looping_trajectories_alone():
     study = fk.preset("paper-ground-state")
     assert (study.core, study.gamma, study.time) == ("none", 0.5, 12 * np.pi)
-    assert ground_state_error(study) < 0.11
+    assert ground_state_error(study) < 0.10
     assert ground_state_error(study.replace(resolution=2)) == pytest.approx(
         ground_state_error(study), abs=0.01
     )
@@ -45,9 +45,9 @@ def test_the_ground_states_caustics():
 def test_the_wavefunction_after_one_and_a_half_periods():
     study = fk.preset("paper-wavefunction")
     error = modulus_error(study)
-    assert error < 0.15
+    assert error < 0.145
     assert modulus_error(study.replace(resolution=2)) == pytest.approx(error, abs=0.005)
-    assert error < modulus_error(study.edit("second recollision", enabled=False)) < 0.25
+    assert error < modulus_error(study.edit("second recollision", enabled=False)) < 0.22
     assert modulus_error(study.edit("recollision", enabled=False)) > 0.4
 
 
@@ -62,8 +62,8 @@ def test_the_spectrum_from_the_wavefunction():
     study = fk.preset("paper-hhg")
     assert (study.dipole, study.system.manifold) == ("wavefunction", "position")
     error, drop = spectrum_scores(study)
-    assert error < 0.25
-    assert drop > 3.5
+    assert error < 0.125
+    assert drop > 4.9
     assert spectrum_scores(study.replace(resolution=2)) == pytest.approx((error, drop), rel=0.05)
 
 
@@ -74,16 +74,19 @@ def test_the_spectrum_method_agrees_with_the_reference_measures():
     assert power[odd < 30] == pytest.approx(expected[:15], rel=1e-6)
 
 
-def test_a_of_t_is_the_expectation_value_in_the_reconstructed_wavefunction():
-    """The two are sampled in different coordinates, and the mesh of labels blurs x < 1."""
+@pytest.mark.parametrize("change", [{}, {"returns": ["long"]}, {"gamma": 0.6, "core": "bare"}])
+def test_a_of_t_is_the_expectation_value_in_psi(change):
+    result = fk.preset("paper-hhg").replace(**change).run()
+    x, times = np.arange(0.025, 40, 0.05), np.linspace(0, 2.4 * result.laser.period, 11)
+    pull = np.array([0.05 * np.sum(abs(result.psi(x, t) / x) ** 2) for t in times])
+    gradient = result.potential_gradient(times)
+    assert np.linalg.norm(pull - result.laser(times) - gradient) < 0.012 * gradient.std() * 11**0.5
+
+
+def test_the_stokes_treatment_acts_on_the_spectrum_too():
     study = fk.preset("paper-hhg")
-    result, bare = study.run(), study.replace(processes=()).run()
-    x, times = np.arange(0.025, 12, 0.05), np.linspace(0.72, 1.05, 12) * REF["psi_t"][1]
-    direct = [
-        0.05 * np.sum((abs(result.psi(x, t)) ** 2 - abs(bare.psi(x, t)) ** 2) / x**2) for t in times
-    ]
-    sampled = result.potential_gradient(times) - bare.potential_gradient(times)
-    assert np.linalg.norm(direct - sampled) < 0.35 * np.linalg.norm(sampled)
+    on, off = (study.replace(stokes=stokes).run().spectrum() for stokes in (True, False))
+    assert off.plateau_error(on) > 0.005
 
 
 def test_without_its_processes_there_is_no_plateau():

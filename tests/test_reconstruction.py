@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 
 import finco_kernel as fk
-from finco_kernel.definitions.endpoints import Endpoints
 from finco_kernel.definitions.region import covered
 from finco_kernel.reconstruction.gaussians import gaussian, sum_gaussians
-from finco_kernel.reconstruction.mesh import build_mesh, gauss_nodes
-from finco_kernel.reconstruction.patches import Patches
+from finco_kernel.reconstruction.mesh import CORNERS, first_cells, gauss_nodes, join_cells
+from finco_kernel.reconstruction.patches import PATCH, ends_in_patches, find_folds, fit_patches
 from finco_kernel.reconstruction.signs import continuous_signs
 from finco_kernel.reconstruction.stokes import Caustic
 from finco_kernel.runtime import memory
@@ -18,10 +17,13 @@ SQUARE = (fk.Region.box(-1 - 1j, 1 + 1j),)
 
 
 def mesh_fine_near(point):
-    def ask(cells):
-        return np.ones(len(cells.sizes), bool), abs(cells.centres - point) < 2 * cells.sizes
-
-    return build_mesh(ask, SQUARE, (-4 - 4j, 4 + 4j), 1.0)
+    centres, size = first_cells(SQUARE, 0.25, 200)
+    cells = []
+    for depth in range(9):
+        split = (abs(centres / 4 - point) < size / 2) & (depth < 8)
+        cells += [(centre, size) for centre in centres[~split]]
+        centres, size = (centres[split, None] + size / 2 * CORNERS).ravel(), size / 2
+    return join_cells(*map(np.array, zip(*cells, strict=True)), 0.25, True)
 
 
 @pytest.mark.parametrize("grid", ["even", "descending", "uneven", "sparse", "one point"])
@@ -50,15 +52,24 @@ def test_an_adaptive_mesh_integrates_a_narrow_peak():
 
 
 def test_patches_interpolate_analytic_trajectories_and_find_their_caustic():
-    mesh = mesh_fine_near(0.5)
-    z, star = mesh.vertices, 0.2 - 0.4j
-    q, dq = np.cosh(z - star), np.sinh(z - star)
-    ends = Endpoints(0.5, q, 0 * z + 2, 2 * q, dq, 0 * z, z, z, np.zeros(len(z)))
-    patches = Patches.fit(mesh, ends, 1.0)
-    inside = mesh.centres + mesh.sizes * (0.1 + 0.2j)
-    assert patches.at(np.array([0.1 + 0.2j]))[0][:, 0] == pytest.approx(np.cosh(inside - star))
-    label, _, curvature, _ = patches.folds()
-    assert (label[0], curvature[0]) == pytest.approx((star, 1))
+    star, patches, owner = 0.2 - 0.4j, np.zeros(1, PATCH), np.zeros(1, int)
+    patches["centre"], patches["size"] = 0.1 - 0.3j, 0.5
+    z, corners = patches["centre"] + 0.5 * CORNERS - star, patches["corners"][0]
+    corners["q"], corners["dq"], corners["p"] = np.cosh(z), np.sinh(z), 2
+    corners["action"], corners["prefactor"] = 2 * np.cosh(z), np.sinh(z) ** -0.5
+    fit_patches(patches, 0.5, 1e-3)
+    [end] = ends_in_patches(patches, owner, np.array([0.3 - 0.1j]), 0.5)
+    expected = np.cosh(0.1 + 0.3j), 1 / np.sinh(0.1 + 0.3j)
+    assert (end["q"], end["prefactor"] ** 2) == pytest.approx(expected, rel=1e-6)
+    label, curvature, _ = find_folds(patches, owner, patches["centre"], patches["size"], 0.5)[:, 0]
+    assert (label, curvature) == pytest.approx((star, 1), rel=1e-5)
+
+
+def test_an_interpolated_packet_is_made_of_true_trajectories():
+    study = fk.preset("paper-hhg")
+    packet = study.run().packet("recollision", study.time)
+    end = fk.propagate(packet.labels[::50], fk.Route(3, 1), study.time, study.system.laser)
+    assert packet.xi[::50] == pytest.approx(2 * study.gamma * end.q - 1j * end.p, abs=3e-3)
 
 
 def test_signs_are_made_continuous_and_the_cut_falls_where_nothing_counts():
@@ -66,7 +77,7 @@ def test_signs_are_made_continuous_and_the_cut_falls_where_nothing_counts():
     z = mesh.vertices - 0.01 - 0.02j
     root, weight = np.sqrt(z), np.where(z.real < -3 * abs(z.imag), 1e-9, 1.0) * (abs(z) > 0.3)
     flipped = np.where(np.random.default_rng(0).random(len(z)) < 0.3, -root, root)
-    signs = continuous_signs(flipped, weight, np.ones(len(z)), mesh.edges())
+    signs = continuous_signs(flipped, weight, np.ones(len(z)), mesh.edges(), root.take)
     assert (signs * flipped == root)[weight == 1].all()
 
 

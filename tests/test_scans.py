@@ -1,6 +1,7 @@
 """Scans on local processes and on a Dask cluster, with failures and interruptions."""
 
-from concurrent.futures import ThreadPoolExecutor
+import asyncio
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -118,3 +119,25 @@ def test_an_interrupted_scan_resumes_with_no_set_up(tmp_path, monkeypatch):
     assert np.isfinite(data.power).all()
     fk.scan(replace(LASER, cycles=3), phase=0, client=client)
     assert len(client.phases) == 3
+
+
+def test_a_scan_has_every_warning_of_its_study(tmp_path):
+    with pytest.warns(RangeWarning):
+        data = fk.scan(replace(LASER, cycles=20), intensity_w_cm2=[2e14], folder=tmp_path)
+    assert "of the ground state survives" in data.notes.item()
+
+
+@pytest.mark.filterwarnings("ignore::finco_kernel.RangeWarning")
+@pytest.mark.parametrize("trouble", [CancelledError(), asyncio.CancelledError()])
+def test_a_cancelled_task_is_one_failed_point(tmp_path, monkeypatch, trouble):
+    with pytest.warns(UserWarning, match="1 of 2 points failed"):
+        data = fk.scan(LASER, phase=[0, 2], client=Flaky(monkeypatch, trouble), folder=tmp_path)
+    assert np.isfinite(data.power).all("order").values.tolist() == [True, False]
+
+
+def test_a_worker_with_other_code_is_refused(tmp_path, monkeypatch):
+    client, compute = Flaky(monkeypatch, None), scans._compute
+    monkeypatch.setattr(scans, "_compute", lambda *a: compute(*a) | {"code": np.array("other")})
+    with pytest.raises(ValueError, match="other code"):
+        fk.scan(LASER, phase=[0], client=client, folder=tmp_path)
+    assert not list(tmp_path.iterdir())

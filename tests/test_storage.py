@@ -235,3 +235,9 @@ def test_version_1_files_open_for_ever_and_saving_changes_no_result(kind, tmp_pa
     memory.forget_all()
     assert np.array_equal(fk.load(tmp_path / "again.json").run().psi(x, opened.time), psi)
     assert 0.1 < abs(psi).max() < 2
+
+
+def test_a_saved_model_that_is_now_refused_still_opens_and_says_why():
+    tree = json.loads(storage.dumps(fk.Study.automatic(fk.Model())))
+    tree["system"]["potential"] = "sqrt(x**2)"
+    assert "not analytic" in " ".join(loads(json.dumps(tree)).run().notes(0))

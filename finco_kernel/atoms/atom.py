@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ..coulomb.batch import START, Batch, new_batch
+from ..coulomb.batch import START, Batch, new_batch, reused_batch
 from ..coulomb.starts import Manifold
 from ..coulomb.tracing import Tracer
 from ..coulomb.travel import reach_real_time, travel_contour, travel_on
 from ..definitions.emitter import Core, Emitter
 from ..definitions.endpoints import END, Endpoints, Status
 from ..definitions.laser import Laser
+from ..definitions.process import Process
 from ..definitions.region import Box
 from ..definitions.route import Contour, Route
 from ..definitions.sampling import SamplingRules
@@ -27,7 +28,7 @@ from ..runtime.memory import look_up
 from ..runtime.work import checkpoint, in_chunks
 from .automatic import select_automatically
 from .core import BoundState
-from .emitter import DrivenAtom
+from .emitter import DrivenAtom, require_time_for
 from .hydrogen import Hydrogen1D
 from .nucleus import FIELD_FREE, driven_rules
 from .species import Species
@@ -122,6 +123,20 @@ class Atom:
         """Return the negative half-line, mirrored onto x > 0."""
         return self.on_side(-1)
 
+    def source_of(self, process: Process) -> tuple[Atom, float]:
+        """Return the half-line of a process, and 1."""
+        if process.initial is not None:
+            raise ValueError(
+                "a process's initial is for models: an atom starts in its ground state"
+            )
+        return self.on_side(process.side), 1.0
+
+    def same_problem(self, other: object) -> bool:
+        """Return whether `other` is the same atom in the same field, on either manifold."""
+        if not isinstance(other, Atom) or other.species != self.species:
+            return False
+        return (self.laser or NO_FIELD).matches(other.laser or NO_FIELD)
+
     def sampling(self, box: Box | None) -> SamplingRules:
         """Return the rules for sampling a process whose regions lie in `box`."""
         return driven_rules(self.trajectories, box) if self.driven else FIELD_FREE
@@ -174,6 +189,8 @@ class Atom:
         the nucleus, where it adds nothing to the wavefunction.
         """
         _require_loops(route)
+        if prune and self.laser and self.driven:
+            require_time_for(route, self.laser)
         times = np.array(times, float)
         ends = np.empty((len(labels), len(times)), END)
         if prune:  # the pipeline asks for the same labels at many times
@@ -185,9 +202,8 @@ class Atom:
             arrived = self._at_real_time(labels, route, gamma, tol)
 
         def work(chunk: slice) -> None:
-            travel_on(
-                self.batch(gamma, tol), arrived[chunk], times, prune and self.driven, ends[chunk]
-            )
+            batch = reused_batch(self.laser, self.dressed, gamma, tol)
+            travel_on(batch, arrived[chunk], times, prune and self.driven, ends[chunk])
 
         effort = 1 + times.max(initial=0) / 100 + len(times) / 10
         in_chunks(work, len(labels), int(CHUNK / effort), LANES)
@@ -198,9 +214,8 @@ class Atom:
         starts = self.starts(labels, gamma)
 
         def work(chunk: slice) -> None:
-            reach_real_time(
-                self.batch(gamma, tol), starts[chunk], route.loops, route.recollisions, route.turns
-            )
+            batch = reused_batch(self.laser, self.dressed, gamma, tol)
+            reach_real_time(batch, starts[chunk], route.loops, route.recollisions, route.turns)
 
         in_chunks(work, len(labels), CHUNK // (2 + route.loops + 3 * route.recollisions), LANES)
         return starts

@@ -12,7 +12,7 @@ from ..coulomb.starts import Manifold
 from ..definitions.process import Process
 from ..definitions.region import Region
 from ..definitions.route import Route
-from ..definitions.smoothing import free_part
+from ..definitions.smoothing import FREE, presence
 from ..returns.bursts import Burst, bursts, crests
 from ..returns.curves import crest_curves
 from ..runtime.arrays import Array
@@ -30,7 +30,8 @@ def select_automatically(manifold: Manifold) -> dict[str, Any]:
     laser = manifold.laser
     processes = [p for side, own in manifold.sides.items() for p in _processes(own, side)]
     strongest = max(bursts(manifold), key=lambda burst: burst.loss, default=None)
-    time = min(strongest.crest.time + 1.25 * laser.period, laser.duration) if strongest else 0.0
+    later = laser.period * (1.25 if laser.periodic else 0.75)  # a repeat has left, or it is back
+    time = min(strongest.crest.time + later, laser.duration) if strongest else 0.0
     return {
         "gamma": GAMMA,
         "processes": processes,
@@ -61,7 +62,7 @@ def _ridges(manifold: Manifold, burst: Burst) -> list[Array]:
     The last are back within half a period, while the force still presses them on the nucleus.
     """
     for curve in crest_curves(manifold, burst.crest):
-        free = free_part(curve)
+        free = (presence(curve) > 0.5) & np.maximum.accumulate(curve.energy.real > FREE)
         early = curve.times < burst.crest.time + manifold.laser.period / 2
         returning = curve.label[free]
         return [np.concatenate([burst.ridge, returning]), returning, curve.label[free & early]]

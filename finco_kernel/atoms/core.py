@@ -15,9 +15,6 @@ from ..runtime.memory import remembered
 from .species import Species
 
 STEPS_PER_PERIOD = 512  # of the table of c(t)
-RESPONSE = 8 / 3  # 1 / (E₂ − E₁): the time that the core needs to follow a field's sudden start
-LOSS_DELAY = 3.0  # half an orbit: a packet leaves a little after its crest
-LOSS_WIDTH = 0.75  # radians of the field's phase, over which it does
 
 
 @dataclass(frozen=True)
@@ -50,9 +47,7 @@ class BoundState:
         return abs(self.amplitude(t)) ** 2 * self.species.gradient(self._force(t))
 
     def _force(self, t: ArrayLike) -> Array:
-        if self.field is None:
-            return np.zeros(np.shape(t))
-        return self.field(t) * -np.expm1(-np.square(np.divide(t, RESPONSE)))
+        return self.field(t) if self.field else np.zeros(np.shape(t))
 
 
 def _between(t: Array, step: float, values: Array) -> Array:
@@ -68,6 +63,5 @@ def _log_dressing(level: Level, laser: Laser) -> tuple[float, Array]:
     shift = np.polyval(level.energy[::-1], laser(t + step / 2)) + level.ip
     lost = np.zeros(len(t))
     for burst in bursts(Manifold(level, laser, dressed=True)):
-        crest = burst.crest
-        lost += burst.loss / 2 * erfc((crest.time + LOSS_DELAY - t) * crest.omega / LOSS_WIDTH)
+        lost += burst.loss / 2 * erfc((burst.crest.time - t) / burst.crest.duration)
     return step, -1j * step * (np.cumsum(shift) - shift) - (lost - lost[0]) / 2

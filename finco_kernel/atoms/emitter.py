@@ -1,5 +1,6 @@
 """An atom in a laser, as emission sees it."""
 
+import math
 from dataclasses import dataclass
 
 from ..coulomb.starts import Manifold
@@ -7,11 +8,14 @@ from ..definitions.emitter import Core, Curve, Excursion, Passage
 from ..definitions.laser import Laser
 from ..definitions.region import Box
 from ..definitions.route import Route
+from ..returns.bursts import crests
 from ..returns.curves import return_curves
 from ..returns.excursions import excursion, exits
 from ..returns.passage import passage
 from ..runtime.arrays import Array
+from ..runtime.memory import remembered
 from .species import Species
+from .validity import wavefunction_warnings
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,13 @@ class DrivenAtom:
     def ip(self) -> float:
         return self.species.level.ip
 
+    @property
+    def first_crest(self) -> float:
+        return next((crest.time for crest in crests(self.manifold.as_dressed)), 0.0)
+
+    @remembered
     def curves(self, route: Route, box: Box) -> list[Curve]:
+        require_time_for(route, self.laser)
         return return_curves(self.manifold, route, box, self.bounds)
 
     def recombination(self, curve: Curve) -> Array:
@@ -40,12 +50,24 @@ class DrivenAtom:
         return self.species.forces(t, self.laser(t), terms, core)
 
     def passage(
-        self, curve: Curve, route: Route, half: int, gamma: float, resolution: float
+        self, curve: Curve, route: Route, half: int, gamma: float, resolution: float, stokes: bool
     ) -> Passage:
-        return passage(curve, self.manifold, route, half, gamma, resolution)
+        return passage(curve, self.manifold, route, half, gamma, resolution, stokes)
+
+    def wavefunction_doubts(self, t: float, outside: float) -> tuple[str, ...]:
+        return wavefunction_warnings(self.manifold.as_dressed, t, outside)
 
     def exits(self, route: Route, labels: Array) -> Array:
         return exits(self.manifold, route, labels)
 
     def excursion(self, label: complex, route: Route) -> Excursion:
         return excursion(self.manifold, label, route)
+
+
+def require_time_for(route: Route, laser: Laser) -> None:
+    """Refuse loops that outlast the laser even at twice the ground state's pace."""
+    if math.pi * route.loops > laser.duration + 2 * laser.period:
+        raise ValueError(
+            f"{route.loops} loops take about {2 * math.pi * route.loops:.0f} a.u., but the laser "
+            f"ends at {laser.duration:.0f} a.u. Each loop takes about 2π, so use fewer"
+        )

@@ -12,16 +12,21 @@ from ..definitions.endpoints import Endpoints
 from ..definitions.region import Box
 from ..definitions.sampling import SamplingRules
 from ..returns.bursts import Burst, bursts
-from ..returns.edge import BEHIND, NEAR, edge
+from ..returns.edge import BEHIND, NEAR, in_front, stokes_edge
 from ..runtime.arrays import Array
+from ..runtime.memory import remembered
 
 FAINTEST = 1e-3  # of the largest |K|: the method's own error is far above it
 SPREAD = 1.0  # by which ln |K| stays below ln ‖Ψ‖ for a packet spread along a ridge
-POLE = 0.25  # the |q| within which a mesh of labels cannot follow ξ′ ∝ 1/q²
+ROUGH_SPLITS = 8  # ridges end on branch cuts, and grow thin with time
+POLE = 1.5  # the |q| within which a mesh of labels cannot follow ξ′ ∝ 1/q²
 YOUNG, YOUNG_WIDTH = 0.3, 0.025  # periods after its birth until which a packet is the core, here
+OUTLINE_DEPTH = 6.0  # in ln |K| below a ridge's top, where a proposed region ends
 WHOLE_AGE = 0.35  # periods after its birth, when a packet has left and none of it is back
 
-FIELD_FREE = SamplingRules(faintest=FAINTEST, rough_shrink=16.0, connected=False)
+FIELD_FREE = SamplingRules(
+    faintest=FAINTEST, rough_shrink=16.0, rough_splits=ROUGH_SPLITS, connected=False
+)
 """Without a field, the outer caustics lie right by the poles of the collisions."""
 
 
@@ -30,11 +35,6 @@ class DrivenRules(SamplingRules):
     """The rules in a laser of this `period`. Separate ridges are the user's to choose."""
 
     period: float = math.inf
-    faintest: float = FAINTEST
-    spread: float = SPREAD
-    sector_extent: float = math.inf
-    connected: bool = False
-    outline_depth: float = 6.0
 
     @np.errstate(all="ignore")
     def weight(self, ends: Endpoints, t: float) -> Array:
@@ -44,11 +44,12 @@ class DrivenRules(SamplingRules):
         faded out by its height.
         """
         weight = np.ones(ends.q.shape)
-        near = ends.q.real < 4 * NEAR
+        near = ends.q.real < 2.5 * NEAR
         ends = ends[near]
         young = expit((YOUNG - (t - ends.birth.real) / self.period) / YOUNG_WIDTH)
         weight[near] = (
-            edge(ends.q, ends.p, ends.gamma)
+            stokes_edge(ends.q, ends.p, ends.gamma)
+            * in_front(ends.q, ends.p, ends.gamma)
             * -np.expm1(-((abs(ends.q) / POLE) ** 4))
             * (1 - young * expit(2 * (1.5 * NEAR - ends.centre)))
             * (1 - expit(6 * (ends.height - self.ceiling)) * expit(2 * (NEAR - ends.centre)))
@@ -59,10 +60,9 @@ class DrivenRules(SamplingRules):
         """Return which ends are among the caustics of a collision, or behind the nucleus."""
         return (abs(ends.q) < NEAR) | (ends.centre < 0)
 
-    @np.errstate(all="ignore")
-    def limits(self, ends: Endpoints, width: Array) -> tuple[Array, Array]:
-        """Return how far behind the nucleus each end is, and `width` relaxed at the pole."""
-        return BEHIND - 1 - ends.centre, width * np.maximum(1, (1.5 * POLE / abs(ends.q)) ** 2)
+    def has_sector(self, ends: Endpoints, t: float) -> Array:
+        """Spare the caustic at the barrier, whose highest direction is the leaving packet."""
+        return ~self.crowded(ends) & (t - ends.birth.real > YOUNG * self.period)
 
     def ridge_view(self, birth: complex, t: float, half: complex) -> tuple[float, complex]:
         """Look at one burst, before any of it has come back."""
@@ -70,6 +70,7 @@ class DrivenRules(SamplingRules):
         return whole, complex(min(half.real, self.period / 3), half.imag)
 
 
+@remembered
 def driven_rules(manifold: Manifold, box: Box | None) -> DrivenRules:
     """Return the rules for the labels in `box`, with ceilings from the norm that crests free."""
     every, period = bursts(manifold.as_dressed), manifold.laser.period
@@ -77,7 +78,19 @@ def driven_rules(manifold: Manifold, box: Box | None) -> DrivenRules:
     if box and manifold.dressed:
         first, last = box[0].real - period / 4, box[1].real + period / 2
         own = tuple(burst for burst in every if first < burst.crest.time < last) or every
-    return DrivenRules(_ceiling(own), _ceiling(every), period=period)
+    return DrivenRules(
+        ceiling=_ceiling(own),
+        highest=_ceiling(every),
+        faintest=FAINTEST,
+        spread=SPREAD,
+        rough_splits=ROUGH_SPLITS,
+        sector_extent=math.inf,
+        connected=False,
+        behind=BEHIND - 1,
+        pole=1.5 * POLE,
+        outline_depth=OUTLINE_DEPTH,
+        period=period,
+    )
 
 
 def _ceiling(found: tuple[Burst, ...]) -> float:

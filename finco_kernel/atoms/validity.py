@@ -14,9 +14,17 @@ from ..returns.curves import crest_curves
 STRONGEST_FORCE = 0.08  # the barrier is gone at 0.13, and complex times reach that much sooner
 LARGEST_KELDYSH = 2.0
 SUDDEN = 0.05  # the force at t = 0, over its amplitude
-FEWEST_CYCLES = {"flat": 2.0, "sin2": 1.2, "gaussian": 1.2}  # within the FWHM of intensity
+FEWEST_CYCLES = {"flat": 2.0, "sin2": 1.2, "gaussian": 1.0}  # within the FWHM of intensity
 BARRIER_TOP_NM = 880, 1300  # the wavelengths whose short returns leave nearest the barrier's top
+BARRIER_TOP_FORCE = 0.05  # and the force from which they do
 EMPTIED = 0.4  # the share of the ground state that is left
+LARGEST_AREA = 0.02  # ∫f dt of a pulse, over F/ω
+# The norms that Ψ lacks beyond the core, as read from quantum solutions: per unit of df/dt and of f
+# at t = 0, and per unit of the present force squared.
+KINK, JUMP, TAIL = 4.6, 1.7, 2.4
+RESPONSE = 2.0  # a.u. that the atom needs to respond at all
+DOUBTFUL = 0.3  # such a norm, over that of Ψ there
+OLDEST = 1.35  # the packets' mean age in periods; down to 1 as their Keldysh parameter passes 1
 NOTABLE = 0.01  # of the strongest burst's yield: one above this must be followed
 
 
@@ -29,12 +37,13 @@ def laser_warnings(laser: Laser, ip: float) -> tuple[str, ...]:
         notes.append(
             f"The peak field, {force:.3g} a.u., is near barrier suppression: tunnelling is "
             f"reliable up to {STRONGEST_FORCE:g} a.u. "
-            f"({STRONGEST_FORCE**2 * INTENSITY_W_CM2:.2g} W/cm²)."
+            f"({STRONGEST_FORCE**2 * INTENSITY_W_CM2:.2g} W/cm²). Lower the intensity."
         )
     if (keldysh := laser.keldysh_for(ip)) > LARGEST_KELDYSH:
         notes.append(
             f"The Keldysh parameter is {keldysh:.2g}. Above {LARGEST_KELDYSH:g}, in the "
-            "multiphoton regime, resonances with excited states matter, and trajectories miss them."
+            "multiphoton regime, resonances with excited states matter, and trajectories miss "
+            "them. Raise the intensity or the wavelength."
         )
     if abs(laser(0.0)) > SUDDEN * laser.field:
         notes.append(
@@ -44,13 +53,14 @@ def laser_warnings(laser: Laser, ip: float) -> tuple[str, ...]:
     if laser.cycles * FWHM_SHARE[laser.envelope] < FEWEST_CYCLES[laser.envelope]:
         notes.append(
             "The field is so short that its returns fall well short of Ip + 3.17 Up. What lies "
-            "between is too faint for trajectories to get right."
+            "between is too faint for trajectories to get right. Use more cycles."
         )
     shortest, longest = BARRIER_TOP_NM
-    if laser.periodic and shortest < laser.wavelength_nm < longest:
+    if laser.periodic and shortest < laser.wavelength_nm < longest and force > BARRIER_TOP_FORCE:
         notes.append(
             f"From {shortest} to {longest} nm the short returns come out too strong. In a flat "
-            "laser that can fill a dip among the plateau's lowest harmonics, tenfold or more."
+            "laser that can fill a dip among the plateau's lowest harmonics, tenfold or more. "
+            "Trust the upper plateau, or use a pulse."
         )
     return tuple(notes)
 
@@ -63,12 +73,12 @@ def all_warnings(manifold: Manifold) -> tuple[str, ...]:
     if left < EMPTIED:
         notes.append(
             f"Only {left:.0%} of the ground state survives, so the spectrum hangs on small errors "
-            "in the rate of ionisation."
+            "in the rate of ionisation. Use fewer cycles, or a lower intensity."
         )
     if lost := [time for side in sides for time in _lost(side)]:
         notes.append(
             f"The packet born near t = {min(lost):.0f} could not be followed through its return, "
-            "so some of its harmonics are missing."
+            "so some of its harmonics are missing. Try a slightly different laser."
         )
     return tuple(notes)
 
@@ -87,3 +97,45 @@ def _lost(manifold: Manifold) -> list[float]:
         if crest.exponent < least and rising < laser.duration and not followed:
             times.append(crest.time)
     return times
+
+
+def unphysical(laser: Laser) -> tuple[str, ...]:
+    """Return a note if a pulse leaves a free electron drifting, which no real one does."""
+    t = np.linspace(0, laser.duration, 64 * math.ceil(laser.cycles) + 1)
+    area = abs(np.trapezoid(laser(t), t)) * laser.omega / (laser.field or 1)
+    if laser.periodic or area < LARGEST_AREA:
+        return ()
+    return (
+        f"∫f dt over this pulse is {area:.2g} F/ω, and a real pulse has 0. Give a sin² pulse a "
+        "whole number of cycles, or make the pulse longer.",
+    )
+
+
+def wavefunction_warnings(manifold: Manifold, t: float, outside: float) -> tuple[str, ...]:
+    """Return why even the automatic study may miss Ψ beyond the core, whose norm is `outside`.
+
+    All that it lacks belongs to bound states: their excitation, their tails and their electrons.
+    """
+    laser, born = manifold.laser, [burst for burst in bursts(manifold) if burst.crest.time < t]
+    if t > RESPONSE and math.hypot(KINK * laser.slope(0.0), JUMP * laser(0.0)) > DOUBTFUL * outside:
+        return (
+            "Switching the field on at t = 0 excites the atom, and beyond the core that rivals "
+            "what has tunnelled, so Ψ there is unreliable. Try a later time, a stronger field or a "
+            "pulse.",
+        )
+    force = abs(laser(np.linspace(max(t - laser.period / 4, 0), t, 9))).max()
+    if t > RESPONSE and TAIL * force**2 > DOUBTFUL * outside:
+        return (
+            "Little has tunnelled so far, so Ψ beyond the core is mostly the core's tail, which is "
+            "only roughly right. Try a later time, or a stronger field.",
+        )
+    if total := sum(burst.loss for burst in born):
+        age = sum(b.loss * (t - b.crest.time) for b in born) / total / laser.period
+        keldysh = sum(b.loss * b.crest.kappa / b.crest.force for b in born) / total * laser.omega
+        if age * min(max(keldysh, 1), OLDEST) > OLDEST:
+            return (
+                f"The packets are {age:.1f} periods old, and the electrons that keep bouncing or "
+                "fall into Rydberg states are not followed, so Ψ may be 30% off or more. The "
+                "spectrum suffers less. For Ψ, try an earlier time.",
+            )
+    return ()

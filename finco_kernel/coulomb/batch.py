@@ -4,6 +4,7 @@ The variables are q = u², dt = u² dτ, v = du/dτ and h = p²/2 − 1/q. Those
 their derivatives by the label, at fixed τ.
 """
 
+import threading
 from typing import Any
 
 import numpy as np
@@ -79,6 +80,16 @@ Batch = Any  # a record of the type above
 
 # Descending vertically would pass a zero of ξ′ on the wrong side, and flip the sign of K.
 LEAD = 20.0
+
+_thread = threading.local()
+
+
+def reused_batch(laser: Laser | None, dressed: bool, gamma: float, tol: float) -> Batch:
+    """Return this thread's working memory for one call, whose settings must be left as they are."""
+    settings = laser, dressed, gamma, tol
+    if getattr(_thread, "settings", None) != settings:
+        _thread.batch, _thread.settings = new_batch(*settings), settings
+    return _thread.batch
 
 
 def new_batch(laser: Laser | None, dressed: bool, gamma: float, tol: float) -> Batch:

@@ -15,7 +15,7 @@ from ..definitions.endpoints import Status
 from ..definitions.force import Force, wave_at
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
-from ..runtime.lanes import LANES, Lanes, get, inverse, norm, put, rows, zero
+from ..runtime.lanes import LANES, Lanes, get, inverse, norm, put, rows, square_root, zero
 from .batch import LOG_LENGTH, ORDER, Batch
 
 OK = Status.OK.value
@@ -92,11 +92,7 @@ def fail(b: Batch, lane: int, status: Status) -> None:
 @compiled
 def inverse_root(b: Batch, lane: int) -> complex:
     """Return (u⁴ξ′)^(−½), with the sign that has been followed along the path."""
-    z = get(b.regular, lane)
-    half = math.sqrt((math.sqrt(norm(z)) + abs(z.real)) / 2)
-    other = z.imag / (2 * half)
-    root = complex(half, other) if z.real >= 0 else complex(abs(other), math.copysign(half, z.imag))
-    return b.sign[lane] * inverse(root)
+    return b.sign[lane] * inverse(square_root(get(b.regular, lane)))
 
 
 @compiled

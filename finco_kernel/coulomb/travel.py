@@ -7,7 +7,7 @@ from ..definitions.endpoints import Status
 from ..definitions.system import Stage
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
-from ..runtime.lanes import LANES, get, inverse
+from ..runtime.lanes import LANES, get, inverse, norm
 from .batch import Batch
 from .steps import (
     NEAR_COLLISION,
@@ -19,11 +19,12 @@ from .steps import (
     settle_on_collision,
     settle_on_turning_point,
 )
-from .taylor import OK, inverse_root, load
+from .taylor import OK, fail, inverse_root, load
 
 # At the nucleus a trajectory counts both looped and not. This long before its recollision the
 # looped one is still behind the nucleus, and this long after it the other has gone there.
 OVERLAP = 2.0
+RUNAWAY_FORCE = 30.0  # far from real time the field explodes, and there is no orbit left to loop
 RECOLLISION_LEAD = 3.0  # how much later than its bounce a route is back on the real axis
 
 
@@ -50,6 +51,8 @@ def orbit(b: Batch, loops: int, turns: int) -> None:
         _collide(b)
         for lane in range(LANES):
             b.birth[lane] = get(b.t, lane)
+            if norm(get(b.f, lane)) > RUNAWAY_FORCE**2:
+                fail(b, lane, Status.DIVERGED)
         if loop == loops - 1 and abs(turns) % 3 != 1:
             bounce(b, turns)
         else:

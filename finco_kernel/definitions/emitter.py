@@ -57,12 +57,14 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Passage:
-    """The Gaussians of a curve's wave next to the nucleus, shaped (knots, nodes).
+    """The Gaussians of a curve's wave next to the nucleus, in flat arrays.
 
-    `knots` are indices along the curve. The `coefficients` are divided by the curve's wave b.
+    They stand at some of its times, whose indices are `knots`, and `knot` says at which of those.
+    The `coefficients` are divided by the curve's wave b.
     """
 
     knots: Array
+    knot: Array
     labels: Array
     coefficients: Array
     xi: Array
@@ -115,6 +117,10 @@ class Emitter(Protocol):
     def ip(self) -> float:
         """The ionisation potential, in hartree."""
 
+    @property
+    def first_crest(self) -> float:
+        """The time of the first crest of the force that ionises this half-line."""
+
     def curves(self, route: Route, box: Box) -> list[Curve]:
         """Return the curves of the collision after `route` that may pass through `box`."""
 
@@ -125,9 +131,12 @@ class Emitter(Protocol):
         """Return ⟨∂V/∂x⟩ and the true acceleration, from the summed `recombination` terms."""
 
     def passage(
-        self, curve: Curve, route: Route, half: int, gamma: float, resolution: float
+        self, curve: Curve, route: Route, half: int, gamma: float, resolution: float, stokes: bool
     ) -> Passage:
         """Return the wave that comes in to a curve's collision (`half` −1), or goes out (1)."""
+
+    def wavefunction_doubts(self, t: float, outside: float) -> tuple[str, ...]:
+        """Return why even the best selection may miss Ψ, given its norm `outside` the core."""
 
     def exits(self, route: Route, labels: Array) -> Array:
         """Return the tunnel exit of each label."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..runtime.arrays import Array
+from ..runtime.compiled import shared
 
 
 class Status(IntEnum):
@@ -31,6 +32,23 @@ END = np.dtype(
     + [("status", np.int8)],
     align=True,
 )
+
+
+@shared
+def centre_of(end: Any, gamma: float) -> Any:
+    """Return q̄ for an END record, or for `Endpoints`."""
+    return end.q.real + end.p.imag / (2 * gamma)
+
+
+@shared
+def height_of(end: Any, gamma: float) -> Any:
+    """Return ln |K|, less the spike that ξ′^(−½) has at a caustic."""
+    momentum = end.p.real - 2 * gamma * end.q.imag
+    exponent = (end.p.real**2 - end.p.imag**2 - momentum**2) / (4 * gamma) - end.action.imag
+    dxi = 2 * gamma * end.dq - 1j * end.dp
+    square = end.prefactor.real**2 + end.prefactor.imag**2
+    stretch = np.minimum(dxi.real**2 + dxi.imag**2, 1.0)
+    return exponent + np.log(8 * gamma * np.pi * square**2 * stretch) / 4
 
 
 @dataclass(frozen=True)
@@ -60,7 +78,7 @@ class Endpoints:
         return self._map(lambda array: array.reshape(shape))
 
     def _map(self, change: Callable[[Array], Any]) -> Endpoints:
-        return replace(self, **{f.name: change(getattr(self, f.name)) for f in fields(self)[1:]})
+        return Endpoints(self.gamma, *(change(getattr(self, name)) for name in END.names or ()))
 
     @cached_property
     def xi(self) -> Array:
@@ -75,7 +93,7 @@ class Endpoints:
     @cached_property
     def centre(self) -> Array:
         """q̄, the real position of the Gaussian."""
-        return self.q.real + self.p.imag / (2 * self.gamma)
+        return centre_of(self, self.gamma)
 
     @cached_property
     def sigma(self) -> Array:
@@ -92,8 +110,7 @@ class Endpoints:
     def height(self) -> Array:
         """ln |K|, less the spike that ξ′^(−½) has at a caustic."""
         with np.errstate(all="ignore"):
-            size = abs(self.prefactor) * np.sqrt(np.minimum(abs(self.dxi), 1))
-            return self.sigma.real + np.log((8 * self.gamma * np.pi) ** 0.25 * size)
+            return height_of(self, self.gamma)
 
     def pack(self) -> Array:
         """Return the ends as one array of END records."""

@@ -19,6 +19,7 @@ from .units import HARTREE_NM, INTENSITY_W_CM2, RYDBERG, TIME_FS
 FWHM_SHARE = {"flat": 1.0, "sin2": 2 * math.acos(2**-0.25) / math.pi, "gaussian": 0.25}
 ENVELOPES = tuple(FWHM_SHARE)
 
+SHORTEST_FS = 1e-3  # anything below is a duration in other units
 MIN_OMEGA = 1e-3  # 45 µm
 MAX_OMEGA = 2.0  # 23 nm: anything above is a wavelength or an energy in other units
 
@@ -96,7 +97,12 @@ class Laser:
             if cycles is not None:
                 raise ValueError("give either cycles or fwhm_fs, not both")
             share = FWHM_SHARE[checks.choice("envelope", envelope, ENVELOPES)]
-            cycles = checks.positive("fwhm_fs", fwhm_fs) / TIME_FS / share * omega / (2 * math.pi)
+            if (width := checks.positive("fwhm_fs", fwhm_fs)) < SHORTEST_FS:
+                raise ValueError(
+                    f"fwhm_fs is in femtoseconds, and at least {SHORTEST_FS:g}, got {width:g}. "
+                    f"If that is in seconds, give {width * 1e15:g}"
+                )
+            cycles = width / TIME_FS / share * omega / (2 * math.pi)
         field = math.sqrt(intensity / INTENSITY_W_CM2)
         cycles = 4 if cycles is None else cycles
         return cls(field, omega, cycles, envelope, phase, second=second, second_phase=second_phase)
@@ -158,6 +164,14 @@ class Laser:
     def symmetric(self) -> bool:
         """Whether f(t + T/2) = −f(t), so that one half-line gives the other."""
         return self.periodic and not self.second
+
+    def matches(self, other: Laser) -> bool:
+        """Return whether `other` is the same field, to rounding."""
+        t = self.duration * np.sqrt(np.linspace(0, 1, 101))  # uneven, so as to miss the nodes
+        alike = math.isclose(self.duration, other.duration) and math.isclose(
+            self.omega, other.omega
+        )
+        return alike and np.allclose(self(t), other(t), rtol=0, atol=1e-7 * self.field)
 
     def mirrored(self) -> Laser:
         """Return the laser −f(t), which the negative half-line feels."""

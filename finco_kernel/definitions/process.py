@@ -29,7 +29,8 @@ class Process:
     """One contribution to the wavefunction: the labels in `regions`, all following `route`.
 
     `side` is the half-line of the atom, 1 or −1. With `repeat`, in a periodic field, the process
-    happens again each period, times the core's amplitude then.
+    happens again each period, times the core's amplitude then. For a model, `initial` may be a
+    formula for one term of its initial state, which this process alone carries.
     """
 
     name: str
@@ -40,11 +41,14 @@ class Process:
     side: int = 1
     repeat: bool = False
     overrules: tuple[Overrule, ...] = ()
+    initial: str | None = None
 
     def __post_init__(self) -> None:
         if not checks.instance("a process's name", self.name, str).strip():
             raise ValueError("a process's name must not be empty")
         checks.at_most("characters in a process's name", len(self.name), checks.MAX_NAME)
+        if self.initial is not None:
+            checks.instance("initial", self.initial, str)
         checks.instance("route", self.route, Route)
         checks.store(
             self,

@@ -45,15 +45,16 @@ class Region:
         return covered([Region(self.vertices)], labels)
 
 
-def covered(regions: Iterable[Region], labels: Array, margin: float = 0.0) -> Array:
+def covered(regions: Iterable[Region], labels: Array, margin: Array | float = 0.0) -> Array:
     """Return which `labels` the regions select, each overruling those before it.
 
-    With a `margin`, return those that may lie within that distance of the selection.
+    With a `margin` (one, or one for each of flat labels), return those that may lie within that
+    distance of the selection.
     """
     flat = np.array(labels, complex).ravel()
-    selected = np.zeros(flat.shape, bool)
+    selected, margins = np.zeros(flat.shape, bool), np.full(flat.shape, margin, float)
     for region in regions:
-        inside, near = _locate(np.array(region.vertices), flat, float(margin))
+        inside, near = _locate(np.array(region.vertices), flat, margins)
         selected = selected & (near | ~inside) if region.subtract else selected | inside | near
     return selected.reshape(np.shape(labels))
 
@@ -67,8 +68,8 @@ def bounding_box(regions: Iterable[Region]) -> Box | None:
 
 
 @entry
-def _locate(vertices: Array, labels: Array, margin: float) -> tuple[Array, Array]:
-    """Return which labels are inside the polygon, and which are within `margin` of its edge."""
+def _locate(vertices: Array, labels: Array, margins: Array) -> tuple[Array, Array]:
+    """Return which labels are inside the polygon, and which are within `margins` of its edge."""
     winding = np.zeros(len(labels), np.int64)
     near = np.zeros(len(labels), np.bool_)
     for k in range(len(vertices)):
@@ -81,5 +82,5 @@ def _locate(vertices: Array, labels: Array, margin: float) -> tuple[Array, Array
             winding[i] += above_start & (not above_end) & (local.imag > 0)
             winding[i] -= above_end & (not above_start) & (local.imag < 0)
             gap = z - min(max(local.real * scale, 0.0), 1.0) * edge
-            near[i] |= gap.real**2 + gap.imag**2 < margin**2
+            near[i] |= gap.real**2 + gap.imag**2 < margins[i] ** 2
     return winding != 0, near

@@ -21,8 +21,11 @@ class SamplingRules:
     faintest: float = 1e-8  # the |K|, relative to that, below which trajectories are dropped
     spread: float = 0.0  # by which `ceiling` lies below ln ‖Ψ‖
     rough_shrink: float = 4.0  # by which a bright cell that no polynomial fits is narrowed
+    rough_splits: int = 5  # of a first cell, while no polynomial fits
     sector_extent: float = 2.0  # of a Stokes sector, in units of the distance at which |F| = 1
     connected: bool = True  # whether all that is true joins on to one hill
+    behind: float = -math.inf  # the q̄ below which no trajectory counts
+    pole: float = 0.0  # the |q| within which none does, and cells are not refined
     outline_depth: float = math.inf  # in ln |K| below a ridge's top, where its outline runs
 
     def weight(self, ends: Endpoints, t: float) -> Array:
@@ -33,9 +36,9 @@ class SamplingRules:
         """Return where `weight` stands in for the Stokes treatment."""
         return np.zeros(ends.q.shape, bool)
 
-    def limits(self, ends: Endpoints, width: Array) -> tuple[Array | float, Array]:
-        """Return how far each end is from where it would count, and the cell `width` it needs."""
-        return 0.0, width
+    def has_sector(self, ends: Endpoints, t: float) -> Array:
+        """Return which ends, were they caustics, would need a sector removed."""
+        return ~self.crowded(ends)
 
     def ridge_view(self, birth: complex, t: float, half: complex) -> tuple[float, complex]:
         """Return the time, and half the box of labels, in which a whole ridge shows.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
@@ -98,7 +99,28 @@ class Settings:
         system = self.system.on_side(side)
         return None if self.core == "none" else system.core(self.core)
 
-    def repeat_amplitude(self, side: int, t: ArrayLike) -> Array:
-        """Return the amplitude of a process that is repeated after a time `t`: the core's."""
+    def active(self, side: int) -> list[Process]:
+        """Return the processes that make the wavefunction of one half-line.
+
+        Where f(t + T/2) = −f(t), the negative one repeats those of the positive one half a period
+        away, unless it has any of its own.
+        """
+        laser = self.system.on_side(side).laser
+        borrowed = laser and laser.symmetric and all(p.side == 1 for p in self.processes)
+        return [p for p in self.processes if p.enabled and (borrowed or p.side == side)]
+
+    def occurrences(self, process: Process, side: int) -> tuple[Array, Array]:
+        """Return the delay and the amplitude of each time that a process happens on a half-line."""
+        laser, first = self.system.laser, 0.0
+        if laser is None or not laser.periodic:
+            return np.zeros(1), np.ones(1, complex)
+        if side != process.side:
+            own, other = (self.system.on_side(s).emitter().first_crest for s in (-side, side))
+            first = math.copysign(laser.period / 2, other - own)
+        delays = np.arange(first, laser.duration, laser.period) if process.repeat else np.r_[first]
+        lead = max(-first, 0.0)  # the core's amplitude is not known before t = 0
+        return delays, self._amplitude(side, delays + lead) / self._amplitude(process.side, lead)
+
+    def _amplitude(self, side: int, t: ArrayLike) -> Array:
         core = self.added_core(side) or self.system.core("bare")
         return core.amplitude(t) if core else np.ones(np.shape(t))

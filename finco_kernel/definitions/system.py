@@ -10,6 +10,7 @@ from ..runtime.arrays import Array
 from .emitter import Core, Emitter
 from .endpoints import Endpoints, Status
 from .laser import Laser
+from .process import Process
 from .region import Box
 from .route import Contour, Route
 from .sampling import SamplingRules
@@ -86,6 +87,12 @@ class System(Protocol):
 
     def on_side(self, side: int) -> System:
         """Return the system itself for `side` 1, and for −1 its other half-line, mirrored."""
+
+    def source_of(self, process: Process) -> tuple[System, float]:
+        """Return the system that a process's trajectories move in, and the factor that they get."""
+
+    def same_problem(self, other: object) -> bool:
+        """Return whether `other` has the same Schrödinger equation and initial state."""
 
     def sampling(self, box: Box | None) -> SamplingRules:
         """Return the rules for sampling a process whose regions lie in `box`."""

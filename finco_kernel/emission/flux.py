@@ -15,7 +15,7 @@ from .selection import HalfLine
 
 def flux_dipole(study: Settings, times: Array, side: int, form: str) -> Array:
     """Return ⟨∂V/∂x⟩ ("gradient") or the true "acceleration" of one half-line at `times`."""
-    line = HalfLine.of(study, side)
+    line = HalfLine(study, side)
     terms = np.zeros((len(line.t), 3), complex)
     for process, curve, weight in line.selected():
         line.add(terms, process, curve, weight[:, None] * _recombination(line.atom, curve))

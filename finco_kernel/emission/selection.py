@@ -1,18 +1,20 @@
 """What a study selects from the return curves, and the times on which a(t) is put together."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..definitions.emitter import RETURNS, Core, Curve, Emitter, time_step
-from ..definitions.laser import Laser
 from ..definitions.process import Process
 from ..definitions.region import bounding_box, covered
 from ..definitions.route import Route
 from ..definitions.settings import Settings
-from ..definitions.smoothing import FREE, free_part, smoothed
+from ..definitions.smoothing import FREE, presence, smoothed
 from ..runtime import checks
 from ..runtime.arrays import Array
 
@@ -21,47 +23,52 @@ SPLINE_DEGREE = 7  # there may be as few as three times in a period of the cutof
 
 @dataclass(frozen=True)
 class HalfLine:
-    """One side of a study's atom, mirrored onto x > 0, with the core's amplitude `c` at times `t`.
-
-    The times are those of the spectrum and of the curves.
-    """
+    """One side of a study's atom, mirrored onto x > 0."""
 
     study: Settings
     side: int
-    atom: Emitter
-    core: Core | None
-    t: Array
-    c: Array
 
-    @classmethod
-    def of(cls, study: Settings, side: int) -> "HalfLine":
-        """Return the positive half-line for `side` 1, and the negative one for −1."""
-        atom = study.system.on_side(side).emitter()
-        step = time_step(atom.laser, atom.ip)
-        count = max(math.ceil(atom.laser.duration / step), SPLINE_DEGREE) + 1
+    @cached_property
+    def atom(self) -> Emitter:
+        """What emits on this side."""
+        return self.study.system.on_side(self.side).emitter()
+
+    @cached_property
+    def step(self) -> float:
+        """The step between the times of the spectrum, and of the curves."""
+        return time_step(self.atom.laser, self.atom.ip)
+
+    @cached_property
+    def t(self) -> Array:
+        """Those times, up to just past the end."""
+        count = max(math.ceil(self.atom.laser.duration / self.step), SPLINE_DEGREE) + 1
         checks.at_most("time steps for this laser's cutoff", count, checks.MAX_GRID)
-        t = step * np.arange(count)
-        return cls(study, side, atom, study.added_core(side), t, study.repeat_amplitude(side, t))
+        return self.step * np.arange(count)
 
     @property
-    def laser(self) -> Laser:
-        """The field that this side feels."""
-        return self.atom.laser
+    def core(self) -> Core | None:
+        """The bound state that the study adds."""
+        return self.study.added_core(self.side)
 
     @property
     def processes(self) -> list[Process]:
-        """The processes that are on, on this side."""
-        return [p for p in self.study.processes if p.enabled and p.side == self.side]
+        """The processes that make this side's wavefunction."""
+        return self.study.active(self.side)
+
+    @cached_property
+    def source(self) -> Emitter:
+        """The side that they belong to, which by symmetry may be the other."""
+        side = next((process.side for process in self.processes), self.side)
+        return self.study.system.on_side(side).emitter()
 
     def curves(self, process: Process, route: Route) -> list[Curve]:
         """Return the curves of `route` that may pass through the regions of a process."""
         box = bounding_box(process.regions)
-        return self.atom.curves(route, box) if box else []
+        return self.source.curves(route, box) if box and comes_back(process.route) else []
 
     def counted(self, curve: Curve, route: Route) -> Array:
         """Return which returns are of a kind that the study counts."""
-        wanted = np.array([kind in self.study.returns for kind in RETURNS])
-        return free_part(curve) & wanted[kinds(curve, route)]
+        return np.array([kind in self.study.returns for kind in RETURNS])[kinds(curve, route)]
 
     def selected(self) -> Iterator[tuple[Process, Curve, Array]]:
         """Yield each process with each of its curves, and the weight along that."""
@@ -71,23 +78,22 @@ class HalfLine:
                 if chosen.any():
                     yield process, curve, faded(chosen, curve)
 
-    def delays(self, process: Process) -> range:
-        """Return the delay of a process and of each of its repeats, in steps."""
-        per_period = round(self.laser.period / self.t[1])
-        repeats = process.repeat and self.laser.periodic
-        return range(0, len(self.t) - 1 if repeats else 1, per_period)
+    def repeats(self, process: Process) -> list[tuple[int, complex]]:
+        """Return the delay, in steps, and the amplitude of a process and of each of its repeats."""
+        delays, amplitudes = self.study.occurrences(process, self.side)
+        return list(zip(np.rint(delays / self.step).astype(int).tolist(), amplitudes, strict=True))
 
     def add(self, total: Array, process: Process, curve: Curve, wave: Array) -> None:
         """Add a wave along a curve, with its repeats, to `total`. Time is the first axis."""
-        for delay in self.delays(process):
+        for delay, amplitude in self.repeats(process):
             start = curve.first + delay
             low, high = max(start, 0), min(start + len(wave), len(total))
             if low < high:
-                total[low:high] += self.c[delay] * wave[low - start : high - start]
+                total[low:high] += amplitude * wave[low - start : high - start]
 
     def at_times(self, signal: Array, times: Array) -> Array:
         """Return a signal that is known at this half-line's own times, at any others."""
-        place = times / self.t[1]
+        place = times / self.step
         nearest = np.rint(place).astype(int)
         if abs(place - nearest).max(initial=0) < 1e-6:
             return signal[nearest]
@@ -96,9 +102,14 @@ class HalfLine:
         return make_interp_spline(np.arange(len(signal)), signal, k=SPLINE_DEGREE)(place)
 
 
+def comes_back(route: Route) -> bool:
+    """Return whether a route ends on the sheet of the real orbit. The other two never return."""
+    return abs(route.turns) % 3 == 1 or not (route.loops or route.recollisions)
+
+
 def faded(chosen: Array, curve: Curve) -> Array:
     """Return a choice of returns along a curve as a smooth weight."""
-    return smoothed(chosen, curve.step)
+    return presence(curve) * (1.0 if chosen.all() else smoothed(chosen, curve.step))
 
 
 def kinds(curve: Curve, route: Route) -> Array:

@@ -55,13 +55,29 @@ class Spectrum:
         """(Ip + 3.17 Up) / ω."""
         return self.laser.cutoff_for(self.ip)
 
+    @property
+    def threshold_order(self) -> float:
+        """Ip / ω. Below it bound states shape the spectrum, and trajectories are not reliable."""
+        return self.ip / self.laser.omega
+
     def bands(self) -> tuple[Array, Array]:
         """Return the odd orders, and the power within one order of each."""
-        odd = np.arange(1, int(self.order[-1]), 2)
-        return odd, np.array([self.power[abs(self.order - n) < 1].sum() for n in odd])
+        odd = np.arange(1, int(min(self.order[-1], 2 * len(self.order))), 2)
+        band = np.minimum(self.order // 2, len(odd)).astype(int)
+        inside = (self.order % 2 != 0) & (band < len(odd))
+        return odd, np.bincount(band[inside], self.power[inside], len(odd))
 
     def plateau_error(self, exact: "Spectrum") -> float:
-        """Return the mean |log₁₀| ratio of band powers from Ip + 0.1 to the cutoff + 4."""
+        """Return the mean |log₁₀| ratio of band powers from Ip + 0.1 to the cutoff + 4 orders.
+
+        `exact` must be a spectrum of the same laser, form and window.
+        """
+        checks.instance("exact", exact, Spectrum)
+        for name in ("form", "window", "ip"):
+            if (ours := getattr(self, name)) != (theirs := getattr(exact, name)):
+                raise ValueError(f"the spectra differ in their {name}: {ours!r} and {theirs!r}")
+        if not self.laser.matches(exact.laser):
+            raise ValueError(f"the spectra are of different lasers: {self.laser} and {exact.laser}")
         odd, power = self.bands()
         plateau = (odd * self.laser.omega > self.ip + PLATEAU_START) & (odd < self.cutoff_order + 4)
         with np.errstate(all="ignore"):

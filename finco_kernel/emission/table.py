@@ -42,13 +42,13 @@ def return_table(study: Settings) -> Returns:
     """Return the table of returns along the ridges of the processes that are on."""
     types = str, int, complex, complex, float, float, float, float, str, complex
     blocks = [[np.empty(0, kind) for kind in types]]
-    for line in (HalfLine.of(study, side) for side in (1, -1)):
-        for process, curve, weight in line.selected():
+    for line in (HalfLine(study, side) for side in (1, -1)):
+        for process, curve, weight in line.selected() if line.source == line.atom else ():
             rows, exits = _rows(line.atom, process.route, curve)
             names = np.array(RETURNS)[kinds(curve, process.route)]
-            for delay in line.delays(process):
+            for delay, amplitude in line.repeats(process):
                 later = line.t[delay]
-                shown = (weight[rows] > 0.5) & (curve.times[rows] + later <= line.laser.duration)
+                shown = (weight[rows] > 0.5) & (curve.times[rows] + later <= study.system.duration)
                 k = rows[shown]
                 blocks.append(
                     [
@@ -61,7 +61,7 @@ def return_table(study: Settings) -> Returns:
                         curve.times[k] + later,
                         curve.energy[k].real,
                         names[k],
-                        curve.wave[k] * line.c[delay],
+                        curve.wave[k] * amplitude,
                     ]
                 )
     return Returns(*(read_only(np.concatenate(column)) for column in zip(*blocks, strict=True)))

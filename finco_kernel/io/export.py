@@ -84,6 +84,8 @@ def dataset(result: Exportable, quantum: Solution | None = None) -> xr.Dataset:
     solutions: dict[str, Exportable | Solution] = {"": result}
     if quantum is not None:
         solutions["quantum_"] = checks.instance("quantum", quantum, Solution)  # type: ignore[type-abstract]
+        if not study.system.same_problem(quantum.system):
+            raise ValueError(f"quantum solves {quantum.system}, but the study is of {study.system}")
     data = xr.Dataset(attrs={"finco_version": version(), "time_au": study.time})
     data.coords["x"] = variable("x", x, "bohr", "position")
 
@@ -106,6 +108,7 @@ def dataset(result: Exportable, quantum: Solution | None = None) -> xr.Dataset:
         data.coords["order"] = variable("order", spectrum.order, "1", "harmonic order")
         data.coords["energy"] = variable("order", spectrum.energy_ev, "eV", "photon energy")
         data["field"] = variable("t", laser(spectrum.times), "a.u.", "laser force")
+        data.attrs["threshold_order"] = spectrum.threshold_order
         data.attrs.update(form=study.form, window=study.window, cutoff_order=spectrum.cutoff_order)
     data.attrs["notes"] = _printable(" ".join(result.notes(study.time)))
     data.attrs["study"] = storage.dumps(study, compact=True)
@@ -128,7 +131,7 @@ def _write_csv(data: xr.Dataset, path: Path) -> None:
     if "process" in data.dims:
         notes |= {f"process_{k}": str(name) for k, name in enumerate(data["process"].values, 1)}
     headings, columns = zip(*_columns(data), strict=True)
-    with path.open("w", encoding="utf-8", newline="") as file:
+    with path.open("w", encoding="utf-8-sig", newline="") as file:  # Excel needs the mark
         writer = csv.writer(file)
         for name, note in notes.items():
             text = _printable(note).replace(";", r"\u003b")  # some spreadsheets split cells there

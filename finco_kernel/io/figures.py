@@ -36,16 +36,11 @@ def save_figure(data: xr.Dataset, path: Path, kind: str) -> None:
         draw(axes, data)
         axes.tick_params(labelsize=9, direction="in")
         axes.margins(x=0)
-        legend = axes.legend(
-            list(axes.get_lines()),
-            [str(line.get_label()) for line in axes.get_lines()],
-            loc="upper left",
-            bbox_to_anchor=(1, 1),
-            frameon=False,
-            fontsize=8,
-        )
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+        lines = list(axes.get_lines())
+        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+        legend = axes.legend(lines, ["·"] * len(lines), frameon=False, fontsize=8, **place)
+        for text, line in zip(legend.get_texts(), lines, strict=True):
+            text.set(text=line.get_label(), parse_math=False)  # matplotlib would drop "_x"
     about = {"Description": f"finco {data.finco_version}, from the study {data.study}"}
     with rc_context({"svg.fonttype": "none"}):
         figure.savefig(path, format=kind, dpi=300, metadata=about)
@@ -85,6 +80,7 @@ def _spectrum(axes: Axes, data: xr.Dataset) -> None:
     if "quantum_power" in data:
         axes.plot(order, shown["quantum_power"], "--", color=QUANTUM, lw=0.8, label="quantum")
     axes.axvline(data.cutoff_order, color="black", lw=0.7, ls=":", label="Ip + 3.17 Up")
+    mark_below_threshold(axes, data.threshold_order)
     top = float(shown["power"].max()) or 1.0
     axes.set_ylim(top * 10.0**-DECADES, 5 * top)
     axes.set(yscale="log", xlabel="harmonic order", ylabel="power (a.u.)")
@@ -95,6 +91,13 @@ def _spectrum(axes: Axes, data: xr.Dataset) -> None:
     energy = axes.secondary_xaxis("top", functions=conversions)
     energy.set_xlabel("photon energy (eV)")
     energy.tick_params(labelsize=9, direction="in")
+
+
+def mark_below_threshold(axes: Axes, order: float) -> None:
+    """Shade the harmonic orders below the ionisation threshold."""
+    axes.axvspan(0, order, color="0.5", alpha=0.15, lw=0)
+    place = axes.get_xaxis_transform()
+    axes.text(0, 0.03, " below Ip: unreliable", transform=place, fontsize=8, color="0.3")
 
 
 def last_order(cutoff: float) -> float:
@@ -126,6 +129,9 @@ def plot_scan(data: xr.Dataset, axes: Axes | None = None) -> Axes:
     norm = LogNorm(top * 10.0**-DECADES, top)
     mesh = axes.pcolormesh(data["order"], values, power, norm=norm, **style)
     axes.plot(data["cutoff_order"], values, ":", color="#56b4e9", lw=2, label="Ip + 3.17 Up")
+    if "threshold_order" in data:
+        label = "Ip: unreliable below it"
+        axes.plot(data["threshold_order"], values, "--", color="#009e73", lw=1.5, label=label)
     axes.set(xlabel="harmonic order", ylabel=f"{values.long_name} ({values.units})")
     axes.set_facecolor("0.7")
     axes.legend(loc="lower right")

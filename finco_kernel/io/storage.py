@@ -67,7 +67,8 @@ def decode(kind: type[S], content: str | bytes, name: str) -> S:
                 f"version {version} is newer than version {VERSION}, the last that this finco "
                 "reads; upgrade finco to open it"
             )
-        return _build(kind, tree, "")
+        with checks.opening_a_file():
+            return _build(kind, tree, "")
     except RecursionError:
         raise ValueError(f"{name}: it is nested too deeply to be a study") from None
     except ValueError as error:

@@ -14,7 +14,20 @@ MAX_DEPTH = 100  # of nested operations: far below Python's limit on recursion
 MAX_WHOLE_POWER = 1000
 
 CONSTANTS = {"pi": complex(math.pi), "e": complex(math.e), "i": 1j, "I": 1j}
-FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "sech")
+FUNCTIONS = (
+    "exp",
+    "log",
+    "ln",
+    "sqrt",
+    "sin",
+    "cos",
+    "tan",
+    "atan",
+    "sinh",
+    "cosh",
+    "tanh",
+    "sech",
+)
 
 
 @lru_cache(maxsize=64)
@@ -27,7 +40,7 @@ def parse(name: str, formula: str, *, logarithm: bool = False) -> Tape:
     if len(formula) > MAX_CHARACTERS:
         raise ValueError(f"{name} has {len(formula):,} characters; the limit is {MAX_CHARACTERS:,}")
     try:
-        tree = ast.parse(" ".join(formula.replace("−", "-").split()), mode="eval").body
+        tree = _syntax(formula)
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         hint = "write it as in Python, with every * spelt out, such as exp(-x**2/2 + 2*i*x)"
         raise ValueError(f"{name} = {formula!r} is not a formula: {hint}") from None
@@ -41,6 +54,35 @@ def parse(name: str, formula: str, *, logarithm: bool = False) -> Tape:
     except ValueError as error:
         raise ValueError(f"{name} = {formula!r} cannot be used: {error}") from None
     return tape
+
+
+def terms(formula: str) -> list[str]:
+    """Return formulas whose sum is `formula`, with its products of sums multiplied out.
+
+    >>> terms("(exp(-x^2) - x) / 2")
+    ['exp(-x ** 2) / 2', '-x / 2']
+    """
+    return [ast.unparse(term) for term in _terms(_syntax(formula))]
+
+
+def _terms(node: ast.expr) -> list[ast.expr]:
+    match node:
+        case ast.BinOp(a, ast.Add(), b):
+            return _terms(a) + _terms(b)
+        case ast.BinOp(a, ast.Sub(), b):
+            return _terms(a) + [ast.UnaryOp(ast.USub(), term) for term in _terms(b)]
+        case ast.UnaryOp(sign, a):
+            return [ast.UnaryOp(sign, term) for term in _terms(a)]
+        case ast.BinOp(a, ast.Mult(), b) if len(left := _terms(a)) * len(right := _terms(b)) < 64:
+            return [ast.BinOp(first, ast.Mult(), second) for first in left for second in right]
+        case ast.BinOp(a, ast.Div(), b):
+            return [ast.BinOp(term, ast.Div(), b) for term in _terms(a)]
+    return [node]
+
+
+def _syntax(formula: str) -> ast.expr:
+    text = formula.replace("−", "-").replace("^", "**")
+    return ast.parse(" ".join(text.split()), mode="eval").body
 
 
 def _depth(tree: ast.AST) -> int:
@@ -77,8 +119,6 @@ class _Reader(Recorder):
                 return self.multiply(self.read(a), self.invert(self.read(b)))
             case ast.BinOp(a, ast.Pow(), b):
                 return self._power(self.read(a), self.read(b))
-            case ast.BinOp(_, ast.BitXor(), _):
-                raise ValueError("write a power as **, not ^")
             case ast.Call(ast.Name(name), [a], []) if name in FUNCTIONS:
                 return self._call(name, self.read(a))
             case ast.Call(function):
@@ -118,7 +158,7 @@ class _Reader(Recorder):
         match name:
             case "exp":
                 return self.exp(a)
-            case "log":
+            case "log" | "ln":
                 return self.log(a)
             case "sqrt":
                 return self._power(a, 0.5 + 0j)

@@ -28,10 +28,9 @@ class Moments:
     momentum: float
     spread: float
 
-    @property
-    def bounds(self) -> Box:
-        """The labels that carry weight."""
-        half = WIDTHS * self.width
+    def bounds(self, widths: float = WIDTHS) -> Box:
+        """Return the labels within so many widths of the centre."""
+        half = widths * self.width
         left, right = _rounded(self.centre - half, self.centre + half)
         bottom, top = _rounded(-half, half)
         return complex(left, bottom), complex(right, top)

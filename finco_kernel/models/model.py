@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -17,16 +18,20 @@ from ..definitions.sampling import SamplingRules
 from ..definitions.system import Trace
 from ..runtime import checks
 from ..runtime.arrays import Array
+from ..runtime.memory import remembered
 from . import tracing
 from .detours import Router
 from .formula import parse
 from .initial import check_potential, exponential, moments, reach
 from .motion import Motion, endpoints
+from .singular import not_analytic
+from .splitting import split
 from .tape import Op
 from .taylor import MAX_LOGS
 
 MAX_DURATION = 1e4
 DRAWING_TOL = 1e-10
+TERM_WIDTHS = 5.0  # of the region of one term of Ψ₀: its weight is below 1e-4 farther out
 NODES_PER_WIDTH = 3  # of the lattice over which singularity times are continued
 
 
@@ -34,10 +39,11 @@ NODES_PER_WIDTH = 3  # of the lattice over which singularity times are continued
 class Model:
     """The potential V(x) and the initial state Ψ₀(x), in atomic units, from t = 0 to `duration`.
 
-    Formulas are written as in Python, from numbers, `x`, `i`, `pi`, `e`, `+ - * / **` and exp, log,
-    sqrt, sin, cos, tan, atan, sinh, cosh, tanh and sech. Ψ₀ is normalised for you. `bounds` (two
-    corners in the plane of q₀) and `x_range` are the first views; left out, they are fitted round
-    the packet.
+    Formulas are written as in Python, from numbers, `x`, `i`, `pi`, `e`, `+ - * / ** ^` and exp,
+    log or ln, sqrt, sin, cos, tan, atan, sinh, cosh, tanh and sech.
+
+    Ψ₀ is normalised for you. `bounds` (two corners in the plane of q₀) and `x_range` are the first
+    views; left out, they are fitted round the packet.
 
     >>> well = Model("x**2/2", "exp(-(x - 1)**2/2)", duration=6.0)
     >>> well.potential_at([0.0, 2.0]).tolist()
@@ -63,10 +69,11 @@ class Model:
         checks.store(
             self,
             duration=duration,
-            bounds=checks.box("bounds", packet.bounds if bounds is None else bounds),
+            bounds=checks.box("bounds", packet.bounds() if bounds is None else bounds),
             x_range=_range(reach(packet, tape, duration) if x_range is None else x_range),
         )
         check_potential(self.potential, tape, self.x_range)
+        checks.refuse_unless_saved("; ".join(self.doubts()))
 
     @property
     def laser(self) -> None:
@@ -96,6 +103,19 @@ class Model:
         checks.choice("the side of a model", side, (1,))
         return self
 
+    def source_of(self, process: Process) -> tuple[Model, float]:
+        """Return the model that starts in a process's own term of Ψ₀, and the norm of that term."""
+        self.on_side(process.side)
+        if process.initial is None:
+            return self, 1.0
+        share = moments(self.initial).log_norm - moments(process.initial).log_norm
+        return _starting_in(self, process.initial), math.exp(share)
+
+    def same_problem(self, other: object) -> bool:
+        """Return whether `other` has the same Schrödinger equation and initial state."""
+        formulas = self.potential, self.initial
+        return isinstance(other, Model) and (other.potential, other.initial) == formulas
+
     def sampling(self, box: Box | None) -> SamplingRules:
         """Return the rules for one broad hill."""
         return SamplingRules()
@@ -108,17 +128,31 @@ class Model:
         raise ValueError("a(t) needs an atom in a laser; a model has only its wavefunction")
 
     def automatic_settings(self) -> dict[str, Any]:
-        """Return the fields of a study of all labels within `bounds`, in real time.
+        """Return the fields of a study of all labels in real time, with Gaussians like Ψ₀.
 
-        Its Gaussians have the spread of momentum of Ψ₀, so they resolve its finest features.
+        Where one manifold would fail, Ψ₀ is split, and each term has a process.
         """
-        gamma = np.clip(float(f"{moments(self.initial).spread ** 2:.3g}"), 1e-3, 1e3)
-        everything = Process("real time", Route(), (Region.box(*self.bounds),))
-        return {"system": self, "gamma": gamma, "processes": [everything], "time": self.duration}
+        parts = split(self.potential, self.initial)
+        processes = [Process("real time", Route(), (Region.box(*self.bounds),))]
+        if len(parts) > 1:
+            processes = [
+                Process(f"real time {k}".removesuffix(" 1"), Route(), (region,), initial=part)
+                for k, part in enumerate(parts, 1)
+                for region in [Region.box(*moments(part).bounds(TERM_WIDTHS))]
+            ]
+        variance = max(moments(part).spread for part in parts) ** 2
+        gamma = np.clip(float(f"{variance:.3g}"), 1e-3, 1e3)
+        return {"system": self, "gamma": gamma, "processes": processes, "time": self.duration}
 
     def doubts(self) -> tuple[str, ...]:
-        """Return nothing: whether the method fails on a model depends on the time."""
-        return ()
+        """Return why a formula is not analytic, which only one from a file can fail to be."""
+        start = moments(self.initial)
+        near = start.centre - 6 * start.width, start.centre + 6 * start.width
+        complaints = (
+            not_analytic("potential", self.potential, *self.x_range),
+            not_analytic("initial", self.initial, *near),
+        )
+        return tuple(complaint for complaint in complaints if complaint)
 
     def travel(
         self,
@@ -160,6 +194,12 @@ class Model:
         packet = moments(self.initial)
         motion = Motion(self.potential, self.initial, packet.log_norm, tol)
         return Router(motion, packet.width / NODES_PER_WIDTH)
+
+
+@remembered
+def _starting_in(model: Model, initial: str) -> Model:
+    with checks.opening_a_file():  # its potential has been accepted already
+        return Model(model.potential, initial, duration=model.duration, x_range=model.x_range)
 
 
 def _range(ends: tuple[float, float]) -> tuple[float, float]:

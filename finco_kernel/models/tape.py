@@ -52,11 +52,17 @@ class Tape:
         result = np.empty((3, flat.size), complex)
         with np.errstate(all="ignore"):
             for start in range(0, flat.size, _BLOCK):
-                values = [flat[start : start + _BLOCK]]
-                for op, a, b, c in self.rows[1:].tolist():
-                    values.append(_MEANING[op](values[a], values[b], c))
+                values = self.values(flat[start : start + _BLOCK])
                 result[:, start : start + _BLOCK] = [values[row] for row in self.outputs]
         return result.reshape(3, *np.shape(x))
+
+    @np.errstate(all="ignore")
+    def values(self, x: Array, last: int | None = None) -> list[Array]:
+        """Return the value of each row at complex `x`, up to the row `last`."""
+        values = [x]
+        for op, a, b, c in self.rows[1 : None if last is None else last + 1].tolist():
+            values.append(_MEANING[op](values[a], values[b], c))
+        return values
 
 
 Term = int | complex

@@ -24,6 +24,8 @@ STATE = np.dtype(
 )
 
 MAX_STEPS = 20_000  # in one call: hundreds of times what the presets need
+# Among poles, or where a potential explodes, a trajectory can crawl for ever and add nothing.
+LEAST_STEPS, SLOWDOWN = 400, 15.0  # it may take so many steps, and so many for each like its first
 MAX_LOCATING_STEPS = 100
 MAX_EXPONENT = 4.0  # of p near a singularity time: 2 at a quartic wall, and less at steeper ones
 CLEAR = 0.01  # a singularity stands clear once a step moves its estimate by this share of the way
@@ -60,7 +62,7 @@ def walk(
     count = vertices.shape[1]
     for first in range(0, len(states), LANES):
         batch, reached = states[first : first + LANES], np.zeros(LANES, np.int64)
-        steps = 0
+        steps, (allowed, pace, covered) = 0, np.zeros((3, LANES))
         while reached[: len(batch)].min() < count:
             expand(tape, outputs, f, y, batch)
             steps += 1
@@ -69,7 +71,17 @@ def walk(
                 centre, reach = state.t, 0.0
                 if j < count and state.status == Status.OK:
                     reach = radius(tape, f, y, state, lane, tol)
-                    if steps > MAX_STEPS:
+                    if steps == 1:
+                        way = abs(vertices[i, 0] - centre)
+                        for k in range(1, count):
+                            way += abs(vertices[i, k] - vertices[i, k - 1])
+                        allowed[lane] = min(LEAST_STEPS + SLOWDOWN * way / reach, MAX_STEPS)
+                        pace[lane] = way / MAX_STEPS
+                    covered[lane] += reach
+                    if (
+                        steps > allowed[lane]
+                        or covered[lane] < (steps - LEAST_STEPS / 4) * pace[lane]
+                    ):
                         state.status = Status.TOO_MANY_STEPS.value
                 while j < count:
                     target = vertices[i, j]

@@ -14,6 +14,7 @@ from .stepper import MAX_KICK
 
 GROWTH = 1.6  # of each element over the one before, out from the nucleus
 SHORT_WAVE = 0.2  # above this frequency, photons rather than the quiver set the speeds and the step
+FRAMES_PER_PERIOD = 32  # times that fall on whole steps, and so need no stepper of their own
 CORE_RADIUS = 25.0  # bohr; the ground state is below 1e-9 there
 
 
@@ -62,6 +63,8 @@ def atom_problem(laser: Laser, accuracy: str, reach: float) -> Problem:
         2 / 3 * laser.field * (1 + laser.second) * length / MAX_KICK,
     )
     steps = max(math.ceil(laser.duration * rate), 8)
+    if (frames := round(FRAMES_PER_PERIOD * laser.cycles)) and accuracy == "full":
+        steps += -steps % frames
     check_size(count * DEGREE, steps)
 
     elements = Elements(np.cumsum(np.r_[0, graded, np.full(count - len(graded), widest)]))

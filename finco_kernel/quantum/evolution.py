@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from .stepper import Stepper
 
 MAX_POINTS = 100_000  # the steppers take about 2 kB for each
 MAX_WORK = 30_000_000_000  # points times steps: about ten minutes
-CHUNK_WORK = 400_000  # points times steps between checkpoints and snapshots: about 10 ms
+CHUNK_WORK = 400_000  # points times steps between checkpoints: about 10 ms
 SNAPSHOT_POINTS = 1_500_000  # in all the snapshots of one problem: 24 MB
 
 
@@ -56,7 +57,7 @@ class Problem:
     def stride(self) -> int:
         """The number of steps between snapshots."""
         points = self.initial.size
-        return max(CHUNK_WORK // points, math.ceil(self.steps * points / SNAPSHOT_POINTS))
+        return max(CHUNK_WORK // (4 * points), math.ceil(self.steps * points / SNAPSHOT_POINTS))
 
     def measure(self) -> Array:
         """Return ⟨1/x²⟩ and |Ψ′(0)|²/2 at the start and after each step, shaped (steps + 1, 2)."""
@@ -82,7 +83,13 @@ class Problem:
         return self.elements.interpolate(state, x) * np.exp(-1j * self.energy * t)
 
     def _stepper(self, step: float) -> Stepper:
+        if math.isclose(step, self.step, rel_tol=1e-9):
+            return self._usual_stepper
         return Stepper(self.elements, self.potential - self.energy, step)
+
+    @cached_property
+    def _usual_stepper(self) -> Stepper:
+        return Stepper(self.elements, self.potential - self.energy, self.step)
 
     def _advance(self, stepper: Stepper, state: Array, t: float, count: int) -> tuple[Array, Array]:
         """Take `count` steps from time `t`, in chunks between which the work can be cancelled."""

@@ -5,22 +5,18 @@ Gaussian, and dropped once no ridge can reach it. All cells belong to one fixed 
 same labels recur after a region is edited, and are not propagated again.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from ..definitions.region import Box, Region, bounding_box, covered
+from ..definitions.region import Region, bounding_box
 from ..runtime.arrays import Array
-from ..runtime.work import checkpoint
+from ..runtime.compiled import entry
+from .signs import join_edges
 
+SIDES = np.array([[0, 3], [1, 0], [2, 1], [3, 2]])
 CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / 2
-FIRST_CELLS = 1000  # over a system's bounds: fine enough to sense every ridge
-FEWEST_FIRST_CELLS = 200  # over a small region, whose trajectories may fail on all sides of it
 MOST_FIRST_CELLS = 20_000  # over a region far larger than those bounds
-MOST_CELLS = 20_000  # in all, at resolution 1
 DEEPEST = 8  # splits of a first cell
 
 
@@ -50,13 +46,11 @@ class Mesh:
 
     def edges(self, cells: Array | slice = slice(None)) -> Array:
         """Return the sides of the `cells`, as pairs of vertices."""
-        corners = self.corners[cells]
-        return np.stack([corners, np.roll(corners, 1, axis=1)], axis=-1).reshape(-1, 2)
+        return np.ascontiguousarray(self.corners[cells][:, SIDES].reshape(-1, 2))
 
     def pieces(self, edges: Array) -> Array:
         """Return the number of the piece that each vertex belongs to, when joined by `edges`."""
-        graph = coo_array((np.ones(len(edges)), edges.T), shape=(len(self.vertices),) * 2)
-        return connected_components(graph, directed=False)[1]
+        return join_edges(len(self.vertices), edges, np.ones(len(edges)))[0]
 
 
 def gauss_nodes(order: int) -> tuple[Array, Array]:
@@ -65,43 +59,32 @@ def gauss_nodes(order: int) -> tuple[Array, Array]:
     return (x[:, None] + 1j * x).ravel() / 2, np.outer(w, w).ravel() / 4
 
 
-def build_mesh(
-    classify: Callable[[Mesh], tuple[Array, Array]],
-    regions: tuple[Region, ...],
-    bounds: Box,
-    resolution: float,
-) -> Mesh:
-    """Return the cells that cover what matters in `regions`.
-
-    `classify` is given each generation of cells. It returns which of them matter, and which of
-    those are too coarse.
-    """
-    span = bounds[1] - bounds[0]
-    unit = np.sqrt(span.real * span.imag / FIRST_CELLS / resolution)
-    cells, size = _first_cells(regions, unit, FEWEST_FIRST_CELLS * resolution)
-    finest = size * 2.0**-DEEPEST  # all in units, so that the arithmetic is exact
-    centres, sizes, resolved = [np.empty(0, complex)], [np.empty(0)], True
-    while len(cells):
-        checkpoint()
-        cells = cells[covered(regions, cells * unit, margin=size * unit * np.sqrt(0.5))]
-        wanted, coarse = classify(_join(cells, np.full(len(cells), size), unit, True))
-        split = wanted & coarse & (size > finest)
-        if sum(map(len, centres)) + 4 * split.sum() > MOST_CELLS * max(resolution, 1):
-            split[:], resolved = False, False
-        centres.append(cells[wanted & ~split])
-        sizes.append(np.full(len(centres[-1]), size))
-        size /= 2
-        cells = (cells[split, None] + size * CORNERS).ravel()
-    return _join(np.concatenate(centres), np.concatenate(sizes), unit, resolved)
+def join_cells(centres: Array, sizes: Array, unit: float, resolved: bool) -> Mesh:
+    """Return the mesh of cells that are given in units of the lattice, sharing their corners."""
+    vertices, corners = shared_corners(centres, sizes)
+    return Mesh(centres * unit, sizes * unit, vertices * unit, corners, resolved)
 
 
-def _join(centres: Array, sizes: Array, unit: float, resolved: bool) -> Mesh:
-    """Return the mesh of these cells, which share their corners."""
-    vertices, corners = np.unique(centres[:, None] + sizes[:, None] * CORNERS, return_inverse=True)
-    return Mesh(centres * unit, sizes * unit, vertices * unit, corners.reshape(-1, 4), resolved)
+@entry
+def shared_corners(centres: Array, sizes: Array) -> tuple[Array, Array]:
+    """Return the distinct corners of cells, and the index of each cell's four among them."""
+    vertices = np.empty(4 * len(sizes), np.complex128)
+    corners, slots = np.empty((len(sizes), 4), np.int64), np.full(8 * len(sizes) + 1, -1)
+    count = 0
+    for cell in range(len(sizes)):
+        for k in range(4):
+            z = centres[cell] + sizes[cell] * CORNERS[k]
+            slot = int(abs(z.real * 1_234_577 + z.imag * 7_654_337) * 65_537 % len(slots))
+            while slots[slot] >= 0 and vertices[slots[slot]] != z:  # an open hash table
+                slot = (slot + 1) % len(slots)
+            if slots[slot] < 0:
+                slots[slot], vertices[count] = count, z
+                count += 1
+            corners[cell, k] = slots[slot]
+    return vertices[:count], corners
 
 
-def _first_cells(regions: tuple[Region, ...], unit: float, fewest: float) -> tuple[Array, float]:
+def first_cells(regions: tuple[Region, ...], unit: float, fewest: float) -> tuple[Array, float]:
     """Return the centres and the size of lattice cells that cover the regions' bounding box."""
     box = bounding_box(regions)
     size = 1.0

@@ -1,6 +1,6 @@
 """One process at one time, as a sum of Gaussians: Ψ = ∫ d²label |ξ′|² K g / 4πγ."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
 from .mesh import CORNERS, gauss_nodes
 from .sampler import DIVERGING, Sampler
+from .sampling import Sampled
 from .signs import continuous_signs
 from .stokes import Caustic
 from .treatment import Treatment, treat
@@ -19,9 +20,6 @@ UNRESOLVED = 3.0  # a node whose cell is this much too wide lies by a pole, and 
 HIGHEST = 100.0  # ln |K| is cut here, so that a diverging sum stays finite
 NODES, NODE_WEIGHTS = gauss_nodes(5)
 NEAREST_CORNER = abs(NODES[:, None] - CORNERS).argmin(axis=1)
-BILINEAR = (0.5 + 2 * np.outer(CORNERS.real, NODES.real)) * (
-    0.5 + 2 * np.outer(CORNERS.imag, NODES.imag)
-)
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,64 +53,79 @@ def packet(
     """Return the Gaussians of the `regions` that reach the positions in `window` at time `t`."""
     found = treat(sampler, t, regions, overrules, window)
     mesh = found.mesh
-    labels = mesh.centres[:, None] + mesh.sizes[:, None] * NODES
-    wanted = found.seen & ~(found.lost & stokes)
-    ends = _fill(sampler, t, found, labels, wanted)
-    kept, corner_kept = np.ones(labels.shape), np.ones(len(mesh.vertices))
+    cells, nodes, labels, ends = _nodes(sampler, t, found, stokes)
+    kept = covered(regions, labels) * sampler.rules.weight(ends, t)
+    corner_kept = covered(regions, mesh.vertices) * found.vertex_taper
     if stokes:
-        cells = np.arange(len(labels))[:, None]
-        kept, corner_kept = found.kept(cells, labels, ends.xi), found.vertex_kept.copy()
-    kept *= wanted[:, None] * covered(regions, labels) * sampler.rules.weight(ends, t)
-    corner_kept *= covered(regions, mesh.vertices) * sampler.rules.weight(found.vertices, t)
-    ends = _signed(sampler, found, ends, corner_kept)
+        kept *= found.kept(cells, labels, ends.xi)
+        corner_kept *= found.vertex_kept
     if stokes and found.treated:
-        kept[_unsound(sampler, found, ends, kept)] = 0
+        kept[_unsound(sampler, found.sampled, cells, ends, kept)] = 0
 
-    weights = kept * np.exp(np.minimum(ends.height, HIGHEST))
+    height, dxi = np.minimum(ends.height, HIGHEST), ends.dxi
+    weights = kept * np.exp(height)
+    area = mesh.sizes[cells] ** 2 * NODE_WEIGHTS[nodes] * (dxi.real**2 + dxi.imag**2)
+    area *= sampler.factor * _signs(sampler, t, found, cells, nodes, ends.prefactor, corner_kept)
+    kernel = ends.prefactor * np.exp(ends.sigma + (height - ends.height))
+    coefficients = (
+        kept * area * (8 * np.pi * sampler.gamma) ** 0.25 / (4 * np.pi * sampler.gamma) * kernel
+    )
     counts = weights > np.exp(sampler.floor - 2)
-    ends, share = ends[counts], (kept * mesh.sizes[:, None] ** 2 * NODE_WEIGHTS)[counts]
-    ends = replace(ends, action=ends.action + 1j * np.maximum(ends.height - HIGHEST, 0))
-    coefficients = share * abs(ends.dxi) ** 2 * ends.kernel / (4 * np.pi * sampler.gamma)
-    labels, xi, weights = map(read_only, (labels[counts], ends.xi, weights[counts]))
-    return Packet(labels, read_only(coefficients), xi, weights, found.caustics, mesh.resolved)
+    labels, coefficients, xi, weights = (
+        read_only(a[counts]) for a in (labels, coefficients, ends.xi, weights)
+    )
+    return Packet(labels, coefficients, xi, weights, found.caustics, mesh.resolved)
 
 
-def _unsound(sampler: Sampler, found: Treatment, ends: Endpoints, kept: Array) -> Array:
+def _nodes(
+    sampler: Sampler, t: float, found: Treatment, stokes: bool
+) -> tuple[Array, Array, Array, Endpoints]:
+    """Return the cell, the place in it, the label and the trajectory of each node of any weight.
+
+    They are interpolated where that is safe, and else propagated.
+    """
+    mesh, wanted = found.mesh, np.flatnonzero(found.seen & ~(found.lost & stokes))
+    labels = (mesh.centres[wanted, None] + mesh.sizes[wanted, None] * NODES).ravel()
+    cells = np.repeat(wanted, len(NODES))
+    records = found.sampled.ends(cells, labels)
+    if (rough := ~found.sampled.smooth[cells]).any():
+        records[rough] = sampler.records(labels[rough], t)
+    bright = np.flatnonzero(Endpoints.unpack(records, sampler.gamma).height > sampler.floor - 2)
+    ends = Endpoints.unpack(records, sampler.gamma)[bright]
+    return cells[bright], bright % len(NODES), labels[bright], ends
+
+
+def _unsound(
+    sampler: Sampler, sampled: Sampled, cells: Array, ends: Endpoints, kept: Array
+) -> Array:
     """Return the nodes that diverge, or lie by a pole, unseen from the corners of their cell."""
     diverging = sampler.diverging(ends) & (kept > 0)
-    too_high = (diverging & (ends.height > sampler.ceiling)).any(axis=1, keepdims=True)
-    unresolved = abs(ends.dxi) * found.mesh.sizes[:, None] > UNRESOLVED * sampler.cell_width
-    return diverging | unresolved | (too_high & ~found.patches.smooth[:, None])
+    too_high = np.zeros(len(sampled.owners), bool)
+    too_high[cells[diverging & (ends.height > sampler.ceiling)]] = True
+    unresolved = abs(ends.dxi) * sampled.mesh.sizes[cells] > UNRESOLVED * sampler.cell_width
+    return diverging | unresolved | (too_high & ~sampled.smooth)[cells]
 
 
-def _fill(sampler: Sampler, t: float, found: Treatment, labels: Array, wanted: Array) -> Endpoints:
-    """Return the trajectories at the nodes: interpolated where that is safe, else propagated."""
-    at_corners = found.vertices[found.mesh.corners]
-    q, p, action, dq, dp = found.patches.at(NODES)
-    with np.errstate(all="ignore"):
-        amplitude_squared = (at_corners.prefactor**2 * at_corners.dxi) @ BILINEAR
-        prefactor = np.sqrt(amplitude_squared / (2 * sampler.gamma * dq - 1j * dp))
-    status = np.zeros(q.shape, np.int8)
-    ends = Endpoints(
-        sampler.gamma, q, p, action, dq, dp, prefactor, at_corners.birth @ BILINEAR, status
-    )
-    rough = wanted & ~found.patches.smooth
-    direct = sampler.recall(labels[rough].ravel(), t).reshape((-1, len(NODES)))
-    for name in ("q", "p", "action", "dq", "dp", "prefactor", "birth", "status"):
-        getattr(ends, name)[rough] = getattr(direct, name)
-    return ends
-
-
-def _signed(sampler: Sampler, found: Treatment, ends: Endpoints, kept: Array) -> Endpoints:
-    """Return `ends` with the sign of each prefactor continuous with its neighbours'."""
-    vertices, corners = found.vertices, found.mesh.corners
-    weight = np.nan_to_num(kept * np.exp(np.minimum(vertices.height, DIVERGING)))
-    smooth = found.patches.smooth
-    cell_area = (found.mesh.sizes[smooth, None] * abs(vertices.dxi[corners[smooth]])) ** 2
+def _signs(
+    sampler: Sampler,
+    t: float,
+    found: Treatment,
+    cells: Array,
+    nodes: Array,
+    prefactor: Array,
+    kept: Array,
+) -> Array:
+    """Return the sign that makes each node's prefactor continuous with its neighbours'."""
+    vertices, corners, smooth = found.vertices, found.mesh.corners, found.sampled.smooth
+    weight = np.fmax(kept * np.exp(np.minimum(vertices.height, DIVERGING)), 0)
+    cell_area = (found.mesh.sizes[smooth, None] * abs(vertices.dxi)[corners[smooth]]) ** 2
     area = np.bincount(corners[smooth].ravel(), cell_area.ravel(), len(weight))
     area[sampler.rules.crowded(vertices)] = 0  # by a collision, a path's own sign is least sure
-    signs = continuous_signs(vertices.prefactor, weight, area, found.mesh.edges(smooth))
-    guide = (signs * vertices.prefactor)[corners[:, NEAREST_CORNER]]
-    flip = ((ends.prefactor * guide.conj()).real < 0) & smooth[:, None]
-    rough = ~smooth[:, None] & (signs[corners].sum(axis=1) < 0)[:, None]
-    return replace(ends, prefactor=np.where(flip | rough, -ends.prefactor, ends.prefactor))
+
+    def own(voters: Array) -> Array:
+        return sampler.records(found.mesh.vertices[voters], t)["prefactor"]
+
+    signs = continuous_signs(vertices.prefactor, weight, area, found.mesh.edges(smooth), own)
+    guide = (signs * vertices.prefactor).conj()[corners[cells, NEAREST_CORNER[nodes]]]
+    agreement = np.where(smooth[cells], (prefactor * guide).real, signs[corners].sum(axis=1)[cells])
+    return np.where(agreement < 0, -1, 1)

@@ -1,77 +1,135 @@
 """Trajectories inside a cell, from those at its corners.
 
 q, p and S are analytic in the label, and their derivatives are known (dS = p dq). Four corners so
-fix a polynomial of degree 7, whose last terms tell whether it can be trusted.
+fix a polynomial of degree 7, whose last terms tell whether it can be trusted. Inside such a patch
+no trajectory has to be propagated, however finely a ridge must be sampled.
 """
 
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.polynomial.polynomial import polyder, polyval, polyvander
+from numpy.polynomial.polynomial import polyder, polyvander
 
-from ..definitions.endpoints import Endpoints
+from ..definitions.endpoints import END
 from ..runtime.arrays import Array
-from .mesh import CORNERS, Mesh
+from ..runtime.compiled import compiled, entry
+from ..runtime.lanes import inverse, norm, square_root
+from .mesh import CORNERS
 
-DEGREE = 7
-SMOOTH = 2e-3  # the last two terms at a corner; the error inside is far smaller
+TERMS = 8
+PATCH = np.dtype(
+    [
+        ("centre", complex),
+        ("size", float),
+        ("smooth", bool),
+        ("corners", END, 4),
+        *((name, complex, TERMS) for name in ("q", "p", "action")),
+        *((name, complex, 4) for name in ("square", "birth")),
+    ],
+    align=True,
+)
+"""Coefficients in z = (label − centre) / size. `square` is ξ′ times the squared prefactor."""
 
-_DERIVATIVE = polyder(np.eye(DEGREE + 1))
-_FIT = np.linalg.inv(
-    np.vstack([polyvander(CORNERS, DEGREE), polyvander(CORNERS, DEGREE - 1) @ _DERIVATIVE])
-).T
+Patch = Any
+
+_SLOPES = polyvander(CORNERS, TERMS - 2) @ polyder(np.eye(TERMS))
+_HERMITE = np.linalg.inv(np.vstack([polyvander(CORNERS, TERMS - 1), _SLOPES]))
+_CUBIC = np.linalg.inv(polyvander(CORNERS, 3))
 
 
-@dataclass(frozen=True)
-class Patches:
-    """Coefficients, shaped (cells, 8), in z = (label − centre) / size. Trust those `smooth`."""
+@entry
+def fit_patches(patches: Array, gamma: float, tolerance: float) -> None:
+    """Fill each patch from its `corners`. It is `smooth` if its last two terms are small there."""
+    for patch in patches:
+        for n in range(TERMS):
+            q = p = action = square = birth = 0j
+            for k in range(4):
+                end, value, slope = (
+                    patch.corners[k],
+                    _HERMITE[n, k],
+                    _HERMITE[n, k + 4] * patch.size,
+                )
+                q += value * end.q + slope * end.dq
+                p += value * end.p + slope * end.dp
+                action += value * end.action + slope * end.p * end.dq
+                dxi = 2 * gamma * end.dq - 1j * end.dp
+                square += _CUBIC[n % 4, k] * end.prefactor * end.prefactor * dxi
+                birth += _CUBIC[n % 4, k] * end.birth
+            patch.q[n], patch.p[n], patch.action[n] = q, p, action
+            patch.square[n % 4], patch.birth[n % 4] = square, birth
+        last = 0.0
+        for n in range(TERMS - 2, TERMS):
+            last += (abs(patch.q[n]) + abs(patch.p[n]) + abs(patch.action[n])) * 0.5 ** (n / 2)
+        patch.smooth = last < tolerance
 
-    mesh: Mesh
-    gamma: float
-    q: Array
-    p: Array
-    action: Array
-    smooth: Array
 
-    @classmethod
-    def fit(cls, mesh: Mesh, vertices: Endpoints, resolution: float) -> "Patches":
-        """Return the patches through the trajectories at the mesh's `vertices`."""
+@compiled
+def _horner(coefficients: Array, z: complex) -> tuple[complex, complex]:
+    """Return a polynomial and its derivative."""
+    value, slope = 0j, 0j
+    for n in range(len(coefficients) - 1, -1, -1):
+        value, slope = value * z + coefficients[n], slope * z + value
+    return value, slope
 
-        def fit(value: Array, slope: Array) -> Array:
-            return (
-                np.hstack([value[mesh.corners], slope[mesh.corners] * mesh.sizes[:, None]]) @ _FIT
-            )
 
-        q, p = fit(vertices.q, vertices.dq), fit(vertices.p, vertices.dp)
-        action = fit(vertices.action, vertices.p * vertices.dq)
-        last = (abs(q) + abs(p) + abs(action))[:, -2:] @ abs(CORNERS[0]) ** np.array([6, 7])
-        return cls(mesh, vertices.gamma, q, p, action, last < SMOOTH / min(resolution, 1) ** 3)
+@compiled
+def end_in_patch(patch: Patch, label: complex, gamma: float, ends: Array, k: int) -> None:
+    """Set `ends[k]` to the trajectory at `label`, or to the nearest corner of a rough patch."""
+    over = 1 / patch.size
+    z = (label - patch.centre) * over
+    ends[k] = patch.corners[(z.real < 0) + 0 if z.imag > 0 else 3 - (z.real < 0)]
+    if not patch.smooth:
+        return
+    end = ends[k]
+    (end.q, dq), (end.p, dp) = _horner(patch.q, z), _horner(patch.p, z)
+    end.dq, end.dp = dq * over, dp * over
+    end.action, end.birth = _horner(patch.action, z)[0], _horner(patch.birth, z)[0]
+    root = square_root(_horner(patch.square, z)[0] * inverse(2 * gamma * end.dq - 1j * end.dp))
+    end.prefactor = root if (root * end.prefactor.conjugate()).real > 0 else -root
 
-    def at(self, z: Array) -> tuple[Array, ...]:
-        """Return q, p, S, dq and dp at the same points `z` of every cell: shape (cells, points)."""
-        value, slope = polyvander(z, DEGREE).T, (polyvander(z, DEGREE - 1) @ _DERIVATIVE).T
-        over = 1 / self.mesh.sizes[:, None]
-        q, p = self.q, self.p
-        return q @ value, p @ value, self.action @ value, q @ slope * over, p @ slope * over
 
-    def folds(self) -> tuple[Array, ...]:
-        """Return the label, ξ, ξ″ and p′ at each zero of ξ′."""
-        xi = 2 * self.gamma * self.q - 1j * self.p
-        slope = xi @ _DERIVATIVE.T
-        may_vanish = abs(slope[:, 0]) < abs(slope[:, 1:]) @ 0.75 ** np.arange(1, DEGREE)
-        cells = np.flatnonzero(self.smooth & may_vanish)
-        first = slope[cells].T
-        second, z = polyder(first), np.zeros(len(cells), complex)
-        with np.errstate(all="ignore"):
-            for _ in range(8):
-                step = polyval(z, first, tensor=False) / polyval(z, second, tensor=False)
-                z = z - step
-        # Cells overlap a little, so that a zero on an edge is not lost; the caller drops doubles.
-        found = (abs(step) < 1e-6) & (np.maximum(abs(z.real), abs(z.imag)) < 0.51)
-        cells, z, size = cells[found], z[found], self.mesh.sizes[cells[found]]
-        return (
-            self.mesh.centres[cells] + size * z,
-            polyval(z, xi[cells].T, tensor=False),
-            polyval(z, second[:, found], tensor=False) / size**2,
-            polyval(z, polyder(self.p[cells].T), tensor=False) / size,
-        )
+@entry
+def ends_in_patches(patches: Array, owners: Array, labels: Array, gamma: float) -> Array:
+    """Return an END record for each label, from the patch that `owners` names."""
+    ends = np.empty(len(labels), END)
+    for k in range(len(labels)):
+        end_in_patch(patches[owners[k]], labels[k], gamma, ends, k)
+    return ends
+
+
+@entry
+def find_folds(patches: Array, owners: Array, centres: Array, sizes: Array, gamma: float) -> Array:
+    """Return the label, ξ″ and p′ of each cell's zero of ξ′, in rows: NaN if it has none."""
+    folds = np.full((3, len(owners)), complex(np.nan, np.nan))
+    slope = np.empty(TERMS - 1, np.complex128)
+    for cell in range(len(owners)):
+        patch = patches[owners[cell]]
+        for n in range(1, TERMS):
+            slope[n - 1] = n * (2 * gamma * patch.q[n] - 1j * patch.p[n])
+        start, side = (centres[cell] - patch.centre) / patch.size, sizes[cell] / patch.size
+        z = start
+        for _ in range(8 * patch.smooth):
+            first, second = _horner(slope, z)
+            step = first * inverse(second)
+            z -= step
+            away = max(abs((z - start).real), abs((z - start).imag)) / side
+            # Cells overlap a little, so that a zero on an edge is not lost.
+            if norm(step) < (1e-6 * side) ** 2 and away < 0.51:
+                folds[0, cell] = patch.centre + patch.size * z
+                folds[1, cell] = second / patch.size**2
+                folds[2, cell] = _horner(patch.p, z)[1] / patch.size
+            if not away < 2 or norm(step) < (1e-6 * side) ** 2:
+                break
+    return folds
+
+
+@entry
+def find_patches(patches: Array, labels: Array) -> Array:
+    """Return the index of the smooth patch that holds each label, or −1."""
+    owners = np.full(len(labels), -1)
+    for n in range(len(patches)):
+        for k in range(len(labels) * patches[n].smooth):
+            offset = labels[k] - patches[n].centre
+            if max(abs(offset.real), abs(offset.imag)) <= patches[n].size / 2:
+                owners[k] = n
+    return owners

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -13,19 +14,28 @@ from ..definitions.sampling import SamplingRules
 from ..definitions.settings import Settings
 from ..definitions.system import System
 from ..runtime.arrays import Array
+from ..runtime.compiled import shared
 from ..runtime.memory import look_up
 
 TOL = 1e-6  # of each step; the integrator's own safety factor leaves errors near 1e-6
 CELL_WIDTH = 4.0  # in ξ, in units of √γ
+FAINTEST_OF_TERM = 1e-4  # the |K| that matters where Ψ₀ is a sum, whose many terms all cost time
 DIVERGING = 2.0  # in ln |K| above the ceiling
 OVERSHOOT = 0.55  # by which a true summit's ln |K| may pass ln ‖Ψ‖, as K is approximate
+
+
+@shared
+def summit(height: Any, slope: Any, gamma: float) -> Any:
+    """Return at least how high a true ridge stands, beside where Re σ has this `slope` in ξ."""
+    return height + gamma * slope**2 / 2
 
 
 @dataclass(frozen=True)
 class Sampler:
     """A system and a route, sampled with Gaussians of width parameter `gamma`.
 
-    A trajectory whose ln |K| is below `floor` does not matter to the study.
+    A trajectory whose ln |K| is below `floor` does not matter to the study. `factor` multiplies
+    the wavefunction.
     """
 
     system: System
@@ -34,15 +44,17 @@ class Sampler:
     resolution: float
     rules: SamplingRules
     floor: float
+    factor: float
 
     @classmethod
     def of(cls, study: Settings, process: Process) -> "Sampler":
         """Return the sampler of one process, on its own half-line."""
-        system = study.system.on_side(process.side)
+        system, factor = study.system.source_of(process)
         rules = system.sampling(bounding_box(process.regions))
-        floor = rules.highest + math.log(rules.faintest / study.resolution)
+        faintest = rules.faintest if process.initial is None else FAINTEST_OF_TERM / factor**0.5
+        floor = rules.highest + math.log(faintest / study.resolution)
         rules = replace(rules, ceiling=max(rules.ceiling, floor + 2))
-        return cls(system, process.route, study.gamma, study.resolution, rules, floor)
+        return cls(system, process.route, study.gamma, study.resolution, rules, floor, factor)
 
     @property
     def ceiling(self) -> float:
@@ -55,12 +67,8 @@ class Sampler:
         return self.ceiling + self.rules.spread + OVERSHOOT
 
     def diverging(self, ends: Endpoints) -> Array:
-        """Return which ends are too high, or too steep for their height, to be true.
-
-        Where Re σ has the slope s = |q − q̄| in ξ, a true ridge nearby stands about γs² higher.
-        """
-        rise = self.gamma * abs(ends.q - ends.centre) ** 2 / 2
-        return ends.height + rise > self.ceiling + DIVERGING
+        """Return which ends are too high, or too steep for their height, to be true."""
+        return summit(ends.height, abs(ends.q - ends.centre), self.gamma) > self.ceiling + DIVERGING
 
     @property
     def cell_width(self) -> float:
@@ -71,10 +79,11 @@ class Sampler:
         """Return the ends, shaped (labels, times)."""
         return self.system.travel(labels, self.route, times, self.gamma, TOL)
 
-    def recall(self, labels: Array, t: float) -> Endpoints:
-        """Return the ends at time `t`, propagating only the labels that are new."""
+    def records(self, labels: Array, t: float) -> Array:
+        """Return END records at time `t`, propagating only the labels that are new."""
         key = self.system, self.route, self.gamma, t
-        records = look_up(
-            key, labels, END, lambda new: self.travel(new, np.array([t])).pack()[:, 0]
-        )
-        return Endpoints.unpack(records, self.gamma)
+        return look_up(key, labels, END, lambda new: self.travel(new, np.array([t])).pack()[:, 0])
+
+    def recall(self, labels: Array, t: float) -> Endpoints:
+        """Return the same as `Endpoints`."""
+        return Endpoints.unpack(self.records(labels, t), self.gamma)

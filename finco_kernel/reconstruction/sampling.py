@@ -1,63 +1,275 @@
-"""Where the mesh must be fine, and where it need not be at all."""
+"""Where the mesh must be fine, and where it need not be at all.
+
+Trajectories are propagated only until a cell is a smooth patch. From there on it is split in
+compiled code, by interpolation.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..definitions.endpoints import Endpoints
-from ..definitions.region import Region
+from ..definitions.endpoints import END, Endpoints, centre_of, height_of
+from ..definitions.region import Region, covered
 from ..runtime.arrays import Array
-from .mesh import Mesh, build_mesh
-from .patches import Patches
-from .sampler import Sampler
+from ..runtime.compiled import compiled, entry
+from ..runtime.lanes import norm
+from ..runtime.work import checkpoint
+from .mesh import CORNERS, DEEPEST, Mesh, first_cells, join_cells, shared_corners
+from .patches import PATCH, end_in_patch, ends_in_patches, find_folds, find_patches, fit_patches
+from .sampler import DIVERGING, Sampler, summit
 
+FIRST_CELLS = 1000  # over a system's bounds: fine enough to sense every ridge
+FEWEST_FIRST_CELLS = 200  # over a small region, whose trajectories may fail on all sides of it
+MOST_CELLS = 20_000  # in all, at resolution 1
+MOST_PATCHES = 8000  # the same, for the cells whose corners are propagated
+SMOOTH = 2e-3  # a patch's last two terms at a corner; the error inside is far smaller
+CHAOTIC = 1200  # rough cells in one generation
 STEEPEST = 5.0  # |q − q̄| √γ, beyond which a true |K| is below e^(−25)
 UNSEEN = 6.0  # how much wider a cell may be far outside the positions asked for
 ROUGH_DEPTH = 3.0  # a cell that no polynomial fits is split further if this near the ceiling
 
+DROP, KEEP, SPLIT = range(3)
+
+CELL = np.dtype([("patch", int), ("centre", complex), ("size", float), ("demands", float, (4, 4))])
+"""A cell in units of the lattice, with what `_demand` says at each corner."""
+
+_REACH, _WIDTH, _HEIGHT, _UNSEEN = range(4)
+
+
+class Criteria(NamedTuple):
+    """The numbers of a `Sampler` and its rules, for compiled code."""
+
+    gamma: float
+    unit: float  # of the lattice
+    finest: float  # the smallest cell, in those units
+    finest_rough: float  # the same, for one that costs trajectories
+    width: float
+    floor: float
+    bright: float
+    impossible: float
+    highest: float
+    left: float  # the q̄ beyond which a Gaussian is out of sight
+    right: float
+    margin: float  # by which it may be, before it is dropped
+    behind: float
+    pole: float
+    rough_shrink: float
+    steepest: float
+    unseen: float
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """A mesh, the `patches` that its cells lie in, and the index of each cell's patch."""
+
+    mesh: Mesh
+    patches: Array
+    owners: Array
+    gamma: float
+
+    @property
+    def smooth(self) -> Array:
+        """Whether each cell lies in a smooth patch."""
+        return self.patches["smooth"][self.owners]
+
+    def ends(self, cells: Array, labels: Array) -> Array:
+        """Return END records for flat `labels`, each inside its one of `cells`."""
+        return ends_in_patches(self.patches, self.owners[cells], labels, self.gamma)
+
+    def anywhere(self, labels: Array, sampler: Sampler, t: float) -> Endpoints:
+        """Return the trajectories at flat `labels`, propagating those that no patch holds."""
+        owners = find_patches(self.patches, labels)
+        records = ends_in_patches(self.patches, owners, labels, self.gamma)
+        if (outside := owners < 0).any():
+            records[outside] = sampler.records(labels[outside], t)
+        return Endpoints.unpack(records, self.gamma)
+
+    def at_vertices(self) -> Endpoints:
+        """Return the trajectories at the mesh's vertices."""
+        cells = np.empty(len(self.mesh.vertices), int)
+        cells[self.mesh.corners] = np.arange(len(self.owners))[:, None]
+        return Endpoints.unpack(self.ends(cells, self.mesh.vertices), self.gamma)
+
+    def folds(self) -> tuple[Array, ...]:
+        """Return the cell, the label, ξ″ and p′ of each zero of ξ′. Some may come twice."""
+        mesh = self.mesh
+        folds = find_folds(self.patches, self.owners, mesh.centres, mesh.sizes, self.gamma)
+        cells = np.flatnonzero(np.isfinite(folds[0]))
+        return cells, *folds[:, cells]
+
+
+def in_sight(sampler: Sampler, window: tuple[float, float]) -> tuple[float, float]:
+    """Return the range of q̄ whose Gaussians reach the positions in `window`."""
+    tail = math.sqrt((sampler.ceiling - sampler.floor) / sampler.gamma)
+    return window[0] - tail, window[1] + tail
+
 
 def sample(
     sampler: Sampler, t: float, regions: tuple[Region, ...], window: tuple[float, float]
-) -> Mesh:
+) -> Sampled:
     """Return a mesh over `regions` that resolves the Gaussians which reach `window` at time `t`."""
-
-    @np.errstate(all="ignore")
-    def classify(cells: Mesh) -> tuple[Array, Array]:
-        def least(values: Array) -> Array:
-            return np.fmin.reduce(values[cells.corners], axis=1, initial=np.inf)
-
-        ends = sampler.recall(cells.vertices, t)
-        # Out of sight, cells need only be fine enough to show the caustics.
-        unseen = np.clip(beyond(sampler, ends, window) * np.sqrt(sampler.gamma) / 2, 1, UNSEEN)
-        behind, width = sampler.rules.limits(ends, sampler.cell_width * unseen)
-        reach = _reach(ends, sampler.floor, behind)
-        size = least(
-            np.where(sampler.diverging(ends), np.inf, np.maximum(width / abs(ends.dxi), reach))
-        )
-        top = ends.height[cells.corners].max(axis=1)
-        heavy = (
-            (top > sampler.ceiling - ROUGH_DEPTH)
-            & (top < sampler.impossible)
-            & (least(unseen) == 1)
-        )
-        size[heavy & ~Patches.fit(cells, ends, sampler.resolution).smooth] /= (
-            sampler.rules.rough_shrink
-        )
-        return least(reach) < cells.sizes, size < cells.sizes
-
-    return build_mesh(classify, regions, sampler.system.bounds, sampler.resolution)
-
-
-def beyond(sampler: Sampler, ends: Endpoints, window: tuple[float, float]) -> Array:
-    """Return how far each Gaussian's tail falls short of the positions in `window`."""
-    tail = np.sqrt((sampler.ceiling - sampler.floor) / sampler.gamma)
-    return np.maximum(window[0] - ends.centre, ends.centre - window[1]) - tail
+    resolution, span = sampler.resolution, sampler.system.bounds[1] - sampler.system.bounds[0]
+    unit = math.sqrt(span.real * span.imag / FIRST_CELLS / resolution)
+    centres, size = first_cells(regions, unit, FEWEST_FIRST_CELLS * resolution)
+    criteria = _criteria(sampler, window, unit, size)
+    room, resolved = int(MOST_CELLS * max(resolution, 1)), True
+    patches, cells = [np.empty(0, PATCH)], [np.empty(0, CELL)]
+    count = 0
+    while len(centres := centres[covered(regions, centres * unit, size * unit * 0.5**0.5)]):
+        checkpoint()
+        vertices, corners = shared_corners(centres, np.full(len(centres), size))
+        new = np.empty(len(centres), PATCH)
+        _lay_out(new, centres, size, unit, sampler.records(vertices * unit, t), corners)
+        fit_patches(new, sampler.gamma, SMOOTH / min(resolution, 1) ** 3)
+        kept, centres, enough = _refine(new, count, centres, size, criteria, room)
+        patches.append(new)
+        cells.append(kept)
+        count, room, size = count + len(new), room - len(kept), size / 2
+        resolved &= enough
+        if count + len(centres) > MOST_PATCHES * max(resolution, 1) or _chaotic(new, centres):
+            resolved = False
+            break
+    every = _joined(cells)
+    labels, radii = every["centre"] * unit, every["size"] * unit * 0.5**0.5
+    near = covered(regions, labels, radii)
+    mesh = join_cells(every["centre"][near], every["size"][near], unit, resolved)
+    return Sampled(mesh, _joined(patches), every["patch"][near], sampler.gamma)
 
 
-def _reach(ends: Endpoints, floor: float, behind: Array | float) -> Array:
-    """Return the smallest cell that could touch anything of note from each of these corners.
+def _chaotic(patches: Array, quarters: Array) -> bool:
+    """Return whether rough cells that matter fill the plane, so that splitting them is in vain."""
+    return (
+        len(quarters) > CHAOTIC and len(quarters) > 2 * len(patches) > 20 * patches["smooth"].sum()
+    )
 
-    Re σ is concave across a ridge, so its slope |q − q̄| in ξ bounds how soon `floor` is reached.
+
+def _joined(parts: list[Array]) -> Array:
+    """Concatenate records as plain bytes, which is far faster."""
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
+
+
+def _criteria(sampler: Sampler, window: tuple[float, float], unit: float, size: float) -> Criteria:
+    rules, (left, right) = sampler.rules, in_sight(sampler, window)
+    return Criteria(
+        gamma=sampler.gamma,
+        unit=unit,
+        finest=size * 2.0**-DEEPEST,
+        finest_rough=size * 2.0**-rules.rough_splits / min(sampler.resolution, 1) ** 3,
+        width=sampler.cell_width,
+        floor=sampler.floor,
+        bright=sampler.ceiling - ROUGH_DEPTH,
+        impossible=sampler.impossible,
+        highest=sampler.ceiling + DIVERGING,
+        left=left,
+        right=right,
+        margin=(right - left) / 2,
+        behind=rules.behind,
+        pole=rules.pole,
+        rough_shrink=rules.rough_shrink,
+        steepest=STEEPEST / math.sqrt(sampler.gamma),
+        unseen=UNSEEN,
+    )
+
+
+@entry
+def _lay_out(
+    patches: Array, centres: Array, size: float, unit: float, ends: Array, corners: Array
+) -> None:
+    for n in range(len(patches)):
+        patches[n].centre, patches[n].size = centres[n] * unit, size * unit
+        for k in range(4):
+            patches[n].corners[k] = ends[corners[n, k]]
+
+
+@entry
+def _refine(
+    patches: Array, first: int, centres: Array, size: float, c: Criteria, room: int
+) -> tuple[Array, Array, bool]:
+    """Split smooth patches, numbered from `first`, as far as they need, into at most `room` cells.
+
+    Return those cells, the centres of the quarters of rough ones, and whether there was room.
     """
-    stretch, slope = abs(ends.dxi), abs(ends.q - ends.centre)
-    gap = np.maximum(np.maximum((floor - ends.height) / slope, 2 * ends.gamma * behind), 0)
-    steep = (slope - STEEPEST / np.sqrt(ends.gamma)) / (abs(ends.dq) + stretch / (2 * ends.gamma))
-    return np.maximum(gap / stretch, steep) * np.sqrt(2)
+    queue, rough = np.empty(4 * len(patches), CELL), np.empty(4 * len(patches), np.complex128)
+    for n in range(len(patches)):
+        queue[n].patch, queue[n].centre, queue[n].size = n, centres[n], size
+        for k in range(4):
+            _demand(patches[n].corners[k], c, queue[n].demands, k)
+    ends, inner = np.empty(1, END), np.empty((5, 4))
+    at, count, kept, quarters, enough = 0, len(patches), 0, 0, True
+    while at < count:
+        if count + 4 > len(queue):
+            queue, old = np.empty(2 * count + 4, CELL), queue
+            for n in range(count):
+                queue[n] = old[n]
+        cell, patch = queue[at], patches[queue[at].patch]
+        verdict = _judge(cell, patch.smooth, c)
+        if verdict == SPLIT and kept + count - at + quarters > room:
+            verdict, enough = KEEP, False
+        if verdict == KEEP:
+            cell.patch += first
+            queue[kept] = cell
+            kept += 1
+        elif verdict == SPLIT and not patch.smooth:
+            for k in range(4):
+                rough[quarters + k] = cell.centre + cell.size / 2 * CORNERS[k]
+            quarters += 4
+        elif verdict == SPLIT:
+            for k in range(5):  # the middle of the side after each corner, and the centre
+                way = (CORNERS[k] + CORNERS[(k + 1) % 4]) / 2 if k < 4 else 0j
+                end_in_patch(patch, (cell.centre + cell.size * way) * c.unit, c.gamma, ends, 0)
+                _demand(ends[0], c, inner, k)
+            for k in range(4):
+                child = queue[count + k]
+                child.patch, child.size = cell.patch, cell.size / 2
+                child.centre = cell.centre + child.size * CORNERS[k]
+                for j in range(4):
+                    child.demands[k, j] = cell.demands[k, j]
+                    child.demands[(k + 1) % 4, j] = inner[k, j]
+                    child.demands[(k + 2) % 4, j] = inner[4, j]
+                    child.demands[(k + 3) % 4, j] = inner[(k + 3) % 4, j]
+            count += 4
+        at += 1
+    return queue[:kept], rough[:quarters], enough
+
+
+@compiled
+def _demand(end: Any, c: Criteria, out: Array, k: int) -> None:
+    """Say, in row `k`, what one corner asks of its cell.
+
+    Its reach is the smallest cell that could touch anything of note from here: Re σ is concave
+    across a ridge, so its slope |q − q̄| in ξ bounds how soon the floor is reached. Its width is
+    that of a cell whose image in ξ is as wide as a Gaussian.
+    """
+    centre, height = centre_of(end, c.gamma), height_of(end, c.gamma)
+    stretch = math.sqrt(norm(2 * c.gamma * end.dq - 1j * end.dp))
+    slope = math.sqrt(norm(end.q - centre))
+    astray = max(c.behind - centre, c.left - centre - c.margin, centre - c.right - c.margin)
+    gap = max((c.floor - height) / slope, 2 * c.gamma * astray, 0.0)
+    steep = (slope - c.steepest) / (math.sqrt(norm(end.dq)) + stretch / (2 * c.gamma))
+    reach = math.sqrt(2) * max(gap / stretch, steep)
+    # Out of sight, cells need only be fine enough to show the caustics.
+    beyond = max(c.left - centre, centre - c.right) * math.sqrt(c.gamma) / 2
+    unseen = min(max(beyond, 1.0), c.unseen)
+    width = max(c.width * unseen * max(1.0, c.pole**2 / norm(end.q)) / stretch, reach)
+    failed = math.isnan(height)
+    out[k, _REACH] = math.inf if failed else reach
+    out[k, _WIDTH] = math.inf if failed or summit(height, slope, c.gamma) > c.highest else width
+    out[k, _HEIGHT] = math.inf if failed else height
+    out[k, _UNSEEN] = unseen
+
+
+@compiled
+def _judge(cell: Any, smooth: bool, c: Criteria) -> int:
+    """Return whether to DROP, KEEP or SPLIT a cell."""
+    reach, width, unseen, top = math.inf, math.inf, math.inf, -math.inf
+    for k in range(4):
+        reach, width = min(reach, cell.demands[k, _REACH]), min(width, cell.demands[k, _WIDTH])
+        top, unseen = max(top, cell.demands[k, _HEIGHT]), min(unseen, cell.demands[k, _UNSEEN])
+    if not reach < cell.size * c.unit:
+        return DROP
+    if not smooth and c.bright < top < c.impossible and unseen == 1:
+        width /= c.rough_shrink
+    divisible = cell.size > (c.finest if smooth else c.finest_rough)
+    return SPLIT if width < cell.size * c.unit and divisible else KEEP

@@ -5,28 +5,48 @@ passed between them at some earlier time. Neighbours are joined from the heavies
 one branch cut which each caustic really needs falls where nothing contributes.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
 
+VOTERS = 7  # trajectories that choose the sign of one piece
+FAINTEST_PIECE = 1e-4  # of the norm
 
-def continuous_signs(prefactor: Array, weight: Array, area: Array, edges: Array) -> Array:
+
+def continuous_signs(
+    prefactor: Array, weight: Array, area: Array, edges: Array, own: Callable[[Array], Array]
+) -> Array:
     """Return ±1 for each vertex, given `edges` shaped (n, 2) that join neighbours.
 
-    Each connected piece keeps the sign that most of its norm had: Σ `weight`² · `area` in ξ.
+    Each connected piece takes the sign that most of its norm, Σ `weight`² · `area` in ξ, has from
+    its own path. `own` gives the prefactors of the few vertices that stand for that norm.
     """
     product = prefactor[edges[:, 0]] * prefactor[edges[:, 1]].conj()
     with np.errstate(all="ignore"):
-        agreement = product.real / abs(product)  # near 0 the phase turns too fast to tell
-    order = np.argsort(-weight[edges].min(axis=1) * agreement**8)
-    pieces, signs = _join(len(weight), edges[order], np.where(agreement[order] < 0, -1.0, 1.0))
-    votes = np.bincount(pieces, signs * weight**2 * area, len(weight))
+        square = product.real**2 / (product.real**2 + product.imag**2)  # near 0, too fast to tell
+    lightest = np.minimum(weight[edges[:, 0]], weight[edges[:, 1]])
+    order = np.argsort(-lightest * np.square(np.square(square)))
+    pieces, signs = join_edges(len(weight), edges[order], np.copysign(1.0, product.real[order]))
+    voters = _voters(pieces, np.fmax(weight**2 * area, 0))
+    agree = np.sign((signs[voters] * prefactor[voters] * own(voters).conj()).real)
+    votes = np.bincount(pieces[voters], np.fmax(agree, -1) * np.isfinite(agree), len(weight))
     return signs * np.where(votes[pieces] < 0, -1, 1)
 
 
+def _voters(pieces: Array, norms: Array) -> Array:
+    """Return vertices at even quantiles of the norm of each piece that has any to speak of."""
+    order, totals = np.argsort(pieces, kind="stable"), np.bincount(pieces, norms)
+    heavy = totals > FAINTEST_PIECE * totals.sum()
+    shares = (np.arange(VOTERS) + 0.5) / VOTERS
+    levels = np.cumsum(totals)[heavy, None] - totals[heavy, None] * shares
+    return order[np.searchsorted(np.cumsum(norms[order]), levels.ravel())]
+
+
 @entry
-def _join(count: int, edges: Array, relative: Array) -> tuple[Array, Array]:
+def join_edges(count: int, edges: Array, relative: Array) -> tuple[Array, Array]:
     """Return each vertex's piece and its sign relative to that piece, by Kruskal's algorithm."""
     parent, sign = np.arange(count), np.ones(count)
     for k in range(len(edges)):

@@ -10,11 +10,11 @@ from ..definitions.region import Region
 from ..runtime.arrays import Array
 from .divergence import below_divergence, disconnected
 from .mesh import Mesh
-from .patches import Patches
 from .sampler import DIVERGING, Sampler
-from .sampling import beyond, sample
+from .sampling import Sampled, in_sight, sample
 from .stokes import Caustic, judge, overrule
 
+MOST_ROUGH = 300  # cells whose nodes are all propagated, at resolution 1
 MOST_CAUSTICS = 24  # the heaviest; more than these means a chaotic patch that no treatment mends
 
 
@@ -24,17 +24,23 @@ class Treatment:
 
     `reaches`, shaped (caustics, cells), says which cells each sector covers. `lost` marks the cells
     on the slopes of a divergence that no sector covers, and `vertex_kept` is the resulting weight.
-    `seen` marks the cells that reach the positions asked for.
+    `seen` marks the cells that reach the positions asked for. `vertex_taper` is the weight that the
+    system's own rules give.
     """
 
-    mesh: Mesh
+    sampled: Sampled
     vertices: Endpoints
-    patches: Patches
     caustics: tuple[Caustic, ...]
     reaches: Array
     lost: Array
     seen: Array
     vertex_kept: Array
+    vertex_taper: Array
+
+    @property
+    def mesh(self) -> Mesh:
+        """The cells."""
+        return self.sampled.mesh
 
     @property
     def treated(self) -> bool:
@@ -59,10 +65,9 @@ def treat(
     window: tuple[float, float],
 ) -> Treatment:
     """Mesh the `regions` for the positions in `window`, and find and judge their caustics."""
-    mesh = sample(sampler, t, regions, window)
-    vertices = sampler.recall(mesh.vertices, t)
-    patches = Patches.fit(mesh, vertices, sampler.resolution)
-    caustics = judge(_caustics(sampler, t, patches), lambda labels: sampler.recall(labels, t))
+    sampled = sample(sampler, t, regions, window)
+    mesh, vertices = sampled.mesh, sampled.at_vertices()
+    caustics = judge(_caustics(sampler, t, sampled), lambda z: sampled.anywhere(z, sampler, t))
     caustics = overrule(caustics, overrules)
 
     kept = np.ones(len(mesh.vertices))
@@ -72,32 +77,36 @@ def treat(
         reach[:] = _reach(caustic, mesh, weight)
         touched = np.unique(mesh.corners[reach])
         kept[touched] *= weight[touched]
+    taper = sampler.rules.weight(vertices, t)
     with np.errstate(divide="ignore"):
-        heights = np.nan_to_num(
-            vertices.height + np.log(sampler.rules.weight(vertices, t)), nan=-np.inf
-        )
+        heights = np.fmax(vertices.height + np.log(taper), -1e300)
         divergent = below_divergence(mesh, vertices, heights + np.log(kept) - sampler.impossible)
     if sampler.rules.connected:
-        divergent |= disconnected(patches, vertices, kept * ~divergent)
+        divergent |= disconnected(mesh, sampled.smooth, vertices, kept * ~divergent)
     divergent &= all(caustic.removed is not None for caustic in caustics)  # show what was asked for
     lost = np.asarray(divergent[mesh.corners].any(axis=1))
-    in_sight = ~(beyond(sampler, vertices, window) > 0)
+    left, right = in_sight(sampler, window)
+    visible = ~((vertices.centre < left) | (vertices.centre > right))
     # A cell that no polynomial fits costs a trajectory a node, which a faint one is not worth.
-    bright = heights > (sampler.floor + sampler.ceiling) / 2 - 1
-    seen = np.asarray(
-        in_sight[mesh.corners].any(1) & (patches.smooth | bright[mesh.corners].any(1))
-    )
+    seen, top = np.asarray(visible[mesh.corners].any(axis=1)), heights[mesh.corners].max(axis=1)
+    rough = np.flatnonzero(seen & ~sampled.smooth)
+    seen[rough[top[rough] <= (sampler.floor + sampler.ceiling) / 2 - 1]] = False
+    seen[rough[np.argsort(-top[rough])[int(MOST_ROUGH * max(sampler.resolution, 1)) :]]] = False
     return Treatment(
-        mesh, vertices, patches, tuple(caustics), reaches, lost, seen, kept * ~divergent
+        sampled, vertices, tuple(caustics), reaches, lost, seen, kept * ~divergent, taper
     )
 
 
-def _caustics(sampler: Sampler, t: float, patches: Patches) -> list[Caustic]:
+def _caustics(sampler: Sampler, t: float, sampled: Sampled) -> list[Caustic]:
     """Return the caustics that carry weight, heaviest first."""
-    labels, xi, curvature, dp = patches.folds()
+    cells, labels, curvature, dp = sampled.folds()
+    if not len(cells):
+        return []
+    xi = Endpoints.unpack(sampled.ends(cells, labels), sampler.gamma).xi
     cubic = 1j * dp * curvature / (3 * sampler.gamma)
-    ends = sampler.recall(labels + 0.05 * abs(cubic) ** (-1 / 3), t)
-    heights = np.where(sampler.rules.crowded(ends), -np.inf, ends.height)
+    beside = labels + np.minimum(0.05 * abs(cubic) ** (-1 / 3), sampled.mesh.sizes[cells] / 10)
+    ends = Endpoints.unpack(sampled.ends(cells, beside), sampler.gamma)
+    heights = np.where(sampler.rules.has_sector(ends, t), ends.height, -np.inf)
     extent = sampler.rules.sector_extent
     found: list[Caustic] = []
     for k in np.argsort(-heights):

@@ -51,6 +51,11 @@ class Crest:
         shape = (1 + 0.5 / g**2) * math.asinh(g) - math.hypot(1, g) / (2 * g)
         return self.kappa**2 * shape / self.omega
 
+    @property
+    def duration(self) -> float:
+        """The time in which the tunnelling rate exp(−2κ³/3f) falls from its peak by 1/e."""
+        return math.sqrt(3 * self.force / self.kappa**3) / self.omega
+
     def delayed(self, delay: float) -> "Crest":
         """Return the same crest at a later time."""
         return replace(self, time=self.time + delay, release=self.release + delay)

@@ -12,16 +12,21 @@ from scipy.special import erfc, expit
 from ..runtime.arrays import Array
 
 EDGE, EDGE_WIDTH = 0.7, 0.3  # in Im τ, for γ = 0.3 and zero energy
+FAST = 1.8  # the momentum from which the caustics close in as 1/k
 BEHIND = -3.0  # the q̄ beyond which a trajectory has gone through the nucleus
 NEAR = 4.0  # the Re q within which the edge applies
 
 
 @np.errstate(all="ignore")
-def edge(q: Array, p: Array, gamma: float) -> Array:
-    """Return a weight from 0 to 1 that cuts off the divergence and all behind the nucleus."""
+def stokes_edge(q: Array, p: Array, gamma: float) -> Array:
+    """Return a weight from 0 to 1 that cuts off the divergence below a collision."""
     k = np.sqrt(p * p - 2 / q)
     tau = 2 / k * np.arctanh(k / p)
     unit = (0.3 / gamma) ** (1 / 3)
-    depth = tau.imag * np.hypot(1 / unit, abs(k) / 1.8)  # the caustics close in as k grows
-    diverging = erfc((depth + EDGE) / EDGE_WIDTH) / 2 * expit(2 * (NEAR - q.real))
-    return np.nan_to_num((1 - diverging) * expit(3 * (q.real + p.imag / (2 * gamma) - BEHIND)))
+    depth = tau.imag * np.hypot(1 / unit, abs(k) / FAST)
+    return np.fmax(1 - erfc((depth + EDGE) / EDGE_WIDTH) / 2 * expit(2 * (NEAR - q.real)), 0)
+
+
+def in_front(q: Array, p: Array, gamma: float) -> Array:
+    """Return a weight that falls to 0 for the trajectories which have gone through the nucleus."""
+    return expit(3 * (q.real + p.imag / (2 * gamma) - BEHIND))

@@ -6,7 +6,7 @@ by its distance τ from its own collision, where all is regular and the nodes mo
 The half Re τ < 0 is the wave coming in, and the other half the wave that has recollided.
 """
 
-from functools import cache
+import math
 
 import numpy as np
 
@@ -22,27 +22,35 @@ from ..runtime.compiled import entry
 from ..runtime.lanes import LANES, get, inverse
 from ..runtime.memory import remembered
 from ..runtime.work import in_chunks
-from .edge import edge
+from .edge import in_front, stokes_edge
 
-KNOT_SPACING = 2.0  # a.u. between the times that are computed; Ψ / b changes slowly
+KNOTS_PER_PERIOD = 44  # the times that are computed; Ψ / b changes slowly
 NODE_SPACING = 1.4  # in ξ, in units of √γ
 WIDEST = 0.22  # the same, in τ
-INNER_TAU, OUTER_TAU = 0.11, 4.0  # in τ: from p = 18 out to q = 8
+INNER_TAU = 0.11  # where p = 18
+OUTER_Q = 12.5  # bohr: the nodes end three Gaussians' widths past the join with the mesh
+FOLD = 0.45  # the |dt/dt* − 1| at which nodes fade out; at 1 their coordinates fold over
 ROWS = 5  # on each side of the real axis, at resolution 1
 LAGRANGE_KNOTS = 4  # knots through which values are continued to real time
 TOL = 1e-8
 
-_TIME, _LABEL, _Q, _P, _ACTION, _DXI, _ROOT, _PACE = _FIELDS = range(8)
+_TIME, _LABEL, _Q, _P, _ACTION, _DXI, _ROOT, _PACE, _STRETCH = _FIELDS = range(9)
 
 
 @remembered
 def passage(
-    curve: Curve, manifold: Manifold, route: Route, half: int, gamma: float, resolution: float
+    curve: Curve,
+    manifold: Manifold,
+    route: Route,
+    half: int,
+    gamma: float,
+    resolution: float,
+    stokes: bool,
 ) -> Passage:
     """Return the wave that comes in to a curve's collision (`half` −1), or goes out (1)."""
     last = len(curve.label) - 1
-    knots = np.unique(np.rint(np.linspace(0, last, 2 + int(last * curve.step / KNOT_SPACING))))
-    knots = knots.astype(int)
+    count = 2 + int(last * curve.step / manifold.laser.period * KNOTS_PER_PERIOD)
+    knots = np.unique(np.rint(np.linspace(0, last, count))).astype(int)
     labels, times = curve.label[knots], curve.times[knots]
     z, area = _nodes(gamma, resolution)
     z = half * z.real + 1j * z.imag
@@ -61,20 +69,39 @@ def passage(
     swept = swept.reshape(len(knots), z.size, -1)
     swept[..., _LABEL] = labels[:, None]
     swept[..., _ROOT] *= curve.prefactor[knots, None]
-    _, label, q, p, action, dxi, root, pace = np.moveaxis(_at_real_times(swept, times), -1, 0)
+    values = _at_real_times(swept, times, half)
+    _, label, q, p, action, dxi, root, pace, stretch = np.moveaxis(values, -1, 0)
     xi = 2 * gamma * q - 1j * p
     with np.errstate(all="ignore"):
         size = np.exp(1j * action + (p * p - xi.imag**2) / (4 * gamma)) / curve.wave[knots, None]
-        weight = area.ravel() * edge(q, p, gamma) * abs(pace) ** 2 / (4 * np.pi * gamma)
+        weight = area.ravel() * in_front(q, p, gamma) * abs(pace) ** 2 / (4 * np.pi * gamma)
+        weight *= _single_valued(q.reshape(-1, *z.shape), stretch).reshape(weight.shape)
+        if stokes:
+            weight *= stokes_edge(q, p, gamma)
         coefficients = weight * (8 * np.pi * gamma) ** 0.25 * dxi.conj() * root * size
-        coefficients[~(abs(size * curve.prefactor[knots, None]) < 1e3)] = 0  # lost, or diverging
-    return Passage(knots, label, np.nan_to_num(coefficients), xi)
+        # The others were lost, or diverge so far as to overflow the spectrum, or add nothing.
+        kept = (abs(size * curve.prefactor[knots, None]) < 1e3) & (abs(coefficients) > 1e-7)
+    knot = np.nonzero(kept)[0].astype(np.int32)
+    return Passage(knots, knot, label[kept], coefficients[kept], xi[kept])
 
 
-@cache
+def _single_valued(q: Array, stretch: Array) -> Array:
+    """Return a weight, shaped (knots, columns, rows), that ends each row where τ stops being apt.
+
+    A slow electron takes ever longer to reach a given τ, until two of them reach it at once: there
+    dt/dt* = 0. A bound one turns, and heads for its next collision.
+    """
+    axis = abs(q[..., q.shape[2] // 2, None])
+    fallen = 1 - axis / np.maximum.accumulate(axis, axis=1)
+    worst = np.maximum(abs(stretch.reshape(q.shape) - 1), 2 * fallen)
+    return np.exp(-((np.maximum.accumulate(worst, axis=1) / FOLD) ** 8))
+
+
+@remembered
 def _nodes(gamma: float, resolution: float) -> tuple[Array, Array]:
     """Return nodes in Re τ > 0, shaped (columns, rows) and evenly spaced in ξ, and their areas."""
-    tau = np.geomspace(INNER_TAU, OUTER_TAU, 400)
+    outer = math.sqrt(2 * OUTER_Q)
+    tau = np.geomspace(INNER_TAU, outer, 400)
     q = tau**2 / 2
     stretch = abs(2 * gamma * tau * (1 + q / 4) + 1j / q)  # |dξ/dτ| at a typical energy
     density = np.hypot(stretch / (NODE_SPACING * np.sqrt(gamma)), 1 / WIDEST) * np.sqrt(resolution)
@@ -84,7 +111,7 @@ def _nodes(gamma: float, resolution: float) -> tuple[Array, Array]:
     reach = int(np.ceil(ROWS * np.sqrt(resolution)))
     rows = np.arange(-reach, reach + 1)
     ends = -np.expm1(-((columns / (1.5 * INNER_TAU)) ** 6)) * np.exp(
-        -((1.1 * columns / OUTER_TAU) ** 20)
+        -((1.1 * columns / outer) ** 20)
     )
     return columns + 1j * spacing * rows, spacing**2 * ends * np.ones(len(rows))
 
@@ -105,7 +132,7 @@ def _sweep(
     The root makes up for fast electrons, which are far away sooner. Each column is entered along
     the real axis, so that the branch cut of each caustic points down, into the divergence.
     """
-    origin, scale, drift, growth, unit, on_axis = np.empty((6, LANES), np.complex128)
+    origin, scale, drift, growth, unit, on_axis, own_rate = np.empty((7, LANES), np.complex128)
     for first in range(0, len(starts), LANES):
         load(b, starts, first)
         follow_route(b, loops, recollisions, 1)
@@ -117,7 +144,7 @@ def _sweep(
             origin[lane], scale[lane] = b.tau[lane], inverse(np.sqrt(1 + get(b.h, lane)))
             drift[lane] = -get(b.du, lane) * inverse(get(b.v, lane))  # dτ*/dlabel
             growth[lane] = -0.5 * scale[lane] ** 3 * get(b.dh, lane)  # dscale/dlabel
-            unit[lane] = inverse(inverse_root(b, lane))
+            unit[lane], own_rate[lane] = inverse(inverse_root(b, lane)), get(b.dt, lane)
         for column in range(z.shape[0]):
             for k, row in enumerate(visits):
                 here = z[column, row]
@@ -140,20 +167,22 @@ def _sweep(
                     node[_ROOT] = node[_DXI] * q * inverse_root(b, lane) * unit[lane]  # √ξ′
                     rate = get(b.dt, lane) + q * (drift[lane] + here * growth[lane])
                     node[_PACE] = q * scale[lane] * inverse(rate)  # −dlabel/dz at fixed t
+                    node[_STRETCH] = rate * inverse(own_rate[lane])
                     if b.status[lane] != OK:
                         node[:] = np.nan
 
 
 @entry
-def _at_real_times(swept: Array, times: Array) -> Array:
+def _at_real_times(swept: Array, times: Array, half: int) -> Array:
     """Continue each node's values, which are analytic in its own complex time, to the `times`."""
     knots, nodes, fields = swept.shape
     values = np.zeros_like(swept)
     for node in range(nodes):
-        later = 0
         for k in range(knots):
-            while later < knots and not swept[later, node, _TIME].real > times[k]:
-                later += 1
+            later = k  # the collision lies after a node that comes in, and before one that goes out
+            while 0 <= later < knots and (swept[later, node, _TIME].real - times[k]) * half > 0:
+                later -= half
+            later += half > 0
             if not 0 < later < knots or knots < LAGRANGE_KNOTS:
                 values[k, node] = np.nan
                 continue

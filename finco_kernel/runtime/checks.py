@@ -1,7 +1,9 @@
 """Limits on the size of a study, and checks whose errors name the argument and its value."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral, Real
 from typing import Any, TypeVar, cast
 
@@ -22,8 +24,33 @@ MAX_NAME = 200
 T = TypeVar("T")
 
 
+_opening: ContextVar[bool] = ContextVar("opening", default=False)
+
+
+@contextmanager
+def opening_a_file() -> Iterator[None]:
+    """Let values pass that an earlier release saved, and that are refused when made anew."""
+    token = _opening.set(True)
+    try:
+        yield
+    finally:
+        _opening.reset(token)
+
+
+def refuse_unless_saved(cause: str | None) -> None:
+    """Raise ValueError for a `cause`, except in `opening_a_file`."""
+    if cause and not _opening.get():
+        raise ValueError(cause)
+
+
+def _plain(value: Any) -> Any:
+    """Return a numpy scalar, or an array or xarray with no axes, as a Python value."""
+    return value.item() if getattr(value, "ndim", None) == 0 and hasattr(value, "item") else value
+
+
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """Return `value` as a finite float from `low` to `high`."""
+    value = _plain(value)
     if (
         isinstance(value, bool)
         or not isinstance(value, Real)
@@ -45,6 +72,7 @@ def positive(name: str, value: Any, high: float = math.inf) -> float:
 
 def integer(name: str, value: Any, low: int, high: int) -> int:
     """Return `value` as an int from `low` to `high`."""
+    value = _plain(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise ValueError(f"{name} must be a whole number from {low} to {high}, got {value!r}")
     return int(value)
@@ -52,6 +80,7 @@ def integer(name: str, value: Any, low: int, high: int) -> int:
 
 def choice(name: str, value: T, options: Collection[T]) -> T:
     """Return the member of `options` that equals `value`."""
+    value = _plain(value)
     for option in options:
         if np.isscalar(value) and option == value:
             return option
@@ -60,7 +89,7 @@ def choice(name: str, value: T, options: Collection[T]) -> T:
 
 def flag(name: str, value: Any) -> bool:
     """Return `value` as a bool, refusing what is merely truthy."""
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(_plain(value), bool):
         raise ValueError(f"{name} must be true or false, got {value!r}")
     return bool(value)
 

@@ -21,6 +21,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.extending import register_jitable
 
 from .disk import cache_folder, read_checked, write_checked
 
@@ -35,9 +36,22 @@ _jit: Any = partial(
 )
 
 
+_compiled_at = [0.0]
+
+
+def last_compilation() -> float:
+    """Return the `time.monotonic` at which a function was last compiled."""
+    return _compiled_at[0]
+
+
 def compiled(function: F) -> F:
     """Compile a function that only other compiled functions call."""
     return cast(F, _jit(no_cpython_wrapper=True)(function))
+
+
+def shared(function: F) -> F:
+    """Let compiled code call on numbers a formula that Python calls on arrays."""
+    return cast(F, register_jitable(error_model="numpy")(function))
 
 
 def entry(function: F) -> F:
@@ -85,9 +99,12 @@ class _DiskCache(NullCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
         payload = read_checked(self._path(tuple(sig), target_context.codegen()))
-        return payload and CompileResult._rebuild(target_context, *pickle.loads(payload))
+        with suppress(Exception):  # whatever is wrong with it, compiling again puts it right
+            return payload and CompileResult._rebuild(target_context, *pickle.loads(payload))
+        return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
+        _compiled_at[0] = time.monotonic()
         if cres.library.has_dynamic_globals:
             return
         payload = numba.core.serialize.dumps(cres._reduce())

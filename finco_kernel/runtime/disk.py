@@ -1,8 +1,9 @@
-"""The cache on disk. A file that is damaged, or from other code, is as if absent."""
+"""The cache on disk. A file that is damaged, someone else's or from other code is as if absent."""
 
 import hashlib
 import io
 import os
+import stat
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -23,20 +24,37 @@ def cache_folder() -> Path:
 
 
 def read_checked(path: Path) -> bytes | None:
-    """Return what `write_checked` put at `path`, or None if that is missing or damaged."""
-    with suppress(OSError):
-        content = path.read_bytes()
-        checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-        if hashlib.sha256(payload).digest() == checksum:
-            return payload
+    """Return what `write_checked` put at `path`, or None if that is missing or damaged.
+
+    Compiled code is run as it is read, so a file that someone else could have written is refused.
+    """
+    with suppress(OSError), open(path, "rb", opener=_without_waiting) as file:
+        if _private(os.fstat(file.fileno())):
+            checksum, payload = file.read(_CHECKSUM_BYTES), file.read()
+            if hashlib.sha256(payload).digest() == checksum:
+                return payload
     return None
 
 
 def write_checked(path: Path, payload: bytes) -> None:
-    """Write `payload` behind its checksum, in one step."""
+    """Write `payload` behind its checksum, in one step. Only its owner may change the file."""
     path.parent.mkdir(parents=True, exist_ok=True)
+    path.unlink(missing_ok=True)  # whose permissions, or whose target if it is a link, are not ours
     with replacing(path) as temporary:
+        temporary.touch(0o644, exist_ok=False)
         temporary.write_bytes(hashlib.sha256(payload).digest() + payload)
+
+
+def _without_waiting(path: str, flags: int) -> int:
+    return os.open(path, flags | getattr(os, "O_NONBLOCK", 0))
+
+
+def _private(status: os.stat_result) -> bool:
+    """Return whether this is a plain file of the user's own. Windows has no such bits."""
+    if not hasattr(os, "geteuid"):
+        return True
+    others_write = status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    return stat.S_ISREG(status.st_mode) and status.st_uid == os.geteuid() and not others_write
 
 
 @cache
@@ -53,7 +71,9 @@ def recall(key: str, folder: Path | None = None) -> dict[str, Array] | None:
         return None
     with suppress(OSError):
         path.touch()
-    return dict(np.load(io.BytesIO(payload)))
+    with suppress(Exception):  # whatever is wrong with it, computing again puts it right
+        return dict(np.load(io.BytesIO(payload)))
+    return None
 
 
 def keep(key: str, arrays: dict[str, Array], folder: Path | None = None) -> None:

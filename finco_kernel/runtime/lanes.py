@@ -6,6 +6,7 @@ with real and complex scalars. `rows(array)` views floats shaped (n, 2, LANES) a
 LLVM maps the vectors onto whatever registers the processor has.
 """
 
+import math
 import operator
 from typing import Any
 
@@ -175,3 +176,11 @@ def inverse(z: complex) -> complex:
     """Return 1/z. Unlike complex division it gives NaN at zero, and does not raise."""
     scale = 1 / norm(z)
     return complex(z.real * scale, -z.imag * scale)
+
+
+@compiled
+def square_root(z: complex) -> complex:
+    """Return the principal root, at a fraction of the cost of `cmath.sqrt`."""
+    half = math.sqrt((math.sqrt(norm(z)) + abs(z.real)) / 2)
+    other = z.imag / (2 * half)
+    return complex(half, other) if z.real >= 0 else complex(abs(other), math.copysign(half, z.imag))

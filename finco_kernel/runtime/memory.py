@@ -26,7 +26,7 @@ def _size(value: Any) -> int:
     if isinstance(value, np.ndarray):
         return value.nbytes
     if isinstance(value, dict):  # the index of a table
-        return _ROW_BYTES * len(value)
+        return _ROW_BYTES * len(value) * 3 // 2  # it is weighed only when its records are regrown
     if isinstance(value, tuple | list):
         return sum(map(_size, value))
     return _size(list(vars(value).values())) if hasattr(value, "__dataclass_fields__") else 0
@@ -59,15 +59,29 @@ def forget_all() -> None:
         _store.clear()
 
 
+class _Key:
+    """A key that is hashed only once. The cache would hash a study several times a look."""
+
+    def __init__(self, *parts: Hashable) -> None:
+        self._parts, self._hash = parts, hash(parts)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Key) and self._parts == other._parts
+
+
 def remembered(function: F) -> F:
     """Cache a pure function of hashable, positional arguments within the shared budget."""
 
     @wraps(function)
     def wrapper(*args: Hashable) -> Any:
-        value = recall((function, args))
+        key = _Key(function, args)
+        value = recall(key)
         if value is None:
             value = function(*args)
-            keep((function, args), value)
+            keep(key, value)
         return value
 
     return cast(F, wrapper)
@@ -80,7 +94,7 @@ def look_up(
 
     `compute` is given only the labels that the table lacks.
     """
-    table = recall(key)
+    table = recall(key := _Key(key))
     if table is None or len(table.index) > MOST_ROWS:
         table = _Table(
             {}, np.empty(0, f"V{dtype.itemsize}")
@@ -89,10 +103,12 @@ def look_up(
     rows = np.fromiter(map(table.index.get, names, repeat(-1)), int, len(names))
     missing = np.flatnonzero(rows < 0)
     if len(missing):
+        size = len(table.records)
         rows[missing] = table.add(
             labels[missing], compute(labels[missing]).view(table.records.dtype)
         )
-        keep(key, table)
+        if len(table.records) > size:
+            keep(key, table)
     return table.records.take(rows).view(dtype)
 
 

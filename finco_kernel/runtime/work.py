@@ -5,14 +5,18 @@ that is safe from any number of calling threads, and it can stop between chunks.
 """
 
 import os
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
+
+from .compiled import last_compilation
 
 T = TypeVar("T")
+SLOW_S = 5.0
 
 Watcher = Callable[[float], None]
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
@@ -41,13 +45,56 @@ def checkpoint(done: float = 0.0) -> None:
         watcher(done)
 
 
+@contextmanager
+def part_of(done: float, size: float) -> Iterator[None]:
+    """Report the work inside as a share `size` of the whole, of which `done` came before."""
+    outer = _watcher.get()
+    with watching(lambda share: outer(done + size * share)) if outer else nullcontext():
+        yield
+
+
+@contextmanager
+def progress_if_slow(activity: str) -> Iterator[None]:
+    """Show a bar once the work inside has taken SLOW_S, unless someone is watching already."""
+    if _watcher.get():
+        yield
+        return
+    began = time.monotonic()
+    bars: list[Any] = []
+
+    def show(share: float) -> None:
+        if not bars and time.monotonic() > max(began, last_compilation()) + SLOW_S:
+            from tqdm import tqdm
+
+            layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+            pace = {"miniters": 0, "mininterval": 1}
+            bars.append(tqdm(desc=activity, total=1, bar_format=layout, leave=False, **pace))
+        for bar in bars:
+            bar.update(max(share - bar.n, 0))
+
+    try:
+        with watching(show):
+            yield
+    finally:
+        for bar in bars:
+            bar.close()
+
+
 def thread_count() -> int:
     """Return the number of threads to use: FINCO_THREADS, or else one for each core."""
     if setting := os.environ.get("FINCO_THREADS"):
         if not setting.isdigit() or not int(setting):
             raise ValueError(f"FINCO_THREADS must be a positive whole number, got {setting!r}")
         return int(setting)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return _cores()
+
+
+@cache
+def _cores() -> int:
+    """Return the cores that this process may use, within any quota of its container."""
+    import loky
+
+    return int(loky.cpu_count())
 
 
 @cache

@@ -1,19 +1,26 @@
-"""Plain words for why a result is empty, diverging or doubtful."""
+"""Plain words for why a result is empty, diverging or doubtful, and for what to try."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..atoms.validity import unphysical
 from ..definitions.endpoints import Status
 from ..definitions.process import Process
+from ..definitions.region import covered
+from ..definitions.settings import Settings
+from ..emission.selection import comes_back
 from ..reconstruction.sampler import DIVERGING, Sampler
+from .crosscheck import cross_check
 
 if TYPE_CHECKING:
     from .result import Result
 
-NORM_SLACK = 0.15
+OVERLAP = 0.1  # of a process's weight, that lies in another's regions too
+MOST_NAMED = 3
 _WHY_EMPTY = {
     Status.OK: "its region holds no ridge. Lasso a bright part of the map, or change its loops",
     Status.NO_SINGULARITY: "its trajectories do not meet the singularity times that its route "
@@ -25,44 +32,126 @@ _FAILING = "its trajectories run off to infinity. Choose another region, or fewe
 
 
 def advise(result: Result, t: float) -> tuple[str, ...]:
-    """Return the notes on a result at time `t`, the most pressing first."""
+    """Return the notes on a result at time `t`, the gravest first."""
     study, laser = result.study, result.laser
     active = [process for process in study.processes if process.enabled]
-    notes = [] if active else ["No process is on. Add one, or switch one on."]
-    empty = []
+    if not active:
+        return "No process is on. Add one, or switch one on.", *study.system.doubts()
+    faults = [*_faulty(result, active, t), *_counted_twice(result, active, t)]
+    return (
+        *faults,
+        *study.system.doubts(),
+        *_without_effect(study, active),
+        *_empty(result, active, t),
+        *(signs := [] if faults else list(cross_check(result, t))),
+        *(_unresolved(result, active, t) if faults or signs else ()),
+        *(unphysical(laser) if laser else ()),
+    )
+
+
+def _names(processes: Sequence[Process]) -> str:
+    more = f" and {len(processes) - MOST_NAMED} more" * (len(processes) > MOST_NAMED)
+    return ", ".join(f"“{process.name}”" for process in processes[:MOST_NAMED]) + more
+
+
+def _faulty(result: Result, active: list[Process], t: float) -> Iterator[str]:
+    """Yield what makes a process's own packet wrong."""
+    packets = {process: result.packet(process.name, t) for process in active}
+    if blank := [process for process in active if not process.regions]:
+        yield f"{_names(blank)} has no region yet. Lasso a bright ridge on the manifold."
+    peaks = {process: packet.weights.max(initial=0) for process, packet in packets.items()}
+    if wild := [process for process in active if peaks[process] > np.exp(DIVERGING)]:
+        stokes = result.study.stokes
+        remedy = "Overrule a caustic's sector" if stokes else "Switch Stokes treatment on"
+        yield (
+            f"{_names(wild)} diverges: |K| reaches {max(peaks.values()):.1g}, and a true one is at "
+            f"most 1. {remedy}, or subtract the brightest part of its region."
+        )
+
+
+def _unresolved(result: Result, active: list[Process], t: float) -> Iterator[str]:
+    """Yield where sampling gave up, which by itself often costs only a faint fringe."""
+    if rough := [process for process in active if not result.packet(process.name, t).resolved]:
+        yield (
+            f"{_names(rough)} covers more fine structure than can be sampled. Trim its region, or "
+            "choose an earlier time."
+        )
+
+
+def _counted_twice(result: Result, active: list[Process], t: float) -> Iterator[str]:
+    """Yield the processes that share a route and, in their regions, some trajectories."""
+    alike: dict[object, list[Process]] = {}
     for process in active:
-        packet, name = result.packet(process.name, t), f"“{process.name}”"
-        if not process.regions:
-            notes.append(f"{name} has no region yet. Lasso a bright ridge on the manifold.")
-        elif packet.weights.max(initial=0) > np.exp(DIVERGING):
-            remedy = "Overrule a caustic's sector" if study.stokes else "Switch Stokes treatment on"
-            notes.append(
-                f"{name} diverges: |K| reaches {packet.weights.max():.1g}, and a true one is at "
-                f"most 1. {remedy}, or subtract the brightest part of its region."
-            )
-        elif not packet.resolved:
-            notes.append(f"{name} covers more fine structure than can be sampled. Trim its region.")
-        elif not len(packet.labels):
-            empty.append(process)
-    for process in empty:
-        status = _commonest_status(result, process, t)
-        # A process that waits for its turn is no fault while others are under way.
-        if (status == Status.OK and len(active) <= 3) or len(empty) == len(active):
+        alike.setdefault((process.route, process.side, process.initial), []).append(process)
+    for group in (group for group in alike.values() if len(group) > 1):
+        for k, process in enumerate(group):
+            packet = result.packet(process.name, t)
+            sizes = abs(packet.coefficients)
+            twins = [
+                other
+                for other in group[k + 1 :]
+                if (other.regions and other.regions == process.regions)
+                or sizes @ covered(other.regions, packet.labels) > OVERLAP * sizes.sum()
+            ]
+            if twins:
+                yield (
+                    f"{_names([process, *twins])} count the same trajectories, so Ψ and the "
+                    "spectrum are too strong. Keep one, or change the others' routes or regions."
+                )
+                break
+
+
+def _without_effect(study: Settings, active: list[Process]) -> Iterator[str]:
+    """Yield the choices that change Ψ but not the spectrum."""
+    laser = study.system.laser
+    if laser is None:
+        return
+    if gone := [process for process in active if not comes_back(process.route)]:
+        yield (
+            f"{_names(gone)} ends on a sheet that never returns to the nucleus, so it emits "
+            "nothing. Circle its last singularity time once to follow the real orbit."
+        )
+    if overruled := [process for process in active if process.overrules]:
+        yield (
+            f"The overrules of {_names(overruled)} change Ψ away from the nucleus, but not the "
+            "spectrum: by the nucleus the diverging sector is always the same."
+        )
+    if not study.stokes and study.dipole == "flux":
+        yield (
+            "With the Stokes treatment off Ψ may diverge, but a(t) from the flux uses no "
+            "Gaussians, and stays as it was. Take a(t) from the wavefunction to see the effect."
+        )
+    if laser.symmetric and (left := [process for process in active if process.side == -1]):
+        yield (
+            f"In this field the spectrum mirrors x > 0, so {_names(left)} changes only Ψ on x < 0. "
+            "Move it to x > 0 to let it emit."
+        )
+    if not laser.symmetric and all(process.side == 1 for process in active):
+        yield "This field needs processes on both half-lines. Try the automatic study."
+
+
+def _empty(result: Result, active: list[Process], t: float) -> Iterator[str]:
+    """Yield why processes give nothing. One that waits for its turn is no fault."""
+    drawn = [process for process in active if process.regions]
+    empty = [process for process in drawn if not len(result.packet(process.name, t).labels)]
+    causes: dict[Status, list[Process]] = {}
+    if len(empty) == len(active) or len(active) <= MOST_NAMED:
+        for process in empty:
+            causes.setdefault(_commonest_status(result, process, t), []).append(process)
+    for status, processes in causes.items():
+        if result.laser and not _all_born(result, processes, t):
+            continue
+        if len(empty) == len(active) or (
+            status == Status.OK and not processes[0].route.recollisions
+        ):
             why = _WHY_EMPTY.get(status, _FAILING)
-            notes.append(f"“{process.name}” gives nothing at this time: {why}.")
-    if not study.system.half_line and active and not notes:
-        x = np.linspace(*study.system.x_range, 1000)
-        norm = np.trapezoid(abs(result.psi(x, t)) ** 2, x)
-        if abs(norm - 1) > NORM_SLACK:
-            notes.append(
-                f"∫|Ψ|² is {norm:.2g} over the positions shown, where a whole packet has 1. Try an "
-                "earlier time, another γ, or a process that loops a singularity time."
-            )
-    if laser is not None:
-        if active and not laser.symmetric and all(process.side == 1 for process in active):
-            notes.append("This field needs processes on both half-lines. Try the automatic study.")
-        notes += study.system.doubts()
-    return tuple(notes[:6])
+            yield f"{_names(processes)} gives nothing at this time: {why}."
+
+
+def _all_born(result: Result, processes: list[Process], t: float) -> bool:
+    """Return whether the first crest on each process's half-line has passed."""
+    sides = {process.side for process in processes}
+    return all(t > result.system.on_side(side).emitter().first_crest for side in sides)
 
 
 def _commonest_status(result: Result, process: Process, t: float) -> Status:

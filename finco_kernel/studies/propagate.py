@@ -12,8 +12,13 @@ from ..definitions.route import Contour, Route
 from ..definitions.system import System
 from ..runtime import checks
 from ..runtime.arrays import Array, read_only
+from ..runtime.work import part_of, progress_if_slow
 
 LATEST = 1e6  # a.u.: past the end of the longest laser
+BLOCK = 200_000  # trajectories at a time: their working memory is several times their results
+
+Travel = Callable[[float, bool, tuple[str, ...]], list[Array]]
+"""Given γ and whether signs are needed, it returns the named attributes of the ends."""
 
 
 class Trajectories:
@@ -23,10 +28,10 @@ class Trajectories:
     label. Where `status` is not `Status.OK` they are NaN.
     """
 
-    def __init__(self, ends: Endpoints, signed_ends: Callable[[float], Endpoints]) -> None:
-        self.q, self.p, self.action = map(read_only, (ends.q, ends.p, ends.action))
-        self.dq, self.dp, self.status = map(read_only, (ends.dq, ends.dp, ends.status))
-        self._gamma, self._signed_ends = ends.gamma, signed_ends
+    def __init__(self, travel: Travel, gamma: float) -> None:
+        self._travel, self._gamma = travel, gamma
+        names = "q", "p", "action", "dq", "dp", "status"
+        self.q, self.p, self.action, self.dq, self.dp, self.status = travel(gamma, False, names)
 
     def overlap(self, gamma: float | None = None) -> Array:
         """Return K = (8γπ)^¼ ξ′^(−½) e^σ ≈ ⟨g|Ψ(t)⟩, for the Gaussian g at ξ = 2γq − ip.
@@ -34,7 +39,7 @@ class Trajectories:
         The root's sign is followed along the path and depends on γ, so this travels again.
         """
         gamma = self._gamma if gamma is None else checks.positive("gamma", gamma)
-        return read_only(self._signed_ends(gamma).kernel)
+        return self._travel(gamma, True, ("kernel",))[0]
 
     def __repr__(self) -> str:
         counts = zip(*np.unique(self.status, return_counts=True), strict=True)
@@ -79,11 +84,20 @@ def propagate(
     elif t is not None and not np.isclose(t, path.vertices[-1]):
         raise ValueError(f"t = {t!r}, but the contour ends at {path.vertices[-1]:g}")
 
-    def travel(gamma: float, signed: bool = True) -> Endpoints:
+    def block(part: Array, gamma: float, signed: bool) -> Endpoints:
         if isinstance(path, Route):
-            ends = source.travel(labels.ravel(), path, times, gamma, tol, prune=False)[:, 0]
-        else:
-            ends = source.follow(labels.ravel(), path, gamma, tol, signed=signed)
-        return ends.reshape(labels.shape)
+            return source.travel(part, path, times, gamma, tol, prune=False)[:, 0]
+        return source.follow(part, path, gamma, tol, signed=signed)
 
-    return Trajectories(travel(checks.positive("gamma", gamma), signed=False), travel)
+    def travel(gamma: float, signed: bool, names: tuple[str, ...]) -> list[Array]:
+        flat, kinds = labels.ravel(), {"status": np.int8}
+        arrays = [np.empty(labels.size, kinds.get(name, complex)) for name in names]
+        with progress_if_slow("Trajectories"):
+            for first in range(0, max(labels.size, 1), BLOCK):
+                with part_of(first / max(labels.size, 1), BLOCK / max(labels.size, BLOCK)):
+                    ends = block(flat[first : first + BLOCK], gamma, signed)
+                for array, name in zip(arrays, names, strict=True):
+                    array[first : first + BLOCK] = getattr(ends, name)
+        return [read_only(array.reshape(labels.shape)) for array in arrays]
+
+    return Trajectories(travel, checks.positive("gamma", gamma))

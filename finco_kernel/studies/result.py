@@ -12,6 +12,8 @@ from ..definitions.process import Process
 from ..definitions.region import Box, Region
 from ..emission.dipole import wavefunction_dipole
 from ..emission.flux import flux_dipole
+from ..emission.near import near_part, near_share
+from ..emission.selection import HalfLine
 from ..emission.solution import Solution
 from ..emission.spectrum import Spectrum
 from ..emission.table import Returns, return_table
@@ -25,6 +27,7 @@ from ..reconstruction.treatment import treat
 from ..runtime import checks
 from ..runtime.arrays import Array, doubled_to_hold
 from ..runtime.files import PathLike
+from ..runtime.work import part_of, progress_if_slow
 from .notes import advise
 
 if TYPE_CHECKING:
@@ -52,15 +55,12 @@ class Result(Solution):
 
     def parts(self, x: ArrayLike, t: float, *, side: int = 1) -> dict[str, Array]:
         """Return each process's part of Ψ(x, t). For the atom that is Ψ(x) − Ψ(−x)."""
-        x, t, gamma = self._positions(x), self._time(t), self.study.gamma
+        x, t, active = self._positions(x), self._time(t), self.study.active(side)
         parts = {}
-        for process in self._active(side):
-            part = np.zeros(x.shape, complex)
-            for factor, piece in self._pieces(process, t, x):
-                part += factor * sum_gaussians(x, piece.coefficients, piece.xi, gamma)
-                if self.system.half_line:
-                    part -= factor * sum_gaussians(-x, piece.coefficients, piece.xi, gamma)
-            parts[process.name] = part
+        with progress_if_slow("The wavefunction"):
+            for k, process in enumerate(active):
+                with part_of(k / len(active), 1 / len(active)):
+                    parts[process.name] = self._part(process, x, t, side)
         return parts
 
     def core(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
@@ -79,7 +79,11 @@ class Result(Solution):
 
     def spectrum(self, *, form: str | None = None, window: str | None = None) -> Spectrum:
         """Return the harmonic spectrum, by default in the study's own form and window."""
-        return super().spectrum(form=form or self.study.form, window=window or self.study.window)
+        form = self.study.form if form is None else form
+        with progress_if_slow("The spectrum"):
+            return super().spectrum(
+                form=form, window=self.study.window if window is None else window
+            )
 
     def returns(self) -> Returns:
         """Return the birth, tunnel exit, return time and energy along each process's ridge."""
@@ -109,9 +113,10 @@ class Result(Solution):
         """Return, for each process, the labels that build Ψ(x, t) and the size of each term."""
         point, t = self._positions(checks.number("x", x)), self._time(t)
         found = {}
-        for process in self._active(side):
-            labels, sizes = [], []
-            for factor, piece in self._pieces(process, t, point):
+        for process in self.study.active(side):
+            labels: list[Array] = [np.empty(0, complex)]
+            sizes: list[Array] = [np.empty(0)]
+            for factor, piece in self._pieces(process, t, point, side):
                 labels.append(piece.labels)
                 sizes.append(
                     abs(factor * piece.coefficients * gaussian(point, piece.xi, self.study.gamma))
@@ -155,9 +160,20 @@ class Result(Solution):
             )
         return positions
 
-    def _active(self, side: int) -> list[Process]:
-        self.system.on_side(side)
-        return [p for p in self.study.processes if p.enabled and p.side == side]
+    def _part(self, process: Process, x: Array, t: float, side: int) -> Array:
+        """Return the Gaussians of the mesh, joined to the better quadrature by a driven nucleus."""
+        pieces = list(self._pieces(process, t, x, side))
+        if not pieces:
+            return np.zeros(x.shape, complex)
+        coefficients = np.concatenate([factor * piece.coefficients for factor, piece in pieces])
+        xi, gamma = np.concatenate([piece.xi for _, piece in pieces]), self.study.gamma
+        part = sum_gaussians(x, coefficients, xi, gamma)
+        if self.system.half_line:
+            part -= sum_gaussians(-x, coefficients, xi, gamma)
+        if self.laser and self.laser.field and (near := (share := near_share(x)) > 0).any():
+            wave = near_part(HalfLine(self.study, side), process, x[near], t)
+            part[near] += share[near] * (wave - part[near])
+        return part
 
     def _window(self, x: Array | None = None) -> tuple[float, float]:
         """Return the system's range of positions, doubled until it holds `x`."""
@@ -169,13 +185,16 @@ class Result(Solution):
         sampler, window = Sampler.of(self.study, process), self._window(x)
         return packet(sampler, t, process.regions, process.overrules, window, self.study.stokes)
 
-    def _pieces(self, process: Process, t: float, x: Array) -> Iterator[tuple[complex, Packet]]:
-        """Yield a process's packet and those of its repeats, each with its amplitude."""
-        yield 1.0, self._packet(process, t, x)
-        if process.repeat and self.laser and self.laser.periodic:
-            for start in np.arange(self.laser.period, t, self.laser.period):
-                amplitude = complex(self.study.repeat_amplitude(process.side, start))
-                yield amplitude, self._packet(process, self._time(t - start), x)
+    def _pieces(
+        self, process: Process, t: float, x: Array, side: int
+    ) -> Iterator[tuple[complex, Packet]]:
+        """Yield the packet of each time that a process has happened, with its amplitude."""
+        delays, amplitudes = self.study.occurrences(process, side)
+        begun = np.flatnonzero((delays < t) | (delays == 0))
+        for k in begun:
+            with part_of(k / len(begun), 1 / len(begun)):
+                piece = self._packet(process, round(t - delays[k], 10), x)
+            yield amplitudes[k], piece
 
     def _dipole(self, times: ArrayLike, side: int, form: str) -> Array:
         at = checks.times("times", times, self.system.duration)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import asyncio
 import itertools
 import json
 import math
 import warnings
 from collections.abc import Generator
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor, Future, as_completed
 from contextlib import closing
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -16,17 +17,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..atoms.validity import laser_warnings
+from ..atoms.validity import unphysical
 from ..definitions.laser import Laser
 from ..definitions.settings import FORMS, WINDOWS
-from ..definitions.units import HARTREE_EV
+from ..definitions.units import HARTREE_EV, RYDBERG
 from ..emission.spectrum import PADDING
 from ..io.export import variable, version
 from ..io.figures import last_order
 from ..runtime import checks, disk
 from ..runtime.arrays import Array
 from ..runtime.files import PathLike, check_destination
-from ..runtime.work import thread_count
+from ..runtime.work import thread_count, watching
 from .study import RangeWarning, Study
 
 if TYPE_CHECKING:
@@ -141,6 +142,8 @@ def _empty_dataset(laser: Laser, axes: dict[str, list[float]], lasers: list[Lase
     data["ponderomotive"] = variable(dims, ponderomotive, "hartree", "Up")
     data["keldysh"] = variable(dims, keldysh, "1", "Keldysh parameter")
     data["cutoff_order"] = variable(dims, cutoff, "1", "order of Ip + 3.17 Up")
+    threshold = RYDBERG * HARTREE_EV / photon
+    data["threshold_order"] = variable(dims, threshold, "1", "order of Ip")
     return data
 
 
@@ -161,13 +164,25 @@ def _points(
     futures = {executor.submit(_compute, lasers[k], form, window): k for k in waiting}
     try:
         for future in as_completed(futures):
-            k, outcome = futures.pop(future), future.exception() or future.result()
+            k, outcome = futures.pop(future), _outcome(future)
             if not isinstance(outcome, BaseException):
+                if outcome.pop("code", None) != disk.source_digest():
+                    raise ValueError(
+                        "a worker runs other code than this finco, so its points are refused; "
+                        "install the same version on every worker, and restart them"
+                    )
                 disk.keep(keys[k], outcome, folder)
             yield k, outcome
     finally:
         for future in futures:
             future.cancel()
+
+
+def _outcome(future: Future[Point]) -> Point | BaseException:
+    try:
+        return future.result()
+    except (Exception, asyncio.CancelledError) as error:
+        return error
 
 
 def _local_executor() -> Executor:
@@ -180,8 +195,11 @@ def _local_executor() -> Executor:
 
 def _compute(laser: Laser, form: str, window: str) -> Point:
     with warnings.catch_warnings(action="ignore", category=RangeWarning):
-        spectrum = Study.automatic(laser).run().spectrum(form=form, window=window)
+        study = Study.automatic(laser)
+    with watching(lambda _: None):  # the scan has its own progress bar
+        spectrum = study.run().spectrum(form=form, window=window)
     if not np.isfinite(spectrum.power).all():
         raise ArithmeticError("the spectrum is not finite")
-    notes = np.array(" ".join(laser_warnings(laser, spectrum.ip)))
-    return {"order": spectrum.order, "power": spectrum.power, "notes": notes}
+    code = np.array(disk.source_digest())
+    notes = np.array(" ".join([*study.system.doubts(), *unphysical(laser)]))
+    return {"order": spectrum.order, "power": spectrum.power, "notes": notes, "code": code}

@@ -66,7 +66,8 @@ class State:
     @property
     def system(self) -> System:
         """The system as the probe feels it."""
-        return self.atom.on_side(self.side) if self.atom else self.study.system
+        system = self.study.system
+        return system.source_of(self.process)[0] if self.process else system
 
     @property
     def path(self) -> Route | Contour:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
@@ -147,7 +149,8 @@ class Worker:
                         self._rest = time.monotonic() + REST_S
                     if self._wanted(job):
                         self._shown[job.slot] = job
-                        self._finished(job, outcome)
+                        with _surviving():
+                            self._finished(job, outcome)
         heap.trim()
 
     def _take(self) -> Job | None:
@@ -189,7 +192,17 @@ class Worker:
         if self._running and now > self._reported + PROGRESS_INTERVAL_S:
             self._reported = now
             if not self._ahead or self._ahead.wait(0):
-                self._progress(self._running.activity, done)
+                with _surviving():
+                    self._progress(self._running.activity, done)
+
+
+@contextmanager
+def _surviving() -> Iterator[None]:
+    """Log a failure to reach the page. It must not end the thread, or no job would run again."""
+    try:
+        yield
+    except Exception:
+        logging.getLogger("finco").exception("The explorer could not update its page")
 
 
 class _Compiling(event.Listener):
@@ -200,7 +213,8 @@ class _Compiling(event.Listener):
 
     def on_start(self, started: event.Event) -> None:
         self._count += 1
-        self._worker._progress(f"Compiling, this once: step {self._count}", 0.0)
+        with _surviving():
+            self._worker._progress(f"Compiling, this once: step {self._count}", 0.0)
 
     def on_end(self, ended: event.Event) -> None:
         """Say nothing: the next checkpoint will."""

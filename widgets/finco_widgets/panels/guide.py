@@ -49,7 +49,10 @@ class Guide(Panel):
 
     def html(self, state: State) -> Markup:
         status = tag("div.status", tag("span"), tag("i"), data_keep=True)
-        return join(self._message(state), status)
+        begin = "presets" in self.company and button(
+            "New here? Build an ionised packet", self.on_begin, kind="link"
+        )
+        return join(self._message(state), begin, status)
 
     def _message(self, state: State) -> Markup:
         if error := self.controller.error:
@@ -58,18 +61,14 @@ class Guide(Panel):
             return tag("p", self.controller.notice, role="status")
         if {"manifold", "time"} <= self.company and (step := _next_step(state)):
             return tag("p", step)
+        process = state.process
+        if process and process.name.startswith(FIRST) and not process.route.recollisions:
+            return tag("p", tag("b", "Step 3 of 3. "), LAST_STEP)
         if self._notes:
             return tag("p.warning", " ".join(self._notes))
         if "presets" not in self.company:
             return tag("p", "The wheel zooms a plot, and a drag with Shift pans it.")
-        process = state.process
-        if process and process.name.startswith(FIRST) and not process.route.recollisions:
-            return tag("p", tag("b", "Step 3 of 3. "), LAST_STEP)
-        return tag(
-            "p",
-            "A process is a region of the manifold, with a route through complex time. New here? ",
-            button("Build an ionised packet in three steps", self.on_begin, kind="link"),
-        )
+        return tag("p", "A process is a region of the manifold, with a route through complex time.")
 
     def on_begin(self) -> None:
         def begin(paper: fk.Study) -> None:

@@ -30,6 +30,7 @@ COARSE_SHAPE, FINEST_SHAPE = (42, 56), (280, 420)
 SAMPLE_PX = 1.9  # the side of one sample of the refined map, margins included
 SPOKE_REACH_PX, STAR_REACH_PX = 40, 6
 MOST_BUILDERS = 400
+ONLY_PSI = "This changes Ψ away from the nucleus, and not the spectrum."
 ALONE = "the process on view"
 
 
@@ -207,10 +208,14 @@ class ManifoldPanel(PlotPanel):
         others = [o for o in process.overrules if here.nearest([o.label]) is None]
         if stroke.nearest([label], STAR_REACH_PX) is None:
             others.append(Overrule(label, float(np.angle(stroke.end - label))))
-            self.controller.notice = "That sector is removed. Click the star to undo your choice."
+            self.controller.notice = (
+                f"That sector is removed. Click the star to undo that. {ONLY_PSI}"
+            )
         elif len(others) == len(process.overrules):
             others.append(Overrule(label, None))
-            self.controller.notice = "That caustic is left untreated. Click it again to treat it."
+            self.controller.notice = (
+                f"That caustic is untreated until you click it again. {ONLY_PSI}"
+            )
         self.controller.edit_process(overrules=others)
 
 

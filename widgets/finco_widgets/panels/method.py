@@ -11,6 +11,8 @@ from .base import Panel
 MANIFOLDS = {"position": "q₀, the paper's", "dressed": "t₀, dressed"}
 CORES = {"none": "none", "bare": "bare", "dressed": "dressed"}
 DIPOLES = {"wavefunction": "the wavefunction", "flux": "the returning flux"}
+DEPLETION = "The dressed core loses all that the laser ionises, whichever regions you select."
+FLUX = "The flux uses no Gaussians: γ, the samples and the Stokes treatment then change only Ψ."
 
 
 class MethodMenu(Panel):
@@ -30,6 +32,8 @@ class MethodMenu(Panel):
             fields += [
                 labelled("Manifold", select(MANIFOLDS, atom.manifold, self.on_manifold)),
                 labelled("a(t) from", select(DIPOLES, study.dipole, self.on_choose, "dipole")),
+                tag("p", DEPLETION),
+                tag("p", FLUX) if study.dipole == "flux" else Markup(),
             ]
         gamma = entry(study.gamma, self.on_number, "gamma")
         title = "The Gaussians are exp(−γ (x − q̄)²)"

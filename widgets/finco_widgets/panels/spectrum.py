@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from bokeh.models import Line, Text, VSpan
+from bokeh.models import Line, Text, VSpan, VStrip
 from markupsafe import Markup
 
 from finco_kernel import Laser, Spectrum, Study, solve_quantum
@@ -49,6 +49,8 @@ class SpectrumPanel(PlotPanel):
         self._returns: Returns | None = None
         self._score = ""
         self._picture = Picture(self.plot, "picture", "log₁₀ power @image{0.0} at t = $x{0.0}")
+        shade = VStrip(x0="x0", x1="x1", fill_color=colours.NEUTRAL, fill_alpha=0.16, line_alpha=0)
+        self.plot.add("unreliable", shade)
         self.plot.add("marks", VSpan(x="x", line_color=colours.NEUTRAL, line_dash="dashed"))
         names = Text(x="x", y="y", text="text", x_offset=4, y_offset=2, text_baseline="top")
         names.update(text_color=colours.NEUTRAL, text_font_size="12px")
@@ -101,7 +103,7 @@ class SpectrumPanel(PlotPanel):
             return
         ours, exact = self._ours, self._exact
         curves = {name: s for name, s in (("quantum", exact), ("trajectories", ours)) if s}
-        if ours and exact:
+        if ours and exact and (ours.form, ours.window) == (exact.form, exact.window):
             self._score = f"plateau error {ours.plateau_error(exact):.2f} decades"
         if self._view == "Spectrum":
             self._draw_spectra(self._laser, curves)
@@ -131,6 +133,8 @@ class SpectrumPanel(PlotPanel):
                 low = max(np.floor(np.percentile(y, 8)), high - 18)
         marks = self._unit * np.array([1, laser.cutoff_order])
         self.plot.draw("marks", x=marks)
+        threshold = self._unit * self.state.system.emitter().ip / laser.omega
+        self.plot.draw("unreliable", x0=[0.0], x1=[threshold])
         self.plot.draw("names", marks + 1j * high, text=["fundamental", "Ip + 3.17 Up"])
         self.plot.set_home((complex(0, low), complex(self._unit * last, high)))
 
@@ -169,7 +173,7 @@ class SpectrumPanel(PlotPanel):
                 )
                 for kind in RETURNS
             ),
-            study.dipole != "flux" and tag("p", "Switching a return takes a(t) from the flux."),
+            tag("p", "The returns shape the spectrum and Ψ by the nucleus, but not Ψ farther out."),
         )
         views = tabs(VIEWS, self._view, self.on_show)
         return self.frame("Emission", join(views, options), VIEWS[self._view], self._legend())
@@ -180,6 +184,7 @@ class SpectrumPanel(PlotPanel):
             return join(
                 key("solid", colours.TRAJECTORIES, "trajectories"),
                 key("solid", colours.QUANTUM, "quantum"),
+                self._view == "Spectrum" and key("■", "#8a909955", "below Ip: unreliable"),
                 tag("b.readout", self._score, title=title),
             )
         kinds = self._marks.keys()
@@ -205,7 +210,7 @@ class SpectrumPanel(PlotPanel):
     def on_return(self, kind: str, counted: bool) -> None:
         study = self.state.study
         kinds = [k for k in RETURNS if (counted if k == kind else k in study.returns)]
-        self.controller.edit(study.replace(returns=kinds, dipole="flux"))
+        self.controller.edit(study.replace(returns=kinds))
 
     def on_tap(self, stroke: Stroke) -> None:
         study, t = self.state.study, stroke.end.real

@@ -1,0 +1,143 @@
+"""Signs that a result is wrong, which need no quantum solution.
+
+The exact result does not depend on the manifold, the regions, γ or the samples, and it keeps its
+norm. So an atom's study is compared with the automatic one, and a model's with itself at another γ.
+The limits come from benchmarks/notes.py.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..definitions.emitter import RETURNS
+from ..definitions.laser import Laser
+from ..definitions.settings import Settings
+from ..emission.selection import HalfLine
+from ..emission.solution import wavefunction_error
+from ..runtime.arrays import Array
+
+if TYPE_CHECKING:
+    from .result import Result
+
+CORE_RADIUS = 10.0  # bohr: in a field, Ψ is judged beyond it
+POINTS = 1000
+PSI_GAP = 0.25  # the relative distance between two wavefunctions that should be one
+SPECTRUM_GAP = 0.25  # the same for spectra, in decades
+NORM_SLACK = 0.12
+FLUX_RANGE = 0.6, 1.5  # of the returning flux, over that of the automatic study
+
+
+def cross_check(result: Result, t: float) -> Iterator[str]:
+    """Yield a note for each sign that Ψ at time `t`, or the spectrum, is wrong."""
+    if result.laser and result.laser.field:
+        return _driven(result, result.laser, t)
+    return _stationary(result, t) if result.system.core("bare") else _model(result, t)
+
+
+def _model(result: Result, t: float) -> Iterator[str]:
+    x = np.linspace(*result.system.x_range, POINTS)
+    psi = result.psi(x, t)
+    if abs((norm := np.trapezoid(abs(psi) ** 2, x)) - 1) > NORM_SLACK:
+        yield (
+            f"∫|Ψ|² is {norm:.2g} over the positions shown, where a whole packet has 1. Try an "
+            "earlier time, another γ, larger regions, or a process that loops a singularity time."
+        )
+        return
+    yield from _other_gamma(result, x, t, PSI_GAP / 2)
+
+
+def _other_gamma(result: Result, x: Array, t: float, limit: float) -> Iterator[str]:
+    """Yield a note if Ψ differs from that at twice its γ, and from that at half of it too."""
+    study, psi = result.study, result.psi(x, t)
+    gammas = [gamma for gamma in (2 * study.gamma, study.gamma / 2) if 1e-3 <= gamma <= 1e3]
+    for gamma in gammas:
+        if (gap := wavefunction_error(study.replace(gamma=gamma).run().psi(x, t), psi)[0]) < limit:
+            return
+    yield (
+        f"Ψ changes by {gap:.0%} if γ is {gamma:g}, and the true one does not depend on γ: "
+        "caustics or singular points lie inside the packet. Try an earlier time, or another γ."
+    )
+
+
+def _stationary(result: Result, t: float) -> Iterator[str]:
+    x = np.linspace(*result.system.x_range, POINTS)
+    ground = result.study.replace(core="bare").run().core(x, t)
+    if not (gap := wavefunction_error(result.psi(x, t), ground)[0]) < 1.5 * PSI_GAP:
+        yield (
+            f"With no field Ψ should stay the ground state, but it is {gap:.0%} away. A loop count "
+            "holds only for about two turns of the phase: change the loops, the time or the "
+            "regions, and add no core to trajectories that make one."
+        )
+
+
+def _driven(result: Result, laser: Laser, t: float) -> Iterator[str]:
+    study = result.study
+    usual = {"time": study.time, "returns": RETURNS, "stokes": True, "resolution": 1.0}
+    automatic = study.replace(**study.system.automatic_settings() | usual).run()
+    x = np.linspace(CORE_RADIUS, study.system.x_range[1], POINTS)
+    sides = (1,) if all(process.side == 1 for process in study.processes) else (1, -1)
+    gaps = [(0.0, 0.0)]
+    doubts: list[str] = []
+    for side in sides:
+        ours, theirs = (r.psi(x, t, side=side) for r in (result, automatic))
+        gaps.append(wavefunction_error(ours, theirs))
+        outside = math.sqrt(np.trapezoid(abs(theirs) ** 2, x))
+        doubts += automatic.system.on_side(side).emitter().wavefunction_doubts(t, outside)
+    gap, modulus = np.nan_to_num(gaps, nan=np.inf).max(axis=0)
+    decades = result.spectrum().plateau_error(automatic.spectrum())
+    differences = [f"Ψ beyond the core is {gap:.0%}"] * bool(gap > PSI_GAP)
+    differences += [f"the plateau is {decades:.2f} decades"] * bool(decades > SPECTRUM_GAP)
+    if differences:
+        only_phase = decades <= SPECTRUM_GAP and modulus < 0.6 * gap
+        text = " and ".join(differences)
+        cause = _cause(result, automatic, only_phase)
+        yield f"{text[0].upper()}{text[1:]} from the automatic study's. {cause}"
+    yield from doubts[:1] or (() if differences else _other_gamma(result, x, t, PSI_GAP))
+
+
+def _cause(result: Result, automatic: Result, only_phase: bool) -> str:
+    """Return the likeliest reason why a study differs from the automatic one, and what to try."""
+    study = result.study
+    if left_out := [kind for kind in RETURNS if kind not in study.returns]:
+        return f"The {' and '.join(left_out)} returns are switched off; count them all."
+    share = _flux(study) / (_flux(automatic.study) or 1)
+    if share < FLUX_RANGE[0]:
+        return (
+            f"The regions miss the ridge, or part of it: they hold {share:.0%} of the returning "
+            "flux. Lasso the ridge again for this laser, let it repeat, or press Automatic."
+        )
+    if share > FLUX_RANGE[1]:
+        return (
+            f"The regions hold {share:.1f} times the returning flux: a ridge is counted twice, or "
+            "has the wrong loop count. Keep one process for it, or press Automatic."
+        )
+    if study.core != "dressed":
+        return "The core lacks its Stark phase and its depletion; add the dressed one."
+    if not study.stokes:
+        return "Diverging sectors are kept; switch Stokes treatment on."
+    if not 0.5 < study.gamma / automatic.study.gamma < 2:
+        return f"Gaussians with γ = {study.gamma:g} suit this atom badly; try 0.3."
+    if study.resolution < 0.5:
+        return "There are too few samples; raise the resolution to 1."
+    if only_phase:
+        return (
+            "It is mostly in the phase, which loops from q₀ get wrong, so trust only |Ψ|. Press "
+            "Automatic for the dressed manifold."
+        )
+    return "Part of a packet is missing: add its recollision, widen a region, or press Automatic."
+
+
+def _flux(study: Settings) -> float:
+    """Return ∫|b|² dt over the returns that a study selects, on the half-lines that it needs."""
+    total = 0.0
+    for side in (1,) if study.system.emitter().laser.symmetric else (1, -1):
+        line = HalfLine(study, side)
+        wave = np.zeros(len(line.t), complex)
+        for process, curve, weight in line.selected():
+            line.add(wave, process, curve, weight * curve.wave * (curve.energy.real > 0))
+        total += line.step * float(np.sum(abs(wave) ** 2))
+    return total
