@@ -24,11 +24,11 @@ REASONS = {
     "returns.curves": {
         "NODES_PER_PERIOD": "Trajectories through which a return curve is interpolated",
         "REACH": "Periods for which a packet is followed",
-        "BOUNCED_REACH": "The same, after a bounce",
+        "BOUNCED_REACH": "The same after a bounce, which must hold one whole return",
         "BOUND": "The energy at which a curve starts",
         "FOCUS": "A bounced curve starts clear of the caustic that follows the bounce",
         "OFF_AXIS": "A true return has a nearly real energy",
-        "BRIGHT": "A seed with a larger \\|b\\| diverges",
+        "BRIGHT": "A seed with a larger amplitude diverges",
         "TILE_SEEDS": "Labels per tile, in the search for curves on the q₀ manifold",
     },
     "returns.bursts": {
@@ -61,8 +61,7 @@ REASONS = {
         "FAINTEST": "Fainter trajectories are dropped",
         "SPREAD": "How far a ridge's top lies below the packet's norm",
         "POLE": "The mesh leaves the collision to the near wave",
-        "YOUNG": "A younger packet is still the core, near the nucleus",
-        "YOUNG_WIDTH": "How softly",
+        "YOUNG": "A younger caustic lies at the barrier, and nothing diverges beside it",
     },
     "reconstruction.sampler": {
         "CELL_WIDTH": "A cell's image must resolve a Gaussian",

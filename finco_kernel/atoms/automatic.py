@@ -20,7 +20,7 @@ from ..runtime.arrays import Array
 GAMMA = 0.3  # Gaussians about as wide as the core; the flux does not depend on it
 NAMES = ("ionisation", "recollision", "second recollision")
 RETURNING_SHARE = 0.05  # roughly, of a packet's flux, what comes back after one more bounce
-FAINTEST_BOUNCE = 2e-3  # the flux, over the strongest burst's, that is worth a process
+FAINTEST_BOUNCE = 1e-3  # the flux, over the strongest burst's, that is worth a process
 MARGINS = (0.15, 0.15, 0.05)  # of the tunnelling time, between each ridge and its polygon
 NORMALS = np.exp(2j * np.pi * np.arange(12) / 12)  # of a polygon's sides
 

@@ -5,7 +5,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from ..coulomb.starts import Manifold
 from ..definitions.endpoints import Endpoints
@@ -19,8 +18,8 @@ from ..runtime.memory import remembered
 FAINTEST = 1e-3  # of the largest |K|: the method's own error is far above it
 SPREAD = 1.0  # by which ln |K| stays below ln ‖Ψ‖ for a packet spread along a ridge
 ROUGH_SPLITS = 8  # ridges end on branch cuts, and grow thin with time
-POLE = 1.5  # the |q| within which a mesh of labels cannot follow ξ′ ∝ 1/q²
-YOUNG, YOUNG_WIDTH = 0.3, 0.025  # periods after its birth until which a packet is the core, here
+POLE = 2.25  # the |q| within which the mesh leaves ξ′ ∝ 1/q² to the near wave
+YOUNG = 0.3  # periods after its birth, during which a trajectory is still by the barrier
 OUTLINE_DEPTH = 6.0  # in ln |K| below a ridge's top, where a proposed region ends
 WHOLE_AGE = 0.35  # periods after its birth, when a packet has left and none of it is back
 
@@ -36,25 +35,12 @@ class DrivenRules(SamplingRules):
 
     period: float = math.inf
 
-    @np.errstate(all="ignore")
     def weight(self, ends: Endpoints, t: float) -> Array:
-        """Fade out the pole, the core, and the divergences round a collision.
-
-        An electron that creeps back over the barrier has further caustics, whose divergence is
-        faded out by its height.
-        """
-        weight = np.ones(ends.q.shape)
-        near = ends.q.real < 2.5 * NEAR
-        ends = ends[near]
-        young = expit((YOUNG - (t - ends.birth.real) / self.period) / YOUNG_WIDTH)
-        weight[near] = (
-            stokes_edge(ends.q, ends.p, ends.gamma)
-            * in_front(ends.q, ends.p, ends.gamma)
-            * -np.expm1(-((abs(ends.q) / POLE) ** 4))
-            * (1 - young * expit(2 * (1.5 * NEAR - ends.centre)))
-            * (1 - expit(6 * (ends.height - self.ceiling)) * expit(2 * (NEAR - ends.centre)))
-        )
-        return np.nan_to_num(weight)
+        """Cut off the divergence at a collision, and all that has gone through the nucleus."""
+        weight, near = np.ones(ends.q.shape), ends.q.real < 2.5 * NEAR
+        q, p = ends.q[near], ends.p[near]
+        weight[near] = stokes_edge(q, p, ends.gamma) * in_front(q, p, ends.gamma)
+        return weight
 
     def crowded(self, ends: Endpoints) -> Array:
         """Return which ends are among the caustics of a collision, or behind the nucleus."""
@@ -87,7 +73,7 @@ def driven_rules(manifold: Manifold, box: Box | None) -> DrivenRules:
         sector_extent=math.inf,
         connected=False,
         behind=BEHIND - 1,
-        pole=1.5 * POLE,
+        pole=POLE,
         outline_depth=OUTLINE_DEPTH,
         period=period,
     )

@@ -35,7 +35,7 @@ def shift(b: Batch) -> None:
     for _ in range(MAX_STRIDES):
         if not _moving(b):
             return
-        stride(b)
+        stride(b, True)
     _give_up(b)
 
 
@@ -100,7 +100,7 @@ def go_to_time(b: Batch) -> None:
             b.remaining[lane] = 0j if arrived else _step_along(b, lane, gap, b.heading[lane])
         if not _moving(b):
             return
-        stride(b)
+        stride(b, False)
     _give_up(b)
 
 
@@ -133,7 +133,7 @@ def seek_collision(b: Batch) -> None:
                     fail(b, lane, Status.NO_SINGULARITY)
         if not _moving(b):
             return
-        stride(b)
+        stride(b, False)
     _give_up(b)
 
 

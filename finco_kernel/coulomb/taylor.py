@@ -8,7 +8,6 @@ Taylor coefficient is a convolution of lower ones. One expansion serves every po
 radius, so Newton's method and output frames cost only an evaluation each.
 """
 
-import cmath
 import math
 
 from ..definitions.endpoints import Status
@@ -39,7 +38,7 @@ def load(b: Batch, starts: Array, first: int) -> None:
         put(b.dh, lane, start.dh)
         put(b.dt, lane, start.dt)
         put(b.regular, lane, start.root * start.root)
-        principal = cmath.sqrt(start.root * start.root)
+        principal = square_root(start.root * start.root)
         b.sign[lane] = 1.0 if (principal * start.root.conjugate()).real > 0 else -1.0
         b.status[lane] = OK if norm(start.root) < math.inf else Status.SINGULAR_START.value
         b.tau[lane], b.remaining[lane], b.crossed[lane] = 0.0, 0.0, math.inf
@@ -56,14 +55,18 @@ def load(b: Batch, starts: Array, first: int) -> None:
 
 
 @compiled
-def stride(b: Batch) -> None:
-    """Move each lane as far along its `remaining` step as its series reach, and deduct that."""
+def stride(b: Batch, passing: bool) -> None:
+    """Move each lane as far along its `remaining` step as its series reach, and deduct that.
+
+    A `passing` stride that more will follow finds only what the sign of √(u⁴ξ′) needs.
+    """
     if b.stale:
         z = rows(b.offset)[0]
         for w in range(b.wave_count):
             rows(b.sin_k[w])[0] = _horner(b.sin_k[w], z)
             rows(b.cos_k[w])[0] = _horner(b.cos_k[w], z)
         _expand(b)
+    more = False
     for lane in range(LANES):
         remaining, offset = b.remaining[lane], get(b.offset, lane)
         size = norm(remaining)
@@ -78,7 +81,12 @@ def stride(b: Batch) -> None:
         put(b.offset, lane, offset + step)
         b.tau[lane] += step
         b.remaining[lane] = remaining - step
+        more |= step != remaining
     _evaluate(b)
+    if b.stale or b.logged >= 0 or not (passing and more):
+        z = rows(b.offset)[0]
+        rows(b.h)[0], rows(b.dh)[0] = _horner(b.h_k, z), _horner(b.dh_k, z)
+        rows(b.t)[0], rows(b.action)[0] = _horner(b.t_k, z), _horner(b.action_k, z)
     _log(b)
 
 
@@ -210,14 +218,12 @@ def _horner(series: Array, z: Lanes) -> Lanes:
 
 @compiled
 def _evaluate(b: Batch) -> None:
-    """Set the state from the series, and follow the sign of √(u⁴ξ′)."""
+    """Set what u⁴ξ′ depends on from the series, and follow the sign of its root."""
     z = rows(b.offset)[0]
     u, v, f = _horner(b.u_k, z), _horner(b.v_k, z), _horner(b.f_k, z)
     du, dv, dt = _horner(b.du_k, z), _horner(b.dv_k, z), _horner(b.dt_k, z)
     rows(b.u)[0], rows(b.v)[0], rows(b.f)[0] = u, v, f
     rows(b.du)[0], rows(b.dv)[0], rows(b.dt)[0] = du, dv, dt
-    rows(b.h)[0], rows(b.dh)[0] = _horner(b.h_k, z), _horner(b.dh_k, z)
-    rows(b.t)[0], rows(b.action)[0] = _horner(b.t_k, z), _horner(b.action_k, z)
 
     q = u * u  # u⁴ times ∂q and ∂p at fixed t are both regular at a collision
     dq = 2.0 * q * u * (q * du - v * dt)

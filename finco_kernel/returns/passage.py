@@ -29,7 +29,7 @@ NODE_SPACING = 1.4  # in ξ, in units of √γ
 WIDEST = 0.22  # the same, in τ
 INNER_TAU = 0.11  # where p = 18
 OUTER_Q = 12.5  # bohr: the nodes end three Gaussians' widths past the join with the mesh
-FOLD = 0.45  # the |dt/dt* − 1| at which nodes fade out; at 1 their coordinates fold over
+FOLD = 0.35  # the |dt/dt* − 1| at which nodes fade out; at 1 their coordinates fold over
 ROWS = 5  # on each side of the real axis, at resolution 1
 LAGRANGE_KNOTS = 4  # knots through which values are continued to real time
 TOL = 1e-8

@@ -20,8 +20,8 @@ from ..emission.table import Returns, return_table
 from ..io.export import export
 from ..reconstruction.chart import Chart, chart
 from ..reconstruction.gaussians import gaussian, sum_gaussians
+from ..reconstruction.outline import broadest_ridge, outline
 from ..reconstruction.packet import Packet, packet
-from ..reconstruction.ridges import broadest_ridge, outline
 from ..reconstruction.sampler import Sampler
 from ..reconstruction.treatment import treat
 from ..runtime import checks
