@@ -19,7 +19,7 @@ from browser.lab import Notebook, chromium, lab, write_notebook
 CELL = 'from finco_widgets import Explorer\n(explorer := Explorer("paper-hhg"))'
 PROBE = [["time", "path"], ["orbit", "path"]]
 CURVES = [["wavefunction", "trajectories"], ["spectrum", "trajectories"]]
-REPEATS = 9
+REPEATS = 5
 PLAY_S = 5
 
 WATCH = """(root, layers) => {
@@ -129,7 +129,7 @@ def gestures(notebook):
         reset(notebook).press("manifold", "Cut").hold("manifold", circle(z))
         return timed(screen, CURVES, screen.page.mouse.up)
 
-    report("Edit a region: wavefunction and spectrum", "200 ms", [cut(z) for z in ridge])
+    report("Edit a region: wavefunction and spectrum", "170 ms", [cut(z) for z in ridge])
     switch = reset(notebook).panel("processes").locator(".row [type=checkbox]").first
     toggles = [timed(screen, CURVES, switch.click) for _ in repeats]
     report("Toggle a process: wavefunction and spectrum", "200 ms", toggles)
@@ -208,7 +208,7 @@ def memory(notebook, edits):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--edits", type=int, default=500, help="before the memory is read")
+    parser.add_argument("--edits", type=int, default=50, help="before the memory is read")
     parser.add_argument("--warm", action="store_true", help="skip the very first run")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:

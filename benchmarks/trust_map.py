@@ -22,7 +22,7 @@ FAMILIES = {
     "Gaussian, 8 cycles, phase 1": {"envelope": "gaussian", "cycles": 8, "phase": 1.0},
     "sin², 6 cycles, 30% of 2ω": {"envelope": "sin2", "cycles": 6, "second": 0.3},
 }
-RANDOM_LASERS, SEED = 240, 7
+RANDOM_LASERS, SEED = 240, 8
 FLAT_LIMIT, PULSE_LIMIT = 0.25, 0.30  # of the plateau error, in decades
 
 

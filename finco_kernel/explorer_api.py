@@ -6,6 +6,7 @@ These are not public, and may change in any release. `make lint` keeps the explo
 from .atoms.validity import laser_warnings
 from .definitions.emitter import RETURNS, Excursion
 from .definitions.region import Box, bounding_box
+from .definitions.ridge import Ridge
 from .definitions.settings import WINDOWS
 from .definitions.system import Stage, System, Trace
 from .definitions.units import HARTREE_EV, TIME_FS
@@ -17,6 +18,8 @@ from .runtime import checks
 from .runtime.arrays import Array
 from .runtime.memory import remembered
 from .runtime.work import Cancelled, checkpoint, watching
+from .studies.contours import route_of
+from .studies.following import crest_of, ranked_ridges
 from .studies.study import loads
 
 __all__ = [
@@ -30,16 +33,20 @@ __all__ = [
     "Chart",
     "Excursion",
     "Returns",
+    "Ridge",
     "Stage",
     "System",
     "Trace",
     "bounding_box",
     "checkpoint",
     "checks",
+    "crest_of",
     "dumps",
     "laser_warnings",
     "loads",
+    "ranked_ridges",
     "remembered",
+    "route_of",
     "watching",
     "wavefunction_error",
 ]

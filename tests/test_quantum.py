@@ -21,11 +21,9 @@ def test_references(name):
     quantum = fk.solve_quantum(laser, cache=False)
     for k, t in enumerate(ref["psi_t"]):
         psi = quantum.psi(ref["x"], t)
-        assert score.wavefunction_error(ref, k, psi)[0] < 2e-3
-        near = (ref["x"] > 10) & (ref["x"] < 50)
-        assert wavefunction_error(psi[near], ref["psi"][k][near])[0] < 2e-3
+        assert score.wavefunction_error(ref, k, psi)[0] < 3e-4
     gradient = quantum.potential_gradient(ref["t"])
-    assert score.plateau_error(ref, gradient) < 0.005
+    assert score.plateau_error(ref, gradient) < 0.0002
     assert abs(gradient - ref["gradient"]).max() < 1e-3
     assert abs(quantum.acceleration(ref["t"]) - (ref["wall"] - ref["gradient"])).max() < 5e-3
     quick = fk.solve_quantum(laser, accuracy="plateau", cache=False)

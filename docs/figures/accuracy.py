@@ -72,6 +72,11 @@ def table():
     ratio = np.vdot(repeat[outer], late[outer]) / np.vdot(repeat[outer], repeat[outer])
     print(f"15 loops over the repeat: size {abs(ratio):.2f}, phase {np.angle(ratio):+.2f}")
     print("Complex error at 1.5 T:", score.wavefunction_error(REF, 2, WAVE.run().psi(x, t))[0])
+    near, times = np.arange(0.025, 60, 0.05), np.linspace(0, HHG.system.duration, 81)
+    pull = np.array([0.05 * np.sum(abs(HHG.run().psi(near, t) / near) ** 2) for t in times])
+    signal = HHG.run().potential_gradient(times)
+    gap = np.sqrt(np.mean((pull - HHG.system.laser(times) - signal) ** 2)) / signal.std()
+    print(f"⟨1/x²⟩ − f from psi differs from a(t) by {gap:.1%} of its standard deviation")
     exact = fk.solve_quantum(HHG.system.laser).spectrum(form="acceleration")
     for dipole in ("wavefunction", "flux"):
         ours = HHG.replace(dipole=dipole).run().spectrum(form="acceleration")

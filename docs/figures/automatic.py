@@ -59,3 +59,13 @@ wave.plot(x, abs(result.psi(x, t)), "C1", linewidth=1, label="trajectories")
 wave.set(xlabel="x", ylabel="|Ψ|", ylim=(0, 0.07), title="The wavefunction at 1.5T")
 wave.legend()
 figure.savefig(Path(__file__).parents[1] / "img/automatic.png", dpi=90)
+
+six = fk.Laser.from_lab(800, 1e14, cycles=6, envelope="sin2")
+pair, x = (fk.Study.automatic(six).run(), fk.solve_quantum(six)), np.linspace(5, 200, 800)
+ours, exact = (solution.spectrum().bands()[1][1] for solution in pair)
+waves = ([s.psi(x, t) for s in pair] for t in np.arange(2, 6, 0.125) * six.period)
+errors = [np.linalg.norm(psi - true) / np.linalg.norm(true) for psi, true in waves]
+print(f"Six cycles: the third harmonic is {exact / ours:.0f} times too weak;", end=" ")
+print(
+    f"from 2T on, Ψ's error on x > 5 has the median {np.median(errors):.2f}, at most {max(errors):.2f}"
+)

@@ -1,6 +1,5 @@
-"""Draw docs/img/models.png, and print the errors and costs that docs/models.md quotes."""
+"""Draw docs/img/models.png, and print the errors that docs/models.md quotes."""
 
-import time
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -16,6 +15,7 @@ OWN = [
     ("-6/sqrt(x**2 + 4)", "exp(-(x - 1)**2/2)", 3.0),
     ("2/cosh(x)**2", "exp(-(x + 5)**2/2 + 4*i*x)", 2.5),
     ("x**2/2", "x*exp(-x**2/2)", 2.0),
+    ("-1/sqrt(x**2 + 2)", "exp(-x**2/4)", 2.0),
 ]
 
 
@@ -24,21 +24,12 @@ def errors(study, x):
     return wavefunction_error(study.run().psi(x, study.time), exact)
 
 
-def microseconds(study, process):
-    """Return the processor time of one trajectory, averaged over those that the sum uses."""
-    labels = study.run().packet(process.name, study.time).labels
-    start = time.process_time()
-    fk.propagate(labels, process.route, study.time, system=study.system, tol=1e-6)
-    return 1e6 * (time.process_time() - start) / len(labels)
-
-
 figure, axes = plt.subplots(2, 4, figsize=(13, 5.6), layout="constrained")
 for name, (above, below) in zip(("harmonic", "quartic", "morse", "eckart"), axes.T, strict=True):
     study = fk.preset(name)
     model, t, result = study.system, study.time, study.run()
     x = np.linspace(*model.x_range, 1000)
-    costs = ", ".join(f"{microseconds(study, process):.0f}" for process in study.processes)
-    print("{}: error {:.2g} in Ψ, {:.2g} in |Ψ|;".format(name, *errors(study, x)), costs, "µs")
+    print("{}: error {:.2g} in Ψ, {:.2g} in |Ψ|".format(name, *errors(study, x)))
 
     process, (low, high) = study.processes[-1], model.bounds
     chart = result.chart(process.name, t, model.bounds, (200, 200))

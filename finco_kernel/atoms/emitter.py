@@ -7,11 +7,13 @@ from ..coulomb.starts import Manifold
 from ..definitions.emitter import Core, Curve, Excursion, Passage
 from ..definitions.laser import Laser
 from ..definitions.region import Box
+from ..definitions.ridge import Ridge
 from ..definitions.route import Route
-from ..returns.bursts import crests
+from ..returns.bursts import bursts, crests
 from ..returns.curves import return_curves
 from ..returns.excursions import excursion, exits
 from ..returns.passage import passage
+from ..returns.ridges import likely_loops, ridges
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from .species import Species
@@ -42,6 +44,15 @@ class DrivenAtom:
     def curves(self, route: Route, box: Box) -> list[Curve]:
         require_time_for(route, self.laser)
         return return_curves(self.manifold, route, box, self.bounds)
+
+    def ridges(self, loops: int | None = None, near: float | None = None) -> list[Ridge]:
+        every = bursts(self.manifold.as_dressed)
+        if not every:
+            return []
+        burst = min(every, key=lambda b: -b.loss if near is None else abs(b.crest.time - near))
+        counts = likely_loops(self.manifold, burst.crest) if loops is None else [loops]
+        found = [ridge for count in counts for ridge in ridges(self.manifold, count, burst.crest)]
+        return sorted(found, key=lambda ridge: ridge.mismatch)
 
     def recombination(self, curve: Curve) -> Array:
         return self.species.recombination(curve)

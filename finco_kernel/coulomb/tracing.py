@@ -52,13 +52,13 @@ class Tracer:
             status, looped = self._status, self._looped(points, path)
             points = self._with_loops(points, looped, path.turns)
             self._batch["max_stride"] = MAX_STRIDE
-            singularities = looped + self._next(path, looped)
+            singularities, sheet = looped + self._next(path, looped), _route_sheet(path)
         else:
             points = self._along_contour(np.array(path.vertices[int(self._batch["dressed"]) :]))
             status, singularities = self._status, self._met(points)
+            sheet = _sheet(points, singularities)
         with np.errstate(all="ignore"):
             q, p = points["u"] ** 2, 2 * points["v"] / points["u"]
-        sheet = _sheet(points, singularities)
         return Trace(
             points["t"], q, p, points["tau"], points["stage"], singularities, sheet, status
         )
@@ -235,6 +235,13 @@ def _encounters(path: Array) -> list[tuple[int, int, complex, float]]:
             angle = np.angle(offsets[1:] * offsets[:-1].conj()).sum()
             found.append((int(run[0]), int(run[-1]), complex(collision), float(angle)))
     return found
+
+
+def _route_sheet(route: Route) -> int:
+    """Return the sheet round a route's last singularity. One turn either way reaches the same."""
+    if not route.loops + route.recollisions:
+        return 0
+    return (route.turns if route.turns > 0 else route.turns - 1) % 3
 
 
 def _sheet(path: Array, singularities: tuple[Singularity, ...]) -> int:

@@ -13,6 +13,7 @@ from ..runtime import checks
 from ..runtime.arrays import Array
 from .laser import Laser
 from .region import Box
+from .ridge import Ridge
 from .route import Route
 
 RETURNS = ("short", "long", "later")
@@ -123,6 +124,12 @@ class Emitter(Protocol):
 
     def curves(self, route: Route, box: Box) -> list[Curve]:
         """Return the curves of the collision after `route` that may pass through `box`."""
+
+    def ridges(self, loops: int | None = None, near: float | None = None) -> list[Ridge]:
+        """Return the ridges of the crest nearest the time `near`, by default of the strongest.
+
+        They are those after `loops`, or else after every likely count, with the best first.
+        """
 
     def recombination(self, curve: Curve) -> Array:
         """Return the terms of a(t) that are linear in a curve's wave, shaped (times, terms)."""

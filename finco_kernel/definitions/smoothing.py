@@ -25,14 +25,15 @@ def smoothed(values: Array, step: float) -> Array:
 def presence(curve: Curve) -> Array:
     """Return a weight that takes a curve smoothly from nothing, and back to nothing.
 
-    A curve begins as part of the core. The rise is over by the time its energy is half way to its
-    peak, or a long fade would eat into the short returns.
+    A curve begins as part of the core, and rises round the time when its energy passes FREE. The
+    rise is over when the energy is half way to its peak, or it would eat into the short returns.
     """
     energy, fade = curve.energy.real, math.ceil(FADE / curve.step)
-    rise = int(np.clip(np.argmax(energy > energy.max() / 2), 1.5 * fade, 2 * fade))
-    weight = np.ones(len(energy))
-    for end, count in (weight, rise), (weight[::-1], 2 * fade):
-        end[:count] *= np.cumsum(_kernel(count))[: len(energy)]
+    start = max(int(np.argmax(energy > FREE)) - fade, 0)
+    rise = int(np.clip(np.argmax(energy > energy.max() / 2) - start, 1.5 * fade, 2 * fade))
+    weight = (np.arange(len(energy)) >= start).astype(float)
+    for end, count in (weight[start:], rise), (weight[::-1], 2 * fade):
+        end[:count] *= np.cumsum(_kernel(count))[: len(end)]
     return read_only(weight)
 
 

@@ -1,19 +1,22 @@
 """Maps of the label plane, for choosing regions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from contourpy import contour_generator
 
-from ..definitions.endpoints import Endpoints
+from ..definitions.endpoints import Endpoints, Status
 from ..definitions.region import Box
+from ..definitions.route import Route
 from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
+from ..runtime.work import checkpoint
 from .sampler import Sampler
 from .stokes import Caustic
 from .treatment import Treatment
 
 FAINT = 8.0  # in ln |K| below the ceiling: a fainter caustic is treated, but not drawn
+BIRTH_BINS = 16  # in a period: trajectories born together are looked at together
 LINE_LENGTH = 2.5  # of the drawn Stokes lines, in units of a caustic's scale: out to |F| = 16
 
 
@@ -22,7 +25,9 @@ class Chart:
     """Rasters over `box`, shaped (rows, columns) with the lowest row first; NaN where it failed.
 
     `weight` is log₁₀ |K| at its highest within each pixel, so that thin ridges show. `phase` is
-    that of K, `jacobian` is |ξ′|, `position` is q̄ and `kept` is the Stokes weight.
+    that of K, `jacobian` is |ξ′|, `position` is q̄ and `kept` is the Stokes weight. Where
+    a trajectory has hit the nucleus already, or has yet to, `earlier` is the `weight` that it had
+    just after it left the atom, and elsewhere NaN.
     """
 
     box: Box
@@ -33,6 +38,7 @@ class Chart:
     position: Array
     status: Array
     kept: Array
+    earlier: Array
     caustics: tuple[Caustic, ...]
     stokes_lines: list[Array]
     anti_stokes_lines: list[Array]
@@ -52,15 +58,32 @@ def raster(sampler: Sampler, t: float, box: Box, shape: tuple[int, int]) -> Endp
 
 
 @np.errstate(all="ignore")
-def peak_heights(sampler: Sampler, ends: Endpoints, box: Box) -> Array:
+def peak_heights(sampler: Sampler, ends: Endpoints, box: Box, shape: tuple[int, ...]) -> Array:
     """Return the highest ln |K| within each pixel, were it on the flank of a thin ridge."""
-    span, (rows, columns) = box[1] - box[0], ends.q.shape
+    span, (rows, columns) = box[1] - box[0], shape
     slope = abs(ends.q - ends.centre)
     step = abs(ends.dxi) * max(span.real / columns, span.imag / rows) / 2
     step = np.minimum(step, 2 * ends.gamma * slope)
     return ends.height + np.where(
         sampler.diverging(ends), 0, slope * step - step**2 / (4 * ends.gamma)
     )
+
+
+def _earlier(sampler: Sampler, t: float, box: Box, ends: Endpoints) -> Array:
+    """Return ln |K| soon after birth, for the pixels that belong to another process at `t`."""
+    heights, laser = np.full(ends.q.shape, np.nan), sampler.system.laser
+    hidden = (ends.status == Status.PASSED) | (ends.status == Status.NOT_YET)
+    if laser is None or not hidden.any():
+        return heights
+    direct = replace(sampler, route=Route(sampler.route.loops))
+    labels, step = pixels(box, ends.q.shape), laser.period / BIRTH_BINS
+    bins = np.where(hidden, np.ceil(ends.birth.real / step), np.nan)
+    for own in np.unique(bins[np.isfinite(bins)]):
+        checkpoint()
+        whole = sampler.rules.ridge_view(complex(own * step), t, 0j)[0]
+        then = direct.travel(labels[bins == own], np.array([whole]))[:, 0]
+        heights[bins == own] = peak_heights(direct, then, box, ends.q.shape)
+    return heights
 
 
 @np.errstate(all="ignore")
@@ -84,7 +107,8 @@ def chart(
     kept[meshed] = found.kept(cells[meshed], labels[meshed], ends.xi[meshed])
     kept[meshed & sampler.diverging(ends) & found.treated] = 0
     maps = {
-        "weight": peak_heights(sampler, ends, box) / np.log(10),
+        "weight": peak_heights(sampler, ends, box, shape) / np.log(10),
+        "earlier": _earlier(sampler, t, box, ends) / np.log(10),
         "re_sigma": ends.sigma.real,
         "phase": np.angle(ends.prefactor * np.exp(1j * ends.sigma.imag)),
         "jacobian": abs(ends.dxi),

@@ -54,7 +54,7 @@ def outline(sampler: Sampler, label: complex, t: float) -> Region:
 @np.errstate(all="ignore")
 def _heights(sampler: Sampler, ends: Endpoints, box: Box) -> Array:
     """Return ln |K| of the pixels that could be part of a true ridge, and −∞ elsewhere."""
-    heights = peak_heights(sampler, ends, box)
+    heights = peak_heights(sampler, ends, box, ends.q.shape)
     true = ~sampler.diverging(ends) & (heights < sampler.impossible) & ~sampler.rules.crowded(ends)
     return np.where(true, heights, -np.inf)
 

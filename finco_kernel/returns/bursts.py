@@ -121,13 +121,29 @@ def bursts(manifold: Manifold) -> tuple[Burst, ...]:
 
 @remembered
 def burst_of(manifold: Manifold, crest: Crest) -> Burst:
-    """Return the burst of one crest. Along its ridge |Ψ|² dx = |A₀ e^(iS)|² |dt₀|."""
+    """Return the burst of one crest, on the dressed manifold."""
     checkpoint(crest.time / manifold.laser.duration)
+    guesses = complex(crest.time, crest.tunnelling_time) - HEAD_STARTS
+    points, loss = follow_ridge(manifold, 0, crest, guesses)
+    return Burst(crest, read_only(points["label"]), loss)
+
+
+def ridge_target(loops: int, crest: Crest) -> tuple[Target, float]:
+    """Return when a ridge is looked at, a quarter period after its crest, and its middle then."""
+    time = crest.time + math.pi / 2 / crest.omega
+    return Target(loops, 0, 1, time), crest.force / crest.omega**2 + 2 * CORE_EDGE
+
+
+def follow_ridge(
+    manifold: Manifold, loops: int, crest: Crest, guesses: Array
+) -> tuple[Array, float]:
+    """Return the points of the ridge that Newton's method finds from `guesses`, and its norm.
+
+    Along a ridge |Ψ|² dx = |A₀ e^(iS)|² |dlabel|. If none is found, there are no points.
+    """
     batch, drive = aiming_batch(manifold), drive_of(manifold)
-    target = Target(0, 0, 1, crest.time + math.pi / 2 / crest.omega)
-    middle = crest.force / crest.omega**2 + 2 * CORE_EDGE
-    shots = np.zeros(len(HEAD_STARTS), SHOT)
-    shots["label"], shots["s"] = complex(crest.time, crest.tunnelling_time) - HEAD_STARTS, middle
+    (target, middle), shots = ridge_target(loops, crest), np.zeros(len(guesses), SHOT)
+    shots["label"], shots["s"] = guesses, middle
     seed = hit(batch, drive, target, shots)
     if len(seed):
         deepest = seed["action"][0].imag + RIDGE_DEPTH
@@ -140,8 +156,8 @@ def burst_of(manifold: Manifold, crest: Crest) -> Burst:
             density = abs(points["prefactor"]) ** 2 * np.exp(-2 * points["action"].imag)
             loss = (density[1:] + density[:-1]) / 2 @ abs(np.diff(points["label"]))
             if math.isfinite(loss):
-                return Burst(crest, read_only(points["label"]), float(loss))
-    return Burst(crest, np.empty(0, complex), 0.0)
+                return points, float(loss)
+    return np.empty(0, POINT), 0.0
 
 
 def depletion(manifold: Manifold, labels: Array) -> Array:

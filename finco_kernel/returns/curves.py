@@ -72,14 +72,20 @@ def return_curves(manifold: Manifold, route: Route, box: Box, bounds: Box) -> li
 def crest_curves(manifold: Manifold, crest: Crest) -> tuple[Curve, ...]:
     """Return the curve of one burst on the dressed manifold, or nothing if it is not found."""
     checkpoint(crest.time / manifold.laser.duration)
-    batch, ridge = aiming_batch(manifold), burst_of(manifold, crest).ridge
+    return ridge_curves(manifold, Route(), crest, burst_of(manifold, crest).ridge)
+
+
+def ridge_curves(manifold: Manifold, route: Route, crest: Crest, ridge: Array) -> tuple[Curve, ...]:
+    """Return the curve of the labels on a `ridge` that come back, or nothing if it is not found."""
+    batch = aiming_batch(manifold)
     for share in SEED_TIMES if len(ridge) else ():
         shots = np.zeros(len(SEED_RIDGE), SHOT)
         shots["label"] = ridge[SEED_RIDGE]
         shots["s"] = crest.time + share * (crest.release - crest.time)
-        seed = hit(batch, drive_of(manifold), _target(Route()), shots)
-        if _plausible(seed, 0.0) and abs(ridge - seed["label"]).min() < crest.tunnelling_time / 3:
-            return _curve(manifold, batch, Route(), seed)
+        seed = hit(batch, drive_of(manifold), _target(route), shots)
+        near = (crest.tunnelling_time if manifold.dressed else abs(ridge[-1] - ridge[0])) / 3
+        if _plausible(seed, 0.0) and abs(ridge - seed["label"]).min() < near:
+            return _curve(manifold, batch, route, seed)
     return ()
 
 

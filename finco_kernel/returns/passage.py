@@ -13,9 +13,10 @@ import numpy as np
 from ..coulomb.batch import Batch
 from ..coulomb.starts import Manifold
 from ..coulomb.steps import go_to_time, settle_on_collision, shift
-from ..coulomb.taylor import OK, inverse_root, load
+from ..coulomb.taylor import OK, fail, inverse_root, load
 from ..coulomb.travel import follow_route
 from ..definitions.emitter import Curve, Passage
+from ..definitions.endpoints import Status
 from ..definitions.route import Route
 from ..runtime.arrays import Array
 from ..runtime.compiled import entry
@@ -141,6 +142,8 @@ def _sweep(
         go_to_time(b)
         settle_on_collision(b, 1e-6)
         for lane in range(LANES):
+            if abs(get(b.t, lane) - times[min(first + lane, len(times) - 1)]) > 1:
+                fail(b, lane, Status.NO_SINGULARITY)  # it has found another collision
             origin[lane], scale[lane] = b.tau[lane], inverse(np.sqrt(1 + get(b.h, lane)))
             drift[lane] = -get(b.du, lane) * inverse(get(b.v, lane))  # dτ*/dlabel
             growth[lane] = -0.5 * scale[lane] ** 3 * get(b.dh, lane)  # dscale/dlabel

@@ -14,6 +14,7 @@ from ..coulomb.steps import (
     bounce,
     descend,
     go_to_time,
+    quarter_orbit,
     seek_collision,
     settle_on_collision,
     settle_on_turning_point,
@@ -154,3 +155,19 @@ def tunnel_exits(b: Batch, starts: Array, loops: int) -> Array:
             u = get(b.u, lane)
             exits[first + lane] = (u * u).real if b.status[lane] == OK else math.nan
     return exits
+
+
+@entry
+def birth_times(b: Batch, starts: Array, loops: int) -> tuple[Array, Array]:
+    """Return the time of each trajectory's last loop, and its derivative by the label."""
+    times, slopes = np.empty((2, len(starts)), np.complex128)
+    for first in range(0, len(starts), LANES):
+        load(b, starts, first)
+        settle_on_turning_point(b)
+        orbit(b, loops - 1, 1)
+        quarter_orbit(b)
+        settle_on_collision(b, 0.05)
+        for lane in range(min(LANES, len(starts) - first)):
+            times[first + lane] = get(b.t, lane) if b.status[lane] == OK else math.nan
+            slopes[first + lane] = get(b.dt, lane)
+    return times, slopes

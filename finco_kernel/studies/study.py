@@ -12,6 +12,7 @@ from ..definitions.system import System
 from ..io import storage
 from ..runtime import checks
 from ..runtime.files import PathLike
+from .following import follow
 from .result import Result
 
 
@@ -35,6 +36,14 @@ class Study(Settings):
         for doubt in study.system.doubts():
             warnings.warn(doubt, RangeWarning, stacklevel=2)
         return study
+
+    def follow(self, laser: Laser) -> Study:
+        """Return the study in another `laser`, with each process on the same part of its ridge.
+
+        The regions become bands along the new ridge, and on the paper's manifold the loop count
+        changes as the crest moves. Overrules are dropped. No quantum result is consulted.
+        """
+        return self.replace(**follow(self, laser))
 
     def run(self) -> Result:
         """Return the result. Each of its parts is computed when first asked for, and cached."""

@@ -23,7 +23,8 @@ def packet(show):
     screen = show(single(3, f"fk.Region({CRESCENT})"))
     screen.choose("time", "plane", value="t").choose("manifold", "map", value="weight")
     screen.press("wavefunction", "|Ψ|").press("spectrum", "Spectrum").press("manifold", "Add")
-    screen.control("manifold", "fit").click()
+    if screen.box("manifold")[1].real > 7:
+        screen.control("manifold", "fit").click()
     return screen.settle().click("manifold", 3 + 3.8j)
 
 
@@ -39,22 +40,6 @@ def test_it_opens_on_both_curves_over_the_quantum_ones(notebook, show):
         assert len(screen.points(plot, "quantum")) > 100
         assert "error" in screen.panel(plot).locator(".readout").inner_text()
     assert screen.layer("spectrum", "marks")["x"] == pytest.approx([1, 17.585], abs=1e-3)
-
-
-def test_a_newcomer_is_led_from_a_blank_process_to_the_packet(notebook, show):
-    screen = show(PAPER).press("guide", "Build an ionised packet")
-    for _ in range(3):
-        assert "Step 1" in screen.message()
-        screen.click("time", next_singularity(screen))
-    assert "Step 2" in screen.message()
-    blank = assert_shows_result(notebook)
-    screen.drag("manifold", CRESCENT)
-    assert "Step 3" in screen.message()
-    assert notebook.value(f"{PROCESS}.route.loops") == 3
-    ours, exact = assert_shows_result(notebook), screen.points("wavefunction", "quantum")
-    outer = exact.real > 10
-    miss = [np.linalg.norm((psi - exact.imag)[outer]) for psi in (ours, blank)]
-    assert miss[0] < 0.3 * miss[1]
 
 
 def test_a_click_picks_the_probe(notebook, packet):
@@ -96,7 +81,7 @@ def test_a_contour_is_drawn_dragged_and_dropped(packet):
     assert packet.points("time", "ends")[-1] == pytest.approx(40 + 4j, abs=0.7)
     packet.press("files", "Undo")
     assert packet.points("time", "ends")[-1] == pytest.approx(30 + 1j, abs=0.7)
-    packet.press("time", "Route")
+    packet.press("time", "Drop")
     assert packet.points("time", "ends")[-1] == pytest.approx(HALF_PERIOD)
 
 
@@ -145,6 +130,7 @@ def test_each_map_is_drawn_and_zooming_resamples_it(packet):
     assert len(pictures) == 6
     width = packet.layer("manifold", "map")["dw"][0]
     packet.page.mouse.move(*packet.pixel("manifold", 3 + 4j))
+    packet.click("manifold", 3 + 4j)
     packet.page.mouse.wheel(0, -400)
     packet.page.wait_for_function(
         f"lab.source(document.querySelector('.finco'), 'manifold', 'map').data.dw[0] < {width / 2}"

@@ -9,20 +9,22 @@ from .conftest import CELL
 from .lab import Notebook, Screen, assert_shows_result, new_page, voila, write_notebook
 
 EXPLORER_NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "explorer.ipynb"
-CLIPPED = """root => [...root.querySelectorAll("nav, header, .hint, footer, summary, .messages p")]
+CLIPPED = """root => [...root.querySelectorAll(
+    "nav, header, .hint, footer, summary, .messages p, .facts")]
     .filter(e => e.scrollWidth > e.clientWidth + 1 || e.scrollHeight > e.clientHeight + 3)
     .map(e => e.innerText)"""
 AXIS_COLOUR = """root => [...lab.plot(root, "time").axis_views][0]
     .model.major_label_text_color"""
 
 
-@pytest.mark.parametrize("size", [(1920, 1080), (1440, 900)])
+@pytest.mark.parametrize("size", [(1920, 1080), (1280, 720), (1366, 768), (1440, 900)])
 def test_all_is_in_view_and_nothing_is_clipped(notebook, show, size):
     notebook.page.set_viewport_size({"width": size[0], "height": size[1]})
     screen = show('"paper-hhg"')
     place = screen.root.bounding_box()
     window = notebook.page.locator(".jp-WindowedPanel-outer").bounding_box()
     assert place["y"] + place["height"] <= window["y"] + window["height"]
+    assert place["x"] + place["width"] <= window["x"] + window["width"]
     assert screen.root.evaluate(CLIPPED) == []
     for tool in "Cut", "Ridge", "Edit", "Stokes", "Add":
         assert screen.press("manifold", tool).root.evaluate(CLIPPED) == []
@@ -73,6 +75,7 @@ def test_rerun_second_explorer_reload_close_and_a_killed_kernel(browser, url, fo
     )
     page.evaluate("void lab.python('import os; os._exit(1)').catch(() => {})")
     page.locator(".jp-Dialog button.jp-mod-accept").click()
+    assert "Run its cell again" in first.root.locator(".trouble.gone").inner_text()
     notebook.wait_for_kernel()
     notebook.run(0)
     first.settle().press("recovery", "Restore")

@@ -30,7 +30,7 @@ def _static(*names: str) -> str:
 class Bridge(anywidget.AnyWidget):
     """Each figure appears in the element whose `data-plot` is its name. The caller locks."""
 
-    _esm = _static("page.js", "gestures.js", "bridge.js")
+    _esm = _static("page.js", "gestures.js", "runner.js", "connection.js", "bridge.js")
     _css = _static("explorer.css")
     _bokeh_version = traitlets.Unicode(bokeh.__version__).tag(sync=True)
 
@@ -43,18 +43,20 @@ class Bridge(anywidget.AnyWidget):
         self._document.on_change(self._note_change)
         self._changes: list[DocumentPatchedEvent] = []
         self._html: dict[str, str] = {}
-        self._views: set[str] = set()
+        self._views: dict[str, str] = {}  # the page that each view is on
+        self._serial = 0  # of the last update, so that a view can tell if it has missed one
 
     def _note_change(self, event: DocumentChangedEvent) -> None:
         if isinstance(event, DocumentPatchedEvent) and event.setter is not FROM_BROWSER:
             self._changes.append(event)
 
-    def _send_page(self, view: str, layout: str, needs_bokeh: bool) -> None:
+    def _send_page(self, view: str, page_name: str, layout: str, needs_bokeh: bool) -> None:
         """Send everything to a new view."""
-        self._views.add(view)
+        self._views[view] = page_name
         whole: Any = self._document.to_json(deferred=True)
         script = [(bokehjs_path() / "js" / "bokeh.min.js").read_bytes()] if needs_bokeh else []
-        page = {"kind": "page", "view": view, "layout": layout, "html": self._html}
+        page: dict[str, Any] = {"kind": "page", "view": view, "layout": layout, "html": self._html}
+        page["serial"] = self._serial
         self._post(page | {"document": _json(whole.content)}, whole.buffers or [], script)
 
     def _send_update(self, html: Mapping[str, str], status: Mapping[str, Any]) -> None:
@@ -66,8 +68,9 @@ class Bridge(anywidget.AnyWidget):
             serializer = Serializer(references=self._document.models.synced_references)
             patch = _json({"events": serializer.encode(changes)}) if changes else None
             self._document.models.flush_synced(lambda model: not serializer.has_ref(model))
-            update = {"kind": "update", "patch": patch, "html": changed, **status}
-            self._post(update, serializer.buffers, [])
+            self._serial += 1
+            update = {"kind": "update", "patch": patch, "html": changed, "serial": self._serial}
+            self._post(update | dict(status), serializer.buffers, [])
 
     def _post(self, message: dict[str, Any], arrays: list[Buffer], extra: list[bytes]) -> None:
         ids = [array.id for array in arrays]

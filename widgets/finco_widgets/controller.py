@@ -10,10 +10,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from finco_kernel import Study
+from finco_kernel import Laser, Study
 
 from .state import State
-from .worker import BACKGROUND, COMMAND, EXTRA, FRAME, PICTURE, SPARE, Job, Worker
+from .worker import BACKGROUND, COMMAND, EXTRA, FOLLOWING, FRAME, PICTURE, SPARE, Job, Worker
 
 if TYPE_CHECKING:
     from .panels.base import Panel
@@ -36,6 +36,7 @@ class Controller:
         self.past: deque[State] = deque(maxlen=UNDO_DEPTH)
         self.future: list[State] = []
         self.kept = study  # as it was last opened or saved
+        self.follows = True  # whether the regions are carried along to a new laser
         self.notice = ""  # an answer to the last gesture
         self.lock = threading.RLock()
         self._changed = changed
@@ -64,6 +65,8 @@ class Controller:
         state = replace(self.state, study=study or self.state.study, **changes)
         if state == self.state:
             return
+        if state.timeless != self.state.timeless:
+            state = replace(state, origin=None)
         if self._recorded != self._gesture:
             self._recorded = self._gesture
             self.past.append(self.state)
@@ -80,8 +83,15 @@ class Controller:
         """Replace the study. It is `kept` if a file or a preset holds it, and needs no autosave."""
         same = study.system == self.state.study.system
         forget = {} if same else {"selected": None, "probe": None, "contour": None}
-        self.edit(study, spot=None, searching=False, **forget)
+        self.edit(study, spot=None, band=None, searching=False, wanted=None, **forget)
         self.kept = study if kept else self.kept
+
+    def want(self, laser: Laser | None = None, gamma: float | None = None) -> None:
+        """Ask for another laser or γ. The study follows as fast as it can be drawn."""
+        study = self.state.study
+        old = self.state.wanted or (study.system.laser, study.gamma)
+        gamma = old[1] if gamma is None else Study(study.system, gamma).gamma
+        self.edit(wanted=(laser or old[0], gamma))
 
     def look(self, **changes: Any) -> None:
         """Change the state with no step to undo."""
@@ -178,6 +188,9 @@ class Controller:
             with self.reporting():
                 job.show(outcome)
         elif commanded:
+            self._refusal = _explain(outcome)
+        elif job.priority == FOLLOWING:
+            self.look(wanted=None)
             self._refusal = _explain(outcome)
         else:
             self._failures[job.slot] = job, f"{job.activity} failed. {_explain(outcome)}"

@@ -15,6 +15,7 @@ from .controller import Controller
 from .layout import OPTIONS, chosen_panels, empty_page
 from .panels.base import PlotPanel
 from .panels.files import Files
+from .panels.presets import Presets
 from .plot import Stroke
 
 
@@ -48,6 +49,7 @@ class Explorer(Bridge):
             files.download = self._download
         with controller.changing():
             controller.look(probe=first)
+            self._name(study)
 
     @property
     def study(self) -> fk.Study:
@@ -56,9 +58,14 @@ class Explorer(Bridge):
 
     @study.setter
     def study(self, study: fk.Study | str) -> None:
-        study = _study(study)
+        opened = _study(study)
         with self._controller.changing():
-            self._controller.open(study, kept=False)
+            self._controller.open(opened, kept=False)
+            self._name(study)
+
+    def _name(self, study: fk.Study | str) -> None:
+        if isinstance(presets := self._panels.get("presets"), Presets) and isinstance(study, str):
+            presets.remember(study, self.study)
 
     @property
     def result(self) -> fk.Result:
@@ -79,7 +86,7 @@ class Explorer(Bridge):
         """Stop the work, and leave the page."""
         if controller := self.__dict__.get("_controller"):
             controller.close()
-            self._set_visible(False)
+            self._set_pages(set())
             super().close()
 
     def __repr__(self) -> str:
@@ -95,15 +102,17 @@ class Explorer(Bridge):
                     handler(*map(_argument, message["args"]), *map(bytes, buffers))
                 return
             if message["kind"] == "hello":
-                self._send_page(view, empty_page(self._panels), message["needs_bokeh"])
+                self._send_page(
+                    view, message["page"], empty_page(self._panels), message["needs_bokeh"]
+                )
             else:
-                self._views.discard(view)
-            self._set_visible(bool(self._views))
+                self._views.pop(view, None)
+            self._set_pages(set(self._views.values()))
             controller.refresh()
 
-    def _set_visible(self, visible: bool) -> None:
+    def _set_pages(self, pages: set[str]) -> None:
         for panel in self._panels.values():
-            panel.set_visible(visible)
+            panel.set_pages(pages)
 
     def _publish(self, frame: bool) -> None:
         controller = self._controller

@@ -39,6 +39,8 @@ PANELS = (
     Entry("presets.Presets", "toolbar", "toolbar"),
     Entry("laser.LaserMenu", "toolbar", "toolbar"),
     Entry("method.MethodMenu", "toolbar", "toolbar"),
+    Entry("atlas.Atlas", "toolbar", "toolbar"),
+    Entry("following.Following", "messages", "toolbar"),
     Entry("files.Files", "toolbar", "toolbar"),
     Entry("recovery.Recovery", "messages", "toolbar"),
     Entry("guide.Guide", "messages", None),  # last, so that it can report the others' errors

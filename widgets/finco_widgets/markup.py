@@ -77,6 +77,14 @@ def entry(value: str | float, handler: Handler, *args: Any, **more: Any) -> Mark
     )
 
 
+def slider(
+    value: float, low: float, high: float, handler: Handler, *args: Any, **more: Any
+) -> Markup:
+    """Return a slider, which calls `handler` all through a drag."""
+    ends = {"min": low, "max": high, "step": "any", "value": f"{min(max(value, low), high):.6g}"}
+    return tag("input", type="range", **ends, **calls(handler, *args), **more)
+
+
 def checkbox(checked: bool, handler: Handler, *args: Any, **more: Any) -> Markup:
     """Return a tick box."""
     return tag("input", type="checkbox", checked=checked, **calls(handler, *args), **more)
@@ -92,11 +100,14 @@ def menu(label: Any, *content: Any, **more: Any) -> Markup:
     return tag("details", tag("summary", label, **more), tag("div.menu", *content))
 
 
-def key(mark: str, colour: str, text: str) -> Markup:
-    """Return one entry of a legend. `mark` is a symbol, or "solid", "dashed" or "dotted"."""
+def key(mark: str, colour: str, text: str, minor: bool = False) -> Markup:
+    """Return one entry of a legend. `mark` is a symbol, or "solid", "dashed" or "dotted".
+
+    A `minor` one is left out on a small screen.
+    """
     line = mark in ("solid", "dashed", "dotted")
     swatch = tag(f"i.{mark}" if line else "i", None if line else mark, style=f"color:{colour}")
-    return tag("span.key", swatch, text, title=text)
+    return tag("span.key" + ".minor" * minor, swatch, text, title=text)
 
 
 def colour_bar(palette: Sequence[str], low: float, high: float) -> Markup:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from bokeh import models
+from bokeh.models.annotations.arrows import Arrow, VeeHead
 from bokeh.models.glyph import Glyph
 from markupsafe import Markup
 
@@ -124,6 +125,14 @@ class Plot:
         if hover:
             tool = models.HoverTool(renderers=[renderer], tooltips=hover, limit=1, **hovering)
             self.figure.add_tools(tool)
+
+    def add_arrows(self, name: str) -> None:
+        """Add a layer of arrowheads at x and y, which point away from x0 and y0."""
+        columns: dict[str, Any] = {column: [] for column in ("x", "y", "x0", "y0", "colour")}
+        self._layers[name] = source = models.ColumnDataSource(columns, name=name)
+        head = VeeHead(size=9, fill_color="colour", line_color=None)
+        ends: dict[str, Any] = {"x_start": "x0", "y_start": "y0", "x_end": "x", "y_end": "y"}
+        self.figure.add_layout(Arrow(end=head, source=source, line_color=None, **ends))
 
     def draw(self, name: str, z: Any = None, /, **columns: Any) -> None:
         """Replace a layer's data. Complex `z`, points or a list of lines, gives its x and y."""

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
-from finco_kernel import Atom, Contour, Process, Route, Study
+from finco_kernel import Atom, Contour, Laser, Process, Route, Study
 from finco_kernel.explorer_api import System
 
 from . import colours
@@ -20,13 +21,23 @@ def slider_times(system: System) -> list[float]:
     return [k * step for k in range(max(1, math.ceil(end / step - 1e-6)))] + [end]
 
 
+def unused_name(study: Study, name: str) -> str:
+    """Return `name`, with a number after it if a process has it already."""
+    taken = {process.name for process in study.processes}
+    names = (f"{name} {k}" if k > 1 else name for k in count(1))
+    return next(name for name in names if name not in taken)
+
+
 @dataclass(frozen=True)
 class State:
     """A study, the name of the `selected` process, and the label of the `probe` trajectory.
 
     The probe follows `contour` if one was drawn, and otherwise the process's route. `spot` is a
     position picked on the wavefunction. While `searching`, the processes are about to be replaced
-    by automatic ones.
+    by automatic ones. `band` is a range of harmonic orders that was brushed on the spectrum.
+
+    `wanted` is a laser and a γ that the study has yet to follow. It does so from `origin`, the
+    study as it was last edited, so that its regions do not wear with each step of a slider.
     """
 
     study: Study
@@ -35,6 +46,9 @@ class State:
     contour: Contour | None = None
     spot: float | None = None
     searching: bool = False
+    band: tuple[float, float] | None = None
+    wanted: tuple[Laser | None, float] | None = None
+    origin: Study | None = None
 
     @property
     def process(self) -> Process | None:
@@ -57,6 +71,11 @@ class State:
     def blank(self) -> bool:
         """Whether there is no probe, and no process to choose one from."""
         return self.probe is None and not self.study.processes
+
+    @property
+    def periodic(self) -> bool:
+        """Whether the field repeats, so that a new process should."""
+        return bool(self.study.system.laser and self.study.system.laser.periodic)
 
     @property
     def side(self) -> int:

@@ -31,13 +31,14 @@ class Priority(IntEnum):
     COMMAND = 0  # it will change the study, which would make all the rest stale
     FRAME = 1  # it follows the time slider
     PICTURE = 2
-    REFINEMENT = 3
-    EXTRA = 4
-    BACKGROUND = 5  # the quantum solution, which has a worker of its own
-    SPARE = 6  # nobody waits for it, and it too has its own worker
+    FOLLOWING = 3  # it changes the study for a slider, once the last change has been drawn
+    REFINEMENT = 4
+    EXTRA = 5
+    BACKGROUND = 6  # the quantum solution, which has a worker of its own
+    SPARE = 7  # nobody waits for it, and it too has its own worker
 
 
-COMMAND, FRAME, PICTURE, REFINEMENT, EXTRA, BACKGROUND, SPARE = Priority
+COMMAND, FRAME, PICTURE, FOLLOWING, REFINEMENT, EXTRA, BACKGROUND, SPARE = Priority
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Job:
     """`show(compute(*args))`, to fill one `slot` of the page. Only `compute` may be slow.
 
     Jobs that share a slot are passes from coarse to fine. A job is done once, until its `args`
-    change. With a `time`, that is passed to `compute` as well.
+    change. With a `time`, or a slider's other value, that is passed to `compute` as well.
     """
 
     slot: str
@@ -54,7 +55,7 @@ class Job:
     show: Callable[[Any], None] = field(compare=False)
     priority: Priority = field(compare=False)
     activity: str = field(compare=False)
-    time: float | None = None
+    time: Any = None
     lag: float = field(default=0.0, compare=False)  # least seconds between its frames in a drag
 
     @property
@@ -68,7 +69,7 @@ class Job:
 
     def stands_in_for(self, other: Job) -> bool:
         """Whether this is worth finishing for `other`. A late frame is, or a drag draws nothing."""
-        if self.priority in (FRAME, BACKGROUND) and self.slot == other.slot:
+        if self.priority in (FRAME, FOLLOWING, BACKGROUND) and self.slot == other.slot:
             return (self.compute, self.args) == (other.compute, other.args)
         return self == other
 

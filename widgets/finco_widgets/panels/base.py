@@ -34,9 +34,9 @@ class Panel:
         """The state as it is now."""
         return self.controller.state
 
-    def set_visible(self, visible: bool) -> None:
-        """Hear that the explorer has come onto a page, or has left its last."""
-        self.visible = visible
+    def set_pages(self, pages: set[str]) -> None:
+        """Hear on which of the browser's pages the explorer now is."""
+        self.visible = bool(pages)
 
     @property
     def company(self) -> set[str]:
@@ -61,7 +61,7 @@ class Panel:
         compute: Callable[..., Any],
         *args: Any,
         show: Callable[[Any], None],
-        **timing: float,
+        **timing: Any,
     ) -> Job:
         """Return a job. Those with the same `show` are passes from coarse to fine."""
         return Job(
@@ -103,11 +103,11 @@ class PlotPanel(Panel):
     def frame(
         self, title: Any, controls: Markup, hint: str, legend: Markup, drag: str = "pan"
     ) -> Markup:
-        """Return the page's usual arrangement. `drag` is "pan", "lasso" or "draw"."""
+        """Return the page's usual arrangement. `drag` is "pan", "lasso", "draw" or "brush"."""
         fit = button("⌂", self.on_fit, kind="icon", title="Fit the view")
         enlarge = tag("button.icon", "⤢", data_enlarge=True, title="Enlarge this panel, or go back")
         return join(
-            tag("header", tag("h3", title), controls, fit, enlarge),
+            tag("header", tag("h3", title, title=hint), controls, fit, enlarge),
             tag("p.hint", hint, title=hint),
             tag("div.plot", data_plot=self.name, data_drag=drag, data_keep=True),
             tag("footer", legend),

@@ -53,11 +53,13 @@ class Files(Panel):
                 "Save",
                 labelled("File name", entry(self._file, self.on_name)),
                 button("Save beside the notebook", self.on_save, kind="closes"),
+                tag("button", **calls(self.on_keep), hidden=True),
                 button("Download", self.on_download, kind="closes"),
             ),
             menu(
                 "Export", *(button(t, self.on_export, k, kind="closes") for k, t in EXPORTS.items())
             ),
+            tag("button", "Full", data_full=True, title="Fill the window, or go back (Esc)"),
         )
 
     def on_undo(self) -> None:
@@ -95,6 +97,11 @@ class Files(Panel):
         self.state.study.save(path)
         self.controller.kept = self.state.study
         self.controller.notice = f"Saved {self._file} beside the notebook."
+
+    def on_keep(self) -> None:
+        """Ctrl+S saves the notebook, and with it any edits to the study."""
+        if self.state.timeless != self.controller.kept.replace(time=0.0):
+            self.on_save()
 
     def on_download(self) -> None:
         self.download(self._file, dumps(self.state.study).encode())

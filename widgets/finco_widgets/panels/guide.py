@@ -1,12 +1,12 @@
-"""One line that says what went wrong, why a selection gives nothing, or what to do next."""
+"""One line that says what went wrong, why a result is doubtful, or what to do next."""
 
-import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from markupsafe import Markup
 
 import finco_kernel as fk
-from finco_kernel.explorer_api import bounding_box
+from finco_kernel.explorer_api import Ridge, bounding_box, ranked_ridges
 
 from ..controller import Controller
 from ..markup import button, join, tag
@@ -14,17 +14,12 @@ from ..state import State
 from ..worker import COMMAND, EXTRA, Job
 from .base import Panel
 
-FIRST = "my first packet"
-LAST_STEP = (
-    "The blue curve in the Wavefunction panel is your ionised packet. Press ▶ to see it leave and "
-    "return. Next, press Copy, pick a probe near the crescent's lower tip, and loop its late "
-    "singularity: that is the recollision."
-)
-LOOP_TIME = 2 * math.pi  # about as long as one loop of the bound motion takes
+LASSO = "with Add pressed, drag a loop round all of it"
+RETURNING = 0.8  # the place on a ridge of a trajectory that returns near the cutoff
 
 
 class Guide(Panel):
-    """It leads a newcomer from a blank process to the ionised packet."""
+    """It leads a newcomer from a blank process to a good spectrum, in their own laser."""
 
     name = "guide"
     turn = 2
@@ -32,6 +27,11 @@ class Guide(Panel):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._notes: tuple[str, ...] = ()
+        self._tour: tuple[object, Ridge] | None = None  # the system, and the ridge to be found
+
+    def follow(self, state: State) -> None:
+        if self._tour and self._tour[0] != state.study.system:
+            self._tour = None
 
     def jobs(self, state: State) -> Iterator[Job]:
         if state.probe is None and state.process:
@@ -39,7 +39,7 @@ class Guide(Panel):
             yield self.job("Choosing a probe", COMMAND, _probe, *args, show=self._suggest)
         if self.company & {"manifold", "wavefunction", "spectrum"}:
             study, t = state.timeless, state.study.time
-            yield self.job("Checking the selection", EXTRA, _notes, study, show=self._note, time=t)
+            yield self.job("Checking the result", EXTRA, _notes, study, show=self._note, time=t)
 
     def _suggest(self, probe: complex) -> None:
         self.controller.look(probe=probe)
@@ -49,68 +49,102 @@ class Guide(Panel):
 
     def html(self, state: State) -> Markup:
         status = tag("div.status", tag("span"), tag("i"), data_keep=True)
-        begin = "presets" in self.company and button(
-            "New here? Build an ionised packet", self.on_begin, kind="link"
-        )
-        return join(self._message(state), begin, status)
+        link = None
+        if self._tour:
+            link = button("End the guide", self.on_end, kind="link")
+        elif {"presets", "manifold", "time"} <= self.company:
+            title = "Build an ionised packet and its spectrum, in three steps"
+            link = button("New here?", self.on_begin, kind="link", title=title)
+        return join(self._message(state), link, status)
 
     def _message(self, state: State) -> Markup:
         if error := self.controller.error:
             return tag("p.error", error, role="alert")
         if self.controller.notice:
             return tag("p", self.controller.notice, role="status")
-        if {"manifold", "time"} <= self.company and (step := _next_step(state)):
-            return tag("p", step)
-        process = state.process
-        if process and process.name.startswith(FIRST) and not process.route.recollisions:
-            return tag("p", tag("b", "Step 3 of 3. "), LAST_STEP)
+        if self._tour and state.process:
+            return tag("p", _step(state, state.process, self._tour[1]))
+        if {"manifold", "time"} <= self.company and not state.searching:
+            if state.process is None:
+                return tag("p", "There is no process yet. Press New in Processes, or Automatic.")
+            if not state.process.regions:
+                first = "This process has no region yet. Loop singularities until a ridge shows"
+                return tag("p", f"{first} on the manifold; then, {LASSO}.")
         if self._notes:
-            return tag("p.warning", " ".join(self._notes))
+            return tag("p.warning", text := " ".join(self._notes), title=text)
         if "presets" not in self.company:
-            return tag("p", "The wheel zooms a plot, and a drag with Shift pans it.")
+            return tag("p", "Click a plot; then the wheel zooms it, and a drag with Shift pans it.")
         return tag("p", "A process is a region of the manifold, with a route through complex time.")
 
     def on_begin(self) -> None:
-        def begin(paper: fk.Study) -> None:
-            half_period = paper.system.laser.period / 2 if paper.system.laser else 0.0
-            self.controller.open(paper.replace(processes=[fk.Process(FIRST)], time=half_period))
-            self.controller.look(probe=None, contour=None)
+        def begin(found: tuple[fk.Study, Ridge]) -> None:
+            study, ridge = found
+            self.controller.open(study, kept=False)
+            self.controller.look(probe=ridge.at(RETURNING), contour=None, selected=None)
+            self._tour = study.system, ridge
 
-        self.controller.command("Opening the preset", fk.preset, "paper-hhg", then=begin)
+        laser = self.state.study.system.laser
+        self.controller.command("Preparing the guide", _blank, laser, then=begin)
+
+    def on_end(self) -> None:
+        self._tour = None
 
 
-def _next_step(state: State) -> Markup | None:
-    """Return what to do with a process that has no region yet."""
-    process, atom = state.process, state.atom
-    if state.searching or (process and process.regions):
-        return None
-    if process is None:
-        return join("There is no process yet. Press New in the Processes panel, or Automatic.")
-    lasso = "with Add pressed, drag a loop round it; or press Ridge and click on it."
-    laser = state.study.system.laser
-    if not atom or atom.dressed or not (laser and laser.symmetric):
-        return join(
-            "This process has no region yet. Loop singularities until the manifold shows a bright "
-            f"patch; then {lasso}"
+def _blank(laser: fk.Laser | None) -> tuple[fk.Study, Ridge]:
+    """Return a study with one blank process, and the ridge that it should come to hold."""
+    paper = fk.preset("paper-hhg")
+    atom = fk.Atom(laser, "position" if laser.symmetric else "dressed") if laser else paper.system
+    process = fk.Process("ionisation", repeat=laser is None or laser.periodic)
+    study = paper.replace(system=atom, processes=[process], time=0.0)
+    if not (ridges := ranked_ridges(study)):
+        raise ValueError("This laser frees no packet. Raise its intensity, or open a preset.")
+    return replace(study, time=ridges[0].time), ridges[0]
+
+
+def _step(state: State, process: fk.Process, ridge: Ridge) -> Markup:
+    """Return what to do next, from what the study holds."""
+    processes, loops = state.study.processes, process.route.loops
+    if not process.regions and loops != ridge.loops:
+        circle = "leftmost hollow" if loops < ridge.loops else "last filled"
+        title, text = (
+            "Step 1 of 3. ",
+            (
+                f"The electron must orbit until the field peaks: {ridge.loops} loops, not "
+                f"{loops}. In Complex time, click the {circle} red circle."
+            ),
         )
-    loops = max(1, int(laser.period / 4 / LOOP_TIME))
-    if process.route.loops < loops:
-        return join(
-            tag("b", "Step 1 of 3. "),
-            "The electron must orbit the nucleus until the field first peaks, which takes "
-            f"{loops} loops; it has {process.route.loops}. "
-            "In the Complex time panel, click the leftmost hollow red circle.",
+    elif not process.regions:
+        title = "Step 2 of 3. "
+        text = f"The trajectories that ionise form the crescent through the blue probe: {LASSO}."
+    elif not any(other.route.recollisions for other in processes):
+        title, text = (
+            "Step 3 of 3. ",
+            (
+                "That is your ionised packet. The crescent's lower arm comes back: with the probe "
+                "on it, press “+ recollision” below Complex time."
+            ),
         )
-    return join(
-        tag("b", "Step 2 of 3. "),
-        f"The trajectories that ionise now form a green crescent on the Manifold: {lasso}",
-    )
+    elif state.study.system.laser and state.study.system.laser.symmetric:
+        title = "Done. "
+        text = "Its returns make the harmonics in Emission. Press ▶ to watch, or change the laser."
+    else:
+        title = "Done. "
+        text = "That is one half cycle's light. Press Automatic to add the others in the same way."
+    return join(tag("b", title), text)
 
 
 def _probe(study: fk.Study, name: str, t: float) -> complex:
     """Return the trajectory that best stands for a process."""
     box = bounding_box(study.process(name).regions)
     result = study.run()
+    process = study.process(name)
+    if process.route.recollisions and study.system.laser:
+        own = study.replace(
+            processes=[replace(process, route=fk.Route(process.route.loops), enabled=True)]
+        )
+        found = own.run().returns()
+        if process.route.recollisions == 1 and (first := found.kind != "later").any():
+            return complex(found.label[first][found.energy[first].argmax()])
     heaviest = result.heaviest(name, t) if box and len(result.packet(name, t).labels) else None
     return sum(box or study.system.bounds) / 2 if heaviest is None else heaviest
 

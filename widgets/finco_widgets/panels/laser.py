@@ -11,7 +11,7 @@ from finco_kernel import Laser
 from finco_kernel.explorer_api import HARTREE_EV, laser_warnings
 
 from ..controller import Controller
-from ..markup import checkbox, entry, join, labelled, menu, number, parse, select, tabs, tag
+from ..markup import checkbox, entry, join, labelled, menu, number, parse, select, slider, tabs, tag
 from ..state import State
 from ..worker import EXTRA, Job
 from .base import Panel
@@ -27,27 +27,30 @@ UNITS = {
 SHAPE = {
     "cycles": ("Whole duration", "periods"),
     "fwhm_fs": ("FWHM of intensity", "fs"),
-    "phase": ("Carrier-envelope phase", "rad"),
+    "phase": ("Phase at t = 0", "rad"),
     "second": ("Second harmonic", "× F₀"),
     "second_phase": ("Its phase", "rad"),
 }
 
 
+SLIDERS = {
+    "wavelength_nm": (400, 1600),
+    "intensity_w_cm2": (2e13, 2.4e14),
+    "phase": (-3.142, 3.142),
+}
+SLIDERS |= {"omega": (0.028, 0.114), "field": (0.024, 0.083)}
+
+
 class LaserMenu(Panel):
-    """Regions of the dressed manifold suit one laser only, so a new laser finds them again."""
+    """The processes follow a new laser, unless the user says not to."""
 
     name = "laser"
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._units = "Laboratory"
-        self._search: bool | None = None  # None until the user chooses
         self._warnings: tuple[str, ...] = ()
         self._menu = lru_cache(maxsize=1)(self._new_menu)
-
-    def _searches(self, state: State) -> bool:
-        dressed = bool(state.atom and state.atom.dressed)
-        return dressed if self._search is None else self._search
 
     def jobs(self, state: State) -> Iterator[Job]:
         if laser := state.study.system.laser:
@@ -58,19 +61,21 @@ class LaserMenu(Panel):
         self._warnings = warnings
 
     def html(self, state: State) -> Markup:
-        laser = state.study.system.laser
-        options = self._units, self._searches(state), self._warnings
+        laser = _latest(state)
+        options = self._units, self.controller.follows, self._warnings
         return self._menu(laser, *options) if laser else Markup()
 
     def _new_menu(
-        self, laser: Laser, units: str, search: bool, warnings: tuple[str, ...]
+        self, laser: Laser, units: str, follows: bool, warnings: tuple[str, ...]
     ) -> Markup:
+        def control(field: str) -> Markup:
+            value, ends = getattr(laser, field), SLIDERS.get(field)
+            drag = ends and slider(value, *ends, self.on_slide, field, aria_label=field)
+            return tag("span.pair", drag, entry(value, self.on_set, field))
+
         def rows(fields: dict[str, tuple[str, str]]) -> Markup:
             return join(
-                *(
-                    labelled(label, entry(getattr(laser, field), self.on_set, field), unit)
-                    for field, (label, unit) in fields.items()
-                )
+                *(labelled(label, control(field), unit) for field, (label, unit) in fields.items())
             )
 
         up, cutoff = laser.ponderomotive, laser.cutoff_order
@@ -85,7 +90,7 @@ class LaserMenu(Panel):
             rows(UNITS[units]),
             labelled("Envelope", select(ENVELOPES, laser.envelope, self.on_envelope)),
             rows(SHAPE),
-            labelled("Find the processes again", checkbox(search, self.on_search), "on a change"),
+            labelled("Carry the regions along", checkbox(follows, self.on_follow), "on a change"),
             tag(
                 "p",
                 f"Up = {number(up, 4)} a.u. = {number(up * HARTREE_EV)} eV. "
@@ -98,8 +103,11 @@ class LaserMenu(Panel):
     def on_units(self, units: str) -> None:
         self._units = units
 
-    def on_search(self, search: bool) -> None:
-        self._search = search
+    def on_follow(self, follows: bool) -> None:
+        self.controller.follows = follows
+
+    def on_slide(self, field: str, value: float) -> None:
+        self._change(field, float(f"{value:.3g}"))
 
     def on_envelope(self, envelope: str) -> None:
         self._change("envelope", envelope)
@@ -108,12 +116,12 @@ class LaserMenu(Panel):
         self._change(field, parse(field, text))
 
     def _change(self, field: str, value: Any) -> None:
-        study, atom = self.state.study, self.state.atom
-        if atom and atom.laser:
-            laser = _changed(atom.laser, field, value)
-            time = min(study.time / atom.laser.period, laser.cycles) * laser.period
-            study = study.replace(system=replace(atom, laser=laser), time=time)
-            self.controller.edit(study, searching=self._searches(self.state))
+        if laser := _latest(self.state):
+            self.controller.want(laser=_changed(laser, field, value))
+
+
+def _latest(state: State) -> Laser | None:
+    return state.wanted[0] if state.wanted else state.study.system.laser
 
 
 def _changed(laser: Laser, field: str, value: Any) -> Laser:

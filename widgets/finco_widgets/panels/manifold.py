@@ -7,17 +7,18 @@ import numpy as np
 from bokeh.models.glyphs import Patches, Scatter
 from markupsafe import Markup
 
-from finco_kernel import Overrule, Process, Region, Study
-from finco_kernel.explorer_api import Array, Box, Chart, bounding_box
+from finco_kernel import Atom, Overrule, Process, Region, Route, Study
+from finco_kernel.explorer_api import Array, Box, Chart, bounding_box, crest_of
 
 from .. import colours
 from ..controller import Controller
 from ..markup import button, checkbox, join, key, select, tabs, tag
 from ..plot import Stroke, box_round
 from ..state import State
-from ..worker import PICTURE, Job
+from ..worker import PICTURE, REFINEMENT, Job
 from .base import PlotPanel
 from .maps import MAPS, ChartLayers
+from .sources import SourceMarks, Sources, sources
 
 TOOLS = {
     "Add": "Click to pick the probe. Drag a loop to add a region.",
@@ -28,9 +29,10 @@ TOOLS = {
 }
 COARSE_SHAPE, FINEST_SHAPE = (42, 56), (280, 420)
 SAMPLE_PX = 1.9  # the side of one sample of the refined map, margins included
-SPOKE_REACH_PX, STAR_REACH_PX = 40, 6
+STAR_REACH_PX = 6
 MOST_BUILDERS = 400
 ONLY_PSI = "This changes Ψ away from the nucleus, and not the spectrum."
+LOOP_TIME = 2 * np.pi  # about as long as one loop takes
 ALONE = "the process on view"
 
 
@@ -45,12 +47,13 @@ class ManifoldPanel(PlotPanel):
         self._tool, self._quantity = "Add", "weight"
         self._active = -1  # the region whose vertices can be dragged
         self._shape = (126, 189)
-        self._caustics: list[complex] = []
         self._drawn: object = None
         self._layers = ChartLayers(self.plot)
         regions = Patches(xs="xs", ys="ys", line_color="colour", fill_color="colour")
         regions.update(fill_alpha="fill", line_width="width", line_dash="dash")
         self.plot.add("regions", regions)
+        self._sources = SourceMarks(self.plot)
+        self._ridge: Box | None = None
         builders = Scatter(x="x", y="y", size="size", line_color=None, fill_color=colours.QUANTUM)
         self.plot.add("builders", builders)
         self.plot.add("handles", Scatter(x="x", y="y", marker="square", size=7, fill_color="white"))
@@ -62,11 +65,14 @@ class ManifoldPanel(PlotPanel):
         process, symbol = state.process, state.system.label_name
         if self.turns_to(state.system, process and process.name):
             self.plot.label(f"Re {symbol} (a.u.)", f"Im {symbol} (a.u.)")
-            self.plot.set_home(_home(state))
+            self._ridge = None
+            self.plot.set_home(_home(state, None))
             self._active = -1
         self.plot.draw("probe", np.array([] if state.probe is None else [state.probe]))
         if state.spot is None:
             self.plot.clear("builders")
+        if state.band is None and self._quantity != "emission":
+            self.plot.clear("sources", "band")
         if process is None:
             self.plot.clear()
         drawn = state.study.processes, process, self._tool, self._active
@@ -111,34 +117,58 @@ class ManifoldPanel(PlotPanel):
         fine = _alone(state.timeless, process), *view, self._shape
         sampling = state.system, state.study.gamma, process.route, self.plot.box, self._shape, t
         yield from self.passes(coarse, *fine, sampling=sampling)
+        if state.atom and state.atom.driven:
+            route = (
+                state.atom,
+                replace(process, name=ALONE, enabled=True, route=Route(process.route.loops)),
+            )
+            yield self.job("Finding the ridge", REFINEMENT, _ridge_box, *route, show=self._found)
+            if state.band or self._quantity == "emission":
+                where = Study(state.study.system), replace(process, regions=()), self.plot.box
+                what = self._quantity == "emission", state.band
+                yield self.job("The sources", PICTURE, _sources, *where, *what, show=self._mark)
         if state.spot is not None:
             found = state.timeless, process, state.spot
             yield self.job("Contributions", PICTURE, _builders, *found, show=self._dot, time=t)
 
     def _show(self, found: tuple[Chart, str, bool]) -> None:
         self._layers.draw(*found)
-        self._caustics = [caustic.label for caustic in found[0].caustics]
+
+    def _found(self, box: Box | None) -> None:
+        self._ridge, state = box, self.state
+        if state.process and not state.process.regions:
+            self.plot.set_home(_home(state, box))
+            self.controller.look()  # so that the map is asked for again, over the new view
+
+    def _mark(self, found: tuple[Sources, bool, tuple[float, float] | None]) -> None:
+        self._sources.draw(*found)
 
     def _dot(self, found: tuple[Array, Array]) -> None:
         labels, sizes = found
         self.plot.draw("builders", labels, size=2 + 5 * sizes / (sizes.max(initial=0) or 1))
 
     def html(self, state: State) -> Markup:
-        titles = {quantity: style.title for quantity, style in MAPS.items()}
+        emits = bool(state.atom and state.atom.driven)
+        titles = {name: style.title for name, style in MAPS.items() if emits or name != "emission"}
         title = "The Stokes treatment removes each caustic's diverging sector, shown striped"
         stokes = tag(
             "label.key", checkbox(state.study.stokes, self.on_stokes), "remove ▨", title=title
         )
         keys = join(key("◆", colours.TRAJECTORIES, "probe"), self._layers.keys(), stokes)
+        scale = self._layers.scale(self._quantity)
+        if self._quantity == "emission":
+            scale, keys = self._sources.keys()
         if self._tool == "Edit":
             keys = button("Delete this region", self.on_delete, disabled=not self._regions)
         maps = select(titles, self._quantity, self.on_map, title="What the colours show")
-        legend = join(maps, self._layers.scale(self._quantity))
+        legend = join(maps, scale)
         if self._quantity != "status" or self._tool == "Edit":  # the statuses take both lines
             legend = join(tag("div", legend), tag("div", keys))
         hint = TOOLS[self._tool]
         if state.spot is not None and self._tool == "Add":
             hint = f"The red dots build Ψ at x = {state.spot:.3g}. Click to pick the probe."
+        if state.band and self._tool == "Add":
+            hint = "The red rings emit orders {:.0f} to {:.0f}.".format(*state.band)
         drag = "lasso" if self._tool in ("Add", "Cut") else "pan"
         return self.frame("Manifold", tabs(TOOLS, self._tool, self.on_tool), hint, legend, drag)
 
@@ -156,9 +186,10 @@ class ManifoldPanel(PlotPanel):
         self.controller.edit(self.state.study.replace(stokes=stokes))
 
     def on_fit(self) -> None:
-        """Fit the regions or, if they are fitted already, the whole manifold."""
-        home = _home(self.state)
-        self.plot.set_home(self.state.system.bounds if self.plot.box == home else home)
+        """Fit the regions and the ridge or, if they are fitted already, the whole manifold."""
+        home = _home(self.state, self._ridge)
+        whole = box_round([*self.state.system.bounds, *home], margin=0)
+        self.plot.set_home(whole if self.plot.box == home else home)
         super().on_fit()
 
     def on_tap(self, stroke: Stroke) -> None:
@@ -198,16 +229,18 @@ class ManifoldPanel(PlotPanel):
                 self.controller.look(probe=label)
 
         args = self.state.study, process.name, label
-        self.controller.command("Following the ridge", _ridge, *args, then=add)
+        self.controller.command("Following the ridge", _outline, *args, then=add)
 
     def _overrule(self, process: Process, stroke: Stroke) -> None:
-        hit = stroke.nearest(self._caustics, SPOKE_REACH_PX)
+        spokes, along = self._layers.spokes, np.linspace(0, 1, 30)
+        hit = stroke.nearest((spokes[:, :1] * (1 - along) + spokes[:, 1:] * along).ravel())
         if hit is None:
             raise ValueError("There is no caustic there. Click a star, or one of its spokes.")
-        label, here = self._caustics[hit], Stroke(np.array([self._caustics[hit]]), stroke.pixel)
+        label, tip = map(complex, spokes[hit // len(along)])
+        here = Stroke(np.array([label]), stroke.pixel)
         others = [o for o in process.overrules if here.nearest([o.label]) is None]
         if stroke.nearest([label], STAR_REACH_PX) is None:
-            others.append(Overrule(label, float(np.angle(stroke.end - label))))
+            others.append(Overrule(label, float(np.angle(tip - label))))
             self.controller.notice = (
                 f"That sector is removed. Click the star to undo that. {ONLY_PSI}"
             )
@@ -219,12 +252,12 @@ class ManifoldPanel(PlotPanel):
         self.controller.edit_process(overrules=others)
 
 
-def _home(state: State) -> Box:
-    """Return a view of the process's regions, with their surroundings if they are a small part."""
-    bounds = state.system.bounds
-    box = bounding_box(state.process.regions if state.process else ())
-    if box is None:
+def _home(state: State, ridge: Box | None) -> Box:
+    """Return a view of the process's regions and its `ridge`, with their surroundings if small."""
+    bounds, own = state.system.bounds, bounding_box(state.process.regions if state.process else ())
+    if not (own or ridge):
         return bounds
+    box = box_round([*(own or ()), *(ridge or ())], margin=0, least=0)
     small = abs(box[1] - box[0]) < 0.8 * abs(bounds[1] - bounds[0])
     return box_round(box, margin=0.25 if small else 0.05)
 
@@ -254,5 +287,20 @@ def _builders(study: Study, process: Process, x: float, t: float) -> tuple[Array
     return labels[heaviest], sizes[heaviest]
 
 
-def _ridge(study: Study, name: str, label: complex) -> Region:
+def _outline(study: Study, name: str, label: complex) -> Region:
     return study.run().propose_region(name, label, study.time)
+
+
+def _ridge_box(atom: Atom, process: Process) -> Box | None:
+    """Return the box round the best ridge of a process's loop count, if it has one."""
+    loops, near = process.route.loops, crest_of(process, atom)
+    if near is None and not atom.dressed:
+        near = LOOP_TIME * (loops + 0.5)
+    found = atom.on_side(process.side).emitter().ridges(loops, near)
+    return box_round(found[0].labels, margin=0, least=2.0) if found else None
+
+
+def _sources(
+    study: Study, process: Process, box: Box, every: bool, band: tuple[float, float] | None
+) -> tuple[Sources, bool, tuple[float, float] | None]:
+    return sources(study, process, box), every, band

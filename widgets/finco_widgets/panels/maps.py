@@ -7,7 +7,7 @@ from bokeh.models import ImageRGBA, MultiLine, Scatter
 from markupsafe import Markup
 
 from finco_kernel import Status
-from finco_kernel.explorer_api import Chart
+from finco_kernel.explorer_api import Array, Chart
 
 from .. import colours
 from ..markup import join, key
@@ -26,6 +26,7 @@ class Map:
 
 MAPS = {
     "weight": Map("log₁₀ weight", "viridis", (-5, 0.5), diverges=True),
+    "emission": Map("what it emits", "gray", (-5, 2)),
     "re_sigma": Map("Re σ", "viridis", (-12, 2), diverges=True),
     "phase": Map("phase of K", "twilight", (-np.pi, np.pi)),
     "jacobian": Map("log₁₀|ξ′|", "cividis"),
@@ -34,6 +35,7 @@ MAPS = {
 }
 STATUS_COLOURS = ("#3a4150", *colours.PROCESSES)[: len(Status)]
 VEIL = 0xB0909090  # ABGR: the stripes over a removed sector
+PALE = 0x48FFFFFF  # over the part of a ridge that has returned, or has yet to
 SPOKE = 0.07  # the length of a caustic's spokes, as a share of the view
 
 
@@ -43,6 +45,7 @@ class ChartLayers:
     def __init__(self, plot: Plot) -> None:
         self._plot = plot
         self._present: list[Status] = []
+        self.spokes: Array = np.empty((0, 2), complex)  # the caustic and the tip of each
         self._map = Picture(plot, "map", "@image{0.[00]} at $x{0.00} $y{+0.00}i")
         plot.add("removed", ImageRGBA(**IMAGE_COLUMNS))
         for name, dash in ("stokes", "solid"), ("anti_stokes", "dotted"):
@@ -56,7 +59,8 @@ class ChartLayers:
     def draw(self, chart: Chart, quantity: str, spokes: bool) -> None:
         """Draw `chart`, coloured by one of MAPS."""
         style, plot, box = MAPS[quantity], self._plot, chart.box
-        values = getattr(chart, quantity)
+        whole = quantity in ("weight", "emission")
+        values = np.fmax(chart.weight, chart.earlier) if whole else getattr(chart, quantity)
         values = decades(values) if quantity == "jacobian" else values
         finite = values[np.isfinite(values)]
         spread = np.percentile(finite, [3, 97]) if finite.size else (0, 1)
@@ -69,7 +73,9 @@ class ChartLayers:
 
         rows, columns = np.indices(chart.kept.shape)
         stripes = (chart.kept < 0.02) & ((rows + columns) % 4 < 2) & (chart.status == Status.OK)
-        plot.draw_image("removed", np.where(stripes, VEIL, 0).astype(np.uint32), box)
+        elsewhen = whole & (chart.earlier > low)
+        veil = np.select([stripes, elsewhen], [VEIL, PALE], 0)
+        plot.draw_image("removed", veil.astype(np.uint32), box)
         plot.draw("stokes", list(chart.stokes_lines))
         plot.draw("anti_stokes", list(chart.anti_stokes_lines))
         self._draw_caustics(chart, box[1] - box[0], spokes)
@@ -84,6 +90,7 @@ class ChartLayers:
                 removed = caustic.removed is not None and np.cos(angle - caustic.removed) > 0.9
                 tints.append(colours.QUANTUM if removed else "white")
         self._plot.draw("spokes", lines, colour=tints)
+        self.spokes = np.reshape(lines, (-1, 2))
         tips = [
             ("untreated" if c.removed is None else "one sector removed")
             + (", and the choice is ambiguous" if c.ambiguous else "")
@@ -99,8 +106,10 @@ class ChartLayers:
             return join(*(key("■", STATUS_COLOURS[s], name) for s, name in names.items()))
         return join(
             self._map.bar,
-            MAPS[quantity].diverges and key("■", colours.DIVERGING, "diverges"),
-            key("■", colours.MISSING, "none"),
+            quantity == "re_sigma" and key("■", colours.DIVERGING, "diverges"),
+            key("■", "#8fdcb0", "returned")
+            if quantity == "weight"
+            else key("■", colours.MISSING, "none"),
         )
 
     @staticmethod
@@ -108,6 +117,6 @@ class ChartLayers:
         """Return the legend of the Stokes treatment."""
         return join(
             key("☆", "inherit", "caustic"),
-            key("solid", colours.NEUTRAL, "Stokes"),
-            key("dotted", colours.NEUTRAL, "anti-Stokes"),
+            key("solid", colours.NEUTRAL, "Stokes", minor=True),
+            key("dotted", colours.NEUTRAL, "anti-Stokes", minor=True),
         )

@@ -1,10 +1,11 @@
 """The numerical choices of a study."""
 
+import math
 from dataclasses import replace
 
 from markupsafe import Markup
 
-from ..markup import checkbox, entry, join, labelled, menu, parse, select, tag
+from ..markup import checkbox, entry, join, labelled, menu, parse, select, slider, tag
 from ..state import State
 from .base import Panel
 
@@ -35,7 +36,9 @@ class MethodMenu(Panel):
                 tag("p", DEPLETION),
                 tag("p", FLUX) if study.dipole == "flux" else Markup(),
             ]
-        gamma = entry(study.gamma, self.on_number, "gamma")
+        value = state.wanted[1] if state.wanted else study.gamma
+        drag = slider(math.log10(value), -1.3, 0.7, self.on_gamma, aria_label="γ")
+        gamma = join(entry(value, self.on_number, "gamma"), drag)
         title = "The Gaussians are exp(−γ (x − q̄)²)"
         return join(tag("label.gamma", "γ ", gamma, title=title), menu("Method", *fields))
 
@@ -44,6 +47,9 @@ class MethodMenu(Panel):
 
     def on_number(self, field: str, text: str) -> None:
         self.controller.edit(self.state.study.replace(**{field: parse(field, text)}))
+
+    def on_gamma(self, logarithm: float) -> None:
+        self.controller.want(gamma=float(f"{10**logarithm:.2g}"))
 
     def on_manifold(self, manifold: str) -> None:
         if atom := self.state.atom:

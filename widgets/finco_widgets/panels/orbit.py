@@ -26,7 +26,7 @@ class OrbitPanel(PlotPanel):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._extent = "All"
-        self.plot.label("Re q (a.u.)", "Im q (a.u.)")
+        self.plot.label("Re q (a.u.)", "Im q")
         add_path(self.plot, "q = $x{0.00} $y{+0.00}i")
         marks = Scatter(x="x", y="y", marker="marker", size=9, line_color="colour")
         marks.fill_color = "colour"

@@ -21,6 +21,7 @@ class Presets(Panel):
     """It also runs the search that other panels ask for with `State.searching`."""
 
     name = "presets"
+    _opened: tuple[str, fk.Study | None] = "", None
 
     def jobs(self, state: State) -> Iterator[Job]:
         if state.searching:
@@ -34,19 +35,27 @@ class Presets(Panel):
         self.controller.look(study=study, selected=None, probe=None, contour=None, searching=False)
 
     def html(self, state: State) -> Markup:
-        names = {"": "Presets"} | {name: name for name in fk.PRESETS}
+        name, opened = self._opened
+        edited = opened is not None and opened != state.timeless
+        names = {"": f"{name}, edited" if edited else "Presets"} | {n: n for n in fk.PRESETS}
         title = "Find every process and its region, with no selection by hand"
         possible = state.study.system.laser or not state.atom
         return join(
-            select(names, "", self.on_preset, aria_label="Preset"),
-            button("Automatic", self.on_automatic, kind="main", title=title, disabled=not possible),
+            select(names, "" if edited else name, self.on_preset, aria_label="Preset"),
+            button("Automatic", self.on_automatic, title=title, disabled=not possible),
         )
 
+    def remember(self, name: str, study: fk.Study) -> None:
+        """Show `name` for as long as the study is this one."""
+        self._opened = name, study.replace(time=0.0)
+
     def on_preset(self, name: str) -> None:
+        def opened(study: fk.Study) -> None:
+            self.controller.open(study)
+            self.remember(name, study)
+
         if name:
-            self.controller.command(
-                "Opening the preset", fk.preset, name, then=self.controller.open
-            )
+            self.controller.command("Opening the preset", fk.preset, name, then=opened)
 
     def on_automatic(self) -> None:
         self.controller.edit(searching=True)

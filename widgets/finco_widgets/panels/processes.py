@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import lru_cache
-from itertools import count
 
 from markupsafe import Markup
 
@@ -11,8 +10,10 @@ from finco_kernel import Process, Study
 from .. import colours
 from ..controller import Controller
 from ..markup import button, checkbox, entry, join, labelled, menu, parse, select, tag
-from ..state import State
+from ..state import State, unused_name
 from .base import Panel
+
+SUMMARY = "Loops + recollisions, and whether it repeats each period T"
 
 
 class ProcessesPanel(Panel):
@@ -29,7 +30,9 @@ class ProcessesPanel(Panel):
         study, current = state.study, state.process
         alone, tints = _soloist(study), colours.by_name(study)
         rows = (
-            self._row(p.name, _summary(p), p.enabled, tints[p.name], p is current, alone)
+            self._row(
+                p.name, _summary(p, state.periodic), p.enabled, tints[p.name], p is current, alone
+            )
             for p in study.processes
         )
         return join(
@@ -51,7 +54,7 @@ class ProcessesPanel(Panel):
             "div.row",
             checkbox(enabled, self.on_switch, name, title="Count this process"),
             entry(name, self.on_rename, name, data_click=".route", title=name),
-            button(summary, self.on_select, name, kind="route", title="Loops + recollisions"),
+            button(summary, self.on_select, name, kind="route", title=SUMMARY),
             button("solo", self.on_solo, name, on=name == alone, title="Count only this process"),
             button("×", self.on_delete, name, kind="icon", title="Delete this process"),
             style=f"--process:{colour}",
@@ -79,7 +82,7 @@ class ProcessesPanel(Panel):
             self.controller.look(selected=name, probe=None, contour=None)
 
     def on_new(self) -> None:
-        self._add(Process("new process"))
+        self._add(Process("new process", repeat=self.state.periodic))
 
     def on_copy(self) -> None:
         if self.state.process:
@@ -87,9 +90,7 @@ class ProcessesPanel(Panel):
 
     def _add(self, process: Process) -> None:
         study = self.state.study
-        taken = {other.name for other in study.processes}
-        names = (f"{process.name} {k}" if k > 1 else process.name for k in count(1))
-        name = next(name for name in names if name not in taken)
+        name = unused_name(study, process.name)
         processes = (*study.processes, replace(process, name=name, enabled=True))
         self.controller.edit(study.replace(processes=processes), selected=name, contour=None)
 
@@ -138,10 +139,10 @@ def _soloist(study: Study) -> str | None:
     return on[0] if len(on) == 1 < len(study.processes) else None
 
 
-def _summary(process: Process) -> str:
+def _summary(process: Process, periodic: bool) -> str:
     route = process.route
     loops = route.loops + len(route.detours) - (route.turns == 0)
     recollisions = f" + {route.recollisions}" if route.recollisions else ""
     return f"{'↺' if route.turns >= 0 else '↻'} {loops}{recollisions}" + (
-        ", x < 0" if process.side < 0 else ""
+        ", x < 0" * (process.side < 0) + ", each T" * (process.repeat and periodic)
     )

@@ -24,7 +24,8 @@ class Recovery(Panel):
     """Each explorer has its own file, from its first edit until that work is saved."""
 
     name = "recovery"
-    _on_screen: ClassVar[set[Path]] = set()  # files of this kernel's visible explorers
+    # Where each of this kernel's explorers is. One left on a page that was reloaded never says so.
+    _pages: ClassVar[dict[Path, set[str]]] = {}
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
@@ -35,13 +36,13 @@ class Recovery(Panel):
         self._due = False
         self._trouble = ""
 
-    def set_visible(self, visible: bool) -> None:
-        if not visible:
-            self._on_screen.discard(self._path)
+    def set_pages(self, pages: set[str]) -> None:
+        self._pages[self._path] = pages
+        if not pages:
             return
-        self._on_screen.add(self._path)
+        shown = {path for path, own in self._pages.items() if own & pages}
         with suppress(OSError):
-            others = set(self._path.parent.glob("finco-autosave-*.json")) - self._on_screen
+            others = set(self._path.parent.glob("finco-autosave-*.json")) - shown
             dated = ((path, path.stat().st_mtime) for path in others)
             self._offer = max(dated, key=lambda found: found[1], default=None)
 
@@ -76,7 +77,7 @@ class Recovery(Panel):
             return tag("span.bad", self._trouble) if self._trouble else Markup()
         when = time.strftime("%d %b, %H:%M", time.localtime(self._offer[1]))
         return join(
-            tag("span", f"There is unsaved work from {when}."),
+            tag("span", f"Unsaved work, {when}"),
             button("Restore", self.on_restore, kind="main"),
             button("Discard", self.on_discard),
         )

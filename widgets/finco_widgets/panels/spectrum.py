@@ -19,7 +19,7 @@ from .base import PlotPanel
 from .returns import ReturnMarks
 
 VIEWS = {
-    "Spectrum": "Hover to read the power. Tick processes and returns to see what each emits.",
+    "Spectrum": "Drag across some harmonics to mark their sources on the manifold.",
     "a(t)": "Click to go to that time.",
     "Time-frequency": "Click to pick the trajectory that emitted there.",
     "Returns": "Each point is a trajectory on a ridge. Click one to pick it.",
@@ -51,6 +51,8 @@ class SpectrumPanel(PlotPanel):
         self._picture = Picture(self.plot, "picture", "log₁₀ power @image{0.0} at t = $x{0.0}")
         shade = VStrip(x0="x0", x1="x1", fill_color=colours.NEUTRAL, fill_alpha=0.16, line_alpha=0)
         self.plot.add("unreliable", shade)
+        band = VStrip(x0="x0", x1="x1", fill_color=colours.QUANTUM, fill_alpha=0.14, line_alpha=0)
+        self.plot.add("band", band)
         self.plot.add("marks", VSpan(x="x", line_color=colours.NEUTRAL, line_dash="dashed"))
         names = Text(x="x", y="y", text="text", x_offset=4, y_offset=2, text_baseline="top")
         names.update(text_color=colours.NEUTRAL, text_font_size="12px")
@@ -74,6 +76,9 @@ class SpectrumPanel(PlotPanel):
         if self.turns_to(laser, self._view, self._axis, self._quantity):
             self.plot.clear()
             self._redraw()
+        band = state.band if self._view == "Spectrum" else None
+        ends = self._unit * np.reshape(band or (), (-1, 2))
+        self.plot.draw("band", x0=ends[:, 0], x1=ends[:, 1])
 
     def jobs(self, state: State) -> Iterator[Job]:
         study = state.study
@@ -122,7 +127,7 @@ class SpectrumPanel(PlotPanel):
                 self.plot.set_home(box_round(self._marks.points, 0.05, least=0.1))
 
     def _draw_spectra(self, laser: Laser, curves: dict[str, Spectrum]) -> None:
-        self.plot.label(AXES[self._axis], "log₁₀ power (a.u.)")
+        self.plot.label(AXES[self._axis], "log₁₀ power")
         last, low, high = 1.3 * laser.cutoff_order + 10, -10.0, 2.0
         for name, spectrum in reversed(curves.items()):  # the quantum one has the last word
             shown = spectrum.order < 2 * last
@@ -176,7 +181,13 @@ class SpectrumPanel(PlotPanel):
             tag("p", "The returns shape the spectrum and Ψ by the nucleus, but not Ψ farther out."),
         )
         views = tabs(VIEWS, self._view, self.on_show)
-        return self.frame("Emission", join(views, options), VIEWS[self._view], self._legend())
+        drag = "brush" if self._view == "Spectrum" and "manifold" in self.company else "pan"
+        hint = (
+            "Hover to read the power."
+            if self._view == "Spectrum" and drag == "pan"
+            else VIEWS[self._view]
+        )
+        return self.frame("Emission", join(views, options), hint, self._legend(), drag)
 
     def _legend(self) -> Markup:
         if self._view in ("Spectrum", "a(t)"):
@@ -212,10 +223,14 @@ class SpectrumPanel(PlotPanel):
         kinds = [k for k in RETURNS if (counted if k == kind else k in study.returns)]
         self.controller.edit(study.replace(returns=kinds))
 
+    def on_stroke(self, stroke: Stroke) -> None:
+        low, high = sorted(stroke.points.real[[0, -1]] / self._unit)
+        self.controller.look(band=(float(low), float(high)))
+
     def on_tap(self, stroke: Stroke) -> None:
         study, t = self.state.study, stroke.end.real
         if self._view == "Spectrum":
-            return
+            return self.controller.look(band=None)
         if self._view != "a(t)":
             name, label, t, repeat = self._marks.pick(stroke)
             self.controller.look(selected=name, probe=label, contour=None)

@@ -8,13 +8,13 @@ from bokeh.models import HSpan, Scatter, Text
 from markupsafe import Markup
 
 from finco_kernel import Contour, Route, Status
-from finco_kernel.explorer_api import Array, Box, Excursion, Stage, System, Trace
+from finco_kernel.explorer_api import Array, Box, Excursion, Stage, System, Trace, route_of
 
 from .. import colours
 from ..controller import Controller
 from ..markup import button, join, key, number, select, tag
 from ..plot import Picture, Stroke, box_round
-from ..state import State
+from ..state import State, unused_name
 from ..worker import FRAME, PICTURE, REFINEMENT, Job
 from .base import PlotPanel
 from .probe import LAG_S, add_path, draw_path, stage_keys, traced
@@ -22,6 +22,7 @@ from .probe import LAG_S, add_path, draw_path, stage_keys, traced
 PLANES = {"t": "t plane", "sheet": "t and Re p", "tau": "τ plane"}
 TURNS = (1, 2, 3, -1, -2, -3)
 SHEET_SHAPE = (90, 140)
+SAME_TIME = 0.01
 FAR = 2.5  # the final time stays in view until it is this many times the singularities' reach
 
 
@@ -66,7 +67,10 @@ class TimePanel(PlotPanel):
             return
         probe, t = (state.system, state.probe, state.path), state.study.time
         look = self._plane, state.colour
-        yield self.job("Tracing", FRAME, traced, look, *probe, show=self._show, time=t, lag=LAG_S)
+        route = state.process.route if state.process else Route()
+        yield self.job(
+            "Tracing", FRAME, _traced, look, *probe, route, show=self._show, time=t, lag=LAG_S
+        )
         if state.system.laser and isinstance(state.path, Route):
             yield self.job("The probe's return", REFINEMENT, _excursion, *probe, show=self._tell)
         if self._plane == "sheet":
@@ -132,21 +136,28 @@ class TimePanel(PlotPanel):
             )
             hint = f"{click} Drag to draw a contour."
         else:
-            control = button("Route", self.on_route, title="Follow the process's route again")
-            hint = "Drag the squares. This contour is the probe's alone."
+            title = "Let every label circle its own singularity times as this contour does"
+            control = join(
+                button("Use", self.on_use, kind="main", title=title, disabled=not state.process),
+                button("Drop", self.on_route, title="Follow the process's route again"),
+            )
+            hint = "Drag the squares. Use makes this the whole process's route."
         if self._plane == "tau":
             hint = "Three sheets, unfolded. Click a singularity to loop it."
         legend = join(
             stage_keys(state.system, colour),
-            key("○", colours.QUANTUM, "singularity"),
+            key("○", colours.QUANTUM, "singularity", minor=True),
         )
         if self._plane == "sheet":
             legend = join(
                 tag("span.key", "Re p (a.u.)"), self._sheet.bar, tag("span.key", "edges are cuts")
             )
+        run = tag(
+            "button.icon", "▸", data_run=True, title="Run a marker along the contour and the orbit"
+        )
         return self.frame(
             "Complex time",
-            join(control, select(planes, self._plane, self.on_plane, title="What to show")),
+            join(control, select(planes, self._plane, self.on_plane, title="What to show"), run),
             hint,
             join(tag("div", legend, self._ending()), self._facts(state)),
             drag="pan" if self._plane == "tau" else "draw",
@@ -169,15 +180,22 @@ class TimePanel(PlotPanel):
                 key("◆", colours.TRAJECTORIES, "start"),
                 key("▲", colours.TRAJECTORIES, "end"),
             )
-        facts = {"born": told.birth, "exit": told.exit, "returns": told.time, "energy": told.energy}
+        bounces = bool(state.path.recollisions)
+        event = "recollides" if bounces else "returns"
+        facts = {"born": told.birth, "exit": told.exit, event: told.time, "energy": told.energy}
         shown = {name: value for name, value in facts.items() if value == value}
         title = (
             "The probe's birth time, whose imaginary part is its tunnelling time, its tunnel exit, "
             "and the time and energy of its return, in atomic units"
         )
-        items = (tag("span.key", name, tag("b", number(value))) for name, value in shown.items())
-        lost = "returns" not in shown and tag("span.key", "does not return")
-        return tag("div", *items, lost, title=title)
+        items = (
+            tag("span.key" + ".minor" * (name == "exit"), name, tag("b", number(value)))
+            for name, value in shown.items()
+        )
+        lost = event not in shown and tag("span.key", "does not return")
+        add = button("+ recollision", self.on_recollide, title="Add its recollision as a process")
+        offer = not (lost or bounces) and state.process and not _has_recollision(state)
+        return tag("div.facts", add if offer else None, *items, lost, title=title)
 
     def on_fit(self) -> None:
         """Fit the loops or, if they are fitted already, the whole path."""
@@ -208,12 +226,63 @@ class TimePanel(PlotPanel):
     def on_route(self) -> None:
         self.controller.edit(contour=None)
 
+    def on_use(self) -> None:
+        def adopt(route: Route) -> None:
+            self.controller.edit_process(route=route)
+            self.controller.edit(contour=None)
+            self.controller.notice = "Every label of the process now follows that route."
+
+        args = self.state.system, self.state.probe, self.state.contour
+        self.controller.command("Reading the contour", route_of, *args, then=adopt)
+
+    def on_recollide(self) -> None:
+        if process := self.state.process:
+            study = self.state.study
+            name = unused_name(study, "recollision")
+            bounced = replace(process, name=name, route=Route(process.route.loops, 1), overrules=())
+            self.controller.edit(
+                study.replace(processes=[*study.processes, bounced]), selected=name
+            )
+
     def on_plane(self, plane: str) -> None:
         self._plane = plane
 
 
 def _excursion(system: System, label: complex, route: Route) -> Excursion:
-    return system.emitter().excursion(label, route)
+    """Return the probe's way to the last recollision that it loops, or else to its first return."""
+    leading = Route(route.loops, route.recollisions - 1) if route.recollisions else route
+    return system.emitter().excursion(label, leading)
+
+
+def _has_recollision(state: State) -> bool:
+    """Return whether some process already follows the probe through its recollision."""
+    route = Route(state.process.route.loops if state.process else 0, 1)
+    probe, processes = np.array([state.probe]), state.study.processes
+    return any(
+        region.contains(probe)[0]
+        for process in processes
+        if (process.route, process.side) == (route, state.side)
+        for region in process.regions
+    )
+
+
+def _traced(
+    look: tuple[str, str],
+    system: System,
+    label: complex,
+    path: Route | Contour,
+    route: Route,
+    t: float,
+) -> tuple[tuple[str, str], Trace]:
+    """Return the trace. A drawn contour keeps the route's singularities in view, to draw round."""
+    trace = traced(look, system, label, path, t)[1]
+    if isinstance(path, Contour):
+        met = np.array([s.time for s in trace.singularities])
+        others = traced(look, system, label, route, t)[1].singularities
+        unmet = (s for s in others if abs(met - s.time).min(initial=np.inf) > SAME_TIME)
+        more = (replace(s, looped=False, tau=complex("nan")) for s in unmet)
+        trace = replace(trace, singularities=(*trace.singularities, *more))
+    return look, trace
 
 
 def _sheet(

@@ -1,7 +1,24 @@
-// The browser's half of bridge.py, which joins page.js and gestures.js to the front of this file.
+// The browser's half of bridge.py, which joins the other scripts to the front of this file.
 
 const SILENCE_MS = 4000; // without an answer for this long, say that the kernel is away
 const IN_FLIGHT = 2; // the kernel computes one frame while the browser paints the last
+
+const LECTURE_FONT = 1.35; // as --large in explorer.css
+
+const shared = (window.finco ??= { page: Math.random().toString(36).slice(2), bokeh: {} });
+
+/** Return BokehJS, from `source` if the page has none. A later `output_notebook` may replace it. */
+function bokehFor(version, source) {
+  if (!(shared.bokeh[version] ??= window.Bokeh?.[version]) && source) {
+    const first = !window.Bokeh;
+    const script = document.createElement("script");
+    script.textContent = new TextDecoder().decode(source);
+    document.head.appendChild(script).remove();
+    shared.bokeh[version] = window.Bokeh[version];
+    if (first) delete window.Bokeh.__bokeh__; // the mark that keeps `window.Bokeh` from the next one
+  }
+  return shared.bokeh[version];
+}
 
 const bytesOf = (view) => view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
 
@@ -61,18 +78,19 @@ class Line {
 
 /** One appearance of the widget on the page. */
 class View {
-  constructor(model, element) {
+  constructor(model, element, restart) {
+    this.restart = restart;
     this.root = element.appendChild(document.createElement("div"));
     this.root.className = "finco";
     this.root.textContent = "Waiting for the kernel…";
     this.root.tabIndex = -1;
     this.life = new AbortController();
     this.line = new Line(model, () => this.showBusy());
-    this.page = new Page(this.root, this.line, this.life.signal);
+    this.page = new Page(this.root, this.line, this.life.signal, () => run(this.plots));
     this.version = model.get("_bokeh_version");
     this.busy = true;
     this.plots = [];
-    this.line.send({ kind: "hello", needs_bokeh: !window.Bokeh?.[this.version] });
+    this.line.send({ kind: "hello", page: shared.page, needs_bokeh: !bokehFor(this.version) });
   }
 
   receive(message, buffers) {
@@ -80,18 +98,15 @@ class View {
     const arrays = new Map(message.ids?.map((id, k) => [id, bytesOf(buffers[k])]));
     if (message.kind === "page" && mine) this.build(message, arrays, buffers[arrays.size]);
     else if (!this.document) return;
+    else if (message.kind === "update" && message.serial !== ++this.serial) this.restart();
     else if (message.kind === "update") this.update(message, arrays, mine);
     else if (message.kind === "progress") (this.showBusy(), this.showProgress(message));
     else if (message.kind === "download" && mine) download(message.name, bytesOf(buffers[0]));
   }
 
   build(message, arrays, bokehSource) {
-    if (!window.Bokeh?.[this.version]) {
-      const script = document.createElement("script");
-      script.textContent = new TextDecoder().decode(bokehSource);
-      document.head.appendChild(script).remove();
-    }
-    const bokeh = (this.bokeh = window.Bokeh[this.version]);
+    const bokeh = (this.bokeh = bokehFor(this.version, bokehSource));
+    this.serial = message.serial;
     this.root.innerHTML = message.layout;
     this.page.show(message.html);
     const { Document } = bokeh.require("document");
@@ -110,13 +125,21 @@ class View {
     });
     this.themes = new MutationObserver(() => this.followTheme());
     this.themes.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
+    this.themes.observe(this.root, { attributeFilter: ["popover"] });
+    this.page.fit();
   }
 
   followTheme() {
     const ink = getComputedStyle(document.body).getPropertyValue("--jp-ui-font-color1") || "#222";
+    const scale = this.root.popover ? LECTURE_FONT : 1;
     for (const { below, left } of this.document.roots())
       for (const axis of [...below, ...left])
-        axis.setv({ major_label_text_color: ink.trim(), axis_label_text_color: ink.trim() });
+        axis.setv({
+          major_label_text_color: ink.trim(),
+          axis_label_text_color: ink.trim(),
+          major_label_text_font_size: `${11 * scale}px`,
+          axis_label_text_font_size: `${12 * scale}px`,
+        });
   }
 
   update(message, arrays, mine) {
@@ -139,8 +162,19 @@ class View {
     if (this.root.ariaBusy !== busy) this.root.setAttribute("aria-busy", busy);
     if (busy === "false") this.showProgress({ text: "" });
     clearTimeout(this.silence);
-    const text = "Waiting for the kernel. If it was restarted, run this cell again.";
-    if (!this.line.answered) this.silence = setTimeout(() => this.showProgress({ text }), SILENCE_MS);
+    if (this.trouble === "silent") this.warn(null);
+    if (!this.line.answered && !this.trouble)
+      this.silence = setTimeout(() => this.trouble || this.warn("silent"), SILENCE_MS);
+  }
+
+  /** Lay one of TROUBLES over the page, or take it away. */
+  warn(trouble) {
+    this.trouble = trouble;
+    this.root.querySelector(".trouble")?.remove();
+    if (!trouble) return;
+    const banner = this.root.appendChild(document.createElement("div"));
+    Object.assign(banner, { className: `trouble ${trouble}`, role: "alert" });
+    banner.appendChild(document.createElement("p")).textContent = TROUBLES[trouble];
   }
 
   showProgress({ text, done }) {
@@ -154,6 +188,7 @@ class View {
     this.life.abort();
     this.themes?.disconnect();
     clearTimeout(this.silence);
+    this.root.remove();
     await this.ready;
     if (!this.views) return;
     for (const view of [...this.views.roots]) view.remove();
@@ -164,7 +199,22 @@ class View {
 
 export default {
   render({ model, el }) {
-    const view = new View(model, el);
+    const life = new AbortController();
+    const leave = () => {
+      view.dispose();
+      try {
+        view.line.send({ kind: "goodbye" });
+      } catch {} // the kernel went first
+    };
+    // After a lost message or connection, only the whole page is sure to be current.
+    const restart = () => (leave(), (view = new View(model, el, restart)));
+    let view = new View(model, el, restart);
+    const report = (news) => {
+      if (view.trouble === "gone") return;
+      if (news === "back") restart();
+      else view.warn(news);
+    };
+    watchKernel(model, report, life.signal);
     const receive = (message, buffers) => {
       try {
         view.receive(message, buffers);
@@ -176,10 +226,8 @@ export default {
     model.on("msg:custom", receive);
     return () => {
       model.off("msg:custom", receive);
-      view.dispose();
-      try {
-        view.line.send({ kind: "goodbye" });
-      } catch {} // the kernel went first
+      life.abort();
+      leave();
     };
   },
 };

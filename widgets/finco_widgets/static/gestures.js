@@ -1,4 +1,4 @@
-// The mouse on a plot: click, lasso, draw, drag a handle, pan and zoom.
+// The mouse on a plot: click, lasso, draw, brush, drag a handle, pan and zoom.
 // `data-drag` on the plot's element says what a drag does. Python hears points in the plot's units.
 
 const CLICK_PX = 6; // a press that travels less is a click
@@ -68,7 +68,8 @@ class Gestures {
   }
 
   zoom(event) {
-    if (!this.view.frame.bbox.contains(...this.screen(event))) return; // the margin scrolls the page
+    const inside = this.view.frame.bbox.contains(...this.screen(event));
+    if (!inside || !this.element.hasAttribute(ACTIVE)) return; // the wheel scrolls the page
     event.preventDefault();
     const centre = this.locate(this.screen(event));
     const distance = event.deltaMode ? 30 * event.deltaY : event.deltaY;
@@ -99,7 +100,7 @@ class Gestures {
     const done = new AbortController();
     const on = (type, handler) =>
       window.addEventListener(type, handler, { signal: done.signal, capture: true });
-    const ink = ["lasso", "draw"].includes(tool) ? this.ink(tool) : null;
+    const ink = ["lasso", "draw", "brush"].includes(tool) ? this.ink(tool) : null;
     const finish = () => (done.abort(), ink?.parentNode.remove());
     this.line.beginGesture();
 
@@ -108,7 +109,9 @@ class Gestures {
       const [sx, sy] = [point[0] - trail[0][0], point[1] - trail[0][1]];
       if (trail.length === 1 && Math.hypot(sx, sy) < CLICK_PX) return;
       trail.push(point);
-      if (ink) ink.setAttribute("points", trail.join(" "));
+      const { top, bottom } = this.view.frame.bbox;
+      const strip = [[trail[0][0], top], [point[0], top], [point[0], bottom], [trail[0][0], bottom]];
+      if (ink) ink.setAttribute("points", (tool === "brush" ? strip : trail).join(" "));
       else if (tool === "handle") this.tell("drag", [point], [handle], { continued: true });
       else this.look(box.map((edge, k) => edge + (k % 2 ? sy * dy : -sx * dx)));
     });
@@ -122,7 +125,7 @@ class Gestures {
 
   /** Return a line that follows the pointer, with no help from the kernel. */
   ink(tool) {
-    const shape = tool === "lasso" ? "polygon" : "polyline";
+    const shape = tool === "draw" ? "polyline" : "polygon";
     this.element.insertAdjacentHTML("beforeend", `<svg class="ink"><${shape} /></svg>`);
     return this.element.lastChild.firstChild;
   }

@@ -3,7 +3,9 @@
 const PLAY_INTERVAL_MS = 45; // for one step of the slider
 const MAX_UPLOAD_BYTES = 9e6; // Jupyter drops the connection at a message of 10 MB
 const OUR_KEYS = "data-lm-suppress-shortcuts"; // on the focused element, it keeps keys from JupyterLab
-const BROWSERS_OWN = ["open", OUR_KEYS]; // attributes that the kernel does not decide
+const LEAST_HEIGHT_PX = 500, MOST_HEIGHT_PX = 1200, MOST_ABOVE_PX = 95;
+const ACTIVE = "data-active"; // on the plot that was clicked last, which alone takes the wheel
+const BROWSERS_OWN = ["open", OUR_KEYS, ACTIVE]; // attributes that the kernel does not decide
 
 /** Make the children of `old` equal those of `fresh`, keeping focus, open menus and plots. */
 function morph(old, fresh) {
@@ -41,8 +43,8 @@ function download(name, bytes) {
 }
 
 class Page {
-  constructor(root, line, signal) {
-    Object.assign(this, { root, line, held: null, player: null });
+  constructor(root, line, signal, run) {
+    Object.assign(this, { root, line, run, held: null, player: null });
     const on = (type, handler, target = root) => target.addEventListener(type, handler, { signal });
     on("click", (event) => this.clicked(event.target));
     on("change", (event) => this.changed(event.target));
@@ -51,7 +53,24 @@ class Page {
     on("focusin", (event) => event.target.setAttribute(OUR_KEYS, true));
     on("focusout", (event) => event.target === this.held && (this.held = null));
     on("pointerdown", (event) => this.touched(event.target), document);
+    on("resize", () => this.fit(), window);
     signal.addEventListener("abort", () => clearInterval(this.player));
+  }
+
+  /** Make a whole explorer as tall as the notebook's window allows, below one line of code. */
+  fit() {
+    const outer = this.root.closest(".jp-WindowedPanel-outer");
+    if (!outer || !this.root.querySelector(".rows-2") || this.root.popover) return;
+    const top = (element) => element.getBoundingClientRect().top;
+    const above = Math.min(top(this.root) - top(outer) + outer.scrollTop, MOST_ABOVE_PX);
+    const height = Math.min(Math.max(outer.clientHeight - above - 8, LEAST_HEIGHT_PX), MOST_HEIGHT_PX);
+    this.root.style.setProperty("--height", `${height}px`);
+  }
+
+  toggleFull() {
+    this.root.popover = this.root.popover ? null : "manual";
+    if (this.root.popover) this.root.showPopover();
+    this.fit();
   }
 
   show(fragments) {
@@ -86,6 +105,8 @@ class Page {
   touched(target) {
     for (const menu of this.root.querySelectorAll("details[open]"))
       if (!menu.contains(target)) menu.open = false;
+    for (const plot of this.root.querySelectorAll(".plot"))
+      plot.toggleAttribute(ACTIVE, plot.contains(target));
     if (this.player && target.type === "range") this.togglePlay();
   }
 
@@ -93,9 +114,17 @@ class Page {
     const button = target.closest("button, summary");
     if (!button) return target.matches("input[data-click]") && this.pick(target);
     if ("play" in button.dataset) return this.togglePlay();
-    if ("enlarge" in button.dataset) return button.closest("section").classList.toggle("large");
+    if ("run" in button.dataset) return this.run();
+    if ("full" in button.dataset) return this.toggleFull();
+    if ("enlarge" in button.dataset) return this.enlarge(button.closest("section"));
     if (button.classList.contains("closes")) button.closest("details").open = false;
     this.act(button);
+  }
+
+  enlarge(section) {
+    const large = this.root.querySelector(".large");
+    large?.classList.remove("large");
+    if (section !== large) section?.classList.add("large");
   }
 
   /** A click in a process's name selects it, as a click anywhere else on its row does. */
@@ -125,13 +154,21 @@ class Page {
 
   pressed(event) {
     if (event.key === "Escape") {
+      if (this.root.popover && !this.root.querySelector("details[open], .large")) this.toggleFull();
       this.touched(this.root);
-      this.root.querySelector(".large")?.classList.remove("large");
+      this.enlarge(null);
     }
     // Leaving the box commits it. JupyterLab sometimes swallows what Enter itself would do.
     if (event.key === "Enter" && event.target.type === "text") this.root.focus({ preventScroll: true });
     const key = event.key.toLowerCase();
-    if (!(event.ctrlKey || event.metaKey) || event.target.type === "text") return;
+    if (!(event.ctrlKey || event.metaKey)) return;
+    if (key === "s") {
+      event.preventDefault();
+      const keep = this.root.querySelector('[data-action="keep"]');
+      if (keep) this.act(keep);
+      this.root.parentNode.dispatchEvent(new KeyboardEvent("keydown", event)); // for JupyterLab
+    }
+    if (event.target.type === "text") return;
     if (key === "z" || key === "y") {
       event.preventDefault();
       const action = key === "y" || event.shiftKey ? "redo" : "undo";
@@ -140,7 +177,7 @@ class Page {
   }
 
   togglePlay() {
-    const slider = this.root.querySelector("input[type=range]");
+    const slider = this.root.querySelector(".track input");
     clearInterval(this.player);
     this.player = this.held = null;
     if (!this.root.classList.toggle("playing")) return;

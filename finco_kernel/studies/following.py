@@ -1,0 +1,118 @@
+"""A selection carried over to another laser."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..atoms.atom import Atom
+from ..definitions.laser import Laser
+from ..definitions.process import Process
+from ..definitions.region import bounding_box, covered
+from ..definitions.ridge import LATER, Ridge
+from ..definitions.route import Route
+from ..reconstruction.chart import pixels
+from ..runtime import checks
+
+if TYPE_CHECKING:
+    from .study import Study
+
+PAST_RETURNS = 1.25  # the place up to which the Gaussians of the last returns spread
+CANDIDATES = 3
+CLOSE = 0.15  # decades from the automatic spectrum, at which a ridge is good enough
+HEAD_START = 9.0  # a.u. by which a trajectory leaves the nucleus before the crest
+SAMPLES = 12  # along each side of a process's box, to find when its trajectories are born
+
+
+def follow(study: Study, laser: Laser) -> dict[str, Any]:
+    """Return the fields that change when `study` follows its ridges to `laser`."""
+    old = study.system
+    if not isinstance(old, Atom) or old.laser is None:
+        raise ValueError("only a study of an atom in a laser can follow another laser")
+    new = replace(old, laser=checks.instance("laser", laser, Laser))
+    time = min(study.time / old.laser.period, laser.cycles) * laser.period
+    if new == old:
+        processes = list(study.processes)
+    elif old.dressed and list(study.processes) == old.automatic_settings()["processes"]:
+        processes = new.automatic_settings()["processes"]  # it may have other crests
+    else:
+        processes = [_carried(process, study, old, new) for process in study.processes]
+    return {"system": new, "time": time, "processes": processes}
+
+
+def _carried(process: Process, study: Study, old: Atom, new: Atom) -> Process:
+    """Return the process on the same part of its ridge. One on no ridge is left as it is."""
+    before, after = (atom.on_side(process.side).emitter() for atom in (old, new))
+    if not process.regions or (crest := crest_of(process, old)) is None:
+        return process
+    own = before.ridges(process.route.loops, crest)
+    ridge = max(own, key=lambda r: covered(process.regions, r.labels).mean(), default=None)
+    if ridge is None or (chosen := covered(process.regions, ridge.labels)).sum() < 2:
+        return process
+    phase = before.laser.omega * crest + before.laser.phase - after.laser.phase
+    moved = _nearest_period(phase, crest, before.laser) / after.laser.omega
+    options = ranked_ridges(study.replace(system=new, time=0.0), process.side, moved)
+    if not options:
+        return process
+    # A count that was chosen beside the best one stays as far beside it.
+    best = (ranked_ridges(study, process.side, crest) or [ridge])[0]
+    loops = options[0].loops + ridge.loops - best.loops
+    target = next((option for option in options if option.loops == loops), options[0])
+    wanted = np.interp(target.places, ridge.places, chosen) > 0.5
+    if process.route.recollisions == 1 and wanted[abs(target.places - LATER).argmin()]:
+        wanted |= (target.places > LATER) & (target.places < PAST_RETURNS)
+    regions = target.regions(wanted)
+    route = replace(process.route, loops=target.loops)
+    return replace(process, route=route, regions=regions, overrules=()) if regions else process
+
+
+def ranked_ridges(study: Study, side: int = 1, near: float | None = None) -> list[Ridge]:
+    """Return the ridges of the crest nearest the time `near`, or of the strongest, the best first.
+
+    In a flat laser the first crest's likeliest few are tried: the best one's spectrum, with its
+    recollision, lies nearest to that of the automatic study.
+    """
+    emitter = study.system.on_side(side).emitter()
+    found, laser = emitter.ridges(near=near), emitter.laser
+    if len(found) < 2 or not laser.symmetric or found[0].time > 1.25 * laser.period:
+        return found
+    usual = type(study)(study.system.on_side(side), core="dressed")
+    automatic = usual.replace(**usual.system.automatic_settings()).run().spectrum()
+    errors: list[float] = []
+    for ridge in found[:CANDIDATES]:
+        trial = usual.replace(processes=whole_processes(ridge))
+        errors.append(trial.run().spectrum().plateau_error(automatic))
+        if errors[-1] < CLOSE:
+            break
+    best = found[int(np.argmin(np.nan_to_num(errors, nan=np.inf)))]
+    return [best, *(ridge for ridge in found if ridge is not best)]
+
+
+def whole_processes(ridge: Ridge) -> tuple[Process, Process]:
+    """Return the ionisation along a whole ridge, and its recollision, both repeating."""
+    returning = ridge.regions(ridge.places < PAST_RETURNS)
+    return (
+        Process("ionisation", Route(ridge.loops), ridge.regions(), repeat=True),
+        Process("recollision", Route(ridge.loops, 1), returning, repeat=True),
+    )
+
+
+def _nearest_period(phase: float, crest: float, laser: Laser) -> float:
+    """Return ωt of the same crest in the new laser, which is within half a turn of the old."""
+    own = laser.omega * crest
+    return own + math.remainder(phase - own, 2 * math.pi)
+
+
+def crest_of(process: Process, atom: Atom) -> float | None:
+    """Return about when the crest comes at which the trajectories in a process's regions leave."""
+    box, side = bounding_box(process.regions), atom.on_side(process.side)
+    if box is None:
+        return None
+    labels = pixels(box, (SAMPLES, SAMPLES)).ravel()
+    labels = np.r_[labels[covered(process.regions, labels)], process.regions[0].vertices[:SAMPLES]]
+    ends = side.travel(labels, Route(process.route.loops), np.zeros(1), 0.3, 1e-6)
+    births = ends.birth.real[np.isfinite(ends.birth)]
+    return float(np.median(births)) + HEAD_START if births.size else None

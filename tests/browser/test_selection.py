@@ -1,0 +1,164 @@
+"""Manual selection from a blank process to a spectrum, and what keeps that work."""
+
+import numpy as np
+import pytest
+
+import finco_kernel as fk
+
+from .lab import Notebook, assert_shows_result, write_notebook
+from .test_gestures import PAPER, next_singularity
+
+ERROR = (
+    "explorer.result.spectrum().plateau_error(fk.solve_quantum(explorer.study.system).spectrum())"
+)
+
+
+def visible_ridge(screen):
+    """Return a loose lasso round the bright patch of the map that the probe lies on."""
+    from scipy import ndimage, spatial
+
+    layer, probe = screen.layer("manifold", "map"), screen.points("manifold", "probe")[0]
+    rows, columns = screen.root.evaluate(
+        "r => lab.source(r, 'manifold', 'map').data.image[0].shape"
+    )
+    bright = np.array(layer["image"][0], float).reshape(rows, columns) > -4
+    x, y = (np.arange(n) / n * layer[d][0] for n, d in ((columns, "dw"), (rows, "dh")))
+    labels = layer["x"][0] + x + 1j * (layer["y"][0] + y[:, None])
+    pieces = ndimage.label(ndimage.binary_dilation(bright, iterations=2))[0]
+    patch = labels[pieces == pieces.flat[abs(labels - probe).argmin()]]
+    hull = patch[spatial.ConvexHull(np.c_[patch.real, patch.imag]).vertices]
+    return hull[:: 1 + len(hull) // 20]
+
+
+@pytest.mark.parametrize("wavelength", [620, 800, 1100])
+def test_the_guide_leads_from_a_blank_process_to_a_good_spectrum(notebook, show, wavelength):
+    screen = show(f"fk.Study(fk.Atom(fk.Laser.from_lab({wavelength}, 1.2e14)))")
+    screen.press("manifold", "Add").press("guide", "New here?")
+    while "Step 1" in screen.message():
+        screen.click("time", next_singularity(screen))
+    assert "Step 2" in screen.message()
+    screen.drag("manifold", visible_ridge(screen))
+    assert "Step 3" in screen.message()
+    screen.press("time", "+ recollision")
+    assert "Done" in screen.message()
+    assert screen.panel("processes").inner_text().count("each T") == 2
+    assert notebook.value("explorer.study.system.laser.wavelength_nm") == pytest.approx(wavelength)
+    assert notebook.value(ERROR) < 0.25
+    assert "Done" not in screen.press("guide", "End the guide").message()
+
+
+def test_the_map_shows_what_has_returned_and_what_each_label_emits(show):
+    screen = show('"paper-hhg"')
+    assert screen.control("presets", "preset").input_value() == "paper-hhg"
+    assert len(visible_ridge(screen.click("manifold", 3.7 + 3.3j))) > 4
+    screen.choose("manifold", "map", value="emission")
+    assert max(screen.layer("manifold", "sources")["order"]) == pytest.approx(20.5, abs=1)
+    screen.choose("manifold", "map", value="weight").press("spectrum", "Spectrum")
+    rings = screen.drag("spectrum", [18, 20, 22]).points("manifold", "band")
+    assert abs(rings - (3.4 + 3.4j)).min() < 0.3
+    assert not len(screen.click("spectrum", 10).points("manifold", "band"))
+    screen.control("processes", "select", "recollision").click()
+    assert "recollides" in screen.settle().panel("time").inner_text()
+
+
+def test_the_atlas_measures_each_loop_count_and_a_click_takes_one(notebook, show):
+    screen = show(f"{PAPER}.replace(processes=[])").press("atlas", "Atlas")
+    assert screen.panel("atlas").locator(".card").count() >= 3
+    screen.press("atlas", "3 loops ★")
+    assert notebook.value("[(p.route.loops, p.repeat) for p in explorer.study.processes]") == [
+        [3, True]
+    ]
+    assert assert_shows_result(notebook)[100:].max() > 0.02
+
+
+def test_the_regions_follow_a_dragged_laser_and_undo_goes_back(notebook, show):
+    screen = show(f"{PAPER}.replace(processes={PAPER}.processes[:2])").press("laser", "Laser")
+    track, mouse = (
+        screen.control("laser", "slide", "wavelength_nm").bounding_box(),
+        screen.page.mouse,
+    )
+    y = track["y"] + track["height"] / 2
+    mouse.move(track["x"] + 0.24 * track["width"], y)
+    mouse.down()
+    mouse.move(track["x"] + 0.3 * track["width"], y, steps=3)
+    mouse.up()
+    screen.settle().page.keyboard.press("Escape")
+    assert notebook.value("explorer.study.system.laser.wavelength_nm") > 680
+    assert notebook.value(ERROR) < 0.35
+    assert_shows_result(notebook)
+    screen.press("files", "Undo")
+    assert notebook.value(f"explorer.study.processes == {PAPER}.processes[:2]")
+
+
+def test_a_drawn_contour_keeps_the_singularities_in_view_and_becomes_the_route(notebook, show):
+    screen = show("fk.Study(fk.Atom(), 0.5, [fk.Process('one')], time=15)").click(
+        "manifold", 3 - 5j
+    )
+    mark = next_singularity(screen)
+    arm = -1.3 * mark / abs(mark)
+    circle = mark + arm * np.exp(-1j * np.linspace(0, 3 * np.pi, 25) * np.sign(mark.imag))
+    screen.drag("time", [0, *circle])
+    assert abs(screen.points("time", "singularities") - mark).min() < 0.01
+    screen.press("time", "Use")
+    assert notebook.value("explorer.study.processes[0].route.loops") == 1
+    screen.press("time", "▸").root.locator(".runner").nth(1).wait_for(state="attached")
+
+
+def test_an_enlarged_panel_has_the_results_beside_it_and_the_window_can_be_filled(show):
+    screen = show(PAPER).press("manifold", "⤢")
+    large, *beside = (
+        screen.panel(n).bounding_box() for n in ("manifold", "wavefunction", "spectrum")
+    )
+    assert all(box["x"] > large["x"] + large["width"] and box["height"] > 150 for box in beside)
+    screen.press("manifold", "⤢").press("files", "Full")
+    assert screen.root.bounding_box()["width"] == screen.page.viewport_size["width"]
+    screen.page.keyboard.press("Escape")
+    assert screen.settle().root.bounding_box()["x"] > 0
+
+
+def test_the_wheel_zooms_only_a_plot_that_was_clicked(show):
+    screen = show(PAPER).press("wavefunction", "|Ψ|")
+    box = screen.box("orbit")
+    screen.page.mouse.move(*screen.pixel("orbit", sum(box) / 2))
+    screen.page.mouse.wheel(0, -300)
+    assert screen.settle().box("orbit") == box
+
+
+def test_work_survives_ctrl_s_a_lost_message_a_reload_and_another_bokeh(browser, url, folder):
+    (folder / "kept").mkdir()
+    button = "from bokeh import io, models, resources\nio.output_notebook(resources.INLINE)\n"
+    cells = (
+        "import numpy as np; from finco_widgets import Explorer; (explorer := Explorer('harmonic'))"
+    )
+    write_notebook(
+        folder / "kept/kept.ipynb", cells, button + "io.show(models.Button(label='Mine'))"
+    )
+    notebook = Notebook(browser, url, "kept/kept.ipynb")
+    notebook.run(0)
+    screen = notebook.explorer().settle().type("processes", "rename", "real time", text="first")
+    screen.click("orbit", sum(screen.box("orbit")) / 2).page.keyboard.press("Control+s")
+    notebook.page.wait_for_function("!lab.notebook().context.model.dirty")
+    screen.settle()
+    assert fk.load(folder / "kept/study.json").processes[0].name == "first"
+
+    notebook.python(
+        "send, explorer.send = explorer.send, lambda *_: None\n"
+        "explorer.study = explorer.study.edit('first', name='second').replace(time=1)\n"
+        "explorer.wait(); explorer.send = send"
+    )
+    notebook.page.evaluate("() => lab.kernel().reconnect()")
+    notebook.page.locator(".finco .row input[value=second]").wait_for()
+    screen.settle()
+    assert_shows_result(notebook)
+
+    notebook.page.reload()
+    notebook.wait_for_kernel()
+    notebook.run(0)
+    notebook.page.get_by_text("Restore").click()
+    screen.settle()
+    assert notebook.value("explorer.study.processes[0].name") == "second"
+    notebook.run(1)
+    notebook.page.get_by_role("button", name="Mine").wait_for(timeout=30_000)
+    screen.type("timeline", "type", text="2")
+    assert notebook.value("explorer.study.time") == 2
+    notebook.close()

@@ -1,0 +1,27 @@
+// Whether the kernel that made this explorer can still hear it.
+
+const GONE = ["restarting", "autorestarting", "terminating", "dead"];
+const TROUBLES = {
+  gone:
+    "The kernel has stopped or restarted, so this explorer no longer answers. Run its cell again: " +
+    "the new one offers to restore your unsaved work.",
+  away:
+    "The connection to the kernel is lost, so these curves may be out of date. They come back with " +
+    "it. If it stays away, reload the page and run the cell again to restore your work.",
+  silent:
+    "The kernel does not answer. It may be running another cell. If it was restarted, run this " +
+    "cell again to restore your work.",
+};
+
+/** Call `report` with "gone", "away" or "back" as that happens. Some front ends cannot tell. */
+function watchKernel(model, report, signal) {
+  const manager = model.widget_manager;
+  const kernel = manager?.kernel;
+  const listen = (source, handler) => {
+    source?.connect?.(handler);
+    signal.addEventListener("abort", () => source?.disconnect?.(handler));
+  };
+  listen(kernel?.statusChanged, (_, status) => GONE.includes(status) && report("gone"));
+  listen(kernel?.disposed, () => report("gone"));
+  listen(kernel?.connectionStatusChanged, (_, status) => report(status === "connected" ? "back" : "away"));
+}
