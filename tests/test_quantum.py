@@ -5,7 +5,6 @@ import pytest
 import score
 
 import finco_kernel as fk
-from finco_kernel.emission.solution import wavefunction_error
 from finco_kernel.quantum import evolution
 from finco_kernel.quantum.elements import Elements
 from finco_kernel.quantum.stepper import Stepper

@@ -66,6 +66,4 @@ ours, exact = (solution.spectrum().bands()[1][1] for solution in pair)
 waves = ([s.psi(x, t) for s in pair] for t in np.arange(2, 6, 0.125) * six.period)
 errors = [np.linalg.norm(psi - true) / np.linalg.norm(true) for psi, true in waves]
 print(f"Six cycles: the third harmonic is {exact / ours:.0f} times too weak;", end=" ")
-print(
-    f"from 2T on, Ψ's error on x > 5 has the median {np.median(errors):.2f}, at most {max(errors):.2f}"
-)
+print(f"from 2T on, Ψ's error on x > 5: median {np.median(errors):.2f}, worst {max(errors):.2f}")

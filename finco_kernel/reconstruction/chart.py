@@ -69,20 +69,22 @@ def peak_heights(sampler: Sampler, ends: Endpoints, box: Box, shape: tuple[int, 
     )
 
 
-def _earlier(sampler: Sampler, t: float, box: Box, ends: Endpoints) -> Array:
+@remembered
+def _earlier(sampler: Sampler, t: float, box: Box, shape: tuple[int, int]) -> Array:
     """Return ln |K| soon after birth, for the pixels that belong to another process at `t`."""
-    heights, laser = np.full(ends.q.shape, np.nan), sampler.system.laser
+    ends = raster(sampler, t, box, shape)
+    heights, laser = np.full(shape, np.nan), sampler.system.laser
     hidden = (ends.status == Status.PASSED) | (ends.status == Status.NOT_YET)
     if laser is None or not hidden.any():
         return heights
     direct = replace(sampler, route=Route(sampler.route.loops))
-    labels, step = pixels(box, ends.q.shape), laser.period / BIRTH_BINS
+    labels, step = pixels(box, shape), laser.period / BIRTH_BINS
     bins = np.where(hidden, np.ceil(ends.birth.real / step), np.nan)
     for own in np.unique(bins[np.isfinite(bins)]):
         checkpoint()
         whole = sampler.rules.ridge_view(complex(own * step), t, 0j)[0]
         then = direct.travel(labels[bins == own], np.array([whole]))[:, 0]
-        heights[bins == own] = peak_heights(direct, then, box, ends.q.shape)
+        heights[bins == own] = peak_heights(direct, then, box, shape)
     return heights
 
 
@@ -108,7 +110,7 @@ def chart(
     kept[meshed & sampler.diverging(ends) & found.treated] = 0
     maps = {
         "weight": peak_heights(sampler, ends, box, shape) / np.log(10),
-        "earlier": _earlier(sampler, t, box, ends) / np.log(10),
+        "earlier": _earlier(sampler, t, box, shape) / np.log(10),
         "re_sigma": ends.sigma.real,
         "phase": np.angle(ends.prefactor * np.exp(1j * ends.sigma.imag)),
         "jacobian": abs(ends.dxi),
