@@ -105,7 +105,6 @@ class Model:
 
     def source_of(self, process: Process) -> tuple[Model, float]:
         """Return the model that starts in a process's own term of Ψ₀, and the norm of that term."""
-        self.on_side(process.side)
         if process.initial is None:
             return self, 1.0
         share = moments(self.initial).log_norm - moments(process.initial).log_norm

@@ -62,7 +62,7 @@ def walk(
     count = vertices.shape[1]
     for first in range(0, len(states), LANES):
         batch, reached = states[first : first + LANES], np.zeros(LANES, np.int64)
-        steps, (allowed, pace, covered) = 0, np.zeros((3, LANES))
+        steps, (way, covered, opening) = 0, np.zeros((3, LANES))
         while reached[: len(batch)].min() < count:
             expand(tape, outputs, f, y, batch)
             steps += 1
@@ -72,16 +72,9 @@ def walk(
                 if j < count and state.status == Status.OK:
                     reach = radius(tape, f, y, state, lane, tol)
                     if steps == 1:
-                        way = abs(vertices[i, 0] - centre)
-                        for k in range(1, count):
-                            way += abs(vertices[i, k] - vertices[i, k - 1])
-                        allowed[lane] = min(LEAST_STEPS + SLOWDOWN * way / reach, MAX_STEPS)
-                        pace[lane] = way / MAX_STEPS
+                        way[lane], opening[lane] = _length(centre, vertices[i]), reach
                     covered[lane] += reach
-                    if (
-                        steps > allowed[lane]
-                        or covered[lane] < (steps - LEAST_STEPS / 4) * pace[lane]
-                    ):
+                    if _crawling(steps, way[lane], covered[lane], opening[lane]):
                         state.status = Status.TOO_MANY_STEPS.value
                 while j < count:
                     target = vertices[i, j]
@@ -93,6 +86,21 @@ def walk(
                     out[i, j] = state
                     j += 1
                 reached[lane] = j
+
+
+@compiled
+def _length(start: complex, vertices: Array) -> float:
+    total = abs(vertices[0] - start)
+    for k in range(1, len(vertices)):
+        total += abs(vertices[k] - vertices[k - 1])
+    return total
+
+
+@compiled
+def _crawling(steps: int, way: float, covered: float, opening: float) -> bool:
+    """Return whether a trajectory is far slower than its `opening` step, or too slow to arrive."""
+    allowed = min(LEAST_STEPS + SLOWDOWN * way / opening, MAX_STEPS)
+    return steps > allowed or covered < (steps - LEAST_STEPS / 4) * way / MAX_STEPS
 
 
 @compiled

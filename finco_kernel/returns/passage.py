@@ -1,6 +1,6 @@
 """The wavefunction next to the nucleus at every time: all that a(t) needs of it.
 
-It is the same integral as on a mesh of labels, in other coordinates. There the collision is a
+It is the same integral as on a mesh of labels, in other coordinates. On the mesh the collision is a
 pole that sweeps across the cells, and the flicker buries the cutoff. Here each trajectory is named
 by its distance τ from its own collision, where all is regular and the nodes move with the packet.
 The half Re τ < 0 is the wave coming in, and the other half the wave that has recollided.

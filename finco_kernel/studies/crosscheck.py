@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..definitions.emitter import RETURNS
-from ..definitions.laser import Laser
 from ..definitions.settings import Settings
 from ..emission.selection import HalfLine
 from ..emission.solution import wavefunction_error
@@ -34,7 +33,7 @@ FLUX_RANGE = 0.6, 1.5  # of the returning flux, over that of the automatic study
 def cross_check(result: Result, t: float) -> Iterator[str]:
     """Yield a note for each sign that Ψ at time `t`, or the spectrum, is wrong."""
     if result.laser and result.laser.field:
-        return _driven(result, result.laser, t)
+        return _driven(result, t)
     return _stationary(result, t) if result.system.core("bare") else _model(result, t)
 
 
@@ -74,7 +73,7 @@ def _stationary(result: Result, t: float) -> Iterator[str]:
         )
 
 
-def _driven(result: Result, laser: Laser, t: float) -> Iterator[str]:
+def _driven(result: Result, t: float) -> Iterator[str]:
     study = result.study
     usual = {"time": study.time, "returns": RETURNS, "stokes": True, "resolution": 1.0}
     automatic = study.replace(**study.system.automatic_settings() | usual).run()

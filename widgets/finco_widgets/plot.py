@@ -132,7 +132,8 @@ class Plot:
         self._layers[name] = source = models.ColumnDataSource(columns, name=name)
         head = VeeHead(size=9, fill_color="colour", line_color=None)
         ends: dict[str, Any] = {"x_start": "x0", "y_start": "y0", "x_end": "x", "y_end": "y"}
-        self.figure.add_layout(Arrow(end=head, source=source, line_color=None, **ends))
+        ends["line_color"] = None
+        self.figure.add_layout(Arrow(end=head, source=source, **ends))
 
     def draw(self, name: str, z: Any = None, /, **columns: Any) -> None:
         """Replace a layer's data. Complex `z`, points or a list of lines, gives its x and y."""
