@@ -14,16 +14,18 @@ from .emission.solution import wavefunction_error
 from .emission.table import Returns
 from .io.storage import dumps
 from .reconstruction.chart import Chart
+from .returns.ridges import LOOP_TIME
 from .runtime import checks
 from .runtime.arrays import Array
 from .runtime.memory import remembered
 from .runtime.work import Cancelled, checkpoint, watching
 from .studies.contours import route_of
-from .studies.following import crest_of, ranked_ridges
+from .studies.following import crest_of, follow, ranked_ridges
 from .studies.study import loads
 
 __all__ = [
     "HARTREE_EV",
+    "LOOP_TIME",
     "RETURNS",
     "TIME_FS",
     "WINDOWS",
@@ -42,6 +44,7 @@ __all__ = [
     "checks",
     "crest_of",
     "dumps",
+    "follow",
     "laser_warnings",
     "loads",
     "ranked_ridges",

@@ -6,6 +6,7 @@ import score
 
 import finco_kernel as fk
 from finco_kernel.studies.contours import route_of
+from finco_kernel.studies.following import follow
 
 pytestmark = pytest.mark.filterwarnings("ignore::finco_kernel.RangeWarning")
 lab = fk.Laser.from_lab
@@ -19,6 +20,12 @@ def test_the_papers_study_follows_the_laser(wavelength, intensity):
     assert [p.name for p in study.processes] == [p.name for p in PAPER.processes]
     exact = fk.solve_quantum(laser, accuracy="plateau").spectrum()
     assert study.run().spectrum().plateau_error(exact) < 0.3
+
+
+def test_a_quick_pass_is_nearly_as_good_for_a_small_change():
+    study = follow(PAPER, laser := lab(650, 1.5e14), quick=True)
+    assert study.processes[2] == PAPER.processes[2]
+    assert study.run().spectrum().plateau_error(fk.solve_quantum(laser).spectrum()) < 0.25
 
 
 def test_a_selection_of_short_returns_stays_one():

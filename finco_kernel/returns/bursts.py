@@ -134,6 +134,7 @@ def ridge_target(loops: int, crest: Crest) -> tuple[Target, float]:
     return Target(loops, 0, 1, time), crest.force / crest.omega**2 + 2 * CORE_EDGE
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def follow_ridge(
     manifold: Manifold, loops: int, crest: Crest, guesses: Array
 ) -> tuple[Array, float]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..definitions.region import bounding_box, covered
 from ..definitions.ridge import LATER, Ridge
 from ..definitions.route import Route
 from ..reconstruction.chart import pixels
+from ..returns.ridges import LOOP_TIME
 from ..runtime import checks
 
 if TYPE_CHECKING:
@@ -27,8 +28,12 @@ HEAD_START = 9.0  # a.u. by which a trajectory leaves the nucleus before the cre
 SAMPLES = 12  # along each side of a process's box, to find when its trajectories are born
 
 
-def follow(study: Study, laser: Laser) -> dict[str, Any]:
-    """Return the fields that change when `study` follows its ridges to `laser`."""
+def follow(study: Study, laser: Laser, *, quick: bool = False) -> Study:
+    """Return `study` with its ridges followed to `laser`.
+
+    A `quick` answer is for a slider: it tries no other loop count than the likeliest, and leaves
+    the processes that are off as they are.
+    """
     old = study.system
     if not isinstance(old, Atom) or old.laser is None:
         raise ValueError("only a study of an atom in a laser can follow another laser")
@@ -39,11 +44,14 @@ def follow(study: Study, laser: Laser) -> dict[str, Any]:
     elif old.dressed and list(study.processes) == old.automatic_settings()["processes"]:
         processes = new.automatic_settings()["processes"]  # it may have other crests
     else:
-        processes = [_carried(process, study, old, new) for process in study.processes]
-    return {"system": new, "time": time, "processes": processes}
+        processes = [
+            _carried(process, study, old, new, quick) if process.enabled or not quick else process
+            for process in study.processes
+        ]
+    return study.replace(system=new, time=time, processes=processes)
 
 
-def _carried(process: Process, study: Study, old: Atom, new: Atom) -> Process:
+def _carried(process: Process, study: Study, old: Atom, new: Atom, quick: bool) -> Process:
     """Return the process on the same part of its ridge. One on no ridge is left as it is."""
     before, after = (atom.on_side(process.side).emitter() for atom in (old, new))
     if not process.regions or (crest := crest_of(process, old)) is None:
@@ -54,12 +62,15 @@ def _carried(process: Process, study: Study, old: Atom, new: Atom) -> Process:
         return process
     phase = before.laser.omega * crest + before.laser.phase - after.laser.phase
     moved = _nearest_period(phase, crest, before.laser) / after.laser.omega
-    options = ranked_ridges(study.replace(system=new, time=0.0), process.side, moved)
+    loops = ridge.loops and max(ridge.loops + round((moved - crest) / LOOP_TIME), 1)
+    options = after.ridges(loops, moved) if quick else []
+    if not options:
+        options = ranked_ridges(study.replace(system=new, time=0.0), process.side, moved)
+        best = (ranked_ridges(study, process.side, crest) or [ridge])[0]
+        # A count that was chosen beside the best one stays as far beside it.
+        loops = options[0].loops + ridge.loops - best.loops if options else 0
     if not options:
         return process
-    # A count that was chosen beside the best one stays as far beside it.
-    best = (ranked_ridges(study, process.side, crest) or [ridge])[0]
-    loops = options[0].loops + ridge.loops - best.loops
     target = next((option for option in options if option.loops == loops), options[0])
     wanted = np.interp(target.places, ridge.places, chosen) > 0.5
     if process.route.recollisions == 1 and wanted[abs(target.places - LATER).argmin()]:

@@ -43,7 +43,7 @@ class Study(Settings):
         The regions become bands along the new ridge, and on the paper's manifold the loop count
         changes as the crest moves. Overrules are dropped. No quantum result is consulted.
         """
-        return self.replace(**follow(self, laser))
+        return follow(self, laser)
 
     def run(self) -> Result:
         """Return the result. Each of its parts is computed when first asked for, and cached."""

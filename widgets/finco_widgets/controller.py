@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from finco_kernel import Laser, Study
 
 from .state import State
-from .worker import BACKGROUND, COMMAND, EXTRA, FOLLOWING, FRAME, PICTURE, SPARE, Job, Worker
+from .worker import BACKGROUND, COMMAND, EXTRA, FRAME, PICTURE, SPARE, Job, Worker
 
 if TYPE_CHECKING:
     from .panels.base import Panel
@@ -189,7 +189,7 @@ class Controller:
                 job.show(outcome)
         elif commanded:
             self._refusal = _explain(outcome)
-        elif job.priority == FOLLOWING:
+        elif job.slot.startswith("following"):
             self.look(wanted=None)
             self._refusal = _explain(outcome)
         else:

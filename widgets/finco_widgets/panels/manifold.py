@@ -8,7 +8,7 @@ from bokeh.models.glyphs import Patches, Scatter
 from markupsafe import Markup
 
 from finco_kernel import Atom, Overrule, Process, Region, Route, Study
-from finco_kernel.explorer_api import Array, Box, Chart, bounding_box, crest_of
+from finco_kernel.explorer_api import LOOP_TIME, Array, Box, Chart, bounding_box, crest_of
 
 from .. import colours
 from ..controller import Controller
@@ -32,7 +32,6 @@ SAMPLE_PX = 1.9  # the side of one sample of the refined map, margins included
 STAR_REACH_PX = 6
 MOST_BUILDERS = 400
 ONLY_PSI = "This changes Ψ away from the nucleus, and not the spectrum."
-LOOP_TIME = 2 * np.pi  # about as long as one loop takes
 ALONE = "the process on view"
 
 
