@@ -1,6 +1,6 @@
 """The kernel's speed, as ratios within one run. Each time is the best of several.
 
-Threads are compared in alternating runs, by the median ratio and its quartiles.
+Threads and heyoka are compared in alternating runs, by the median ratio.
 """
 
 import os
@@ -112,17 +112,22 @@ def against_heyoka():
                 integrator.propagate_until(until)
                 out[:, part] = integrator.state
 
-        overhead = best(
-            lambda: work(0.0)
-        )  # of calling it from Python, which is not held against it
-        return best(work, 9) - overhead, out[:18:2] + 1j * out[1:18:2]
+        return work, out
+
+    def peer_time(work):
+        """Return heyoka's time, less that of calling it from Python."""
+        return best(work, 3) - best(lambda: work(0.0), 3)
+
+    def unpacked(work, out):
+        work()
+        return out[:18:2] + 1j * out[1:18:2]
 
     def mine(tol, stride):
         out = np.empty((len(VARIABLES), len(starts)), complex)
         batch["tol"], batch["max_stride"] = tol, stride
-        return best(lambda: ours(batch, starts, taus, out), 9), out
+        return best(lambda: ours(batch, starts, taus, out), 3), out
 
-    exact = heyoka(1e-16, 8)[1]
+    exact = unpacked(*heyoka(1e-16, 8))
 
     def error(values):
         return np.median((abs(values - exact) / (1 + abs(exact))).max(axis=0))
@@ -131,16 +136,17 @@ def against_heyoka():
     for tol in (1e-6, 1e-9):
         settings = [(size, fast) for size in (4, 8, 16) for fast in (False, True)]
         runs = {s: heyoka(tol, s[0], fast_math=s[1]) for s in settings}
-        (size, fast), (peer, values) = min(runs.items(), key=lambda run: run[1][0])
-        scale, target = 1e6 / len(starts), error(values)
+        times = {s: min(peer_time(work) for _ in range(3)) for s, (work, _) in runs.items()}
+        (size, fast), peer = min(times.items(), key=lambda run: run[1])
+        scale, target = 1e6 / len(starts), error(unpacked(*runs[size, fast]))
         name = f"heyoka, tol {tol:g}, batches of {size}, fast_math={fast}"
         print(f"| {name} | {peer * scale:.1f} | {target:.1e} | |")
         matched = next(t for t in np.logspace(-3, -14, 34) if error(mine(t, np.inf)[1]) <= target)
         for name, stride in (("the same work", np.inf), ("also following the sign of K", 0.5)):
             time, values = mine(matched, stride)
-            print(
-                f"| ours, {name} | {time * scale:.1f} | {error(values):.1e} | {time / peer:.2f} |"
-            )
+            pairs = [(mine(matched, stride)[0], peer_time(runs[size, fast][0])) for _ in range(15)]
+            ratio = np.median([own / theirs for own, theirs in pairs])
+            print(f"| ours, {name} | {time * scale:.1f} | {error(values):.1e} | {ratio:.2f} |")
     code = ours.inspect_asm(ours.signatures[0])
     widths = {w: len(re.findall(rf"vfn?m\w+pd\s.*%{w}", code)) for w in ("zmm", "ymm")}
     print(f"\nVector fused multiply-adds in our assembly, by register: {widths}\n")

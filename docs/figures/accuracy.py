@@ -8,6 +8,7 @@ import numpy as np
 
 import finco_kernel as fk
 from finco_kernel.emission.solution import wavefunction_error
+from finco_kernel.io.figures import mark_below_threshold
 
 ROOT = Path(__file__).parents[2]
 sys.path.insert(0, str(ROOT / "tests"))
@@ -103,6 +104,7 @@ def results():
         right.semilogy(light.order, light.power, **style)
     right.axvline(laser.cutoff_order, color="k", ls=":", label="Ip + 3.17 Up")
     right.set(xlim=(0, 34), ylim=(1e-7, 1e5), xlabel="harmonic order", ylabel="power (a.u.)")
+    mark_below_threshold(right, light.threshold_order)
     right.set_title("3. The spectrum of four periods")
     right.legend()
     figure.savefig(ROOT / "docs/img/paper.png", dpi=110)

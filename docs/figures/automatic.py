@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import finco_kernel as fk
+from finco_kernel.io.figures import mark_below_threshold
 
 laser = fk.Laser(0.06, 0.05695)
 study = fk.Study.automatic(laser)
@@ -50,7 +51,8 @@ for ax, field, form, title in (
     ax.semilogy(ours.order, ours.power, "C1", linewidth=0.7, label="trajectories")
     ax.set(xlim=(0, 1.6 * field.cutoff_order), ylim=(1e-8, 1e4), title=title)
     ax.set(xlabel="harmonic order", ylabel="power")
-    ax.legend()
+    mark_below_threshold(ax, ours.threshold_order)
+    ax.legend(loc="upper right")
     print(f"{title}: plateau error {ours.plateau_error(quantum):.2f}")
 
 x, t = np.linspace(0, 180, 900), 1.5 * laser.period
