@@ -16,7 +16,6 @@ LARGEST_KELDYSH = 2.0
 SUDDEN = 0.05  # the force at t = 0, over its amplitude
 FEWEST_CYCLES = {"flat": 2.0, "sin2": 1.2, "gaussian": 1.0}  # within the FWHM of intensity
 BARRIER_TOP_NM = 880, 1300  # the wavelengths whose short returns leave nearest the barrier's top
-BARRIER_TOP_FORCE = 0.05  # and the force from which they do
 EMPTIED = 0.4  # the share of the ground state that is left
 LARGEST_AREA = 0.02  # ∫f dt of a pulse, over F/ω
 # The norms that Ψ lacks beyond the core, as read from quantum solutions: per unit of df/dt and of f
@@ -56,7 +55,7 @@ def laser_warnings(laser: Laser, ip: float) -> tuple[str, ...]:
             "between is too faint for trajectories to get right. Use more cycles."
         )
     shortest, longest = BARRIER_TOP_NM
-    if laser.periodic and shortest < laser.wavelength_nm < longest and force > BARRIER_TOP_FORCE:
+    if laser.periodic and shortest < laser.wavelength_nm < longest:
         notes.append(
             f"From {shortest} to {longest} nm the short returns come out too strong. In a flat "
             "laser that can fill a dip among the plateau's lowest harmonics, tenfold or more. "
