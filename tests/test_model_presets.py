@@ -90,5 +90,5 @@ def test_a_start_that_one_manifold_cannot_carry_is_split(potential, initial, t, 
 def test_a_trajectory_that_is_stuck_where_the_potential_explodes_is_given_up():
     model = fk.Model("exp(-x**2)", "exp(-(x + 6)**2/2 + 3*i*x)", duration=4)
     assert error(fk.Study.automatic(model).replace(time=0.5)) < 0.005
-    ends = fk.propagate(-6 + np.linspace(-4j, 4j, 41), fk.Route(), 4, system=model, tol=1e-6)
-    assert {fk.Status.OK, fk.Status.TOO_MANY_STEPS} <= set(ends.status.tolist())
+    ends = fk.propagate(np.array([-6, -2.4 + 4j]), fk.Route(), 4, system=model, tol=1e-6)
+    assert ends.status.tolist() == [fk.Status.OK, fk.Status.TOO_MANY_STEPS]
