@@ -16,7 +16,7 @@ from ..markup import calls, menu, number, tag
 from ..plot import box_round
 from ..state import State, unused_name
 from ..worker import BACKGROUND, Job
-from .base import Panel
+from .base import RETURNING, Panel
 from .maps import MAPS
 
 MOST_CARDS = 6
@@ -67,7 +67,7 @@ class Atlas(Panel):
         return menu("Atlas", tag("p", INTRODUCTION), body, **calls(self.on_open), title=title)
 
     def _card(self, index: int, card: Card) -> Markup:
-        ridge, label = card.ridge, card.ridge.at(0.8)
+        ridge, label = card.ridge, card.ridge.at(RETURNING)
         facts = {
             "q₀": number(label, 2),
             "E + ½": number(complex(np.round(-0.5 / label**2, 3)), 2),
@@ -96,7 +96,7 @@ class Atlas(Panel):
         self.controller.edit(
             study.replace(processes=[*others, taken]),
             selected=name,
-            probe=ridge.at(0.8),
+            probe=ridge.at(RETURNING),
             contour=None,
         )
         if any(process.enabled for process in others):
@@ -120,9 +120,10 @@ def _cards(blank: fk.Study) -> list[Card]:
 
     cards, x = [], np.linspace(10, blank.system.x_range[1], 600)
     low, high = MAPS["weight"].limits or (0, 1)
+    quantum = fk.solve_quantum(blank.system)
     for ridge in ranked_ridges(blank)[:MOST_CARDS]:
         result = blank.replace(processes=[_process(ridge, "ridge")]).run()
-        ours, exact = (s.psi(x, ridge.time) for s in (result, fk.solve_quantum(blank.system)))
+        ours, exact = (s.psi(x, ridge.time) for s in (result, quantum))
         chart = result.chart("ridge", ridge.time, box_round(ridge.labels, 0.25), SHAPE)
         weight, file = np.fmax(np.fmax(chart.weight, chart.earlier), low), io.BytesIO()
         imsave(file, weight, vmin=low, vmax=high, cmap="viridis", origin="lower", format="png")

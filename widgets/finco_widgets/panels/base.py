@@ -12,6 +12,8 @@ from ..plot import Plot, Stroke
 from ..state import State
 from ..worker import REFINEMENT, Job, Priority
 
+RETURNING = 0.8  # the place on a ridge of a trajectory that returns near the cutoff
+
 
 class Panel:
     """One part of the page. It knows the controller, and no other panel.

@@ -12,10 +12,9 @@ from ..controller import Controller
 from ..markup import button, join, tag
 from ..state import State
 from ..worker import COMMAND, EXTRA, Job
-from .base import Panel
+from .base import RETURNING, Panel
 
 LASSO = "with Add pressed, drag a loop round all of it"
-RETURNING = 0.8  # the place on a ridge of a trajectory that returns near the cutoff
 
 
 class Guide(Panel):
@@ -135,9 +134,8 @@ def _step(state: State, process: fk.Process, ridge: Ridge) -> Markup:
 
 def _probe(study: fk.Study, name: str, t: float) -> complex:
     """Return the trajectory that best stands for a process."""
-    box = bounding_box(study.process(name).regions)
-    result = study.run()
-    process = study.process(name)
+    process, result = study.process(name), study.run()
+    box = bounding_box(process.regions)
     if process.route.recollisions and study.system.laser:
         own = study.replace(
             processes=[replace(process, route=fk.Route(process.route.loops), enabled=True)]
