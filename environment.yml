@@ -15,12 +15,15 @@ dependencies:
   - loky>=3.4
   - markupsafe>=2.1
   - matplotlib>=3.8
+  - nbformat>=5.9
   - numba>=0.61
   - numpy>=2.0
+  - pillow>=9.1
   - platformdirs>=4.0
   - scipy>=1.13
   - tqdm>=4.66
   - traitlets>=5.14
+  - voila>=0.5
   - xarray>=2024.7
   - pip
   - pip:

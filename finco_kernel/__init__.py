@@ -1,20 +1,25 @@
 """Quantum dynamics from complex classical trajectories (FINCO), in atomic units."""
 
 from .atoms.atom import Atom
+from .atoms.species import Species
 from .definitions.endpoints import Status
 from .definitions.laser import Laser
 from .definitions.process import Overrule, Process
 from .definitions.region import Region
 from .definitions.route import Contour, Route
+from .emission.classical import classical_returns
 from .emission.spectrum import Spectrum
 from .io.figures import plot_scan
 from .models.model import Model
+from .quantum.lewenstein import solve_sfa
 from .quantum.solver import solve_quantum
+from .runtime.checks import RangeWarning
+from .studies.harmonics import harmonic_table
 from .studies.presets import PRESETS, preset
 from .studies.propagate import propagate
 from .studies.result import Result
 from .studies.scans import scan
-from .studies.study import RangeWarning, Study, load
+from .studies.study import Study, load
 
 __all__ = [
     "PRESETS",
@@ -28,13 +33,17 @@ __all__ = [
     "Region",
     "Result",
     "Route",
+    "Species",
     "Spectrum",
     "Status",
     "Study",
+    "classical_returns",
+    "harmonic_table",
     "load",
     "plot_scan",
     "preset",
     "propagate",
     "scan",
     "solve_quantum",
+    "solve_sfa",
 ]

@@ -7,7 +7,7 @@ import score
 import finco_kernel as fk
 from finco_kernel.coulomb.travel import travel_contour
 from finco_kernel.definitions.endpoints import END
-from finco_kernel.definitions.laser import ENVELOPES
+from finco_kernel.definitions.shapes import FWHM_SHARE
 from finco_kernel.runtime.lanes import LANES
 
 
@@ -15,7 +15,7 @@ from finco_kernel.runtime.lanes import LANES
 def test_the_regularised_equations_conserve_their_invariant(seed):
     rng = np.random.default_rng(seed)
     field, omega, phase, second = rng.uniform([0, 0.03, 0, 0], [0.1, 0.1, 6, 0.5])
-    atom = fk.Atom(fk.Laser(field, omega, 4, ENVELOPES[seed % 3], phase, second=second))
+    atom = fk.Atom(fk.Laser(field, omega, 4, list(FWHM_SHARE)[seed % 3], phase, second=second))
     labels = rng.uniform(1, 5, LANES) + 1j * rng.uniform(2, 8, LANES)
     vertices = np.r_[0, np.cumsum(rng.uniform(0, 20, 6)) + 1j * rng.uniform(-5, 5, 6)]
     batch, ends = atom.batch(0.3, 1e-12), np.empty(LANES, END)

@@ -6,9 +6,9 @@ import score
 
 import finco_kernel as fk
 from finco_kernel.quantum import evolution
-from finco_kernel.quantum.elements import Elements
 from finco_kernel.quantum.stepper import Stepper
 from finco_kernel.runtime import disk, memory, work
+from finco_kernel.runtime.elements import Elements
 
 SHORT = fk.Laser(0.06, 0.1, 1)
 

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 import finco_kernel as fk
 from finco_kernel.definitions import settings as study
-from finco_kernel.definitions.laser import ENVELOPES
 from finco_kernel.definitions.route import Detour
 from finco_kernel.definitions.settings import FORMS, WINDOWS
+from finco_kernel.definitions.shapes import FWHM_SHARE
 from finco_kernel.io import storage
 from finco_kernel.runtime import checks, memory
 from finco_kernel.studies.study import loads
@@ -32,7 +32,7 @@ lasers = st.builds(
     st.floats(0, 1),
     st.floats(1e-3, 2),
     st.floats(0.1, 200),
-    st.sampled_from(ENVELOPES),
+    st.sampled_from(list(FWHM_SHARE)),
     reals,
     second=st.floats(0, 10),
     second_phase=reals,

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ..coulomb.batch import START, Batch, new_batch, reused_batch
+from ..coulomb.batch import START, Batch
 from ..coulomb.starts import Manifold
 from ..coulomb.tracing import Tracer
 from ..coulomb.travel import reach_real_time, travel_contour, travel_on
@@ -28,9 +29,12 @@ from ..runtime.memory import look_up
 from ..runtime.work import checkpoint, in_chunks
 from .automatic import select_automatically
 from .core import BoundState
+from .electron import BoundElectron
 from .emitter import DrivenAtom, require_time_for
 from .hydrogen import Hydrogen1D
 from .nucleus import FIELD_FREE, driven_rules
+from .orbital import orbital_of
+from .real import RealElectron
 from .species import Species
 from .validity import all_warnings
 
@@ -41,24 +45,56 @@ DRAWING_TOL = 1e-10
 HYDROGEN_1D = Hydrogen1D()
 NO_FIELD = Laser(0.0, 1.0)
 
+T = TypeVar("T")
+AnyAtom = Species | str | Sequence[float] | None
+
 
 @dataclass(frozen=True)
 class Atom:
-    """V = −1/x − f(t) x on x > 0, starting in the ground state Ψ₀ = 2x e^(−x).
+    """V = −1/x − f(t) x on x > 0, starting in Ψ₀ = 2x e^(−x); or a real atom, in three dimensions.
 
     The "position" manifold is the paper's: a label is the complex position q₀ at t = 0. On the
     "dressed" manifold it is the complex time t₀ at which the trajectory last leaves the nucleus.
+
+    `species` is "H", "He", "Ne", "Ar" or a `Species`. Such an atom has only the dressed manifold,
+    and its x is the distance along the axis of the field.
     """
 
     laser: Laser | None = None
-    manifold: str = "position"
+    manifold: str = ""
+    _: KW_ONLY
+    species: Species | None = None
 
     def __post_init__(self) -> None:
-        checks.choice("manifold", self.manifold, MANIFOLDS)
+        real = self.species is not None
+        manifold = self.manifold if self.manifold != "" else MANIFOLDS[real]
+        checks.store(self, manifold=checks.choice("manifold", manifold, MANIFOLDS))
         if self.laser is not None:
             checks.instance("laser", self.laser, Laser)
         elif self.dressed:
-            raise ValueError("the dressed manifold needs a laser, got None")
+            raise ValueError(
+                f"{'a real atom' if real else 'the dressed manifold'} needs a laser, got None"
+            )
+        if real:
+            checks.store(self, species=Species.of(self.species))
+            if not self.dressed:
+                raise ValueError('a real atom has only the "dressed" manifold, got "position"')
+            _ = self.ip  # which refuses a potential that holds no such orbital
+
+    @property
+    def ip(self) -> float:
+        """The ionisation potential, in hartree."""
+        return -orbital_of(self.species).energy[0] if self.species else HYDROGEN_1D.level.ip
+
+    @property
+    def name(self) -> str:
+        """The species' name, or "1D"."""
+        return self.species.name if self.species else "1D"
+
+    @property
+    def axial(self) -> bool:
+        """Whether it has three dimensions."""
+        return self.species is not None
 
     @property
     def dressed(self) -> bool:
@@ -87,8 +123,8 @@ class Atom:
             return -8 - 30j, 18 + 0j
         if not self.dressed:
             return -1 + 1j, 7 + 10j
-        kappa = math.sqrt(2 * self.species.level.ip)
-        tunnelling = math.asinh(kappa * self.laser.omega / self.laser.field) / self.laser.omega
+        kappa = math.sqrt(2 * self.ip)
+        tunnelling = math.asinh(kappa * self.laser.omega / self.laser.peak_field) / self.laser.omega
         span = self.laser.period if self.laser.periodic else self.duration
         return complex(-self.laser.period / 8, 0), complex(span, 2.2 * tunnelling)
 
@@ -97,7 +133,8 @@ class Atom:
         """The positions that are worth a first look: out to a dozen quiver amplitudes."""
         if self.laser is None or not self.driven:
             return 0.0, 12.0
-        return 0.0, float(np.clip(12 * self.laser.field / self.laser.omega**2, 200, 1000))
+        far = float(np.clip(12 * self.laser.peak_field / self.laser.omega**2, 200, 1000))
+        return 0.0, far / 2 if self.axial else far  # on the axis, Ψ soon spreads away
 
     @property
     def half_line(self) -> bool:
@@ -105,14 +142,14 @@ class Atom:
         return True
 
     @property
-    def species(self) -> Species:
-        """What kind of atom it is."""
-        return HYDROGEN_1D
+    def electron(self) -> BoundElectron:
+        """The electron that the laser sets free."""
+        return RealElectron(self.species) if self.species else HYDROGEN_1D
 
     @property
     def trajectories(self) -> Manifold:
         """The initial values of its trajectories, and the field that they feel."""
-        return Manifold(self.species.level, self.laser or NO_FIELD, self.dressed)
+        return Manifold(self.electron.level, self.laser or NO_FIELD, self.dressed)
 
     def on_side(self, side: int) -> Atom:
         """Return the atom for `side` 1, and for −1 the negative half-line, mirrored onto x > 0."""
@@ -144,13 +181,13 @@ class Atom:
     def core(self, kind: str) -> Core:
         """Return the "bare" or the "dressed" bound state."""
         dressed = checks.choice("kind", kind, ("bare", "dressed")) == "dressed"
-        return BoundState(self.species, self.laser if dressed else None)
+        return BoundState(self.electron, self.laser if dressed else None)
 
     def emitter(self) -> Emitter:
         """Return what emits harmonics."""
         if self.laser is None:
             raise ValueError("a(t) needs a laser, and this atom has none")
-        return DrivenAtom(self.species, self.trajectories, self.bounds)
+        return DrivenAtom(self.electron, self.trajectories, self.bounds)
 
     def automatic_settings(self) -> dict[str, Any]:
         """Return the fields of a study with a process for each burst, on the dressed manifold."""
@@ -172,7 +209,7 @@ class Atom:
 
     def batch(self, gamma: float, tol: float) -> Batch:
         """Return working memory for this atom's trajectories."""
-        return new_batch(self.laser, self.dressed, gamma, tol)
+        return self.trajectories.batch(gamma, tol)
 
     def travel(
         self,
@@ -202,7 +239,7 @@ class Atom:
             arrived = self._at_real_time(labels, route, gamma, tol)
 
         def work(chunk: slice) -> None:
-            batch = reused_batch(self.laser, self.dressed, gamma, tol)
+            batch = self.trajectories.reused_batch(gamma, tol)
             travel_on(batch, arrived[chunk], times, prune and self.driven, ends[chunk])
 
         effort = 1 + times.max(initial=0) / 100 + len(times) / 10
@@ -214,7 +251,7 @@ class Atom:
         starts = self.starts(labels, gamma)
 
         def work(chunk: slice) -> None:
-            batch = reused_batch(self.laser, self.dressed, gamma, tol)
+            batch = self.trajectories.reused_batch(gamma, tol)
             reach_real_time(batch, starts[chunk], route.loops, route.recollisions, route.turns)
 
         in_chunks(work, len(labels), CHUNK // (2 + route.loops + 3 * route.recollisions), LANES)
@@ -263,3 +300,14 @@ class Atom:
 def _require_loops(path: Route | Contour) -> None:
     if isinstance(path, Route) and path.detours:
         raise ValueError("an atom's route counts loops and recollisions; detours are for models")
+
+
+def system_of(source: T | Laser, atom: AnyAtom) -> T | Atom:
+    """Return a laser as an atom in it, and a system as it is."""
+    if isinstance(source, Laser):
+        return Atom(source, species=None if atom is None else Species.of(atom))
+    if atom is not None:
+        raise ValueError(
+            f"atom={atom!r} goes with a Laser, but the first argument is a {type(source).__name__}"
+        )
+    return source

@@ -16,29 +16,40 @@ from ..definitions.smoothing import FREE, presence
 from ..returns.bursts import Burst, bursts, crests
 from ..returns.curves import crest_curves
 from ..runtime.arrays import Array
+from .validity import PASSED_SHARE, passed_share
 
 GAMMA = 0.3  # Gaussians about as wide as the core; the flux does not depend on it
 NAMES = ("ionisation", "recollision", "second recollision")
 RETURNING_SHARE = 0.05  # roughly, of a packet's flux, what comes back after one more bounce
 FAINTEST_BOUNCE = 1e-3  # the flux, over the strongest burst's, that is worth a process
 MARGINS = (0.15, 0.15, 0.05)  # of the tunnelling time, between each ridge and its polygon
+EARLY_BURSTS = 8  # Ψ at a later time has ever more and older packets to add up
 NORMALS = np.exp(2j * np.pi * np.arange(12) / 12)  # of a polygon's sides
 
 
 def select_automatically(manifold: Manifold) -> dict[str, Any]:
     """Return a study's fields, with a process for each burst and for its first recollisions."""
-    laser = manifold.laser
     processes = [p for side, own in manifold.sides.items() for p in _processes(own, side)]
-    strongest = max(bursts(manifold), key=lambda burst: burst.loss, default=None)
-    later = laser.period * (1.25 if laser.periodic else 0.75)  # a repeat has left, or it is back
-    time = min(strongest.crest.time + later, laser.duration) if strongest else 0.0
     return {
         "gamma": GAMMA,
         "processes": processes,
-        "time": time,
+        "time": _telling_time(manifold),
         "core": "dressed",
         "dipole": "flux",
+        "form": "acceleration" if manifold.level.axial else "gradient",
     }
+
+
+def _telling_time(manifold: Manifold) -> float:
+    """Return a time after a strong burst at which Ψ is both quick to compute and right."""
+    laser, early = manifold.laser, bursts(manifold)[:EARLY_BURSTS]
+    later = laser.period * (1.25 if laser.periodic else 0.75)  # a repeat has left, or it is back
+    if manifold.level.axial:  # none of it is back yet, nor much of any other
+        later = laser.period / 4
+        clear = (b for b in early if passed_share(manifold, b.crest.time + later) < PASSED_SHARE)
+        early = tuple(clear) or early[:1]
+    strongest = max(early, key=lambda burst: burst.loss, default=None)
+    return min(strongest.crest.time + later, laser.duration) if strongest else 0.0
 
 
 def _processes(manifold: Manifold, side: int) -> list[Process]:
@@ -60,12 +71,14 @@ def _ridges(manifold: Manifold, burst: Burst) -> list[Array]:
     """Return the labels of a whole burst, of what returns, and of what returns a second time.
 
     The last are back within half a period, while the force still presses them on the nucleus.
+    In three dimensions hardly any of a packet bounces straight back, so only the first counts.
     """
     for curve in crest_curves(manifold, burst.crest):
         free = (presence(curve) > 0.5) & np.maximum.accumulate(curve.energy.real > FREE)
         early = curve.times < burst.crest.time + manifold.laser.period / 2
         returning = curve.label[free]
-        return [np.concatenate([burst.ridge, returning]), returning, curve.label[free & early]]
+        bouncing = [] if manifold.level.axial else [returning, curve.label[free & early]]
+        return [np.concatenate([burst.ridge, returning]), *bouncing]
     return [burst.ridge]
 
 

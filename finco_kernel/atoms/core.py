@@ -9,10 +9,10 @@ from scipy.special import erfc
 
 from ..coulomb.starts import Level, Manifold
 from ..definitions.laser import Laser
-from ..returns.bursts import bursts
+from ..returns.bursts import draining
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
-from .species import Species
+from .electron import BoundElectron
 
 STEPS_PER_PERIOD = 512  # of the table of c(t)
 
@@ -25,43 +25,41 @@ class BoundState:
     force, its phase is −∫E(f) dt, and |c|² falls by the norm of each packet that leaves.
     """
 
-    species: Species
+    electron: BoundElectron
     field: Laser | None
 
     def amplitude(self, t: ArrayLike) -> Array:
         """Return c(t)."""
-        t, level = np.asarray(t, float), self.species.level
+        t, level = np.asarray(t, float), self.electron.level
         dressing = _between(t, *_log_dressing(level, self.field)) if self.field else 0.0
         return np.exp(1j * level.ip * t + dressing)
 
     def shape(self, x: ArrayLike, t: ArrayLike) -> Array:
         """Return the real, normalised shape."""
-        return self.species.shape(np.asarray(x, float), self._force(t))
+        return self.electron.shape(np.asarray(x, float), self.force(t))
 
-    def slope(self, t: ArrayLike) -> Array:
-        """Return the slope of the shape at the nucleus."""
-        return self.species.slope(self._force(t))
-
-    def gradient(self, t: ArrayLike) -> Array:
-        """Return the core's part of ⟨1/x²⟩."""
-        return abs(self.amplitude(t)) ** 2 * self.species.gradient(self._force(t))
-
-    def _force(self, t: ArrayLike) -> Array:
+    def force(self, t: ArrayLike) -> Array:
+        """Return the force that its shape follows."""
         return self.field(t) if self.field else np.zeros(np.shape(t))
 
 
 def _between(t: Array, step: float, values: Array) -> Array:
     """Interpolate a table that starts at 0."""
-    return np.interp(t, step * np.arange(len(values)), values)
+    k = np.clip(t / step, 0, len(values) - 2).astype(int)
+    return values[k] + (values[k + 1] - values[k]) * np.minimum(t / step - k, 1)
 
 
 @remembered
 def _log_dressing(level: Level, laser: Laser) -> tuple[float, Array]:
     """Return the step of a table of ln c(t) − i Ip t, and the table."""
     step = laser.period / STEPS_PER_PERIOD
-    t = step * np.arange(math.ceil(STEPS_PER_PERIOD * laser.cycles) + 1)
+    t = step * np.arange(math.ceil(STEPS_PER_PERIOD * laser.periods) + 1)
     shift = np.polyval(level.energy[::-1], laser(t + step / 2)) + level.ip
-    lost = np.zeros(len(t))
-    for burst in bursts(Manifold(level, laser, dressed=True)):
-        lost += burst.loss / 2 * erfc((burst.crest.time - t) / burst.crest.duration)
+    lost, done = np.zeros((2, len(t) + 1))
+    for burst in draining(Manifold(level, laser, dressed=True)):
+        time, duration = burst.crest.time, burst.crest.duration
+        first, last = np.searchsorted(t, [time - 7 * duration, time + 7 * duration])
+        lost[first:last] += burst.loss / 2 * erfc((time - t[first:last]) / duration)
+        done[last] += burst.loss
+    lost = (lost + np.cumsum(done))[:-1]
     return step, -1j * step * (np.cumsum(shift) - shift) - (lost - lost[0]) / 2

@@ -16,15 +16,15 @@ from ..returns.passage import passage
 from ..returns.ridges import likely_loops, ridges
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
-from .species import Species
+from .electron import BoundElectron
 from .validity import wavefunction_warnings
 
 
 @dataclass(frozen=True)
 class DrivenAtom:
-    """An `Emitter`: a species, its trajectories, and the `bounds` that set the tiles' size."""
+    """An `Emitter`: an electron, its trajectories, and the `bounds` that set the tiles' size."""
 
-    species: Species
+    electron: BoundElectron
     manifold: Manifold
     bounds: Box
 
@@ -34,7 +34,7 @@ class DrivenAtom:
 
     @property
     def ip(self) -> float:
-        return self.species.level.ip
+        return self.electron.level.ip
 
     @property
     def first_crest(self) -> float:
@@ -55,10 +55,10 @@ class DrivenAtom:
         return sorted(found, key=lambda ridge: ridge.mismatch)
 
     def recombination(self, curve: Curve) -> Array:
-        return self.species.recombination(curve)
+        return self.electron.recombination(curve)
 
     def forces(self, t: Array, terms: Array, core: Core | None) -> tuple[Array, Array]:
-        return self.species.forces(t, self.laser(t), terms, core)
+        return self.electron.forces(t, self.laser, terms, core)
 
     def passage(
         self, curve: Curve, route: Route, half: int, gamma: float, resolution: float, stokes: bool

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..coulomb.starts import Level
 from ..definitions.emitter import Core, Curve
+from ..definitions.laser import Laser
 from ..runtime.arrays import Array
 
 STARK = (-1 / 2, -3 / 2, -3 / 2, -27 / 4, -795 / 16)
@@ -29,7 +30,7 @@ LEVEL = Level(
 
 @dataclass(frozen=True)
 class Hydrogen1D:
-    """A `Species`. In a force f its state is Ψ₀ (1 + f (x² − 3)/2), normalised."""
+    """A `BoundElectron`. In a force f its state is Ψ₀ (1 + f (x² − 3)/2), normalised."""
 
     level = LEVEL
 
@@ -53,18 +54,22 @@ class Hydrogen1D:
         with_itself = np.sqrt(0.5 + k.real * np.expm1(-2 * np.pi / k.real) / (4 * np.pi))
         return np.column_stack([curve.wave, curve.wave * with_core, curve.wave * with_itself])
 
-    def forces(self, t: Array, f: Array, terms: Array, core: Core | None) -> tuple[Array, Array]:
+    def forces(
+        self, t: Array, laser: Laser, terms: Array, core: Core | None
+    ) -> tuple[Array, Array]:
         """Return ⟨∂V/∂x⟩ and the true acceleration.
 
         The dressed core's matrix element is the bare one times the ratio of their slopes at the
         nucleus, to within 1%.
         """
         slope, with_core, with_itself = terms.T
+        f = laser(t)
         gradient = abs(with_itself) ** 2 - f
         if core:
-            core_slope = core.amplitude(t) * core.slope(t)
+            c, felt = core.amplitude(t), core.force(t)
+            core_slope = c * self.slope(felt)
             slope = slope + core_slope
-            gradient += core.gradient(t) + (core_slope.conj() * with_core).real
+            gradient += abs(c) ** 2 * self.gradient(felt) + (core_slope.conj() * with_core).real
         return gradient, abs(slope) ** 2 / 2 - gradient
 
 

@@ -10,7 +10,7 @@ from ..coulomb.starts import Manifold
 from ..definitions.endpoints import Endpoints
 from ..definitions.region import Box
 from ..definitions.sampling import SamplingRules
-from ..returns.bursts import Burst, bursts
+from ..returns.bursts import Burst, bursts, bursts_between
 from ..returns.edge import BEHIND, NEAR, in_front, stokes_edge
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
@@ -60,25 +60,31 @@ class DrivenRules(SamplingRules):
 def driven_rules(manifold: Manifold, box: Box | None) -> DrivenRules:
     """Return the rules for the labels in `box`, with ceilings from the norm that crests free."""
     every, period = bursts(manifold.as_dressed), manifold.laser.period
-    own = every
+    own, first = every, -math.inf
     if box and manifold.dressed:
         first, last = box[0].real - period / 4, box[1].real + period / 2
-        own = tuple(burst for burst in every if first < burst.crest.time < last) or every
+        own = bursts_between(manifold, first, last) or every
     return DrivenRules(
         ceiling=_ceiling(own),
-        highest=_ceiling(every),
+        highest=_highest(manifold.as_dressed),
         faintest=FAINTEST,
         spread=SPREAD,
         rough_splits=ROUGH_SPLITS,
         sector_extent=math.inf,
         connected=False,
         behind=BEHIND - 1,
+        earliest=first,
         pole=POLE,
         outline_depth=OUTLINE_DEPTH,
         period=period,
     )
 
 
+@remembered
+def _highest(manifold: Manifold) -> float:
+    return _ceiling(bursts(manifold))
+
+
 def _ceiling(found: tuple[Burst, ...]) -> float:
-    freed = max((burst.loss for burst in found), default=0.0)
+    freed = max((burst.norm for burst in found), default=0.0)
     return math.log(min(freed, 1) or 1e-6) / 2 - SPREAD

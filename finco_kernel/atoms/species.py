@@ -1,36 +1,105 @@
-"""What tells one atom from another. Nothing else in the package knows it."""
+"""Real atoms: one active electron in the potential of Tong and Lin, J. Phys. B 38, 2593 (2005)."""
 
-from typing import Protocol
+from __future__ import annotations
 
-from ..coulomb.starts import Level
-from ..definitions.emitter import Core, Curve
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..runtime import checks
 from ..runtime.arrays import Array
 
+ANGULAR = "spdf"
+OUTERMOST = {1: "1s", 2: "1s", 10: "2p", 18: "3p", 36: "4p", 54: "5p", 86: "6p"}  # by charge
+SLOWEST_DECAY = 0.2  # per bohr: trajectories feel only −1/r, so the rest must be of short range
 
-class Species(Protocol):
-    """A bound electron, seen by the three steps: how it leaves, stays and recombines.
 
-    Between leaving and returning, every species moves in −1/q − f(t) q.
+@dataclass(frozen=True)
+class Species:
+    """An electron with m = 0 in V = −(1 + a₁e^(−a₂r) + a₃r e^(−a₄r) + a₅e^(−a₆r)) / r.
+
+    `coefficients` are a₁ to a₆, in atomic units. `orbital` is the one that it starts in, such as
+    "5p". For hydrogen and the noble gases it follows from the nuclear charge, 1 + a₁ + a₅.
+
+    >>> Species((51.356, 2.112, -99.927, 3.737, 1.644, 0.431), name="Xe").orbital
+    '5p'
     """
 
-    def __hash__(self) -> int:
-        """What is computed from it is cached on it."""
+    coefficients: tuple[float, ...]
+    orbital: str = ""
+    name: str = "custom"
+
+    def __post_init__(self) -> None:
+        a = checks.grid("coefficients", self.coefficients)
+        if a.shape != (6,):
+            raise ValueError(f"coefficients must be a₁ to a₆, got {self.coefficients!r}")
+        checks.store(self, coefficients=tuple(a.tolist()))
+        for k in np.flatnonzero(a[::2]):
+            checks.number(f"a{2 * k + 2}, a rate of decay,", a[2 * k + 1], SLOWEST_DECAY, 50)
+        checks.number("the nuclear charge 1 + a1 + a5", self.charge, 0.5, 120)
+        checks.number("a3", a[2], -1000, 1000)
+        orbital = checks.instance("orbital", self.orbital, str).strip().lower()
+        orbital = orbital or OUTERMOST.get(round(self.charge), "")
+        if not re.fullmatch(f"[1-7][{ANGULAR}]", orbital) or ANGULAR.index(orbital[1]) >= int(
+            orbital[0]
+        ):
+            raise ValueError(
+                f'orbital must name the one that is ionised, such as "3p", got {self.orbital!r} '
+                f"for a nuclear charge of {self.charge:g}"
+            )
+        checks.store(self, orbital=orbital)
+        checks.at_most(
+            "characters in an atom's name",
+            len(checks.instance("name", self.name, str)),
+            checks.MAX_NAME,
+        )
+
+    @classmethod
+    def of(cls, atom: Any) -> Species:
+        """Return the species that a symbol, a name or six coefficients stand for."""
+        if isinstance(atom, Species):
+            return atom
+        if isinstance(atom, list | tuple | np.ndarray):
+            return cls(tuple(atom))
+        word = str(atom).strip().lower()
+        known = (s for s, name in _NAMES.items() if word in (s.lower(), name))
+        return SPECIES[checks.choice("atom", next(known, atom), SPECIES)]
 
     @property
-    def level(self) -> Level:
-        """The bound state's energy, and the start of the trajectories that leave it."""
+    def charge(self) -> float:
+        """The charge of the nucleus."""
+        return 1 + self.coefficients[0] + self.coefficients[4]
 
-    def shape(self, x: Array, f: Array) -> Array:
-        """Return the real, normalised bound state in the static force `f`."""
+    @property
+    def angular(self) -> int:
+        """The orbital's ℓ."""
+        return ANGULAR.index(self.orbital[1])
 
-    def slope(self, f: Array) -> Array:
-        """Return the slope of `shape` at the nucleus."""
+    @property
+    def nodes(self) -> int:
+        """The number of the orbital's radial nodes."""
+        return int(self.orbital[0]) - self.angular - 1
 
-    def gradient(self, f: Array) -> Array:
-        """Return the nucleus's pull on `shape`."""
+    def potential(self, r: Array, ell: Any = 0) -> Array:
+        """Return V(r) + ℓ(ℓ + 1)/2r², for real or complex r."""
+        a1, a2, a3, a4, a5, a6 = self.coefficients
+        charge = 1 + a1 * np.exp(-a2 * r) + a3 * r * np.exp(-a4 * r) + a5 * np.exp(-a6 * r)
+        return ell * (ell + 1) / (2 * r**2) - charge / r
 
-    def recombination(self, curve: Curve) -> Array:
-        """Return the terms of a(t) that are linear in a curve's wave, shaped (times, terms)."""
+    def pull(self, r: Array) -> Array:
+        """Return dV/dr, by a step into complex r."""
+        return self.potential(r + 1e-20j).imag * 1e20
 
-    def forces(self, t: Array, f: Array, terms: Array, core: Core | None) -> tuple[Array, Array]:
-        """Return ⟨∂V/∂x⟩ and the true acceleration, from the summed `recombination` terms."""
+
+SPECIES = {
+    name: Species(coefficients, name=name)
+    for name, coefficients in {
+        "H": (0, 0, 0, 0, 0, 0),
+        "He": (1.231, 0.662, -1.325, 1.236, -0.231, 0.480),
+        "Ne": (8.069, 2.148, -3.570, 1.986, 0.931, 0.602),
+        "Ar": (16.039, 2.007, -25.543, 4.525, 0.961, 0.443),
+    }.items()
+}
+_NAMES = {"H": "hydrogen", "He": "helium", "Ne": "neon", "Ar": "argon"}

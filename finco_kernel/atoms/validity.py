@@ -5,14 +5,18 @@ import math
 import numpy as np
 
 from ..coulomb.starts import Manifold
-from ..definitions.laser import FWHM_SHARE, Laser
+from ..definitions.laser import Laser
 from ..definitions.smoothing import FADE
-from ..definitions.units import INTENSITY_W_CM2
-from ..returns.bursts import bursts, crests
+from ..definitions.units import INTENSITY_W_CM2, TIME_FS
+from ..returns.bursts import bursts, crests, draining
 from ..returns.curves import crest_curves
 
 STRONGEST_FORCE = 0.08  # the barrier is gone at 0.13, and complex times reach that much sooner
 LARGEST_KELDYSH = 2.0
+STRONGEST_REAL, LARGEST_KELDYSH_REAL = 0.08, 1.6  # for real atoms. The force is over κ⁴
+CHECKED_NM = 2001
+PASSING = 0.35  # periods after its crest, when a packet begins to pass the nucleus
+PASSED_SHARE = 0.02  # of the norm that has been freed. On the axis, the nucleus focuses it
 SUDDEN = 0.05  # the force at t = 0, over its amplitude
 FEWEST_CYCLES = {"flat": 2.0, "sin2": 1.2, "gaussian": 1.0}  # within the FWHM of intensity
 BARRIER_TOP_NM = 880, 1300  # the wavelengths whose short returns leave nearest the barrier's top
@@ -27,35 +31,47 @@ OLDEST = 1.35  # the packets' mean age in periods; down to 1 as their Keldysh pa
 NOTABLE = 0.01  # of the strongest burst's yield: one above this must be followed
 
 
-def laser_warnings(laser: Laser, ip: float) -> tuple[str, ...]:
+def laser_warnings(laser: Laser, ip: float, axial: bool = False) -> tuple[str, ...]:
     """Return the reasons for doubt that the laser alone gives. No trajectory is run."""
-    notes = []
+    notes = list(laser.fit_warnings())
     theta = np.linspace(0, 2 * math.pi, 64 if laser.second else 5)
     shape = np.sin(theta) + laser.second * np.sin(2 * theta + laser.second_phase)
-    if (force := laser.field * abs(shape).max()) > STRONGEST_FORCE:
+    strongest = STRONGEST_REAL * (2 * ip) ** 2 if axial else STRONGEST_FORCE
+    if (force := laser.peak_field * abs(shape).max()) > strongest:
         notes.append(
             f"The peak field, {force:.3g} a.u., is near barrier suppression: tunnelling is "
-            f"reliable up to {STRONGEST_FORCE:g} a.u. "
-            f"({STRONGEST_FORCE**2 * INTENSITY_W_CM2:.2g} W/cm²). Lower the intensity."
+            f"reliable up to {strongest:.2g} a.u. "
+            f"({strongest**2 * INTENSITY_W_CM2:.2g} W/cm²). Lower the intensity."
         )
-    if (keldysh := laser.keldysh_for(ip)) > LARGEST_KELDYSH:
+    largest = LARGEST_KELDYSH_REAL if axial else LARGEST_KELDYSH
+    if (keldysh := laser.keldysh_for(ip)) > largest:
         notes.append(
-            f"The Keldysh parameter is {keldysh:.2g}. Above {LARGEST_KELDYSH:g}, in the "
+            f"The Keldysh parameter is {keldysh:.2g}. Above {largest:g}, in the "
             "multiphoton regime, resonances with excited states matter, and trajectories miss "
             "them. Raise the intensity or the wavelength."
         )
-    if abs(laser(0.0)) > SUDDEN * laser.field:
+    if abs(laser(0.0)) > SUDDEN * laser.peak_field:
         notes.append(
             "The field starts suddenly, which excites the atom in a way that trajectories miss. "
             "Start it from zero, or use a pulse."
         )
-    if laser.cycles * FWHM_SHARE[laser.envelope] < FEWEST_CYCLES[laser.envelope]:
+    if laser.fwhm_fs < FEWEST_CYCLES.get(laser.envelope, 1.2) * laser.period * TIME_FS * (1 - 1e-9):
         notes.append(
             "The field is so short that its returns fall well short of Ip + 3.17 Up. What lies "
             "between is too faint for trajectories to get right. Use more cycles."
         )
     shortest, longest = BARRIER_TOP_NM
-    if laser.periodic and shortest < laser.wavelength_nm < longest:
+    if axial and laser.periodic:
+        notes.append(
+            "A flat laser starts with a kink, which excites a real atom, and the lower plateau may "
+            'then be 0.3 decades off. Use a pulse, or the "trapezoid" envelope.'
+        )
+    if axial and laser.wavelength_nm > CHECKED_NM:
+        notes.append(
+            f"Past {CHECKED_NM} nm the spectra of real atoms are unchecked, as the quantum solver "
+            "is too slow there. The laser's magnetic field is left out as well."
+        )
+    if not axial and laser.periodic and shortest < laser.wavelength_nm < longest:
         notes.append(
             f"From {shortest} to {longest} nm the short returns come out too strong. In a flat "
             "laser that can fill a dip among the plateau's lowest harmonics, tenfold or more. "
@@ -67,8 +83,8 @@ def laser_warnings(laser: Laser, ip: float) -> tuple[str, ...]:
 def all_warnings(manifold: Manifold) -> tuple[str, ...]:
     """Return `laser_warnings`, and those that only the trajectories of each burst can give."""
     sides = manifold.sides.values()
-    notes = list(laser_warnings(manifold.laser, manifold.level.ip))
-    left = min(math.exp(-sum(burst.loss for burst in bursts(side))) for side in sides)
+    notes = list(laser_warnings(manifold.laser, manifold.level.ip, manifold.level.axial))
+    left = min(math.exp(-sum(burst.loss for burst in draining(side))) for side in sides)
     if left < EMPTIED:
         notes.append(
             f"Only {left:.0%} of the ground state survives, so the spectrum hangs on small errors "
@@ -100,13 +116,13 @@ def _lost(manifold: Manifold) -> list[float]:
 
 def unphysical(laser: Laser) -> tuple[str, ...]:
     """Return a note if a pulse leaves a free electron drifting, which no real one does."""
-    t = np.linspace(0, laser.duration, 64 * math.ceil(laser.cycles) + 1)
+    t = np.linspace(0, laser.duration, 64 * math.ceil(laser.periods) + 1)
     area = abs(np.trapezoid(laser(t), t)) * laser.omega / (laser.field or 1)
     if laser.periodic or area < LARGEST_AREA:
         return ()
     return (
         f"∫f dt over this pulse is {area:.2g} F/ω, and a real pulse has 0. Give a sin² pulse a "
-        "whole number of cycles, or make the pulse longer.",
+        "whole number of cycles, make the pulse longer, or define it by its vector potential.",
     )
 
 
@@ -116,6 +132,8 @@ def wavefunction_warnings(manifold: Manifold, t: float, outside: float) -> tuple
     All that it lacks belongs to bound states: their excitation, their tails and their electrons.
     """
     laser, born = manifold.laser, [burst for burst in bursts(manifold) if burst.crest.time < t]
+    if manifold.level.axial:
+        return _axis_warnings(manifold, t)
     if t > RESPONSE and math.hypot(KINK * laser.slope(0.0), JUMP * laser(0.0)) > DOUBTFUL * outside:
         return (
             "Switching the field on at t = 0 excites the atom, and beyond the core that rivals "
@@ -138,3 +156,17 @@ def wavefunction_warnings(manifold: Manifold, t: float, outside: float) -> tuple
                 "spectrum suffers less. For Ψ, try an earlier time.",
             )
     return ()
+
+
+def passed_share(manifold: Manifold, t: float) -> float:
+    """Return the share of what a real atom has freed by `t` that has been past its nucleus."""
+    born = [(t - b.crest.time, b.loss) for b in draining(manifold) if b.crest.time < t]
+    passed = sum(loss for age, loss in born if age > PASSING * manifold.laser.period)
+    return passed / sum(loss for _, loss in born) if passed else 0.0
+
+
+def _axis_warnings(manifold: Manifold, t: float) -> tuple[str, ...]:
+    return (
+        "Packets have returned, and Ψ on the axis lacks all that has passed or bounced off the "
+        "nucleus, with the fringes that it makes. The spectrum needs none of that.",
+    ) * (passed_share(manifold, t) > PASSED_SHARE)

@@ -1,7 +1,8 @@
 """The working memory of LANES trajectories that travel together.
 
 The variables are q = u², dt = u² dτ, v = du/dτ and h = p²/2 − 1/q. Those that begin with d are
-their derivatives by the label, at fixed τ.
+their derivatives by the label, at fixed τ. In three dimensions, a neighbour that left at the small
+angle θ lies θuw off the axis, and y = dw/dτ.
 """
 
 import threading
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..definitions.force import TERMS
 from ..definitions.laser import Laser
 from ..runtime.lanes import LANES, aligned
 
@@ -17,7 +19,7 @@ MAX_WAVES = 6  # two colours under a sin² envelope
 MAX_STRIDE = 0.5  # in τ: the phase of u⁴ξ′ must turn by well under π between looks at it
 LOG_LENGTH = 30_000
 
-VARIABLES = ("u", "v", "h", "t", "action", "du", "dv", "dh", "dt")
+VARIABLES = ("u", "v", "h", "t", "action", "du", "dv", "dh", "dt", "w", "y")
 START = np.dtype(
     [(name, complex) for name in (*VARIABLES, "root", "birth", "amplitude")]
     + [("earliest", float), ("status", int)]
@@ -44,6 +46,10 @@ _BATCH = np.dtype(
         *((f"{name}_k", float, _SERIES) for name in ("f", "slope", "df", "q", "dq", "m", "dm")),
         *((f"{name}_k", float, (MAX_WAVES, *_SERIES)) for name in ("sin", "cos")),
         *((f"{name}_k", float, (MAX_WAVES, *_SERIES)) for name in ("sin_q", "cos_q")),
+        # For a table of series: f in powers of the time since the centre, and those powers.
+        ("in_time", float, (TERMS, *_VALUE)),
+        ("powers", float, (ORDER + 1, *_SERIES)),
+        ("less_k", float, _SERIES),  # h − f u²
         # One number for each lane.
         ("radius", float, LANES),  # in τ, within which the series meet the tolerance
         ("remaining", complex, LANES),  # the step in τ that is still to be taken
@@ -60,6 +66,12 @@ _BATCH = np.dtype(
         ("wave_count", int),
         ("decay", float),
         ("middle", float),
+        ("series", int),  # the address of the force's table, which its laser keeps alive
+        ("series_count", int),
+        ("first", float),
+        ("spacing", float),
+        ("driven", bool),
+        ("axial", bool),  # the atom has three dimensions, so w is needed
         ("lead", float),  # how much later than its last turning point a route meets real time
         ("horizon", float),  # the time beyond which no recollision is sought
         ("overlap", float),  # how long after `crossed` a lane is stopped as PASSED
@@ -84,21 +96,28 @@ LEAD = 20.0
 _thread = threading.local()
 
 
-def reused_batch(laser: Laser | None, dressed: bool, gamma: float, tol: float) -> Batch:
+def reused_batch(laser: Laser, dressed: bool, axial: bool, gamma: float, tol: float) -> Batch:
     """Return this thread's working memory for one call, whose settings must be left as they are."""
-    settings = laser, dressed, gamma, tol
+    settings = laser, dressed, axial, gamma, tol
     if getattr(_thread, "settings", None) != settings:
         _thread.batch, _thread.settings = new_batch(*settings), settings
     return _thread.batch
 
 
-def new_batch(laser: Laser | None, dressed: bool, gamma: float, tol: float) -> Batch:
+def new_batch(laser: Laser, dressed: bool, axial: bool, gamma: float, tol: float) -> Batch:
     """Return working memory for trajectories in this field."""
     batch = aligned(_BATCH, _BATCH.itemsize - _BATCH["log"].itemsize)
     batch["gamma"], batch["tol"], batch["max_stride"], batch["logged"] = gamma, tol, MAX_STRIDE, -1
-    batch["dressed"], batch["horizon"] = dressed, 1e3
-    if laser is not None and laser.field:
-        waves, batch["decay"], batch["middle"] = laser.force
+    batch["dressed"], batch["axial"], batch["horizon"] = dressed, axial, 1e3
+    if laser.field:
+        waves, batch["decay"], batch["middle"], series, batch["first"], batch["spacing"] = (
+            laser.force
+        )
+        batch["series"], batch["series_count"], batch["driven"] = (
+            series.ctypes.data,
+            len(series),
+            True,
+        )
         batch["waves"][: len(waves)], batch["wave_count"] = waves, len(waves)
         batch["lead"] = min(LEAD, laser.period / 4)
         batch["horizon"] = laser.duration + laser.period

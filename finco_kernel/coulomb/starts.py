@@ -19,7 +19,7 @@ from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import inverse, norm
 from ..runtime.memory import remembered
-from .batch import START, Batch, new_batch
+from .batch import START, Batch, new_batch, reused_batch
 
 SINGULAR = 1e-9  # how near q₀ = 0 or ±i a label counts as being there
 KNOTS_PER_PERIOD = 16
@@ -33,17 +33,27 @@ class Level:
     A trajectory leaves with the energy h = `orbit`(f), which is linear, and with the amplitude
 
         A₀ = `tail` √`frequency`(f) exp(−i ∫ (`energy`(f) − h) dt).
+
+    An `axial` level is that of an atom in three dimensions. Its two half-axes share one core. In a
+    static force its true wave is the trajectories' times exp(`correction`(f)), up to `strongest`.
     """
 
     energy: tuple[float, ...]
     orbit: tuple[float, float]
     frequency: tuple[float, ...]
     tail: complex
+    axial: bool = False
+    correction: tuple[complex, ...] = (0.0,)
+    strongest: float = 0.0
 
     @property
     def ip(self) -> float:
         """The ionisation potential."""
         return -self.energy[0]
+
+    def corrected(self, f: float) -> complex:
+        """Return the true outgoing wave over the trajectories', in the static force `f`."""
+        return cmath.exp(np.polyval(self.correction[::-1], min(f, self.strongest)))
 
 
 @dataclass(frozen=True)
@@ -64,11 +74,19 @@ class Manifold:
         """Each half-line that needs trajectories of its own, mirrored onto x > 0."""
         if self.laser.symmetric:
             return {1: self}
-        return {1: self, -1: replace(self, laser=self.laser.mirrored())}
+        return {1: self, -1: self.mirrored()}
+
+    def mirrored(self) -> Manifold:
+        """Return the trajectories of the other half-line."""
+        return replace(self, laser=self.laser.mirrored())
 
     def batch(self, gamma: float, tol: float) -> Batch:
         """Return working memory for these trajectories."""
-        return new_batch(self.laser, self.dressed, gamma, tol)
+        return new_batch(self.laser, self.dressed, self.level.axial, gamma, tol)
+
+    def reused_batch(self, gamma: float, tol: float) -> Batch:
+        """Return this thread's working memory for them, whose settings must be left as they are."""
+        return reused_batch(self.laser, self.dressed, self.level.axial, gamma, tol)
 
     def starts(self, labels: Array, gamma: float) -> Array:
         """Return a START record for each label, with its `amplitude` from a full core."""
@@ -93,7 +111,7 @@ class Drive(NamedTuple):
 def drive_of(manifold: Manifold) -> Drive:
     """Return what the start of a trajectory needs."""
     level, laser = manifold.level, manifold.laser
-    integrals = np.zeros((int(KNOTS_PER_PERIOD * laser.cycles) + 2, 2))
+    integrals = np.zeros((int(KNOTS_PER_PERIOD * laser.periods) + 2, 2))
     series = np.array(level.energy), level.orbit, np.array(level.frequency), level.tail
     drive = Drive(laser.force, *series, laser.period / KNOTS_PER_PERIOD, integrals)
     _accumulate(drive)
@@ -149,7 +167,7 @@ def _leave_nucleus(drive: Drive, t: complex, start: Any) -> None:
     linear, whole = _integrals(drive, knot, t)
     start.u, start.v, start.h, start.t = 0, math.sqrt(0.5), drive.orbit[0] + drive.orbit[1] * f, t
     start.du, start.dv, start.dh, start.dt = 0, 0, drive.orbit[1] * rate, 1
-    start.action = -linear
+    start.w, start.y, start.action = 0, math.sqrt(0.5), -linear
     start.root = cmath.sqrt(-1j) if cmath.isfinite(whole) else math.nan
     size = drive.tail * cmath.sqrt(_series(drive.frequency, f))
     start.amplitude = size * cmath.exp(1j * (linear - whole))
@@ -166,4 +184,5 @@ def _leave_position(q: complex, gamma: float, start: Any) -> None:
     start.u, start.v, start.h, start.t = u, p * u / 2, -(1 + over * over) / 2, 0
     start.du, start.dv, start.dh, start.dt = du, (alpha * u + p * du) / 2, over * over * over, 0
     start.action, start.amplitude = -1j * (cmath.log(2 * q) - q), 1
+    start.w = start.y = 0
     start.root = q * cmath.sqrt(2 * gamma - 1j * alpha)

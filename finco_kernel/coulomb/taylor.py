@@ -1,20 +1,31 @@
 """A Taylor integrator for the regularised equations, with m = h + f u²:
 
-    u′ = v    v′ = u m / 2    h′ = f (u²)′    t′ = u²    S′ = 2 + u² m
+    u′ = v    v′ = u m / 2    h′ = f (u²)′    t′ = u²    S′ = 2 + u² m    w″ = (h − f u²) w / 2
 
-(S′ = 2v² + 1 + f u⁴ in full; the invariant 2v² − hu² = 1 shortens it.) The force is a sum of
-waves whose sines and cosines are variables too, so every right side is a polynomial, and each
-Taylor coefficient is a convolution of lower ones. One expansion serves every point within its
-radius, so Newton's method and output frames cost only an evaluation each.
+(S′ = 2v² + 1 + f u⁴ in full; the invariant 2v² − hu² = 1 shortens it.) The force is a series in t,
+or a sum of waves whose sines and cosines are variables too. So every right side is a polynomial,
+and each Taylor coefficient is a convolution of lower ones. One expansion serves every point within
+its radius, so Newton's method and output frames cost only an evaluation each.
 """
 
 import math
 
 from ..definitions.endpoints import Status
-from ..definitions.force import Force, wave_at
+from ..definitions.force import TERMS, nearest_series, wave_at
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
-from ..runtime.lanes import LANES, Lanes, get, inverse, norm, put, rows, square_root, zero
+from ..runtime.lanes import (
+    LANES,
+    Lanes,
+    floats_at,
+    get,
+    inverse,
+    norm,
+    put,
+    rows,
+    square_root,
+    zero,
+)
 from .batch import LOG_LENGTH, ORDER, Batch
 
 OK = Status.OK.value
@@ -37,20 +48,20 @@ def load(b: Batch, starts: Array, first: int) -> None:
         put(b.dv, lane, start.dv)
         put(b.dh, lane, start.dh)
         put(b.dt, lane, start.dt)
+        put(b.w, lane, start.w)
+        put(b.y, lane, start.y)
         put(b.regular, lane, start.root * start.root)
         principal = square_root(start.root * start.root)
         b.sign[lane] = 1.0 if (principal * start.root.conjugate()).real > 0 else -1.0
         b.status[lane] = OK if norm(start.root) < math.inf else Status.SINGULAR_START.value
         b.tau[lane], b.remaining[lane], b.crossed[lane] = 0.0, 0.0, math.inf
-        total = 0j
         for w in range(b.wave_count):
-            sin, cos = wave_at(Force(b.waves, b.decay, b.middle), w, start.t)
+            sin, cos = wave_at(b.waves[w], b.decay, b.middle, start.t)
             put(b.sin_k[w, 0], lane, sin)
             put(b.cos_k[w, 0], lane, cos)
-            total += sin
-        put(b.f, lane, total)
     b.overlap = math.inf
     _expand(b)
+    rows(b.f)[0] = rows(b.f_k)[0]
     _log(b)
 
 
@@ -87,6 +98,8 @@ def stride(b: Batch, passing: bool) -> None:
         z = rows(b.offset)[0]
         rows(b.h)[0], rows(b.dh)[0] = _horner(b.h_k, z), _horner(b.dh_k, z)
         rows(b.t)[0], rows(b.action)[0] = _horner(b.t_k, z), _horner(b.action_k, z)
+        if b.axial:
+            rows(b.w)[0], rows(b.y)[0] = _horner(b.w_k, z), _horner(b.y_k, z)
     _log(b)
 
 
@@ -113,6 +126,8 @@ def _expand(b: Batch) -> None:
     u[0], v[0], h[0], t[0] = rows(b.u)[0], rows(b.v)[0], rows(b.h)[0], rows(b.t)[0]
     du[0], dv[0], dh[0], dt[0] = rows(b.du)[0], rows(b.dv)[0], rows(b.dh)[0], rows(b.dt)[0]
     action[0], rows(b.offset)[0] = rows(b.action)[0], zero()
+    if b.series_count:
+        _centre_series(b)
 
     for k in range(ORDER):
         square, mixed = u[k // 2] * u[k // 2] * (0.5 * (1 - k % 2)), zero()
@@ -126,8 +141,8 @@ def _expand(b: Batch) -> None:
         # (f q)ₖ = Σ fⱼ qₖ₋ⱼ and k hₖ = Σ (k − j) fⱼ qₖ₋ⱼ: the second is the sum of the first's
         # partial sums, so it costs no multiplication. The same holds for their variations.
         fq, work, dfq, dwork = zero(), zero(), zero(), zero()
-        if b.wave_count:
-            fq, work = _advance_field(b, k)
+        if b.driven:
+            fq, work = _advance_series(b, k) if b.series_count else _advance_waves(b, k)
             df[k] = _convolve(slope, dt, k)
             for j in range(k + 1):
                 dwork += dfq
@@ -146,11 +161,57 @@ def _expand(b: Batch) -> None:
         du[k + 1], dv[k + 1], dt[k + 1] = dv[k] * over, dum * (over / 2), dq[k] * over
         action[k + 1] = qm * over
     action[1] = action[1] + 2.0
+    if b.axial:
+        _expand_across(b)
     _choose_radius(b)
 
 
 @compiled
-def _advance_field(b: Batch, k: int) -> tuple[Lanes, Lanes]:
+def _expand_across(b: Batch) -> None:
+    """Find the coefficients of w and y, on which nothing else depends."""
+    w, y, less = rows(b.w_k), rows(b.y_k), rows(b.less_k)
+    w[0], y[0] = rows(b.w)[0], rows(b.y)[0]
+    for k in range(ORDER):
+        less[k] = 2.0 * rows(b.h_k)[k] - rows(b.m_k)[k]
+        w[k + 1], y[k + 1] = y[k] * (1 / (k + 1)), _convolve(less, w, k) * (0.5 / (k + 1))
+
+
+@compiled
+def _centre_series(b: Batch) -> None:
+    """Set `in_time` to the nearest series of the force's table, moved to each lane's own time."""
+    table, terms = floats_at(b.series), rows(b.in_time)
+    for lane in range(LANES):
+        row = nearest_series(b.t[0, lane], b.first, b.spacing, b.series_count)
+        put(b.powers[0, 0], lane, get(b.t, lane) - (b.first + row * b.spacing))
+        for n in range(TERMS):
+            put(b.in_time[n], lane, complex(table[row * TERMS + n]))
+    offset = rows(b.powers)[0]
+    for done in range(ORDER + 1):  # Horner's shift
+        for n in range(TERMS - 2, done - 1, -1):
+            terms[n] += offset * terms[n + 1]
+
+
+@compiled
+def _advance_series(b: Batch, k: int) -> tuple[Lanes, Lanes]:
+    """Find order k of f and df/dt, by putting t(τ) into `in_time`. Return (f q)ₖ and k hₖ."""
+    q, t, f, terms = rows(b.q_k), rows(b.t_k), rows(b.f_k), rows(b.in_time)
+    force, slope = (zero(), zero()) if k else (terms[0], terms[1])
+    for n in range(1, k + 1):
+        lower, power = rows(b.powers[n - 1]), zero() if n > 1 else t[k]
+        for j in range(1, (k - n + 2) * (n > 1)):
+            power += t[j] * lower[k - j]
+        rows(b.powers[n])[k] = power
+        force, slope = force + terms[n] * power, slope + (n + 1.0) * terms[n + 1] * power
+    f[k], rows(b.slope_k)[k] = force, slope
+    fq, work = zero(), zero()
+    for j in range(k + 1):
+        work += fq
+        fq += f[j] * q[k - j]
+    return fq, work
+
+
+@compiled
+def _advance_waves(b: Batch, k: int) -> tuple[Lanes, Lanes]:
     """Find order k of f and df/dt, and order k + 1 of each wave. Return (f q)ₖ and k hₖ."""
     q, t = rows(b.q_k), rows(b.t_k)
     force, slope, fq, work = zero(), zero(), zero(), zero()

@@ -141,7 +141,7 @@ class Tracer:
         orbit(b, route.loops + 1, 1)
         for point in self._log()[self._log()["collision"]][route.loops :]:
             found.append(_singularity(point, False, Route(route.loops + 1)))
-        if b["wave_count"]:
+        if b["driven"]:
             self._restart()
             follow_route(b, route.loops, route.recollisions, 1)
             seek_collision(b)

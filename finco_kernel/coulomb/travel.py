@@ -90,6 +90,7 @@ def reach_real_time(b: Batch, starts: Array, loops: int, recollisions: int, turn
             rest.u, rest.v, rest.h = get(b.u, lane), get(b.v, lane), get(b.h, lane)
             rest.du, rest.dv, rest.dh = get(b.du, lane), get(b.dv, lane), get(b.dh, lane)
             rest.t, rest.dt, rest.action = get(b.t, lane), get(b.dt, lane), get(b.action, lane)
+            rest.w, rest.y = get(b.w, lane), get(b.y, lane)
             rest.root, rest.birth = inverse(inverse_root(b, lane)), b.birth[lane]
             rest.earliest, rest.status = b.earliest[lane], b.status[lane]
 
@@ -134,6 +135,7 @@ def record(b: Batch, lane: int, status: int, end: Any) -> None:
     u, v, f = get(b.u, lane), get(b.v, lane), get(b.f, lane)
     du, dv, dt = get(b.du, lane), get(b.dv, lane), get(b.dt, lane)
     end.status, end.birth = status, b.birth[lane]
+    end.spread = u * get(b.w, lane) if b.axial else 1 + 0j
     if status != OK:
         end.q = end.p = end.action = end.dq = end.dp = end.prefactor = complex(math.nan, math.nan)
         return

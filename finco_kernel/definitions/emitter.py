@@ -34,6 +34,7 @@ class Curve:
 
     The wave there is b φ(x), where φ is the regular Coulomb wave of the complex `energy`, with
     φ′(0) = 1. `wave` holds b, and `prefactor` its factor A₀ (u⁴ξ′)^(−½), before any smoothing.
+    In three dimensions, the columns of `across` are w and w′ at the collision.
     """
 
     first: int
@@ -43,6 +44,7 @@ class Curve:
     energy: Array
     prefactor: Array
     wave: Array
+    across: Array
 
     @property
     def times(self) -> Array:
@@ -97,11 +99,8 @@ class Core(Protocol):
     def shape(self, x: ArrayLike, t: ArrayLike) -> Array:
         """Return the real, normalised shape."""
 
-    def slope(self, t: ArrayLike) -> Array:
-        """Return the slope of the shape at the nucleus."""
-
-    def gradient(self, t: ArrayLike) -> Array:
-        """Return the core's part of ⟨1/x²⟩."""
+    def force(self, t: ArrayLike) -> Array:
+        """Return the force that its shape follows."""
 
 
 class Emitter(Protocol):

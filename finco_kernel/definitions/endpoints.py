@@ -28,7 +28,7 @@ class Status(IntEnum):
 
 
 END = np.dtype(
-    [(name, complex) for name in ("q", "p", "action", "dq", "dp", "prefactor", "birth")]
+    [(name, complex) for name in ("q", "p", "action", "dq", "dp", "prefactor", "birth", "spread")]
     + [("status", np.int8)],
     align=True,
 )
@@ -57,7 +57,8 @@ class Endpoints:
 
     `action` includes S₀. `dq` and `dp` are derivatives by the label at fixed time. `prefactor` is
     ξ′^(−½) with its sign followed along the path, times any amplitude of the manifold. `birth` is
-    the complex time at which the trajectory left its last bound loop.
+    the complex time at which the trajectory left its last bound loop. In three dimensions, `spread`
+    is how far off the axis a neighbour lies for each radian of its start; in one it is 1.
     """
 
     gamma: float
@@ -68,6 +69,7 @@ class Endpoints:
     dp: Array
     prefactor: Array
     birth: Array
+    spread: Array
     status: Array
 
     def __getitem__(self, index: Any) -> Endpoints:

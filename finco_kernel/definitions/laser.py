@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import cmath
 import math
-from dataclasses import KW_ONLY, dataclass, replace
-from functools import cached_property
+import warnings
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..runtime import checks
 from ..runtime.arrays import Array
-from .force import Force, evaluate
+from ..runtime.files import PathLike
+from .envelope import Envelope
+from .fitting import Fit, fit_samples
+from .force import TERMS, Force, evaluate
+from .pulse_file import read_pulse
+from .shapes import FWHM_SHARE, RAMPS_IN_FWHM, Pulse, envelope_name, pulse
 from .units import HARTREE_NM, INTENSITY_W_CM2, RYDBERG, TIME_FS
-
-# Each envelope's full width at half maximum of intensity, as a share of the whole duration.
-# The Gaussian is cut two widths from its centre, where the field is 0.4% of its peak.
-FWHM_SHARE = {"flat": 1.0, "sin2": 2 * math.acos(2**-0.25) / math.pi, "gaussian": 0.25}
-ENVELOPES = tuple(FWHM_SHARE)
 
 SHORTEST_FS = 1e-3  # anything below is a duration in other units
 MIN_OMEGA = 1e-3  # 45 µm
 MAX_OMEGA = 2.0  # 23 nm: anything above is a wavelength or an energy in other units
+LARGEST_MISFIT = 0.01  # in the field, which the rate of tunnelling magnifies some twentyfold
 
 
 @dataclass(frozen=True)
@@ -29,9 +34,15 @@ class Laser:
     """The force f(t) = field · shape(t) · [sin θ + second · sin(2θ + second_phase)].
 
     Here θ = omega · t + phase, and all is in atomic units. The potential is −1/x − f(t) x, from
-    t = 0 to `cycles` periods. `envelope` names the shape: "flat", "sin2" or "gaussian". `phase`
-    is the carrier's phase at t = 0, in radians. `second` is the amplitude of the second harmonic
-    relative to the fundamental.
+    t = 0 to `cycles` periods. `second` is the second harmonic's amplitude over the fundamental's.
+
+    - `envelope`: "flat", "sin2", "gaussian", or "trapezoid" with smooth ramps of `ramp` periods.
+    - `phase`: the carrier's phase at t = 0, in radians.
+    - `cep`: instead, the carrier-envelope phase. The carrier is then cos(ω (t − peak) + cep).
+    - `gdd_fs2`: a group delay dispersion, positive if the frequency rises. It stretches the pulse
+      that the other arguments describe, and keeps its energy.
+    - `vector_potential`: whether the shape is that of ∫f dt, which then ends at zero.
+    - `samples`: the envelope that `from_samples` or `from_file` fitted.
 
     >>> laser = Laser.from_lab(wavelength_nm=800, intensity_w_cm2=2e14)
     >>> print(f"{laser.omega:.5f} {laser.field:.5f} {laser.ponderomotive:.4f}")
@@ -48,6 +59,11 @@ class Laser:
     _: KW_ONLY
     second: float = 0.0
     second_phase: float = 0.0
+    cep: float | None = None
+    gdd_fs2: float = 0.0
+    ramp: float = 1.0
+    vector_potential: bool = False
+    samples: Envelope | None = None
 
     def __post_init__(self) -> None:
         if checks.positive("omega", self.omega) > MAX_OMEGA:
@@ -66,11 +82,38 @@ class Laser:
             field=float(self.field),
             omega=checks.number("omega", self.omega, MIN_OMEGA, MAX_OMEGA),
             cycles=checks.positive("cycles", self.cycles, checks.MAX_CYCLES),
-            envelope=checks.choice("envelope", self.envelope, ENVELOPES),
+            envelope=envelope_name(self.envelope),
             phase=checks.number("phase", self.phase),
             second=checks.number("second", self.second, 0, 10),
             second_phase=checks.number("second_phase", self.second_phase),
+            cep=None if self.cep is None else checks.number("cep", self.cep),
+            gdd_fs2=checks.number("gdd_fs2", self.gdd_fs2),
+            ramp=checks.number("ramp", self.ramp, 1, checks.MAX_CYCLES),
+            vector_potential=checks.flag("vector_potential", self.vector_potential),
         )
+        if self.cep is not None and self.phase:
+            raise ValueError(f"give either phase or cep, got {self.phase!r} and {self.cep!r}")
+        if (self.envelope == "sampled") != isinstance(self.samples, Envelope):
+            raise ValueError(
+                'a "sampled" envelope comes from Laser.from_samples or Laser.from_file'
+            )
+        if self.periodic and (self.gdd_fs2 or self.vector_potential):
+            raise ValueError("gdd_fs2 and vector_potential need a pulse, but the envelope is flat")
+        if self.envelope == "trapezoid" and self.cycles < 2 * self.ramp:
+            raise ValueError(
+                f"a trapezoid's cycles must hold two ramps of {self.ramp:g}, got {self.cycles:g}"
+            )
+        if self.gdd_fs2:
+            _ = self._pulse  # which refuses one that grows too long
+
+    def __repr__(self) -> str:
+        usual = {f.name: f.default for f in fields(self) if f.kw_only}
+        shown = (f"{k}={v!r}" for k, v in self._arguments.items() if v != usual.get(k, ...))
+        return f"Laser({', '.join(shown)})"
+
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        return {f.name: getattr(self, f.name) for f in fields(self)}
 
     @classmethod
     def from_lab(
@@ -84,11 +127,16 @@ class Laser:
         phase: float = 0.0,
         second: float = 0.0,
         second_phase: float = 0.0,
+        cep: float | None = None,
+        gdd_fs2: float = 0.0,
+        ramp: float = 1.0,
+        vector_potential: bool = False,
     ) -> Laser:
         """Return the laser with this wavelength and this peak intensity of the fundamental.
 
         Give its length as `cycles`, the whole duration in periods (4 by default), or as `fwhm_fs`,
-        the full width at half maximum of the intensity in femtoseconds.
+        the full width at half maximum of the intensity in femtoseconds. Like the intensity, it is
+        that of the pulse before any chirp.
         """
         shortest, longest = HARTREE_NM / MAX_OMEGA, HARTREE_NM / MIN_OMEGA
         omega = HARTREE_NM / checks.number("wavelength_nm", wavelength_nm, shortest, longest)
@@ -96,16 +144,67 @@ class Laser:
         if fwhm_fs is not None:
             if cycles is not None:
                 raise ValueError("give either cycles or fwhm_fs, not both")
-            share = FWHM_SHARE[checks.choice("envelope", envelope, ENVELOPES)]
             if (width := checks.positive("fwhm_fs", fwhm_fs)) < SHORTEST_FS:
                 raise ValueError(
                     f"fwhm_fs is in femtoseconds, and at least {SHORTEST_FS:g}, got {width:g}. "
                     f"If that is in seconds, give {width * 1e15:g}"
                 )
-            cycles = width / TIME_FS / share * omega / (2 * math.pi)
+            cycles = width / TIME_FS * omega / (2 * math.pi)
+            if (name := envelope_name(envelope)) in FWHM_SHARE:
+                cycles /= FWHM_SHARE[name]
+            else:
+                cycles += RAMPS_IN_FWHM * checks.number("ramp", ramp)
         field = math.sqrt(intensity / INTENSITY_W_CM2)
         cycles = 4 if cycles is None else cycles
-        return cls(field, omega, cycles, envelope, phase, second=second, second_phase=second_phase)
+        plain = cls(field, omega, cycles, envelope, phase, second=second, ramp=ramp, cep=cep)
+        return replace(
+            plain, second_phase=second_phase, gdd_fs2=gdd_fs2, vector_potential=vector_potential
+        )
+
+    @classmethod
+    def from_samples(cls, t: ArrayLike, force: ArrayLike, *, omega: float | None = None) -> Laser:
+        """Return the band-limited pulse nearest to `force` at the times `t`, in atomic units.
+
+        Its t = 0 is the earliest of them. `omega` only numbers the harmonics, and is by default the
+        fundamental's mean frequency. It warns if `misfit` is large enough to matter.
+        """
+        return cls._fitted(fit_samples(t, force, omega))
+
+    @classmethod
+    def from_file(
+        cls,
+        path: PathLike,
+        wavelength_nm: float | None = None,
+        intensity_w_cm2: float | None = None,
+        *,
+        columns: Sequence[str] | str | None = None,
+    ) -> Laser:
+        """Return the pulse in a table of the field, or of intensity and phase.
+
+        The field is √I(t) cos(ωt − φ(t)), and its spectrum √S e^(−iφ(ω)) multiplies e^(iωt). Where
+        the table does not show what its `columns` are, name them: see docs/pulses.md.
+        """
+        return cls._fitted(read_pulse(path, wavelength_nm, intensity_w_cm2, columns))
+
+    @classmethod
+    def _fitted(cls, fit: Fit) -> Laser:
+        laser = cls(fit.field, fit.omega, fit.cycles, "sampled", samples=fit.envelope)
+        for doubt in laser.fit_warnings():
+            warnings.warn(doubt, checks.RangeWarning, stacklevel=3)
+        return laser
+
+    @property
+    def misfit(self) -> float:
+        """The relative L2 distance of a fitted pulse from its samples."""
+        return self.samples.misfit if self.samples else 0.0
+
+    def fit_warnings(self) -> tuple[str, ...]:
+        """Return a note if the `misfit` matters."""
+        return (
+            f"The band-limited pulse lies {self.misfit:.1%} from its samples, and 1% of the field "
+            "is 0.1 decades of yield. They are noisy, or have steps or high harmonics. Plot the "
+            "laser against them.",
+        ) * (self.misfit > LARGEST_MISFIT)
 
     @property
     def period(self) -> float:
@@ -115,7 +214,45 @@ class Laser:
     @property
     def duration(self) -> float:
         """The whole duration from t = 0, in atomic units."""
-        return self.cycles * self.period
+        return self.periods * self.period
+
+    @property
+    def periods(self) -> float:
+        """The whole duration in periods: `cycles`, or more if a chirp has stretched it."""
+        return self._pulse.periods if self.gdd_fs2 else self.cycles
+
+    @property
+    def peak_time(self) -> float:
+        """When the envelope is largest: in the middle, unless it is sampled."""
+        return self._pulse.centre * self.period if self.samples else self.duration / 2
+
+    @property
+    def peak_field(self) -> float:
+        """The fundamental's largest amplitude: `field`, unless a chirp has changed it."""
+        return self.field * (self._pulse.envelope.peak[1] if self.gdd_fs2 else 1.0)
+
+    @property
+    def carrier_envelope_phase(self) -> float:
+        """The `cep` that gives this field, from −π to π, whichever phase was given."""
+        turned = self.omega * self.peak_time + self.start_phase + self._envelope_phase
+        return math.remainder(turned - math.pi / 2, 2 * math.pi)
+
+    @property
+    def start_phase(self) -> float:
+        """The carrier's phase at t = 0, whichever phase was given."""
+        if self.cep is not None:
+            return self.cep + math.pi / 2 - self.omega * self.peak_time - self._envelope_phase
+        return self.phase - 2 * math.pi * self._pulse.delay if self.gdd_fs2 else self.phase
+
+    @cached_property
+    def _envelope_phase(self) -> float:
+        complex_envelope = self.samples or self.gdd_fs2
+        return cmath.phase(self._pulse.envelope(self._pulse.centre)) if complex_envelope else 0.0
+
+    @cached_property
+    def _pulse(self) -> Pulse:
+        gdd = self.gdd_fs2 / (self.period * TIME_FS) ** 2
+        return pulse(self.envelope, self.cycles, self.ramp, self.samples, gdd)
 
     @property
     def wavelength_nm(self) -> float:
@@ -124,18 +261,21 @@ class Laser:
 
     @property
     def intensity_w_cm2(self) -> float:
-        """The peak intensity of the fundamental."""
+        """The peak intensity of the fundamental, before any chirp."""
         return self.field**2 * INTENSITY_W_CM2
 
     @property
     def fwhm_fs(self) -> float:
         """The full width at half maximum of the intensity."""
-        return self.duration * FWHM_SHARE[self.envelope] * TIME_FS
+        if self.envelope in FWHM_SHARE and not self.gdd_fs2:
+            return self.duration * FWHM_SHARE[self.envelope] * TIME_FS
+        first, last = self._pulse.envelope.span(math.sqrt(0.5))
+        return (last - first) * self.period * TIME_FS
 
     @property
     def ponderomotive(self) -> float:
         """Up, the mean quiver energy at the peak of the envelope, in hartree."""
-        return (self.field / (2 * self.omega)) ** 2 * (1 + self.second**2 / 4)
+        return (self.peak_field / (2 * self.omega)) ** 2 * (1 + self.second**2 / 4)
 
     @property
     def keldysh(self) -> float:
@@ -175,23 +315,64 @@ class Laser:
 
     def mirrored(self) -> Laser:
         """Return the laser −f(t), which the negative half-line feels."""
-        return replace(self, phase=self.phase + math.pi, second_phase=self.second_phase - math.pi)
+        return self._mirror
+
+    @cached_property
+    def _mirror(self) -> Laser:
+        """Its own mirror is this very laser, and not one 2π away, so both share their caches."""
+        turned: dict[str, Any] = (
+            {"phase": self.phase + math.pi} if self.cep is None else {"cep": self.cep + math.pi}
+        )
+        mirror = replace(self, second_phase=self.second_phase - math.pi, **turned)
+        vars(mirror)["_mirror"] = self
+        return mirror
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leave the caches behind, when it is sent to another process."""
+        return partial(type(self), **self._arguments), ()
 
     @cached_property
     def force(self) -> Force:
-        """The force as a sum of waves, which is all that the trajectories know of a laser."""
-        waves = [
-            (self.field, self.omega, self.phase),
-            (self.field * self.second, 2 * self.omega, 2 * self.phase + self.second_phase),
+        """The force as an analytic function, which is all that the trajectories know of a laser."""
+        phase = self.start_phase
+        colours = [
+            (self.field, 1, phase),
+            (self.field * self.second, 2, 2 * phase + self.second_phase),
         ]
-        if self.envelope == "sin2":
-            beat = self.omega / self.cycles
-            sidebands = ((0.5, 0.0), (-0.25, beat), (-0.25, -beat))
-            waves = [(a * share, w + dw, phi) for a, w, phi in waves for share, dw in sidebands]
+        colours = [colour for colour in colours if colour[0]]
+        few_waves = self.envelope == "sin2" or not self.vector_potential
+        if self.envelope in FWHM_SHARE and few_waves and not self.gdd_fs2:
+            return self._waves(colours)
+        return self._series(colours)
+
+    def _waves(self, colours: list[tuple[float, int, float]]) -> Force:
+        beat = 1 / self.cycles
+        sidebands = [(0.5, 0.0), (-0.25, beat), (-0.25, -beat)]
+        rows = [
+            (
+                size * share * (1 + self.vector_potential * shift / n),
+                (n + shift) * self.omega,
+                phase,
+            )
+            for size, n, phase in colours
+            for share, shift in (sidebands if self.envelope == "sin2" else [(1.0, 0.0)])
+        ]
         width = self.duration * FWHM_SHARE["gaussian"]
         decay = 2 * math.log(2) / width**2 if self.envelope == "gaussian" else 0.0
-        rows = np.array([wave for wave in waves if wave[0]]).reshape(-1, 3)
-        return Force(rows, decay, self.duration / 2)
+        return Force(np.array(rows).reshape(-1, 3), decay, self.duration / 2)
+
+    def _series(self, colours: list[tuple[float, int, float]]) -> Force:
+        envelope, turns = self._pulse.envelope, 2 * math.pi * self.periods
+        waves = [(cmath.rect(size, phase), n) for size, n, phase in colours]
+        spacing, rows = envelope.series(waves, self.vector_potential)
+        rows[[0, -1]] = 0
+        if self.vector_potential:  # a steady force of about 1e-4 takes back what the cut ends leave
+            last, first = envelope(self.periods), envelope(0.0)
+            area = sum(c * (last * cmath.exp(1j * n * turns) - first) / (1j * n) for c, n in waves)
+            rows[:, 0] -= area.imag / turns
+        rows /= self.period ** np.arange(TERMS)
+        times = envelope.start * self.period, spacing * self.period
+        return Force(np.empty((0, 3)), 0.0, 0.0, rows, *times)
 
     def __call__(self, t: ArrayLike) -> Array:
         """Return f(t), shaped like `t`, continued to complex t and past the ends of the pulse."""

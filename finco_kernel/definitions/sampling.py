@@ -25,6 +25,7 @@ class SamplingRules:
     sector_extent: float = 2.0  # of a Stokes sector, in units of the distance at which |F| = 1
     connected: bool = True  # whether all that is true joins on to one hill
     behind: float = -math.inf  # the q̄ below which no trajectory counts
+    earliest: float = -math.inf  # the time before which none of the trajectories has started
     pole: float = 0.0  # the |q| within which cells need not follow ξ′
     outline_depth: float = math.inf  # in ln |K| below a ridge's top, where its outline runs
 

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -82,8 +83,12 @@ class Settings:
 
     def process(self, name: str) -> Process:
         """Return the process with this name."""
-        by_name = {process.name: process for process in self.processes}
-        return by_name[checks.choice("the process", name, by_name)]
+        known = self._by_name.get(name) if isinstance(name, str) else None
+        return known or self._by_name[checks.choice("the process", name, self._by_name)]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Process]:
+        return {process.name: process for process in self.processes}
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some fields changed."""

@@ -21,6 +21,15 @@ def smoothed(values: Array, step: float) -> Array:
     return np.convolve(values.take(held, mode="clip"), kernel, "valid")
 
 
+def without_spikes(values: Array, step: float) -> Array:
+    """Return an amplitude without the spike of a caustic beside the curve, which no true wave has.
+
+    Smoothing, and then adding back the smooth part of what that took, leaves all else as it was.
+    """
+    blurred = smoothed(values, step)
+    return blurred + smoothed(values - blurred, step)
+
+
 @remembered
 def presence(curve: Curve) -> Array:
     """Return a weight that takes a curve smoothly from nothing, and back to nothing.

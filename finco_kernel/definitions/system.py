@@ -85,6 +85,10 @@ class System(Protocol):
     def half_line(self) -> bool:
         """Whether it lives on x > 0 with Ψ(0) = 0, so that trajectories give Ψ(x) − Ψ(−x)."""
 
+    @property
+    def axial(self) -> bool:
+        """Whether x > 0 is half the axis of an atom in three dimensions, which has one a(t)."""
+
     def on_side(self, side: int) -> System:
         """Return the system itself for `side` 1, and for −1 its other half-line, mirrored."""
 

@@ -14,8 +14,15 @@ from .selection import HalfLine
 
 
 def flux_dipole(study: Settings, times: Array, side: int, form: str) -> Array:
-    """Return ⟨∂V/∂x⟩ ("gradient") or the true "acceleration" of one half-line at `times`."""
-    line = HalfLine(study, side)
+    """Return ⟨∂V/∂x⟩ ("gradient") or the true "acceleration" at `times`.
+
+    It is that of one half-line, or else of the whole of an atom in three dimensions.
+    """
+    own = _one_side(HalfLine(study, side), times, form)
+    return own - _one_side(HalfLine(study, -side), times, form) if study.system.axial else own
+
+
+def _one_side(line: HalfLine, times: Array, form: str) -> Array:
     terms = np.zeros((len(line.t), 3), complex)
     for process, curve, weight in line.selected():
         line.add(terms, process, curve, weight[:, None] * _recombination(line.atom, curve))

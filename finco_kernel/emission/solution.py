@@ -1,4 +1,4 @@
-"""The interface that the trajectory result and the quantum one share."""
+"""The interface that the trajectory result and its comparisons share."""
 
 from abc import ABC, abstractmethod
 
@@ -10,25 +10,23 @@ from ..definitions.settings import FORMS, WINDOWS
 from ..definitions.system import System
 from ..runtime import checks
 from ..runtime.arrays import Array
-from .spectrum import Spectrum, frame_times, windowed_spectrum
+from .spectrum import Spectrum, Timing, frame_times, windowed_spectrum
 
 
-class Solution(ABC):
-    """A wavefunction in time, and the light that it emits. All is in atomic units.
+class Emission(ABC):
+    """The light that a system emits. All is in atomic units.
 
-    For the atom, `side=-1` asks for the negative half-line, mirrored onto x > 0.
+    For the atom, `side=-1` asks for the negative half-line, mirrored onto x > 0. An atom in three
+    dimensions has one a(t), which that only reverses.
     """
 
     system: System
+    _timing: Timing | None = None
 
     @property
     def laser(self) -> Laser | None:
         """The field, if there is one."""
         return self.system.laser
-
-    @abstractmethod
-    def psi(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
-        """Return Ψ(x, t) in 1/√bohr, shaped like the positions `x`, at one time `t`."""
 
     @abstractmethod
     def potential_gradient(self, times: ArrayLike, *, side: int = 1) -> Array:
@@ -38,13 +36,14 @@ class Solution(ABC):
     def acceleration(self, times: ArrayLike, *, side: int = 1) -> Array:
         """Return the true d²⟨x⟩/dt² = |Ψ′(0)|²/2 − ⟨∂V/∂x⟩ on one half-line."""
 
-    def spectrum(self, *, form: str = "gradient", window: str = "hann") -> Spectrum:
+    def spectrum(self, *, form: str | None = None, window: str = "hann") -> Spectrum:
         """Return the spectrum of ⟨∂V/∂x⟩ ("gradient") or of the true "acceleration".
 
         The two half-lines are subtracted. In a field with half-period symmetry the second is the
-        first, delayed by half a period.
+        first, delayed by half a period. The default is "gradient", or for a real atom
+        "acceleration".
         """
-        checks.choice("form", form, FORMS)
+        form = checks.choice("form", usual_form(self.system) if form is None else form, FORMS)
         checks.choice("window", window, WINDOWS)
         laser = self.laser
         if laser is None:
@@ -53,11 +52,26 @@ class Solution(ABC):
         ip = self.system.emitter().ip
         times = frame_times(laser, ip)
         right = half_line(times)
-        if laser.symmetric:
+        if self.system.axial:
+            left = np.zeros(len(times))
+        elif laser.symmetric:
             left = np.interp(times - laser.period / 2, times, right)
         else:
             left = half_line(times, side=-1)
-        return windowed_spectrum(laser, ip, right - left, form, window)
+        return windowed_spectrum(laser, ip, right - left, form, window, self._timing)
+
+
+class Solution(Emission):
+    """A wavefunction in time, and the light that it emits."""
+
+    @abstractmethod
+    def psi(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
+        """Return Ψ(x, t), shaped like the positions `x`, at one time `t`."""
+
+
+def usual_form(system: System) -> str:
+    """Return the paper's form, except in three dimensions, where the two differ only in sign."""
+    return "acceleration" if system.axial else "gradient"
 
 
 def wavefunction_error(psi: Array, exact: Array) -> tuple[float, float]:

@@ -1,8 +1,12 @@
 """From a(t) to the harmonic spectrum and its time-frequency picture."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft
 
 from ..definitions.emitter import time_step
@@ -11,10 +15,15 @@ from ..definitions.settings import WINDOWS
 from ..definitions.units import HARTREE_EV, RYDBERG
 from ..runtime import checks
 from ..runtime.arrays import Array, read_only
+from .attosecond import AttosecondPulse, filtered
 
 PADDING = 8  # zero padding, so that each harmonic's line shape is resolved
 PLATEAU_START = 0.1  # hartree above Ip; below that, bound resonances dominate
+WAVEFORM_START = 0.25  # the same, for the measure that counts the phases
+CUTOFF_BAND = 0.85, 1.25  # of the cutoff's energy
 GABOR_WIDTH = 0.04  # of a period: short enough to part the short returns from the long ones
+
+Timing = Callable[[str], tuple[Array, Array]]
 
 
 def frame_times(laser: Laser, ip: float) -> Array:
@@ -30,7 +39,7 @@ class Spectrum:
     """The `power` |∫ window(t) a(t) e^(iΩt) dt|² against harmonic `order` Ω/ω, in atomic units.
 
     `signal` is a(t) over both half-lines at `times`, in the given `form`. `ip` is the atom's
-    ionisation potential, in hartree.
+    ionisation potential, in hartree. `timing` gives the return times and energies of one kind.
     """
 
     laser: Laser
@@ -41,6 +50,11 @@ class Spectrum:
     order: Array
     power: Array
     ip: float = RYDBERG
+    timing: Timing | None = field(default=None, compare=False)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A spectrum that is pickled leaves its solution behind."""
+        return vars(self) | {"timing": None}
 
     def __repr__(self) -> str:
         return f"Spectrum({self.form}, {self.window} window, to order {self.order[-1]:.0f})"
@@ -60,6 +74,50 @@ class Spectrum:
         """Ip / ω. Below it bound states shape the spectrum, and trajectories are not reliable."""
         return self.ip / self.laser.omega
 
+    @cached_property
+    def amplitude(self) -> Array:
+        """∫ window(t) a(t) e^(iΩt) dt, from t = 0. Its phase rises with Ω at the emission time."""
+        return read_only(_transform(self.times, self.signal, self.window))
+
+    def amplitude_at(self, orders: ArrayLike) -> Array:
+        """Return the same at any orders, such as the odd ones, with no interpolation."""
+        orders = checks.grid("orders", orders)
+        weighted = self.times[1] * self.signal * WINDOWS[self.window](len(self.times))
+        values = [weighted @ np.exp(1j * n * self.laser.omega * self.times) for n in orders.flat]
+        return np.reshape(values, orders.shape)
+
+    def emission_time(self, kind: str) -> Array:
+        """Return when the "short" or the "long" returns of the strongest burst emit each order.
+
+        It is NaN where they do not reach.
+        """
+        checks.choice("kind", kind, ("short", "long"))
+        if self.timing is None:
+            raise ValueError(
+                "a quantum spectrum has no short and long returns; see time_frequency()"
+            )
+        times, energies = self.timing(kind)
+        rising = np.argsort(energies)
+        if not len(rising):
+            return np.full(len(self.order), np.nan)
+        energy = self.order * self.laser.omega - self.ip
+        return np.interp(energy, energies[rising], times[rising], np.nan, np.nan)
+
+    @property
+    def cutoff_band_ev(self) -> tuple[float, float]:
+        """A band round the cutoff, where one return a half period is left."""
+        cutoff = self.cutoff_order * self.laser.omega * HARTREE_EV
+        return CUTOFF_BAND[0] * cutoff, CUTOFF_BAND[1] * cutoff
+
+    def attosecond_pulse(self, low_ev: float, high_ev: float = math.inf) -> AttosecondPulse:
+        """Return the light that a filter between these photon energies lets through."""
+        highest = self.energy_ev[-1]
+        low = checks.number("low_ev", low_ev, 0, highest)
+        high = min(checks.number("high_ev", min(high_ev, 1e9)), highest)
+        if high - low < (least := self.energy_ev[1]):
+            raise ValueError(f"high_ev must be {least:.2g} or more above {low:g}, got {high_ev!r}")
+        return filtered(self.times, self.signal, self.laser.period, low, high)
+
     def bands(self) -> tuple[Array, Array]:
         """Return the odd orders, and the power within one order of each."""
         odd = np.arange(1, int(min(self.order[-1], 2 * len(self.order))), 2)
@@ -72,16 +130,26 @@ class Spectrum:
 
         `exact` must be a spectrum of the same laser, form and window.
         """
+        self._require_alike(exact)
+        odd, power = self.bands()
+        plateau = (odd * self.laser.omega > self.ip + PLATEAU_START) & (odd < self.cutoff_order + 4)
+        with np.errstate(all="ignore"):
+            return float(abs(np.log10(power / exact.bands()[1]))[plateau].sum() / plateau.sum())
+
+    def waveform_error(self, exact: "Spectrum") -> float:
+        """Return the relative L2 error of `amplitude` above Ip + 0.25 hartree, so phases count."""
+        self._require_alike(exact)
+        high = self.order * self.laser.omega > self.ip + WAVEFORM_START
+        ours, theirs = self.amplitude[high], exact.amplitude[high]
+        return float(np.linalg.norm(ours - theirs) / np.linalg.norm(theirs))
+
+    def _require_alike(self, exact: "Spectrum") -> None:
         checks.instance("exact", exact, Spectrum)
         for name in ("form", "window", "ip"):
             if (ours := getattr(self, name)) != (theirs := getattr(exact, name)):
                 raise ValueError(f"the spectra differ in their {name}: {ours!r} and {theirs!r}")
         if not self.laser.matches(exact.laser):
             raise ValueError(f"the spectra are of different lasers: {self.laser} and {exact.laser}")
-        odd, power = self.bands()
-        plateau = (odd * self.laser.omega > self.ip + PLATEAU_START) & (odd < self.cutoff_order + 4)
-        with np.errstate(all="ignore"):
-            return float(abs(np.log10(power / exact.bands()[1]))[plateau].sum() / plateau.sum())
 
     def cutoff_drop(self) -> float:
         """Return the decades that power falls from the cutoff to 9 to 15 orders past it."""
@@ -114,11 +182,16 @@ class TimeFrequency:
     power: Array
 
 
-def windowed_spectrum(laser: Laser, ip: float, signal: Array, form: str, window: str) -> Spectrum:
+def windowed_spectrum(
+    laser: Laser, ip: float, signal: Array, form: str, window: str, timing: Timing | None = None
+) -> Spectrum:
     """Return the spectrum of `signal`, given at `frame_times(laser, ip)`."""
     times = frame_times(laser, ip)
-    size = PADDING * len(times)
-    power = abs(times[1] * fft.rfft(signal * WINDOWS[window](len(times)), size)) ** 2
-    order = fft.rfftfreq(size, times[1] / laser.period)
+    power = abs(_transform(times, signal, window)) ** 2
+    order = fft.rfftfreq(PADDING * len(times), times[1] / laser.period)
     times, signal, order, power = map(read_only, (times, signal, order, power))
-    return Spectrum(laser, form, window, times, signal, order, power, ip)
+    return Spectrum(laser, form, window, times, signal, order, power, ip, timing)
+
+
+def _transform(times: Array, signal: Array, window: str) -> Array:
+    return times[1] * fft.rfft(signal * WINDOWS[window](len(times)), PADDING * len(times)).conj()

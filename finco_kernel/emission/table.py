@@ -74,3 +74,16 @@ def _rows(atom: Emitter, route: Route, curve: Curve) -> tuple[Array, Array]:
     rows = np.arange(0, len(curve.label), stride)
     rows = rows[curve.energy.real[rows] > FREE]
     return rows, atom.exits(route, curve.label[rows])
+
+
+def return_timing(study: Settings, kind: str) -> tuple[Array, Array]:
+    """Return the times and energies of the strongest burst's "short" or "long" returns."""
+    strength, found = 0.0, (np.empty(0), np.empty(0))
+    for line in (HalfLine(study.replace(returns=RETURNS), side) for side in (1, -1)):
+        for process, curve, weight in line.selected() if line.source == line.atom else ():
+            counted = (weight > 0.5) & (curve.energy.real > 0) & (curve.times <= line.t[-1])
+            order = kinds(curve, process.route)
+            if (own := abs(curve.wave[counted & (order < 2)] ** 2).sum()) > strength:
+                rows = counted & (order == RETURNS.index(kind))
+                strength, found = own, (curve.times[rows], curve.energy.real[rows])
+    return found

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..definitions.settings import Settings
-from ..emission.solution import Solution
+from ..emission.attosecond import FINER
+from ..emission.solution import Emission, Solution
 from ..emission.spectrum import Spectrum
 from ..runtime import checks
 from ..runtime.arrays import Array
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 SUFFIXES = (".csv", ".nc", ".png", ".svg")
 POINTS = 4001  # across the x_range: ten to a wavelength for the fastest electron at 1600 nm
 LONGEST_CELL = 30_000  # spreadsheets cut a cell at 32,767 characters
-PSI_UNITS = "bohr^-1/2"
+AMPLITUDE = "the integral of window a(t) exp(i Omega t)"
 SIGNAL_NAMES = {"gradient": "<dV/dx>", "acceleration": "d2<x>/dt2"}
 
 
@@ -40,13 +41,15 @@ class Exportable(Protocol):
     def psi(self, x: ArrayLike, t: float) -> Array: ...
     def parts(self, x: ArrayLike, t: float) -> dict[str, Array]: ...
     def spectrum(self, *, form: str, window: str) -> Spectrum: ...
+    def spectrum_of(self, kind: str) -> Spectrum: ...
+    def ionised_fraction(self, times: ArrayLike) -> Array: ...
     def notes(self, t: float) -> tuple[str, ...]: ...
 
 
-def export(result: Exportable, path: PathLike, *, quantum: Solution | None = None) -> None:
-    """Write the data (.csv, .nc) or a figure (.png, .svg) of `result`, beside any `quantum` one."""
+def export(result: Exportable, path: PathLike, **beside: Any) -> None:
+    """Write the data (.csv, .nc) or a figure (.png, .svg) of `result`. `dataset` takes the rest."""
     suffix = check_export(path)
-    data = dataset(result, quantum)
+    data = dataset(result, **beside)
     with replacing(path) as temporary:
         if suffix == ".csv":
             _write_csv(data, temporary)
@@ -76,43 +79,88 @@ def positions(result: Exportable) -> Array:
     return np.linspace(*result.study.system.x_range, POINTS)
 
 
-def dataset(result: Exportable, quantum: Solution | None = None) -> xr.Dataset:
+def dataset(
+    result: Exportable,
+    quantum: Solution | None = None,
+    sfa: Emission | None = None,
+    band_ev: tuple[float, float] | None = None,
+) -> xr.Dataset:
     """Return Ψ at the study's time, each process's part, and in a field a(t) and the spectrum."""
     import xarray as xr
 
     study, x, laser = result.study, positions(result), result.study.system.laser
-    solutions: dict[str, Exportable | Solution] = {"": result}
-    if quantum is not None:
-        solutions["quantum_"] = checks.instance("quantum", quantum, Solution)  # type: ignore[type-abstract]
-        if not study.system.same_problem(quantum.system):
-            raise ValueError(f"quantum solves {quantum.system}, but the study is of {study.system}")
+    solutions: dict[str, Any] = {"": result}
+    for name, other, kind in ("quantum", quantum, Solution), ("sfa", sfa, Emission):
+        if other is not None:
+            solutions[f"{name}_"] = checks.instance(name, other, kind)
+            if not study.system.same_problem(other.system):
+                raise ValueError(
+                    f"{name} solves {other.system}, but the study is of {study.system}"
+                )
     data = xr.Dataset(attrs={"finco_version": version(), "time_au": study.time})
     data.coords["x"] = variable("x", x, "bohr", "position")
 
-    def add_wavefunction(name: str, dims: Any, psi: Any, meaning: str) -> None:
-        data[f"{name}_real"] = variable(dims, psi.real, PSI_UNITS, f"real part of {meaning}")
-        data[f"{name}_imag"] = variable(dims, psi.imag, PSI_UNITS, f"imaginary part of {meaning}")
-
-    for prefix, solution in solutions.items():
-        add_wavefunction(f"{prefix}psi", "x", solution.psi(x, study.time), "the wavefunction")
+    units = "bohr^-3/2" if study.system.axial else "bohr^-1/2"
+    for prefix in [p for p in solutions if p != "sfa_"]:
+        psi = solutions[prefix].psi(x, study.time)
+        _add_complex(data, f"{prefix}psi", "x", psi, units, "the wavefunction")
     if parts := result.parts(x, study.time):
         data.coords["process"] = [_printable(name) for name in parts]
-        add_wavefunction("part", ("process", "x"), np.array([*parts.values()]), "a process")
+        _add_complex(
+            data, "part", ("process", "x"), np.array([*parts.values()]), units, "a process"
+        )
     if laser is not None and laser.field > 0:
         for prefix, solution in solutions.items():
             spectrum = solution.spectrum(form=study.form, window=study.window)
-            meaning = f"{SIGNAL_NAMES[study.form]} over both half-lines"
-            data[f"{prefix}signal"] = variable("t", spectrum.signal, "a.u.", meaning)
-            data[f"{prefix}power"] = variable("order", spectrum.power, "a.u.", "harmonic power")
-        data.coords["t"] = variable("t", spectrum.times, "a.u.", "time")
-        data.coords["order"] = variable("order", spectrum.order, "1", "harmonic order")
-        data.coords["energy"] = variable("order", spectrum.energy_ev, "eV", "photon energy")
-        data["field"] = variable("t", laser(spectrum.times), "a.u.", "laser force")
-        data.attrs["threshold_order"] = spectrum.threshold_order
-        data.attrs.update(form=study.form, window=study.window, cutoff_order=spectrum.cutoff_order)
+            _add_emission(data, prefix, spectrum, band_ev or spectrum.cutoff_band_ev)
+        _add_returns(data, result)
     data.attrs["notes"] = _printable(" ".join(result.notes(study.time)))
     data.attrs["study"] = storage.dumps(study, compact=True)
     return data
+
+
+def _add_emission(
+    data: xr.Dataset, prefix: str, spectrum: Spectrum, band: tuple[float, float]
+) -> None:
+    """Add what every method gives: a(t), its spectrum and an attosecond pulse."""
+    meaning = f"{SIGNAL_NAMES[spectrum.form]} of the whole atom"
+    data[f"{prefix}signal"] = variable("t", spectrum.signal, "a.u.", meaning)
+    data[f"{prefix}power"] = variable("order", spectrum.power, "a.u.", "harmonic power")
+    _add_complex(data, f"{prefix}amplitude", "order", spectrum.amplitude, "a.u.", AMPLITUDE)
+    pulse = spectrum.attosecond_pulse(min(band[0], 0.9 * spectrum.energy_ev[-1]), band[1])
+    data[f"{prefix}attosecond_intensity"] = variable(
+        "t", pulse.intensity[::FINER], "a.u.", "in the band"
+    )
+    for name in "duration_as", "chirp_as2", "peak_time":
+        data.attrs[f"{prefix}attosecond_{name}"] = getattr(pulse, name)
+    data.attrs["band_low_ev"], data.attrs["band_high_ev"] = pulse.band_ev
+
+
+def _add_returns(data: xr.Dataset, result: Exportable) -> None:
+    """Add the axes of the emission, and what only trajectories give."""
+    for kind in "short", "long":
+        spectrum = result.spectrum_of(kind)
+        _add_complex(data, f"{kind}_amplitude", "order", spectrum.amplitude, "a.u.", AMPLITUDE)
+        data[f"{kind}_time"] = variable(
+            "order", spectrum.emission_time(kind), "a.u.", "emission time"
+        )
+    t = spectrum.times
+    data.coords["t"] = variable("t", t, "a.u.", "time")
+    data.coords["order"] = variable("order", spectrum.order, "1", "harmonic order")
+    data.coords["energy"] = variable("order", spectrum.energy_ev, "eV", "photon energy")
+    data["field"] = variable("t", spectrum.laser(t), "a.u.", "laser force")
+    data["ionised_fraction"] = variable("t", result.ionised_fraction(t), "1", "ionised fraction")
+    data.attrs["threshold_order"] = spectrum.threshold_order
+    data.attrs.update(
+        form=spectrum.form, window=spectrum.window, cutoff_order=spectrum.cutoff_order
+    )
+
+
+def _add_complex(
+    data: xr.Dataset, name: str, dims: Any, values: Array, units: str, meaning: str
+) -> None:
+    data[f"{name}_real"] = variable(dims, values.real, units, f"real part of {meaning}")
+    data[f"{name}_imag"] = variable(dims, values.imag, units, f"imaginary part of {meaning}")
 
 
 def variable(dims: Any, values: Any, units: str, meaning: str) -> tuple[Any, Any, dict[str, str]]:

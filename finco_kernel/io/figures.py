@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-TRAJECTORIES, QUANTUM = "#0072b2", "#d55e00"
+TRAJECTORIES, QUANTUM, SFA = "#0072b2", "#d55e00", "#009e73"
 PROCESSES = ("#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#666666")
 WIDTH, PANEL_HEIGHT = 7.0, 2.7  # inches: the two columns of a journal
 DECADES = 12  # of power, on show
@@ -64,7 +64,7 @@ def _wavefunction(axes: Axes, data: xr.Dataset) -> None:
                 axes.plot(x, parts[k], color=colour, lw=0.7, label=name)
     counted = x > CORE_RADIUS if "power" in data else np.isfinite(x)
     top = np.nanmax(curves.get("quantum_psi", curves["psi"])[counted], initial=0)
-    axes.set(xlabel="$x$ (bohr)", ylabel=r"$|\Psi|$ (bohr$^{-1/2}$)")
+    axes.set(xlabel="$x$ (bohr)", ylabel=rf"$|\Psi|$ (bohr$^{{{data['psi_real'].units[5:]}}}$)")
     axes.set_ylim(0, 1.4 * top if 0 < top < np.inf else 1)
     axes.set_title(f"$t$ = {data.time_au:.5g} a.u.", loc="left", fontsize=9)
 
@@ -79,6 +79,8 @@ def _spectrum(axes: Axes, data: xr.Dataset) -> None:
     axes.plot(order, shown["power"], color=TRAJECTORIES, lw=1.1, label="trajectories")
     if "quantum_power" in data:
         axes.plot(order, shown["quantum_power"], "--", color=QUANTUM, lw=0.8, label="quantum")
+    if "sfa_power" in data:
+        axes.plot(order, shown["sfa_power"], color=SFA, lw=0.7, label="strong-field approx.")
     axes.axvline(data.cutoff_order, color="black", lw=0.7, ls=":", label="Ip + 3.17 Up")
     mark_below_threshold(axes, data.threshold_order)
     top = float(shown["power"].max()) or 1.0

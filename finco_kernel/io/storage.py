@@ -14,6 +14,7 @@ from types import UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from ..atoms.atom import Atom
+from ..atoms.species import Species
 from ..definitions.settings import Settings
 from ..definitions.system import System
 from ..models.model import Model
@@ -42,7 +43,7 @@ def dumps(study: Settings, *, compact: bool = False) -> str:
     tree = {
         "format": FORMAT,
         "version": VERSION,
-        **_encode(checks.instance("study", study, Settings)),
+        **encode(checks.instance("study", study, Settings)),
     }
     if compact:
         text = json.dumps(tree, ensure_ascii=False, separators=(",", ":"))
@@ -78,12 +79,13 @@ def decode(kind: type[S], content: str | bytes, name: str) -> S:
         ) from None
 
 
-def _encode(value: Any) -> Any:
+def encode(value: Any) -> Any:
+    """Return a study, or any part of one, as JSON holds it."""
     if is_dataclass(value):
         kind = [("kind", name) for name, system in SYSTEMS.items() if isinstance(value, system)]
-        return dict(kind) | {f.name: _encode(getattr(value, f.name)) for f in fields(value)}
+        return dict(kind) | {f.name: encode(getattr(value, f.name)) for f in fields(value)}
     if isinstance(value, tuple):
-        return [_encode(member) for member in value]
+        return [encode(member) for member in value]
     return [value.real, value.imag] if isinstance(value, complex) else value
 
 
@@ -130,10 +132,10 @@ def _decode(kind: Any, value: Any, where: str) -> Any:
     if kind is System:
         name = _expect(dict, value, where).pop("kind", None)
         kind = SYSTEMS[checks.choice(f"{where}.kind", name, SYSTEMS)]
-    if is_dataclass(kind):
+    if is_dataclass(kind) and not (kind is Species and isinstance(value, str)):
         return _build(kind, _expect(dict, value, where), where)
     if get_origin(kind) is tuple:
-        checks.at_most(f"entries in {where}", len(_expect(list, value, where)), checks.MAX_VERTICES)
+        checks.at_most(f"entries in {where}", len(_expect(list, value, where)), checks.MAX_GRID)
         member = get_args(kind)[0]
         return tuple(_decode(member, v, f"{where}[{k}]") for k, v in enumerate(value))
     if kind is complex:

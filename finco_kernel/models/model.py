@@ -94,6 +94,11 @@ class Model:
         return exponential(log + moments(self.initial).log_norm)
 
     @property
+    def axial(self) -> bool:
+        """A model has one dimension."""
+        return False
+
+    @property
     def half_line(self) -> bool:
         """A model lives on the whole line."""
         return False

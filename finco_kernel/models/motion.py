@@ -100,6 +100,5 @@ def endpoints(states: Array, gamma: float) -> Endpoints:
     with np.errstate(all="ignore"):
         prefactor = 1 / (root * np.sqrt((2 * gamma * dq - 1j * dp) / root**2))
     birth = np.where(ok, 0j, np.nan)
-    return Endpoints(
-        gamma, q, p, action, dq, dp, prefactor, birth, states["status"].astype(np.int8)
-    )
+    status = states["status"].astype(np.int8)
+    return Endpoints(gamma, q, p, action, dq, dp, prefactor, birth, birth + 1, status)

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..definitions.laser import Laser
 from ..runtime.arrays import Array
+from ..runtime.elements import DEGREE, Elements, graded
 from ..runtime.lanes import LANES
-from .elements import DEGREE, Elements
 from .evolution import Problem, absorber, check_size
 from .stepper import MAX_KICK
 
@@ -42,32 +42,37 @@ ACCURACIES = {
 }
 
 
+def quiver(laser: Laser) -> tuple[float, float, float, float]:
+    """Return the largest force, a free electron's speed and excursion, and a factor for haste."""
+    field, second, omega = laser.peak_field, laser.second, laser.omega
+    haste = max(1, omega * (2 if second else 1) / SHORT_WAVE)
+    speed, excursion = field * (1 + second / 2) / omega, 2 * field * (1 + second / 4) / omega**2
+    return field * (1 + second), speed, excursion, haste
+
+
+def whole_frames(laser: Laser, steps: int) -> int:
+    """Return at least so many steps, such that the slider's times fall on them."""
+    return steps + -steps % max(round(FRAMES_PER_PERIOD * laser.periods), 1)
+
+
 def atom_problem(laser: Laser, accuracy: str, reach: float) -> Problem:
     """Return the discrete problem whose wavefunction is right from 0 to `reach`."""
     fineness = ACCURACIES[accuracy]
-    quiver_speed = laser.field * (1 + laser.second / 2) / laser.omega
-    excursion = 2 * laser.field * (1 + laser.second / 4) / laser.omega**2
-    haste = max(1, laser.omega * (2 if laser.second else 1) / SHORT_WAVE)
+    force, quiver_speed, excursion, haste = quiver(laser)
     momentum = fineness.slowest * math.sqrt(haste) + fineness.fastest * quiver_speed
     clear = reach + excursion + fineness.margin  # from farther out nothing comes back
 
     widest = 2 * DEGREE / momentum  # π nodes to a wavelength
-    graded = fineness.first_width * GROWTH ** np.arange(8)
-    graded = graded[graded < widest]
-    count = len(graded) + math.ceil((clear + fineness.absorber - graded.sum()) / widest)
-    count += -count % LANES
-    length = graded.sum() + (count - len(graded)) * widest
+    elements = graded(fineness.first_width, GROWTH, widest, clear + fineness.absorber, LANES)
+    length = elements.edges[-1]
     rate = max(
         haste / fineness.longest_step,
         momentum**2 / 2 / fineness.phase_per_step,
-        2 / 3 * laser.field * (1 + laser.second) * length / MAX_KICK,
+        2 / 3 * force * length / MAX_KICK,
     )
     steps = max(math.ceil(laser.duration * rate), 8)
-    if (frames := round(FRAMES_PER_PERIOD * laser.cycles)) and accuracy == "full":
-        steps += -steps % frames
-    check_size(count * DEGREE, steps)
-
-    elements = Elements(np.cumsum(np.r_[0, graded, np.full(count - len(graded), widest)]))
+    steps = whole_frames(laser, steps) if accuracy == "full" else steps
+    check_size(elements.x.size, steps)
     potential = -1 / elements.x + absorber(elements.x - clear, length - clear, momentum)
     return Problem(elements, potential, _ground_state(elements), laser.duration, steps, laser)
 

@@ -11,9 +11,12 @@ import numpy as np
 from ..definitions.laser import Laser
 from ..runtime import checks
 from ..runtime.arrays import Array
+from ..runtime.elements import Elements
 from ..runtime.work import checkpoint
-from .elements import Elements
 from .stepper import Stepper
+from .waves import WaveStepper
+
+Steps = Stepper | WaveStepper
 
 MAX_POINTS = 100_000  # the steppers take about 2 kB for each
 MAX_WORK = 30_000_000_000  # points times steps: about ten minutes
@@ -60,7 +63,7 @@ class Problem:
         return max(CHUNK_WORK // (4 * points), math.ceil(self.steps * points / SNAPSHOT_POINTS))
 
     def measure(self) -> Array:
-        """Return ⟨1/x²⟩ and |Ψ′(0)|²/2 at the start and after each step, shaped (steps + 1, 2)."""
+        """Return what the stepper measures, in a row for the start and one for each step."""
         stepper = self._stepper(self.step)
         return self._advance(stepper, self.initial, 0, self.steps)[1]
 
@@ -80,18 +83,26 @@ class Problem:
         state = snapshots[index]
         if count > 0:
             state = self._advance(self._stepper((t - start) / count), state, start, count)[0]
-        return self.elements.interpolate(state, x) * np.exp(-1j * self.energy * t)
+        return self.values(state, x) * np.exp(-1j * self.energy * t)
 
-    def _stepper(self, step: float) -> Stepper:
-        if math.isclose(step, self.step, rel_tol=1e-9):
-            return self._usual_stepper
+    def values(self, state: Array, x: Array) -> Array:
+        """Return a state's Ψ at `x`."""
+        return self.elements.interpolate(state, x)
+
+    def new_stepper(self, step: float) -> Steps:
+        """Return what takes steps of this length."""
         return Stepper(self.elements, self.potential - self.energy, step)
 
-    @cached_property
-    def _usual_stepper(self) -> Stepper:
-        return Stepper(self.elements, self.potential - self.energy, self.step)
+    def _stepper(self, step: float) -> Steps:
+        if math.isclose(step, self.step, rel_tol=1e-9):
+            return self._usual_stepper
+        return self.new_stepper(step)
 
-    def _advance(self, stepper: Stepper, state: Array, t: float, count: int) -> tuple[Array, Array]:
+    @cached_property
+    def _usual_stepper(self) -> Steps:
+        return self.new_stepper(self.step)
+
+    def _advance(self, stepper: Steps, state: Array, t: float, count: int) -> tuple[Array, Array]:
         """Take `count` steps from time `t`, in chunks between which the work can be cancelled."""
         chunk = max(CHUNK_WORK // state.size, 1)
         measured: list[Array] = []

@@ -7,8 +7,8 @@ import numpy as np
 from ..models.initial import moments
 from ..models.model import Model
 from ..runtime.arrays import Array
+from ..runtime.elements import DEGREE, Elements
 from ..runtime.lanes import LANES
-from .elements import DEGREE, Elements
 from .evolution import MAX_POINTS, Problem, absorber, check_size
 
 SETTLED = 1e-7  # the L2 change that one more level of any kind may make

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..atoms.atom import Atom
+from ..atoms.atom import AnyAtom, Atom, system_of
+from ..atoms.species import Species
 from ..definitions.laser import Laser
 from ..definitions.system import System
 from ..emission.solution import Solution
@@ -22,29 +23,32 @@ from ..runtime.memory import remembered
 from .atom_grid import ACCURACIES, atom_problem
 from .evolution import Problem
 from .model_grid import model_problem, settled_levels
+from .wave_grid import population, step_errors, wave_problem, wave_size
 
 LEAST_REACH = 256.0  # bohr. A wavefunction that is asked for farther out gets a box twice as long
 SPLINE_ORDER = 7
+SECONDS_PER_POINT = 4e-8  # and per step, in one dimension
 
 
 def solve_quantum(
-    system: Laser | System, *, accuracy: str = "full", cache: bool = True
+    system: Laser | System, *, atom: AnyAtom = None, accuracy: str = "full", cache: bool = True
 ) -> QuantumSolution:
     """Return the solution of the Schrödinger equation, on a grid of its own choosing.
 
-    Each part is computed when it is first asked for. `accuracy="plateau"` solves the atom only as
-    finely as a plateau error of 0.02 needs. With `cache=False` it neither uses nor leaves results
-    in memory or on disk.
+    A real `atom` is solved in three dimensions. Each part is computed when it is first asked for.
+    `accuracy="plateau"` solves the atom only as finely as a plateau error of 0.02 needs. With
+    `cache=False` it neither uses nor leaves results in memory or on disk.
 
     >>> quantum = solve_quantum(Laser(field=0.0735, omega=0.0735, cycles=1))
     >>> print(f"{abs(quantum.psi(1.0, 0.0)):.5f} {quantum.potential_gradient(0.0):.5f}")
     0.73576 2.00000
     """
-    system = Atom(system) if isinstance(system, Laser) else system
+    system = system_of(system, atom)
     if type(system) not in SOLUTIONS:
         raise ValueError(f"system must be a Laser, an Atom or a Model, got {system!r}")
     accuracy = checks.choice("accuracy", accuracy, ACCURACIES)
-    return SOLUTIONS[type(system)](system, accuracy, checks.flag("cache", cache))
+    kind = RealAtomSolution if system.axial else SOLUTIONS[type(system)]
+    return kind(system, accuracy, checks.flag("cache", cache))
 
 
 class QuantumSolution(Solution):
@@ -70,6 +74,10 @@ class QuantumSolution(Solution):
         gradient, wall = self._forces(times, side)
         return wall - gradient
 
+    def seconds(self, *, psi: bool = False) -> float:
+        """Return roughly how long a(t), or else the first `psi`, takes on a core of 2 GHz."""
+        return 0.0
+
     @abstractmethod
     def _recipe(self, x: Array, side: int) -> tuple[Any, ...]:
         """Return a function that makes a `Problem` whose grid holds `x`, and its arguments."""
@@ -87,16 +95,51 @@ class AtomSolution(QuantumSolution):
         return atom_problem, self._field(side), self.accuracy, reach
 
     def _forces(self, times: ArrayLike, side: int) -> tuple[Array, Array]:
-        from scipy.interpolate import BSpline
-
         times, field = checks.times("times", times, self.system.duration), self._field(side)
-        table = self._get(_spline_table, field, self.accuracy)
-        values = BSpline(table[:, 0], table[:, 1:], SPLINE_ORDER)(times)
-        return values[..., 0] - field(times), values[..., 1]
+        inverse_square, wall = _splined(self._get(_half_line_table, field, self.accuracy), times)
+        return inverse_square - field(times), wall
+
+    def seconds(self, *, psi: bool = False) -> float:
+        problem = atom_problem(self._field(1), self.accuracy, LEAST_REACH * psi)
+        return problem.initial.size * problem.steps * SECONDS_PER_POINT
 
     def _field(self, side: int) -> Laser:
         """Return the field on this half-line: one of no strength, if the atom has none."""
         return self.system.on_side(side).laser or Laser(0.0, 2 * math.pi / self.system.duration, 1)
+
+
+class RealAtomSolution(QuantumSolution):
+    """An atom in three dimensions. `psi` is on the axis, and a(t) is that of the whole atom."""
+
+    system: Atom
+
+    @property
+    def _case(self) -> tuple[Species, Laser, str]:
+        assert self.system.species and self.system.laser
+        return self.system.species, self.system.laser, self.accuracy
+
+    def psi(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
+        mirror = checks.choice("side", side, (1, -1))
+        return mirror ** self._case[0].angular * super().psi(mirror * checks.grid("x", x), t)
+
+    def ionised_fraction(self, times: ArrayLike) -> Array:
+        """Return 1 − the population of the orbital, as the force at each time has polarised it."""
+        return 1 - self._measured(times)[1]
+
+    def seconds(self, *, psi: bool = False) -> float:
+        return wave_size(*self._case, self.system.x_range[1] * psi).seconds
+
+    def _recipe(self, x: Array, side: int) -> tuple[Any, ...]:
+        reach = self.system.x_range[1]
+        return wave_problem, *self._case, doubled_to_hold((-reach, reach), x)[1]
+
+    def _forces(self, times: ArrayLike, side: int) -> tuple[Array, Array]:
+        gradient = checks.choice("side", side, (1, -1)) * self._measured(times)[0]
+        return gradient, np.zeros(gradient.shape)
+
+    def _measured(self, times: ArrayLike) -> Array:
+        times = checks.times("times", times, self.system.duration)
+        return _splined(self._get(_real_atom_table, *self._case), times)
 
 
 class ModelSolution(QuantumSolution):
@@ -138,11 +181,33 @@ def _snapshots(*recipe: Any) -> Array:
     return _problem(*recipe).snapshots()
 
 
-def _spline_table(laser: Laser, accuracy: str) -> Array:
-    """Return rows of a knot and the B-spline coefficients of ⟨1/x²⟩ and of |Ψ′(0)|²/2."""
+def _half_line_table(laser: Laser, accuracy: str) -> Array:
+    """Return the splines of ⟨1/x²⟩ and of |Ψ′(0)|²/2."""
+    return _spline_table(laser, atom_problem(laser, accuracy, reach=0.0).measure())
+
+
+def _real_atom_table(species: Species, laser: Laser, accuracy: str) -> Array:
+    """Return the splines of ⟨∂V/∂z⟩ − f, and of the polarised orbital's population."""
+    problem = wave_problem(species, laser, accuracy, reach=0.0)
+    measured, (deficit, leak) = problem.measure(), step_errors(species, problem)
+    f = laser(np.linspace(0, laser.duration, len(measured)))
+    left = population(problem, measured[:, 1:], f) * np.exp(leak * problem.step * np.cumsum(f**2))
+    gradient = measured[:, 0].real - f * (1 - deficit * left)
+    return _spline_table(laser, np.column_stack([gradient, left]))
+
+
+def _spline_table(laser: Laser, measured: Array) -> Array:
+    """Return rows of a knot and the B-spline coefficients of what was `measured` at even times."""
     from scipy.interpolate import make_interp_spline
 
-    measured = atom_problem(laser, accuracy, reach=0.0).measure()
-    times = np.linspace(0, laser.duration, len(measured))
-    spline = make_interp_spline(times, measured, SPLINE_ORDER)
+    spline = make_interp_spline(
+        np.linspace(0, laser.duration, len(measured)), measured, SPLINE_ORDER
+    )
     return np.column_stack([spline.t, np.pad(spline.c, ((0, SPLINE_ORDER + 1), (0, 0)))])
+
+
+def _splined(table: Array, times: Array) -> Array:
+    """Return a table's values at `times`, with its columns first."""
+    from scipy.interpolate import BSpline
+
+    return np.moveaxis(BSpline(table[:, 0], table[:, 1:], SPLINE_ORDER)(times), -1, 0)

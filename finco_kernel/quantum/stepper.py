@@ -11,19 +11,20 @@ The elements lie along the vector lanes, so their number must be a multiple of L
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
+from ..runtime.elements import DEGREE, Elements
 from ..runtime.lanes import LANES, rows, zero
-from .elements import DEGREE, Elements
 
 POLES = 3  # the approximant is of order 2 POLES − 1
-MAX_KICK = 4.0  # radians: the largest f x Δt that `_kick` takes to better than 1e-8
+MAX_KICK = 4.0  # radians: the largest f x Δt that `kick` takes to better than 1e-8
 _INNER = DEGREE - 1
-_SIDES = 2 * POLES  # an element has a left and a right bridge in each pole's solution
+SIDES = 2 * POLES  # an element has a left and a right bridge in each pole's solution
 
 
 @cache
@@ -36,25 +37,52 @@ def partial_fractions() -> tuple[Array, Array]:
     return -1j * roots, -1j * above(-roots) / below.deriv()(roots)
 
 
+class FieldFree(NamedTuple):
+    """e^(−iH₀Δt), as matrices that go to the bridges, solve on them, and go back."""
+
+    gather: Array
+    factors: Array
+    residues: Array
+    scatter: Array
+
+
+def field_free(blocks: Array, step: float, chains: int = 1) -> FieldFree:
+    """Return e^(−iH₀ step) for the elements' `blocks`, which are `chains` grids end to end."""
+    poles, residues = partial_fractions()
+    blocks = blocks * step - poles[:, None, None, None] * np.diag(np.arange(DEGREE + 1) > 0)
+    inner, ends = slice(1, -1), slice(None, None, DEGREE)
+    inverse = np.linalg.inv(blocks[..., inner, inner])
+    response = -blocks[..., ends, inner] @ inverse  # of the inner nodes to each bridge
+    reduced = blocks[..., ends, ends] + response @ blocks[..., inner, ends]
+    diagonal = reduced[:, :-1, 1, 1] + reduced[:, 1:, 0, 0]
+    length = blocks.shape[1] // chains
+    factors = _factorise(diagonal.T.copy(), reduced[..., 0, 1].T.copy(), length)
+    direct = np.tensordot(residues, inverse, 1)
+    bridged = (residues[:, None, None, None] * response).transpose(1, 3, 0, 2)
+    scatter = pack(np.dstack([direct, bridged.reshape(-1, _INNER, SIDES)]))
+    return FieldFree(pack(response.swapaxes(0, 1)), factors, residues, scatter)
+
+
+def simpson_kicks(
+    force: Callable[[Array], Array] | None, start: float, step: float, count: int
+) -> tuple[Array, float]:
+    """Return the momenta of the kicks at each half step, and the phase that they leave out."""
+    if force is None:
+        return np.zeros(2 * count + 1), 0.0
+    f = force(start + np.arange(2 * count + 1) * (step / 2))
+    kicks = f * (step / 3)
+    kicks[1::2] *= 2
+    kicks[[0, -1]] /= 2
+    return kicks, (f[1::2] ** 2).sum() * step**3 / 72
+
+
 class Stepper:
     """Steps of length `step`, each two applications of e^(−iH₀ step/2), for this `potential`."""
 
     def __init__(self, elements: Elements, potential: Array, step: float) -> None:
-        poles, residues = partial_fractions()
         self.elements, self.step = elements, step
-        blocks = elements.hamiltonian(potential + 0j) * (step / 2)
-        blocks = blocks - poles[:, None, None, None] * np.diag(np.arange(DEGREE + 1) > 0)
-        inner, ends = slice(1, -1), slice(None, None, DEGREE)
-        inverse = np.linalg.inv(blocks[..., inner, inner])
-        response = -blocks[..., ends, inner] @ inverse  # of the inner nodes to each bridge
-        reduced = blocks[..., ends, ends] + response @ blocks[..., inner, ends]
-        diagonal = reduced[:, :-1, 1, 1] + reduced[:, 1:, 0, 0]
-        self._factors = _factorise(diagonal.T.copy(), reduced[..., 0, 1].T.copy())
-        self._gather = _pack(response.swapaxes(0, 1))
-        direct = np.tensordot(residues, inverse, 1)
-        bridged = (residues[:, None, None, None] * response).transpose(1, 3, 0, 2)
-        self._scatter = _pack(np.dstack([direct, bridged.reshape(-1, _INNER, _SIDES)]))
-        self._x = _pack(elements.x)
+        self._free = field_free(elements.hamiltonian(potential + 0j), step / 2)
+        self._x = pack(elements.x)
 
     def advance(
         self, state: Array, start: float, count: int, force: Callable[[Array], Array] | None = None
@@ -63,23 +91,19 @@ class Stepper:
 
         They are ⟨1/x²⟩ and |Ψ′(0)|²/2, which mean something where the left wall is at x = 0.
         """
-        kicks = np.zeros(2 * count + 1)
-        phase = 0.0
-        if force is not None:
-            f = force(start + np.arange(len(kicks)) * (self.step / 2))
-            kicks = f * (self.step / 3)
-            kicks[1::2] *= 2
-            kicks[[0, -1]] /= 2
-            phase = (f[1::2] ** 2).sum() * self.step**3 / 72
-        packed = _pack(state)
-        solver = (self._gather, self._factors, partial_fractions()[1], self._scatter)
-        measured = _advance(packed, kicks, self._x, self.elements.wall_slope(), *solver)
+        kicks, phase = simpson_kicks(force, start, self.step, count)
+        packed = pack(state)
+        measured = _advance(packed, kicks, self._x, self.elements.wall_slope(), self._free)
         measured[:, 0] += 2 * self.elements.wall_weight * measured[:, 1]  # Ψ/x is Ψ′ at the wall
-        state = (packed[:, :, 0] + 1j * packed[:, :, 1]).swapaxes(1, 2).reshape(state.shape)
-        return state * np.exp(1j * phase), measured
+        return unpack(packed, state.shape) * np.exp(1j * phase), measured
 
 
-def _pack(array: Array) -> Array:
+def unpack(packed: Array, shape: tuple[int, ...]) -> Array:
+    """Undo `pack`."""
+    return (packed[:, :, 0] + 1j * packed[:, :, 1]).swapaxes(1, 2).reshape(shape)
+
+
+def pack(array: Array) -> Array:
     """Turn complex (elements, ...) into real (groups, numbers, 2, LANES), on a cache line."""
     grouped = array.reshape(len(array) // LANES, LANES, -1).swapaxes(1, 2)
     raw = np.empty(2 * array.size + LANES)
@@ -89,41 +113,41 @@ def _pack(array: Array) -> Array:
 
 
 @entry
-def _factorise(diagonal: Array, coupling: Array) -> Array:
-    """Return LDLᵀ of the bridges' systems, as L and 1/D. Element e couples bridges e − 1 and e."""
+def _factorise(diagonal: Array, coupling: Array, length: int) -> Array:
+    """Return LDLᵀ of the bridges' systems, as L and 1/D. Element e couples bridges e − 1 and e.
+
+    The last bridge of every `length` is a wall, where 1/D stays zero.
+    """
     factors = np.zeros((2, len(diagonal) + 1, POLES), np.complex128)
     for e in range(len(diagonal)):
-        for k in range(POLES):
+        for k in range(POLES * ((e + 1) % length > 0)):
             factors[0, e, k] = coupling[e, k] * factors[1, e - 1, k]
             factors[1, e, k] = 1 / (diagonal[e, k] - factors[0, e, k] * coupling[e, k])
     return factors
 
 
 @entry
-def _advance(
-    state: Array,
-    kicks: Array,
-    x: Array,
-    wall_slope: Array,
-    gather: Array,
-    factors: Array,
-    residues: Array,
-    scatter: Array,
-) -> Array:
+def _advance(state: Array, kicks: Array, x: Array, wall_slope: Array, free: FieldFree) -> Array:
     """Advance the packed `state` in place, and return the measurements."""
     measured = np.zeros((len(kicks) // 2 + 1, 2))
-    sides, fresh = np.zeros((len(state), _SIDES, 2, LANES)), state.copy()
+    sides, fresh = np.zeros((len(state), SIDES, 2, LANES)), state.copy()
     work = np.zeros((len(state) * LANES, POLES), np.complex128)
     inverse_square = 1 / x[:, :, 0] ** 2
     for n in range(len(kicks)):
         if n:
-            _to_bridges(gather, state, sides)
-            _solve_bridges(factors, residues, state, work, sides, fresh)
-            _to_inner_nodes(scatter, state, sides, fresh)
-        _kick(fresh, x, kicks[n], state)
+            free_step(free, state, sides, work, fresh)
+        kick(fresh, x, kicks[n], state)
         if n % 2 == 0:
             measured[n // 2, 0], measured[n // 2, 1] = _measure(state, inverse_square, wall_slope)
     return measured
+
+
+@compiled
+def free_step(free: FieldFree, state: Array, sides: Array, work: Array, fresh: Array) -> None:
+    """Set `fresh` to e^(−iH₀Δt) `state`. The other two are working memory."""
+    _to_bridges(free.gather, state, sides)
+    _solve_bridges(free.factors, free.residues, state, work, sides, fresh)
+    _to_inner_nodes(free.scatter, state, sides, fresh)
 
 
 @compiled
@@ -147,7 +171,7 @@ def _to_bridges(gather: Array, state: Array, sides: Array) -> None:
     """Set `sides` to what each element's inner nodes add to its two bridges' equations."""
     matrix, psi, out = rows(gather), rows(state), rows(sides)
     for g in range(len(state)):
-        for i in range(g * _SIDES, (g + 1) * _SIDES):
+        for i in range(g * SIDES, (g + 1) * SIDES):
             total = zero()
             for j in range(_INNER):
                 total += matrix[i * _INNER + j] * psi[g * DEGREE + j]
@@ -186,26 +210,26 @@ def _to_inner_nodes(scatter: Array, state: Array, sides: Array, fresh: Array) ->
     matrix, psi, bridges, out = rows(scatter), rows(state), rows(sides), rows(fresh)
     for g in range(len(state)):
         for i in range(_INNER):
-            row = (g * _INNER + i) * (_INNER + _SIDES)
+            row = (g * _INNER + i) * (_INNER + SIDES)
             total = zero()
             for j in range(_INNER):
                 total += matrix[row + j] * psi[g * DEGREE + j]
-            for j in range(_SIDES):
-                total += matrix[row + _INNER + j] * bridges[g * _SIDES + j]
+            for j in range(SIDES):
+                total += matrix[row + _INNER + j] * bridges[g * SIDES + j]
             out[g * DEGREE + i] = total
 
 
 @compiled
-def _kick(fresh: Array, x: Array, momentum: float, state: Array) -> None:
+def kick(fresh: Array, x: Array, momentum: float, state: Array) -> None:
     """Set `state` to e^(i momentum x) `fresh`, by a Taylor series squared four times."""
     psi, position, out = rows(fresh), rows(x), rows(state)
-    for i in range(len(x) * DEGREE):
+    for i in range(x.shape[0] * x.shape[1]):
         z = position[i] * complex(0, momentum / 16)
         z2 = z * z
         low = z + 1 + z2 * (z * (1 / 6) + 1 / 2)
         high = z * (1 / 120) + 1 / 24 + z2 * (z * (1 / 5040) + 1 / 720)
         out[i] = low + z2 * z2 * high
-    for i in range(len(x) * DEGREE):
+    for i in range(x.shape[0] * x.shape[1]):
         factor = out[i]
         for _ in range(4):
             factor *= factor

@@ -66,7 +66,7 @@ def packet(
     weights = kept * np.exp(height)
     area = mesh.sizes[cells] ** 2 * NODE_WEIGHTS[nodes] * (dxi.real**2 + dxi.imag**2)
     area *= sampler.factor * _signs(sampler, t, found, cells, nodes, ends.prefactor, corner_kept)
-    kernel = ends.prefactor * np.exp(ends.sigma + (height - ends.height))
+    kernel = ends.prefactor * np.exp(ends.sigma + (height - ends.height)) / ends.spread
     coefficients = (
         kept * area * (8 * np.pi * sampler.gamma) ** 0.25 / (4 * np.pi * sampler.gamma) * kernel
     )

@@ -24,7 +24,7 @@ PATCH = np.dtype(
         ("smooth", bool),
         ("corners", END, 4),
         *((name, complex, TERMS) for name in ("q", "p", "action")),
-        *((name, complex, 4) for name in ("square", "birth")),
+        *((name, complex, 4) for name in ("square", "birth", "spread")),
     ],
     align=True,
 )
@@ -42,7 +42,7 @@ def fit_patches(patches: Array, gamma: float, tolerance: float) -> None:
     """Fill each patch from its `corners`. It is `smooth` if its last two terms are small there."""
     for patch in patches:
         for n in range(TERMS):
-            q = p = action = square = birth = 0j
+            q = p = action = square = birth = spread = 0j
             for k in range(4):
                 end, value, slope = (
                     patch.corners[k],
@@ -55,8 +55,9 @@ def fit_patches(patches: Array, gamma: float, tolerance: float) -> None:
                 dxi = 2 * gamma * end.dq - 1j * end.dp
                 square += _CUBIC[n % 4, k] * end.prefactor * end.prefactor * dxi
                 birth += _CUBIC[n % 4, k] * end.birth
+                spread += _CUBIC[n % 4, k] * end.spread
             patch.q[n], patch.p[n], patch.action[n] = q, p, action
-            patch.square[n % 4], patch.birth[n % 4] = square, birth
+            patch.square[n % 4], patch.birth[n % 4], patch.spread[n % 4] = square, birth, spread
         last = 0.0
         for n in range(TERMS - 2, TERMS):
             last += (abs(patch.q[n]) + abs(patch.p[n]) + abs(patch.action[n])) * 0.5 ** (n / 2)
@@ -84,6 +85,7 @@ def end_in_patch(patch: Patch, label: complex, gamma: float, ends: Array, k: int
     (end.q, dq), (end.p, dp) = _horner(patch.q, z), _horner(patch.p, z)
     end.dq, end.dp = dq * over, dp * over
     end.action, end.birth = _horner(patch.action, z)[0], _horner(patch.birth, z)[0]
+    end.spread = _horner(patch.spread, z)[0]
     root = square_root(_horner(patch.square, z)[0] * inverse(2 * gamma * end.dq - 1j * end.dp))
     end.prefactor = root if (root * end.prefactor.conjugate()).real > 0 else -root
 

@@ -112,6 +112,7 @@ def sample(
     """Return a mesh over `regions` that resolves the Gaussians which reach `window` at time `t`."""
     resolution, span = sampler.resolution, sampler.system.bounds[1] - sampler.system.bounds[0]
     unit = math.sqrt(span.real * span.imag / FIRST_CELLS / resolution)
+    regions = regions if t > sampler.rules.earliest else ()
     centres, size = first_cells(regions, unit, FEWEST_FIRST_CELLS * resolution)
     criteria = _criteria(sampler, window, unit, size)
     room, resolved = int(MOST_CELLS * max(resolution, 1)), True

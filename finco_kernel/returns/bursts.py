@@ -1,6 +1,7 @@
 """Bursts of ionisation: one for each crest of the force, with its ridge on the dressed manifold."""
 
 import math
+from bisect import bisect
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -67,12 +68,14 @@ class Burst:
 
     `ridge` holds the labels that reach real positions outside the core when the crest has passed,
     from the nearest to the farthest. It is empty if none were found. `loss` is the packet's norm
-    from a full core, which then falls by the factor exp(−loss).
+    from a full core, which then falls by the factor exp(−loss). `norm` is what the sum of Gaussians
+    sees: the same in one dimension, and in three that of Ψ times its `spread`.
     """
 
     crest: Crest
     ridge: Array
     loss: float
+    norm: float
 
 
 @remembered
@@ -110,9 +113,9 @@ def bursts(manifold: Manifold) -> tuple[Burst, ...]:
     """Return every burst of a dressed manifold, in order of time."""
     laser = manifold.laser
     first = [burst_of(manifold, crest) for crest in crests(manifold)]
-    shifts = laser.period * np.arange(1, laser.cycles if laser.periodic else 0)
+    shifts = laser.period * np.arange(1, laser.periods if laser.periodic else 0)
     return tuple(first) + tuple(
-        Burst(b.crest.delayed(shift), b.ridge + shift, b.loss)
+        replace(b, crest=b.crest.delayed(shift), ridge=b.ridge + shift)
         for shift in shifts.tolist()
         for b in first
         if b.crest.time + shift < laser.duration
@@ -124,8 +127,35 @@ def burst_of(manifold: Manifold, crest: Crest) -> Burst:
     """Return the burst of one crest, on the dressed manifold."""
     checkpoint(crest.time / manifold.laser.duration)
     guesses = complex(crest.time, crest.tunnelling_time) - HEAD_STARTS
-    points, loss = follow_ridge(manifold, 0, crest, guesses)
-    return Burst(crest, read_only(points["label"]), loss)
+    points, norm = follow_ridge(manifold, 0, crest, guesses)
+    loss = _norm(points, _cross_section(points)) if manifold.level.axial else norm
+    scale = abs(manifold.level.corrected(crest.force)) ** 2
+    return Burst(crest, read_only(points["label"]), scale * loss, scale * norm)
+
+
+def _cross_section(points: Array) -> Array:
+    """Return ∫ 2πρ dρ |Ψ|² across the axis, for Ψ = exp(iβρ²/2) / uw."""
+    spread, rate = points["across"].T
+    return np.pi / abs((rate * spread.conj()).imag)
+
+
+def _norm(points: Array, weight: Array | float = 1.0) -> float:
+    """Return ∫ |Ψ|² dx along a ridge, where that is |A₀ e^(iS)|² |dlabel|."""
+    density = weight * abs(points["prefactor"]) ** 2 * np.exp(-2 * points["action"].imag)
+    return float((density[1:] + density[:-1]) / 2 @ abs(np.diff(points["label"])))
+
+
+@remembered
+def draining(manifold: Manifold) -> tuple[Burst, ...]:
+    """Return the bursts that empty the core, in order. Both halves of an axis share one core."""
+    other = bursts(manifold.mirrored()) if manifold.level.axial else ()
+    return tuple(sorted(bursts(manifold) + other, key=lambda burst: burst.crest.time))
+
+
+def bursts_between(manifold: Manifold, first: float, last: float) -> tuple[Burst, ...]:
+    """Return the bursts whose crests lie between two times."""
+    every = bursts(manifold)
+    return every[slice(*(bisect(every, t, key=lambda b: b.crest.time) for t in (first, last)))]
 
 
 def ridge_target(loops: int, crest: Crest) -> tuple[Target, float]:
@@ -140,7 +170,7 @@ def follow_ridge(
 ) -> tuple[Array, float]:
     """Return the points of the ridge that Newton's method finds from `guesses`, and its norm.
 
-    Along a ridge |Ψ|² dx = |A₀ e^(iS)|² |dlabel|. If none is found, there are no points.
+    If none is found, there are no points.
     """
     batch, drive = aiming_batch(manifold), drive_of(manifold)
     (target, middle), shots = ridge_target(loops, crest), np.zeros(len(guesses), SHOT)
@@ -154,15 +184,16 @@ def follow_ridge(
             near, far = max(nodes["s"][0].real, CORE_EDGE), nodes["s"][-1].real
             points = np.empty(RIDGE_POINTS, POINT)
             interpolate(nodes, near, (far - near) / (RIDGE_POINTS - 1), points)
-            density = abs(points["prefactor"]) ** 2 * np.exp(-2 * points["action"].imag)
-            loss = (density[1:] + density[:-1]) / 2 @ abs(np.diff(points["label"]))
-            if math.isfinite(loss):
-                return points, float(loss)
+            if math.isfinite(norm := _norm(points)):
+                return points, norm
     return np.empty(0, POINT), 0.0
 
 
 def depletion(manifold: Manifold, labels: Array) -> Array:
-    """Return the factor by which depletion weakens each label: constant between two troughs."""
+    """Return the factor by which depletion, and the static correction, change each label.
+
+    It is constant between two troughs.
+    """
     if not manifold.dressed:
         return np.ones(np.shape(labels))
     borders, factors = _depletion_steps(manifold)
@@ -172,7 +203,9 @@ def depletion(manifold: Manifold, labels: Array) -> Array:
 @remembered
 def _depletion_steps(manifold: Manifold) -> tuple[Array, Array]:
     """Return the times that part the bursts, and the factors that give each the norm it takes."""
-    times = np.array([burst.crest.time for burst in bursts(manifold)] or [0.0])
-    loss = np.array([burst.loss for burst in bursts(manifold)] or [0.0]) + 1e-300
-    left = np.exp(loss - np.cumsum(loss))
-    return (times[1:] + times[:-1]) / 2, np.sqrt(left * -np.expm1(-loss) / loss)
+    own, every = bursts(manifold), draining(manifold)
+    times, loss = np.array([(b.crest.time, b.loss + 1e-300) for b in own] or [(0, 1e-300)]).T
+    earlier = np.searchsorted([burst.crest.time for burst in every], times)
+    left = np.exp(-np.cumsum([0, *(burst.loss for burst in every)]))[earlier]
+    corrected = [manifold.level.corrected(burst.crest.force) for burst in own] or 1
+    return (times[1:] + times[:-1]) / 2, np.sqrt(left * -np.expm1(-loss) / loss) * corrected

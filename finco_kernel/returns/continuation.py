@@ -26,7 +26,10 @@ STRAY = 0.08  # the share of a step by which a node may differ from what the slo
 PLAUSIBLE = 4.0  # a shot that breaks these two limits by no more than this still improves the aim
 HERMITE_NODES = 4  # nodes, each with a derivative: polynomials of degree 7
 
-POINT = np.dtype([(name, complex) for name in ("label", "action", "rate", "prefactor", "birth")])
+POINT = np.dtype(
+    [(name, complex) for name in ("label", "action", "rate", "prefactor", "birth")]
+    + [("across", complex, 2)]
+)
 
 
 class Limits(NamedTuple):
@@ -158,7 +161,7 @@ def interpolate(nodes: Array, first: float, spacing: float, points: Array) -> No
         point.action, point.rate = _evaluate(s, action, here)
         point.label, pace = _evaluate(s, label, here)
         # The prefactor is the root of the label's pace, times a factor that changes slowly.
-        slow, point.birth = 0j, 0j
+        slow, point.birth, point.across[0], point.across[1] = 0j, 0j, 0j, 0j
         for node in nodes[begin : begin + size]:
             weight = 1 + 0j
             for other in s[::2]:
@@ -166,6 +169,8 @@ def interpolate(nodes: Array, first: float, spacing: float, points: Array) -> No
                     weight *= (here - other) * inverse(node.s - other)
             slow += weight * node.prefactor * node.prefactor * node.slope
             point.birth += weight * node.birth
+            point.across[0] += weight * node.across[0]
+            point.across[1] += weight * node.across[1]
         root, guide = cmath.sqrt(slow * pace), nodes[left].prefactor + nodes[left + 1].prefactor
         point.prefactor = root if (root * guide.conjugate()).real > 0 else -root
 

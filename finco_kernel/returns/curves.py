@@ -14,16 +14,17 @@ from ..definitions.emitter import Curve, time_step
 from ..definitions.laser import Laser
 from ..definitions.region import Box, Region, covered
 from ..definitions.route import Route
-from ..definitions.smoothing import FADE, smoothed
+from ..definitions.smoothing import FADE, without_spikes
 from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint
-from .bursts import Crest, burst_of, bursts, depletion
+from .bursts import Crest, burst_of, bursts_between, depletion
 from .continuation import HERMITE_NODES, POINT, Limits, both_ways, interpolate
 from .shooting import MAX_BOUNCES, SHOT, Target, aiming_batch, hit, seek
 
 NODES_PER_PERIOD = 16
 REACH = 3.25  # periods after its birth: three returns, the last with about 4% of the first's power
+AXIAL_REACH = 2.25  # the same in three dimensions, where a packet spreads faster: two returns
 BOUNCED_REACH = 1.1  # periods after its first bounce: one return
 FIRST_RETURN = 1.2  # periods after its birth, by which a trajectory's first return is over
 BOUND = -0.42  # the energy at which a trajectory that has only just left is still the core
@@ -56,9 +57,9 @@ def return_curves(manifold: Manifold, route: Route, box: Box, bounds: Box) -> li
                 ).any():
                     found += _bounced_curves(manifold, route, direct, ages)
     elif manifold.dressed and not route.loops:
-        for burst in bursts(manifold):
-            if -laser.period / 3 < burst.crest.time - box[0].real < _width(box) + laser.period / 3:
-                found += crest_curves(manifold, burst.crest)
+        first, last = box[0].real - laser.period / 3, box[1].real + laser.period / 3
+        for burst in bursts_between(manifold, first, last):
+            found += crest_curves(manifold, burst.crest)
     else:
         for tile in _tiles(box, bounds):
             for curve in _tile_curves(manifold, route, tile):
@@ -184,7 +185,7 @@ def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple
     """Return the curve through a seed, or nothing if it cannot be followed."""
     laser = manifold.laser
     shot, step, period = seed[0], time_step(laser, manifold.level.ip), laser.period
-    end = shot["birth"].real + REACH * period
+    end = shot["birth"].real + (AXIAL_REACH if manifold.level.axial else REACH) * period
     back = Limits(shot["birth"].real, rate=-BOUND, flight=period / 2)
     if route.recollisions:
         end = shot["bounces"][0].real + BOUNCED_REACH * period
@@ -201,11 +202,9 @@ def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple
     skip = _true_start(points[: math.ceil(period / step)], bool(route.recollisions))
     points = points[skip:]
     prefactor = points["prefactor"] * depletion(manifold, seed["label"])
-    # A caustic beside the curve puts a spike in the prefactor that no true wave has. Smoothing,
-    # and then adding back the smooth part of what that took, leaves all else as it was.
-    blurred = smoothed(prefactor, step)
-    points["prefactor"] = blurred + smoothed(prefactor - blurred, step)
-    arrays = points["label"], points["birth"], -points["rate"], prefactor, _wave(points)
+    points["prefactor"] = without_spikes(prefactor, step)
+    label, birth, across = points["label"], points["birth"], points["across"]
+    arrays = label, birth, -points["rate"], prefactor, _wave(points), across
     return (Curve(first + skip, step, *(read_only(np.ascontiguousarray(a)) for a in arrays)),)
 
 

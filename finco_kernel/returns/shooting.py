@@ -39,12 +39,15 @@ SIGN_GAMMA = 0.3  # it only carries the sign of the prefactor along; at a collis
 
 SHOT = np.dtype(
     [(name, complex) for name in ("label", "s", "slope", "action", "rate", "prefactor", "birth")]
+    + [("across", complex, 2)]
     + [(name, complex, MAX_BOUNCES) for name in ("bounces", "bounce_slopes")]
 )
 """One aimed trajectory. Before it is fired, `s` is its aim; if it fails, `s` is NaN.
 
 `slope` is ds/dlabel and `rate` is dS/ds. For a return, `prefactor` is A₀ (u⁴ξ′)^(−½), and for a
-position it is A₀. `bounces` are the times of the route's recollisions.
+position it is A₀. `bounces` are the times of the route's recollisions. In three dimensions `across`
+holds, for a position, uw and its rate in t; for a return, w and w′, with the sign that they have
+where u falls through zero.
 """
 
 Shot = Any
@@ -112,12 +115,17 @@ def fire(b: Batch, drive: Drive, target: Target, shots: Array, guided: bool) -> 
     for lane in range(len(shots)):
         shot, u, dt = shots[lane], get(b.u, lane), get(b.dt, lane)
         shot.action, shot.birth = get(b.action, lane), b.birth[lane]
+        v, w, y = get(b.v, lane), get(b.w, lane), get(b.y, lane)
         if returning:
             shot.s, shot.slope, shot.rate = get(b.t, lane), dt, -get(b.h, lane)
-            shot.action -= 2 * u * inverse(get(b.v, lane))  # the rest of the way: S′ = 2
+            rest, sign = -u * inverse(v), -math.sqrt(2) * v  # of the way to the collision, in τ
+            shot.action += 2 * rest
+            shot.across[0] = sign * (w + y * rest)
+            shot.across[1] = sign * (y - shot.rate / 2 * w * rest)
             shot.prefactor *= inverse_root(b, lane)
         else:
-            shot.s, shot.rate = u * u, 2 * get(b.v, lane) * inverse(u)
+            shot.s, shot.rate = u * u, 2 * v * inverse(u)
+            shot.across[0], shot.across[1] = u * w, (v * w + u * y) * inverse(u * u)
             shot.slope = 2 * u * get(b.du, lane) - shot.rate * dt
         if b.status[lane] != OK:
             shot.s = math.nan

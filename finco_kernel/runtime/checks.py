@@ -14,14 +14,18 @@ from .arrays import Array
 
 MAX_SAMPLES = 20_000_000  # trajectories times output times in one call: about 2 GB of results
 MAX_LOOPS = 1000
-MAX_CYCLES = 200
+MAX_CYCLES = 2000
 MAX_VERTICES = 20_000
-MAX_PROCESSES = 2000
+MAX_PROCESSES = 25_000  # three for each crest of two colours, in the longest pulse
 MAX_GRID = 2_000_000  # points of a position or time grid, or pixels of a map
 MAX_FILE_BYTES = 50_000_000
 MAX_NAME = 200
 
 T = TypeVar("T")
+
+
+class RangeWarning(UserWarning):
+    """The trajectories of this laser are not to be trusted without a look at `solve_quantum`."""
 
 
 _opening: ContextVar[bool] = ContextVar("opening", default=False)
@@ -107,13 +111,13 @@ def at_most(what: str, count: int, limit: int) -> None:
         raise ValueError(f"too many {what}: {count:,}, and the limit is {limit:,}")
 
 
-def points(name: str, values: Any, fewest: int) -> tuple[complex, ...]:
+def points(name: str, values: Any, fewest: int, most: int = MAX_VERTICES) -> tuple[complex, ...]:
     """Return `values`, complex numbers or (real, imaginary) pairs, as finite complex numbers."""
     try:
         count = len(values)
     except TypeError:
         raise ValueError(f"{name} must be a list of complex numbers, got {values!r}") from None
-    at_most(name, count, MAX_VERTICES)
+    at_most(name, count, most)
     try:
         array = np.asarray(values, complex)
     except (TypeError, ValueError):

@@ -141,6 +141,14 @@ def _nothing(_typing: Any) -> Any:
     return _lanes(), lambda *_: _PAIR(None)
 
 
+def _pointer(_typing: Any, _address: Any) -> Any:
+    def lower(_context: Any, builder: Any, _sig: Any, args: Any) -> Any:
+        return builder.inttoptr(args[0], ir.DoubleType().as_pointer())
+
+    return types.CPointer(types.float64)(types.intp), lower
+
+
+floats_at: Any = intrinsic(_pointer)  # how a record reaches an array of any size
 rows: Any = intrinsic(_view)
 zero: Any = intrinsic(_nothing)
 

@@ -29,7 +29,7 @@ def _size(value: Any) -> int:
         return _ROW_BYTES * len(value) * 3 // 2  # it is weighed only when its records are regrown
     if isinstance(value, tuple | list):
         return sum(map(_size, value))
-    return _size(list(vars(value).values())) if hasattr(value, "__dataclass_fields__") else 0
+    return sum(_size(getattr(value, name)) for name in getattr(value, "__dataclass_fields__", ()))
 
 
 _store: LRUCache[Hashable, Any] = LRUCache(BUDGET_BYTES, lambda v: _size(v) + _OVERHEAD_BYTES)

@@ -75,7 +75,13 @@ def _stationary(result: Result, t: float) -> Iterator[str]:
 
 def _driven(result: Result, t: float) -> Iterator[str]:
     study = result.study
-    usual = {"time": study.time, "returns": RETURNS, "stokes": True, "resolution": 1.0}
+    usual = {
+        "time": study.time,
+        "form": study.form,
+        "returns": RETURNS,
+        "stokes": True,
+        "resolution": 1.0,
+    }
     automatic = study.replace(**study.system.automatic_settings() | usual).run()
     x = np.linspace(CORE_RADIUS, study.system.x_range[1], POINTS)
     sides = (1,) if all(process.side == 1 for process in study.processes) else (1, -1)

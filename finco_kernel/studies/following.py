@@ -38,7 +38,7 @@ def follow(study: Study, laser: Laser, *, quick: bool = False) -> Study:
     if not isinstance(old, Atom) or old.laser is None:
         raise ValueError("only a study of an atom in a laser can follow another laser")
     new = replace(old, laser=checks.instance("laser", laser, Laser))
-    time = min(study.time / old.laser.period, laser.cycles) * laser.period
+    time = min(study.time / old.laser.period, laser.periods) * laser.period
     if new == old:
         processes = list(study.processes)
     elif old.dressed and list(study.processes) == old.automatic_settings()["processes"]:
@@ -60,7 +60,7 @@ def _carried(process: Process, study: Study, old: Atom, new: Atom, quick: bool) 
     ridge = max(own, key=lambda r: covered(process.regions, r.labels).mean(), default=None)
     if ridge is None or (chosen := covered(process.regions, ridge.labels)).sum() < 2:
         return process
-    phase = before.laser.omega * crest + before.laser.phase - after.laser.phase
+    phase = before.laser.omega * crest + before.laser.start_phase - after.laser.start_phase
     moved = _nearest_period(phase, crest, before.laser) / after.laser.omega
     loops = ridge.loops and max(ridge.loops + round((moved - crest) / LOOP_TIME), 1)
     options = after.ridges(loops, moved) if quick else []

@@ -6,6 +6,7 @@ and comparing with the quantum result.
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 from ..atoms.atom import Atom
 from ..definitions.laser import Laser
@@ -55,6 +56,11 @@ def _wavefunction() -> Study:
     )
 
 
+def _real(atom: str, wavelength_nm: float, intensity_w_cm2: float, **shape: Any) -> Study:
+    laser = Laser.from_lab(wavelength_nm, intensity_w_cm2, envelope="sin2", **shape)
+    return Study.automatic(laser, atom=atom)
+
+
 _PRESETS: dict[str, Callable[[], Study]] = {
     "paper-hhg": _strong_field,
     "paper-wavefunction": _wavefunction,
@@ -64,6 +70,10 @@ _PRESETS: dict[str, Callable[[], Study]] = {
     "automatic-pulse": lambda: Study.automatic(
         Laser.from_lab(800, 1e14, cycles=6, envelope="sin2")
     ),
+    "hydrogen-3d": lambda: _real("H", 800, 1e14, cycles=4),
+    "argon-cooper-minimum": lambda: _real("Ar", 1000, 1.5e14, cycles=4),
+    "helium-plateau": lambda: _real("He", 800, 4e14, cycles=4),
+    "neon-attosecond": lambda: _real("Ne", 700, 4e14, cycles=4, cep=0.0),
     **MODEL_PRESETS,
 }
 PRESETS = tuple(_PRESETS)

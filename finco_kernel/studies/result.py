@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,9 +15,9 @@ from ..emission.dipole import wavefunction_dipole
 from ..emission.flux import flux_dipole
 from ..emission.near import near_part, near_share
 from ..emission.selection import HalfLine
-from ..emission.solution import Solution
-from ..emission.spectrum import Spectrum
-from ..emission.table import Returns, return_table
+from ..emission.solution import Emission, Solution
+from ..emission.spectrum import Spectrum, windowed_spectrum
+from ..emission.table import Returns, return_table, return_timing
 from ..io.export import export
 from ..reconstruction.chart import Chart, chart
 from ..reconstruction.gaussians import gaussian, sum_gaussians
@@ -40,10 +41,14 @@ class Result(Solution):
     Positions `x` are in bohr, in an array of any shape. Times are in atomic units, from 0 to the
     system's duration: `t` is one, and `times` an array. `name` is that of a process. For the atom,
     `side=-1` asks for the negative half-line, mirrored onto x > 0.
+
+    For a real atom, x is the distance along the axis, Ψ is in bohr^(−3/2), and a(t) is that of the
+    whole atom. Mirroring keeps the orbital's sign, so for a p orbital `side=-1` gives −Ψ(−z).
     """
 
     def __init__(self, study: Study) -> None:
         self.study, self.system = study, study.system
+        self._timing = partial(return_timing, study)
 
     def __repr__(self) -> str:
         names = ", ".join(repr(p.name) for p in self.study.processes if p.enabled)
@@ -84,6 +89,16 @@ class Result(Solution):
             return super().spectrum(
                 form=form, window=self.study.window if window is None else window
             )
+
+    def ionised_fraction(self, times: ArrayLike, *, side: int = 1) -> Array:
+        """Return what has left the atom by each time, or in one dimension this half-line.
+
+        It counts every burst, whichever regions are selected.
+        """
+        at = checks.times("times", times, self.system.duration)
+        if (core := self.system.on_side(side).core("dressed")) is None:
+            raise ValueError("an ionised fraction belongs to an atom; a model has no core")
+        return 1 - abs(core.amplitude(at)) ** 2
 
     def returns(self) -> Returns:
         """Return the birth, tunnel exit, return time and energy along each process's ridge."""
@@ -144,9 +159,30 @@ class Result(Solution):
         """Return what is empty, diverging or doubtful at time `t`, and what to try."""
         return advise(self, self._time(t))
 
-    def export(self, path: PathLike, *, quantum: Solution | None = None) -> None:
-        """Write the data (.csv, .nc) or a figure (.png, .svg), beside any `quantum` solution."""
-        export(self, path, quantum=quantum)
+    def spectrum_of(
+        self, kind: str, *, form: str | None = None, window: str | None = None
+    ) -> Spectrum:
+        """Return the spectrum of one kind of return alone, without the core's own response."""
+        one, none = (
+            self.study.replace(returns=kinds).run().spectrum(form=form, window=window)
+            for kinds in ([kind], [])
+        )
+        signal = one.signal - none.signal
+        return windowed_spectrum(one.laser, one.ip, signal, one.form, one.window, one.timing)
+
+    def export(
+        self,
+        path: PathLike,
+        *,
+        quantum: Solution | None = None,
+        sfa: Emission | None = None,
+        band_ev: tuple[float, float] | None = None,
+    ) -> None:
+        """Write the data (.csv, .nc) or a figure (.png, .svg), beside any `quantum` or `sfa` one.
+
+        `band_ev` is that of the attosecond pulse, by default round the cutoff.
+        """
+        export(self, path, quantum=quantum, sfa=sfa, band_ev=band_ev)
 
     def _time(self, t: float) -> float:
         """Return `t` checked, and rounded so that equal times share their cache."""
@@ -168,8 +204,10 @@ class Result(Solution):
         coefficients = np.concatenate([factor * piece.coefficients for factor, piece in pieces])
         xi, gamma = np.concatenate([piece.xi for _, piece in pieces]), self.study.gamma
         part = sum_gaussians(x, coefficients, xi, gamma)
-        if self.system.half_line:
+        if self.system.half_line and not self.system.axial:
             part -= sum_gaussians(-x, coefficients, xi, gamma)
+        if self.system.axial:  # by the nucleus, a wave that has come back is not on the axis alone
+            return part * (1 - near_share(x))
         if self.laser and self.laser.field and (near := (share := near_share(x)) > 0).any():
             wave = near_part(HalfLine(self.study, side), process, x[near], t)
             part[near] += share[near] * (wave - part[near])
@@ -198,6 +236,7 @@ class Result(Solution):
 
     def _dipole(self, times: ArrayLike, side: int, form: str) -> Array:
         at = checks.times("times", times, self.system.duration)
-        if self.study.dipole == "flux":
+        checks.choice("side", side, (1, -1))
+        if self.study.dipole == "flux" or self.system.axial:
             return flux_dipole(self.study, at, side, form)
         return wavefunction_dipole(self.study, at, side, form)

@@ -10,38 +10,45 @@ import warnings
 from collections.abc import Generator
 from concurrent.futures import Executor, Future, as_completed
 from contextlib import closing
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..atoms.atom import AnyAtom, Atom, system_of
 from ..atoms.validity import unphysical
 from ..definitions.laser import Laser
 from ..definitions.settings import FORMS, WINDOWS
-from ..definitions.units import HARTREE_EV, RYDBERG
+from ..definitions.units import HARTREE_EV
+from ..emission.solution import usual_form
 from ..emission.spectrum import PADDING
 from ..io.export import variable, version
 from ..io.figures import last_order
+from ..io.storage import encode
 from ..runtime import checks, disk
 from ..runtime.arrays import Array
+from ..runtime.checks import RangeWarning
 from ..runtime.files import PathLike, check_destination
 from ..runtime.work import thread_count, watching
-from .study import RangeWarning, Study
+from .study import Study
 
 if TYPE_CHECKING:
     import xarray as xr
 
 MAX_POINTS = 100_000
-MAX_VALUES = 200_000_000  # points times harmonic orders: 1.6 GB
+MAX_VALUES = 200_000_000  # points times harmonic orders: 6.4 GB
 AXES = {
     "intensity_w_cm2": ("W/cm²", "peak intensity"),
     "wavelength_nm": ("nm", "wavelength"),
     "phase": ("rad", "carrier phase"),
+    "cep": ("rad", "carrier-envelope phase"),
+    "gdd_fs2": ("fs²", "group delay dispersion"),
 }
+KINDS = "all", "short", "long"
 
-Point = dict[str, Array]  # one laser's "order", "power" and "notes"
+Point = dict[str, Array]  # one laser's "signals" of each of KINDS, their "step", and "notes"
 
 
 def scan(
@@ -50,7 +57,10 @@ def scan(
     intensity_w_cm2: ArrayLike | None = None,
     wavelength_nm: ArrayLike | None = None,
     phase: ArrayLike | None = None,
-    form: str = "gradient",
+    cep: ArrayLike | None = None,
+    gdd_fs2: ArrayLike | None = None,
+    atom: AnyAtom = None,
+    form: str | None = None,
     window: str = "hann",
     client: Any = None,
     folder: PathLike | None = None,
@@ -58,17 +68,22 @@ def scan(
 ) -> xr.Dataset:
     """Return the automatic spectrum of `laser` at every combination of the values given.
 
-    The dataset has `power` against those values and `order`. A point that fails is NaN, and
-    `error` says why. The work goes to this machine's cores, or to a Dask `distributed` `client`.
-    Finished points are kept in `folder`, or else in the user's cache, so the same call resumes.
+    The dataset has `power` against those values and `order`, and the complex amplitude as well,
+    also of the short and the long returns apart. `atom` is as for `Study.automatic`. A point that
+    fails is NaN, and `error` says why. The work goes to this machine's cores, or to a Dask
+    `distributed` `client`. Finished points are kept in `folder`, or else in the user's cache, so
+    the same call resumes.
     """
     from tqdm.auto import tqdm
 
-    checks.instance("laser", laser, Laser)
-    form, window = checks.choice("form", form, FORMS), checks.choice("window", window, WINDOWS)
+    base = system_of(checks.instance("laser", laser, Laser), atom)
+    form = checks.choice("form", usual_form(base) if form is None else form, FORMS)
+    window = checks.choice("window", window, WINDOWS)
+    if phase is not None and cep is not None:
+        raise ValueError("a scan runs over either phase or cep, not both")
     if client is not None and not hasattr(client, "get_executor"):
         raise ValueError(f"client must be a distributed.Client, got {client!r}")
-    given = zip(AXES, (intensity_w_cm2, wavelength_nm, phase), strict=True)
+    given = zip(AXES, (intensity_w_cm2, wavelength_nm, phase, cep, gdd_fs2), strict=True)
     axes = {name: _axis(name, values) for name, values in given if values is not None}
     if not axes:
         raise ValueError(f"a scan needs values for at least one of {', '.join(AXES)}")
@@ -77,21 +92,27 @@ def scan(
         _varied(laser, dict(zip(axes, values, strict=True)))
         for values in itertools.product(*axes.values())
     ]
-    data = _empty_dataset(laser, axes, lasers)
-    data.attrs.update(form=form, window=window)
+    data = _empty_dataset(laser, base.ip, axes, lasers)
+    data.attrs.update(form=form, window=window, atom=base.name)
     place = None if folder is None else Path(folder).expanduser()
     if place:
         place.mkdir(parents=True, exist_ok=True)
         check_destination(place / "a point")
 
-    power = data["power"].values.reshape(len(lasers), -1)
+    order = data["order"].values
+    power, real, imag = (
+        data[name].values.reshape(len(lasers), -1, len(order))
+        for name in ("power", "amplitude_real", "amplitude_imag")
+    )
+    atoms = [replace(base, laser=each) for each in lasers]
     notes, errors = [""] * len(lasers), [""] * len(lasers)
-    with closing(_points(lasers, form, window, client, place)) as points:
+    with closing(_points(atoms, form, client, place)) as points:
         for k, point in tqdm(points, "Scanning", len(lasers), disable=not progress, unit="laser"):
             if isinstance(point, BaseException):
                 errors[k] = f"{type(point).__name__}: {point}"
             else:
-                power[k] = np.interp(data["order"], point["order"], point["power"], right=np.nan)
+                amplitude = _amplitudes(point, order * lasers[k].omega, window)
+                power[k], real[k], imag[k] = abs(amplitude[0]) ** 2, amplitude.real, amplitude.imag
                 notes[k] = str(point["notes"])
     for name, texts in {"notes": notes, "error": errors}.items():
         data[name] = list(axes), np.reshape(texts, data["power"].shape[:-1])
@@ -114,44 +135,66 @@ def _axis(name: str, values: ArrayLike) -> list[float]:
 def _varied(laser: Laser, changes: dict[str, float]) -> Laser:
     """Return `laser` with these changes, and the same number of cycles."""
     lab = Laser.from_lab(changes.get("wavelength_nm", 800), changes.get("intensity_w_cm2", 0))
+    kept = {"phase": laser.phase, "cep": laser.cep}
+    turned = {"phase": 0.0, "cep": None} if kept.keys() & changes.keys() else kept
     return replace(
         laser,
         field=lab.field if "intensity_w_cm2" in changes else laser.field,
         omega=lab.omega if "wavelength_nm" in changes else laser.omega,
-        phase=changes.get("phase", laser.phase),
+        gdd_fs2=changes.get("gdd_fs2", laser.gdd_fs2),
+        **{name: changes.get(name, value) for name, value in turned.items()},  # type: ignore[arg-type]
     )
 
 
-def _empty_dataset(laser: Laser, axes: dict[str, list[float]], lasers: list[Laser]) -> xr.Dataset:
+def _amplitudes(point: Point, energies: Array, window: str) -> Array:
+    """Return `Spectrum.amplitude` of each signal at even `energies`; NaN past what it resolves."""
+    from scipy.signal import czt
+
+    signals, step = point["signals"], float(point["step"])
+    weighted = step * signals * WINDOWS[window](signals.shape[1])
+    values = czt(weighted, len(energies), np.exp(1j * energies[1] * step))
+    return np.where(energies * step < np.pi * (1 + 1e-9), values, complex(np.nan, np.nan))
+
+
+def _empty_dataset(
+    laser: Laser, ip: float, axes: dict[str, list[float]], lasers: list[Laser]
+) -> xr.Dataset:
     """Return all of a scan that its lasers alone decide, with `power` still NaN."""
     import xarray as xr
 
-    spacing = 1 / (PADDING * laser.cycles)
-    count = math.ceil(last_order(max(each.cutoff_order for each in lasers)) / spacing)
+    spacing = 1 / (PADDING * max(each.periods for each in lasers))
+    count = math.ceil(last_order(max(each.cutoff_for(ip) for each in lasers)) / spacing)
     checks.at_most("points times harmonic orders in a scan", len(lasers) * count, MAX_VALUES)
     dims, shape = list(axes), [len(values) for values in axes.values()]
-    data = xr.Dataset(attrs={"finco_version": version(), "laser": json.dumps(asdict(laser))})
+    data = xr.Dataset(attrs={"finco_version": version(), "laser": json.dumps(encode(laser))})
     for name, values in axes.items():
         data.coords[name] = variable(name, values, *AXES[name])
     data.coords["order"] = variable("order", np.arange(count) * spacing, "1", "harmonic order")
     blank = np.full([*shape, count], np.nan)
     data["power"] = variable([*dims, "order"], blank, "a.u.", "harmonic power")
-    rows = [(p.omega * HARTREE_EV, p.ponderomotive, p.keldysh, p.cutoff_order) for p in lasers]
+    data.coords["returns"] = list(KINDS)
+    for part in "real", "imag":
+        blank = np.full([*shape, len(KINDS), count], np.nan, np.float32)
+        meaning = f"{part} part of ∫ window a(t) exp(iΩt) dt"
+        data[f"amplitude_{part}"] = variable([*dims, "returns", "order"], blank, "a.u.", meaning)
+    rows = [
+        (p.omega * HARTREE_EV, p.ponderomotive, p.keldysh_for(ip), p.cutoff_for(ip)) for p in lasers
+    ]
     photon, ponderomotive, keldysh, cutoff = np.transpose(rows).reshape(-1, *shape)
     data["photon_energy"] = variable(dims, photon, "eV", "photon energy of the fundamental")
     data["ponderomotive"] = variable(dims, ponderomotive, "hartree", "Up")
     data["keldysh"] = variable(dims, keldysh, "1", "Keldysh parameter")
     data["cutoff_order"] = variable(dims, cutoff, "1", "order of Ip + 3.17 Up")
-    threshold = RYDBERG * HARTREE_EV / photon
+    threshold = ip * HARTREE_EV / photon
     data["threshold_order"] = variable(dims, threshold, "1", "order of Ip")
     return data
 
 
 def _points(
-    lasers: list[Laser], form: str, window: str, client: Any, folder: Path | None
+    atoms: list[Atom], form: str, client: Any, folder: Path | None
 ) -> Generator[tuple[int, Point | BaseException], None, None]:
     """Yield the index and the outcome of each laser: first those on disk, then as they finish."""
-    keys = [f"scan {laser!r} {form} {window}" for laser in lasers]
+    keys = [f"scan {atom!r} {form}" for atom in atoms]
     waiting = []
     for k, key in enumerate(keys):
         if point := disk.recall(key, folder):
@@ -161,7 +204,7 @@ def _points(
     if not waiting:
         return
     executor = _local_executor() if client is None else client.get_executor(pure=False)
-    futures = {executor.submit(_compute, lasers[k], form, window): k for k in waiting}
+    futures = {executor.submit(_compute, atoms[k], form): k for k in waiting}
     try:
         for future in as_completed(futures):
             k, outcome = futures.pop(future), _outcome(future)
@@ -193,13 +236,17 @@ def _local_executor() -> Executor:
     return get_reusable_executor(thread_count(), env=one_each)
 
 
-def _compute(laser: Laser, form: str, window: str) -> Point:
-    with warnings.catch_warnings(action="ignore", category=RangeWarning):
-        study = Study.automatic(laser)
+def _compute(atom: Atom, form: str) -> Point:
     with watching(lambda _: None):  # the scan has its own progress bar
-        spectrum = study.run().spectrum(form=form, window=window)
-    if not np.isfinite(spectrum.power).all():
+        with warnings.catch_warnings(action="ignore", category=RangeWarning):
+            result = Study.automatic(atom).run()
+        whole = result.spectrum(form=form)
+        apart = [result.spectrum_of(kind, form=form).signal for kind in KINDS[1:]]
+    if not np.isfinite(whole.power).all():
         raise ArithmeticError("the spectrum is not finite")
-    code = np.array(disk.source_digest())
-    notes = np.array(" ".join([*study.system.doubts(), *unphysical(laser)]))
-    return {"order": spectrum.order, "power": spectrum.power, "notes": notes, "code": code}
+    return {
+        "signals": np.array([whole.signal, *apart]),
+        "step": whole.times[1],
+        "notes": np.array(" ".join([*result.system.doubts(), *unphysical(whole.laser)])),
+        "code": np.array(disk.source_digest()),
+    }

@@ -5,35 +5,36 @@ from __future__ import annotations
 import warnings
 from pathlib import Path
 
-from ..atoms.atom import Atom
+from ..atoms.atom import AnyAtom, system_of
 from ..definitions.laser import Laser
 from ..definitions.settings import Settings
 from ..definitions.system import System
 from ..io import storage
 from ..runtime import checks
+from ..runtime.checks import RangeWarning
 from ..runtime.files import PathLike
+from ..runtime.work import progress_if_slow
 from .following import follow
 from .result import Result
-
-
-class RangeWarning(UserWarning):
-    """The trajectories of this laser are not to be trusted without a look at `solve_quantum`."""
 
 
 class Study(Settings):
     __doc__ = Settings.__doc__
 
     @classmethod
-    def automatic(cls, source: Laser | System) -> Study:
+    def automatic(cls, source: Laser | System, *, atom: AnyAtom = None) -> Study:
         """Return a study of this laser or model that needs no manual selection.
 
-        It warns with a `RangeWarning` where the method is out of its range.
+        With a laser, `atom` is "H", "He", "Ne", "Ar" or a `Species`, and by default the paper's
+        one-dimensional one. It warns with a `RangeWarning` where the method is out of its range.
         """
-        system = Atom(source) if isinstance(source, Laser) else source
+        system = system_of(source, atom)
         if not isinstance(system, System):
             raise ValueError(f"an automatic study needs a Laser or a Model, got {source!r}")
-        study = cls(**system.automatic_settings())
-        for doubt in study.system.doubts():
+        with progress_if_slow("Finding the processes"):
+            study = cls(**system.automatic_settings())
+            doubts = study.system.doubts()
+        for doubt in doubts:
             warnings.warn(doubt, RangeWarning, stacklevel=2)
         return study
 

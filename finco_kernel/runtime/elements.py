@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..runtime.arrays import Array
+from .arrays import Array
 
 DEGREE = 10
 
@@ -77,6 +77,15 @@ class Elements:
         local = np.clip((x - self.edges[k]) / self.radii[k, 0] - 1, -1, 1)
         psi = legendre.legval(local, series.T[:, k], tensor=False)
         return np.where((x > self.edges[0]) & (x < self.edges[-1]), psi, 0)
+
+
+def graded(first: float, growth: float, widest: float, length: float, unit: int = 1) -> Elements:
+    """Return a multiple of `unit` elements that cover `length`, widening from x = 0 to `widest`."""
+    narrow = first * growth ** np.arange(16)
+    narrow = narrow[narrow < widest]
+    count = len(narrow) + max(int(np.ceil((length - narrow.sum()) / widest)), 0)
+    count += -count % unit
+    return Elements(np.cumsum(np.r_[0, narrow, np.full(count - len(narrow), widest)]))
 
 
 def _with_left_bridges(values: Array) -> Array:

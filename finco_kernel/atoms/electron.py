@@ -1,0 +1,33 @@
+"""What tells one atom from another. Nothing else in the package knows it."""
+
+from typing import Protocol
+
+from ..coulomb.starts import Level
+from ..definitions.emitter import Core, Curve
+from ..definitions.laser import Laser
+from ..runtime.arrays import Array
+
+
+class BoundElectron(Protocol):
+    """A bound electron, seen by the three steps: how it leaves, stays and recombines.
+
+    Between leaving and returning, every one moves in −1/q − f(t) q.
+    """
+
+    def __hash__(self) -> int:
+        """What is computed from it is cached on it."""
+
+    @property
+    def level(self) -> Level:
+        """The bound state's energy, and the start of the trajectories that leave it."""
+
+    def shape(self, x: Array, f: Array) -> Array:
+        """Return the real, normalised bound state in the static force `f`, on x ≥ 0."""
+
+    def recombination(self, curve: Curve) -> Array:
+        """Return the terms of a(t) that are linear in a curve's wave, shaped (times, terms)."""
+
+    def forces(
+        self, t: Array, laser: Laser, terms: Array, core: Core | None
+    ) -> tuple[Array, Array]:
+        """Return one side's ⟨∂V/∂x⟩ and acceleration, from the summed `recombination` terms."""

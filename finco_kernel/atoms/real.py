@@ -1,0 +1,132 @@
+"""A real atom, for the trajectories along its axis. docs/atoms.md derives each formula."""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import fft
+from scipy.special import loggamma
+
+from ..coulomb.starts import Level
+from ..definitions.emitter import Core, Curve
+from ..definitions.laser import Laser
+from ..definitions.smoothing import without_spikes
+from ..runtime import disk
+from ..runtime.arrays import Array
+from ..runtime.memory import remembered
+from .orbital import Orbital, on_axis, orbital_of
+from .scattering import recombination_element
+from .species import Species
+from .tunnelling import static_correction
+
+SHIFT = (
+    1.15  # c, in the energy −Ip − c f/κ² with which a trajectory leaves. Ψ is least sensitive there
+)
+MOMENTA = 0.12, 25.0  # between which M is tabulated, in ln k: up to 300 hartree
+M_TERMS = 48
+SOFTNESS = 0.05  # hartree, over which the energy of a return is held above zero
+MEMORY = 200.0  # a.u.: far more than the time for which M(k) delays or spreads the light
+EXTRAPOLATED = 1.4  # times the largest static force that was solved, past which nothing is gained
+
+
+@dataclass(frozen=True)
+class RealElectron:
+    """A `BoundElectron`: the active one of a `species`."""
+
+    species: Species
+
+    @cached_property
+    def level(self) -> Level:
+        """Its energy, and the start of its trajectories."""
+        return _level(self.species)
+
+    def shape(self, x: Array, f: Array) -> Array:
+        """Return the polarised orbital on the axis."""
+        orbital = orbital_of(self.species)
+        plain, first, second = (on_axis(orbital.elements, s, x) for s in orbital.states)
+        return (plain + f * first + f**2 * second) / np.sqrt(
+            1 + f**2 * np.sum(orbital.states[1] ** 2)
+        )
+
+    @np.errstate(all="ignore")
+    def recombination(self, curve: Curve) -> Array:
+        """Return one column: the returning wave at the nucleus, Ψ(0)."""
+        kappa, (w, y) = math.sqrt(2 * self.level.ip), curve.across.T
+        focusing = (1 - 1j * _momentum(curve.energy.real) / kappa) / (w - 2j * y / kappa)
+        return (1j / math.sqrt(2) * curve.wave * without_spikes(focusing, curve.step))[:, None]
+
+    def forces(
+        self, t: Array, laser: Laser, terms: Array, core: Core | None
+    ) -> tuple[Array, Array]:
+        """Return this side's recombination, with half of what the core and the free electrons add.
+
+        Each energy in the wave recombines with its own M(k). The core's dipole is α f, and a free
+        electron's acceleration is f.
+        """
+        if core is None:
+            return np.zeros(len(t)), np.zeros(len(t))
+        c, polarisability = core.amplitude(t), -2 * self.level.energy[2] * core.force(t).any()
+        left, curvature = abs(c) ** 2, laser.slope(t + 1e-6j).imag * 1e6
+        own = left * polarisability * curvature + (1 - left) * laser(t)
+        count = fft.next_fast_len(len(t) + math.ceil(MEMORY / t[1]))
+        weighted = fft.ifft(fft.fft(terms[:, 0], count) * _element(self.species, count, t[1]))
+        acceleration = own / 2 - 2 * (c.conj() * weighted[: len(t)]).real
+        return -acceleration, acceleration
+
+
+@remembered
+def _element(species: Species, count: int, step: float) -> Array:
+    """Return M for each energy in the Fourier transform of a wave, with Stirling's correction.
+
+    That makes up what the trajectories' Coulomb phase lacks. For a slow electron it is k/12.
+    """
+    k = _momentum(-2 * np.pi * fft.fftfreq(count, step))
+    stirling = np.pi / 4 - (1 + np.log(k)) / k - loggamma(1 + 1j / k).imag
+    return chebyshev.chebval(_place(k), _statics(species)["element"]) * np.exp(1j * stirling)
+
+
+def _momentum(energy: Array) -> Array:
+    """Return k, for an energy that is held smoothly above the threshold."""
+    held = 2 * SOFTNESS * np.logaddexp(0, energy / SOFTNESS) + MOMENTA[0] ** 2
+    return np.minimum(np.sqrt(held), MOMENTA[1])
+
+
+def _place(k: Array) -> Array:
+    """Return where a momentum lies in the table of M, from −1 to 1."""
+    return 2 * np.log(k / MOMENTA[0]) / math.log(MOMENTA[1] / MOMENTA[0]) - 1
+
+
+@remembered
+def _level(species: Species) -> Level:
+    found, plain = _statics(species), _plain_level(orbital_of(species))
+    correction = tuple(found["correction"].tolist())
+    return replace(plain, correction=correction, strongest=EXTRAPOLATED * float(found["largest"]))
+
+
+def _plain_level(orbital: Orbital) -> Level:
+    kappa, nu = orbital.kappa, 1 / orbital.kappa
+    size = orbital.tail * math.sqrt(kappa) * (2 * math.e * kappa**2) ** -nu
+    tail = cmath.rect(size, -math.pi * (1 / 4 + nu))
+    return Level(orbital.energy, (orbital.energy[0], -SHIFT / kappa**2), (1.0,), tail, axial=True)
+
+
+@remembered
+def _statics(species: Species) -> dict[str, Array]:
+    """Return the series of M(k) and of the static correction. They are slow, and so are kept."""
+    key = f"statics {species.coefficients} {species.orbital}"
+    if kept := disk.recall(key):
+        return kept
+    orbital = orbital_of(species)
+    largest, correction = static_correction(orbital, _plain_level(orbital))
+    nodes = chebyshev.chebpts1(M_TERMS)
+    k = MOMENTA[0] * (MOMENTA[1] / MOMENTA[0]) ** ((nodes + 1) / 2)
+    found = {
+        "element": chebyshev.chebfit(nodes, recombination_element(orbital, k), M_TERMS - 1),
+        "correction": correction,
+        "largest": np.array(largest),
+    }
+    disk.keep(key, found)
+    return found

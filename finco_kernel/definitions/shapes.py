@@ -1,0 +1,85 @@
+"""The named shapes of a pulse, and what a chirp makes of them. Times are in periods."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import fft
+from scipy.special import erf, erfinv
+
+from ..runtime import checks
+from ..runtime.memory import remembered
+from .envelope import EDGE, Envelope
+
+ENVELOPES = "flat", "sin2", "gaussian", "trapezoid", "sampled"
+# The full width at half maximum of intensity, as a share of the whole duration. The Gaussian is cut
+# two widths from its centre, where the field is 0.4% of its peak.
+FWHM_SHARE = {"flat": 1.0, "sin2": 2 * math.acos(2**-0.25) / math.pi, "gaussian": 0.25}
+RAMP_WIDTHS = 4.0  # a ramp is an error function that starts at 0.2% of its height
+RAMPS_IN_FWHM = 1 + 2 * float(erfinv(math.sqrt(2) - 1)) / RAMP_WIDTHS  # what the FWHM lacks
+STEP = 1 / 20
+_SPELLINGS = {
+    "flat": "flat cw constant continuous",
+    "sin2": "sin2 cos2 sinsquared cossquared sinesquared cosinesquared sinsq cossq hann",
+    "gaussian": "gaussian gauss",
+    "trapezoid": "trapezoid trapezoidal trapezium trapz flattop",
+}
+
+
+def envelope_name(given: object) -> str:
+    """Return the one of ENVELOPES that is meant.
+
+    >>> envelope_name("Gaussian"), envelope_name("sin^2"), envelope_name("cos²")
+    ('gaussian', 'sin2', 'sin2')
+    """
+    word = re.sub(r"[\s^*_-]", "", str(given).lower().replace("²", "2"))
+    names = (name for name, spellings in _SPELLINGS.items() if word in spellings.split())
+    return checks.choice("envelope", next(names, given), ENVELOPES)  # type: ignore[return-value]
+
+
+@dataclass(frozen=True)
+class Pulse:
+    """An envelope from t = 0 to `periods`, whose peak is at the time `centre`.
+
+    A chirp makes it longer, and so puts off by `delay` what was t = 0.
+    """
+
+    envelope: Envelope
+    periods: float
+    centre: float
+    delay: float = 0.0
+
+
+@remembered
+def pulse(name: str, cycles: float, ramp: float, samples: Envelope | None, gdd: float) -> Pulse:
+    """Return a named shape, or `samples`, after the group delay dispersion `gdd` in periods²."""
+    envelope = samples or _on_grid(name, cycles, ramp)
+    first, last = 0.0, cycles
+    if gdd:
+        envelope = envelope.chirped(gdd)
+        low, high = envelope.span(EDGE)
+        first, last = min(low, first), max(high, last)
+        checks.at_most("cycles in the chirped pulse", int(last - first), checks.MAX_CYCLES)
+        envelope = replace(envelope, start=envelope.start - first)
+    return Pulse(
+        envelope, last - first, envelope.peak[0] if samples else cycles / 2 - first, -first
+    )
+
+
+def _on_grid(name: str, cycles: float, ramp: float) -> Envelope:
+    room = {"gaussian": 0.8 * cycles, "trapezoid": 1.1 * ramp}.get(name, 0.0) + 4
+    reach = math.ceil((cycles / 2 + room) / STEP)
+    t = STEP * np.arange(-reach, reach + 1)  # from the middle
+    if name == "gaussian":
+        values = 2.0 ** (-2 * (t / (FWHM_SHARE[name] * cycles)) ** 2)
+    elif name == "trapezoid":
+        rise, fall = (
+            erf(RAMP_WIDTHS * (t + side * (cycles - ramp) / 2) / ramp) for side in (1, -1)
+        )
+        values = (rise - fall) / 2
+    else:  # the corners of sin² are rounded, as their sidebands would rule at complex times
+        values = np.cos(np.pi * t / cycles) ** 2 * (abs(t) < cycles / 2)
+        band = max(1.0, 3 / cycles)
+        values = fft.ifft(fft.fft(values) * np.exp(-((fft.fftfreq(len(t), STEP) / band) ** 4)))
+    return Envelope(cycles / 2 + t[0], STEP, tuple(values.tolist()))

@@ -1,0 +1,63 @@
+"""Each harmonic's amplitude and phase against intensity: the table that phase matching needs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..definitions.laser import Laser
+from ..io.export import variable
+from ..runtime import checks
+from .scans import scan
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+NUDGE = 1e-3  # of the intensity, across which the slope is taken
+UNIT = 1e14  # W/cm²
+
+
+def harmonic_table(laser: Laser, intensity_w_cm2: ArrayLike, **options: Any) -> xr.Dataset:
+    """Return `amplitude`, `phase` and `alpha`, against intensity, `returns` and the odd `order`s.
+
+    Harmonic q goes as amplitude · exp(i phase − iqθ), where sin θ is the laser's carrier, and
+    alpha = −d phase/dI. The phase is unwrapped by that slope, so the intensities may lie far apart.
+    `options` go to `scan`: `atom`, `form`, `client` and so on.
+    """
+    import xarray as xr
+
+    given = np.unique(checks.grid("intensity_w_cm2", intensity_w_cm2))
+    checks.positive("each of intensity_w_cm2", given.min() if given.size else 0)
+    if others := [name for name in ("wavelength_nm", "phase", "cep", "gdd_fs2") if name in options]:
+        raise ValueError(f"the table runs over intensity alone; set {others[0]} in the laser")
+    data = scan(laser, intensity_w_cm2=np.union1d(given, given * (1 + NUDGE)), **options)
+    odd = np.arange(1, data["order"].values[-1] - 1, 2).astype(int)
+    lines = data["amplitude_real"].astype(float) + 1j * data["amplitude_imag"]
+    # Counted from the envelope's peak, the phase turns slowly enough to interpolate.
+    lines = lines * np.exp(-1j * lines["order"] * laser.omega * laser.peak_time)
+    lines = lines.interp(order=odd)
+    turn = np.exp(1j * odd * (laser.omega * laser.peak_time + laser.start_phase))
+    here, nudged = (
+        lines.sel(intensity_w_cm2=at).values * turn for at in (given, given * (1 + NUDGE))
+    )
+
+    intensity = given[:, None, None] / UNIT
+    alpha = -np.angle(nudged * here.conj()) / (NUDGE * intensity)
+    steps = -(alpha[1:] + alpha[:-1]) / 2 * np.diff(intensity, axis=0)
+    expected = np.cumsum(np.r_[np.zeros_like(alpha[:1]), np.nan_to_num(steps)], axis=0)
+    rest = np.angle(here * np.exp(-1j * expected))
+    phase = expected + np.unwrap(np.nan_to_num(rest), axis=0) + 0 * rest
+
+    kept = data.sel(intensity_w_cm2=given)
+    table = xr.Dataset(
+        {name: kept[name] for name in ("cutoff_order", "notes", "error")}, attrs=data.attrs
+    )
+    table.coords["returns"] = data["returns"]
+    table.coords["order"] = variable("order", odd, "1", "harmonic order")
+    dims = "intensity_w_cm2", "returns", "order"
+    table["amplitude"] = variable(dims, abs(here), "a.u.", "|∫ window a(t) exp(iΩt) dt|")
+    table["phase"] = variable(dims, phase, "rad", "phase against the carrier's")
+    table["alpha"] = variable(dims, alpha, "1e-14 rad cm²/W", "−d phase/dI")
+    return table
