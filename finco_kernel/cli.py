@@ -5,12 +5,13 @@ import os
 import runpy
 import shutil
 import sys
+import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from tqdm import tqdm
 
-from . import PRESETS, Study, load, preset, solve_quantum
+from . import PRESETS, Study, load, preset, solve_quantum, solve_sfa
 from .io import export
 from .runtime.work import watching
 
@@ -26,10 +27,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.command == "lab":
             port = [] if options.port is None else [f"--port={options.port}"]
             lab(Path(options.folder).expanduser(), [*rest, *port])
+        elif options.command == "present":
+            present(options.source, rest)
         elif rest:
             parser.error(f"unrecognized arguments: {' '.join(rest)}")
         else:
-            run(options.study, options.out, options.quantum)
+            run(options.study, options.out, options.quantum, options.sfa, options.panel)
     except (ValueError, OSError) as error:
         print(f"finco: {error}", file=sys.stderr)
         return 1
@@ -54,16 +57,30 @@ def _parser() -> argparse.ArgumentParser:
     running.add_argument("study", help=f"a study's JSON file, or one of: {', '.join(PRESETS)}")
     running.add_argument("--out", required=True, help=f"a file: {', '.join(export.SUFFIXES)}")
     running.add_argument("--quantum", action="store_true", help="add the quantum solution")
+    running.add_argument("--sfa", action="store_true", help="add the strong-field approximation")
+    running.add_argument("--panel", help="draw one panel alone, such as manifold or picture")
+    showing = commands.add_parser(
+        "present",
+        help="open a study or a lesson full-window, for a lecture",
+        epilog="Other options go to Voila. Write their values with =, as in --port=8000.",
+    )
+    showing.add_argument(
+        "source", help="a study's file, a preset, a notebook, or a lesson's number"
+    )
     return parser
+
+
+def notebooks() -> list[Path]:
+    """Return the notebooks that come with the package."""
+    package = Path(__file__).parent
+    source = package / "notebooks"  # in a wheel; a checkout has them beside the package
+    return sorted((source if source.is_dir() else package.parent / "notebooks").glob("*.ipynb"))
 
 
 def copy_notebooks(folder: Path) -> None:
     """Give `folder` each of the notebooks that it lacks."""
-    package = Path(__file__).parent
-    source = package / "notebooks"  # in a wheel; a checkout has them beside the package
-    source = source if source.is_dir() else package.parent / "notebooks"
     folder.mkdir(parents=True, exist_ok=True)
-    for notebook in sorted(source.glob("*.ipynb")):
+    for notebook in notebooks():
         if not os.path.lexists(folder / notebook.name):
             shutil.copyfile(notebook, folder / notebook.name)
 
@@ -80,15 +97,44 @@ def lab(folder: Path, options: list[str]) -> None:
     runpy.run_module("jupyterlab", run_name="__main__")
 
 
-def run(source: str, out: str, with_quantum: bool) -> None:
+def present(source: str, options: list[str]) -> None:
+    """Serve a notebook, or an explorer of a study, with its code hidden, until it is stopped."""
+    import nbformat
+
+    lessons = {key: path for path in notebooks() for key in (path.stem, path.stem.split("-")[0])}
+    with tempfile.TemporaryDirectory() as folder:
+        notebook = Path(source).expanduser()
+        if source in lessons and not notebook.is_file():
+            copy_notebooks(Path(folder))
+            notebook = Path(folder, lessons[source].name)
+        elif notebook.suffix != ".ipynb":
+            _study(source)  # so that a bad one is refused here, and not in the browser
+            what = repr(source) if source in PRESETS else f"fk.load({str(notebook.resolve())!r})"
+            code = "import os\nimport finco_kernel as fk\nfrom finco_widgets import Explorer\n"
+            code += f"os.chdir({os.getcwd()!r})\nExplorer({what}, full=True)"
+            kernel = {
+                "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}
+            }
+            notebook, cells = Path(folder, "finco.ipynb"), [nbformat.v4.new_code_cell(code)]
+            nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), notebook)
+        elif not notebook.is_file():
+            raise ValueError(f"there is no notebook {source}")
+        sys.argv = ["voila", str(notebook), *options]
+        runpy.run_module("voila", run_name="__main__")
+
+
+def run(
+    source: str, out: str, with_quantum: bool, with_sfa: bool = False, panel: str | None = None
+) -> None:
     """Compute the preset or the file `source`, and export it to `out`."""
     export.check_export(out)
     study = _study(source)
     result, quantum = study.run(), solve_quantum(study.system) if with_quantum else None
+    sfa = solve_sfa(study.system) if with_sfa else None  # type: ignore[arg-type]
     stages: dict[str, Callable[[], object]] = {
         "Wavefunction": lambda: result.psi(export.positions(result), study.time),
         "Spectrum": lambda: export.dataset(result),
-        "Writing": lambda: export.export(result, out, quantum=quantum),
+        "Writing": lambda: result.export(out, quantum=quantum, sfa=sfa, panel=panel),
     }
     layout = "{desc:14}{percentage:3.0f}%|{bar}| {elapsed}"
     with tqdm(total=len(stages), bar_format=layout, miniters=0) as bar:

@@ -7,6 +7,7 @@ import numpy as np
 
 DATA = Path(__file__).parent / "data"
 REFERENCES = ("paper", "flat_800nm", "sin2_800nm")
+ATOMS = ("H_800nm", "H_800nm_strong", "He_800nm", "Ar_800nm")
 
 
 def reference(name):
@@ -73,3 +74,21 @@ def wavefunction_error(ref, index, psi):
     ours, exact = np.asarray(psi)[counted], ref["psi"][index][counted].astype(complex)
     errors = np.linalg.norm([ours - exact, abs(ours) - abs(exact)], axis=1) / np.linalg.norm(exact)
     return float(errors[0]), float(errors[1])
+
+
+def atom_times(ref):
+    """Return the times of a real atom's reference."""
+    return np.linspace(0, 2 * np.pi * ref["cycles"] / ref["omega"], len(ref["acceleration"]))
+
+
+def atom_errors(ref, acceleration):
+    """Return the plateau error, in decades, and the waveform error of a real atom's a(t)."""
+    count, omega, ip = len(acceleration) - 1, ref["omega"], ref["ip"]
+    signals = np.array([acceleration, ref["acceleration"]])[:, :-1] * np.hanning(count)
+    both = np.fft.rfft(signals, 8 * count)
+    order = np.fft.rfftfreq(8 * count, ref["cycles"] / count)
+    odd = np.arange(1, cutoff_order(ref) + (ip - 0.5) / omega + 4, 2)
+    ours, exact = abs(both) ** 2 @ (abs(order[:, None] - odd[odd * omega > ip + 0.1]) < 1)
+    high = both[:, order * omega > ip + 0.25]
+    waveform = np.linalg.norm(high[0] - high[1]) / np.linalg.norm(high[1])
+    return float(abs(np.log10(ours / exact)).mean()), float(waveform)

@@ -69,8 +69,10 @@ def test_dressed_core_is_normalised_and_balanced():
     core, x, t = ATOM.core("dressed"), np.linspace(1e-6, 30, 30001), LASER.period / 20
     density = abs(core.amplitude(t) * core.shape(x, t)) ** 2
     assert trapezoid(core.shape(x, t) ** 2, x) == pytest.approx(1, abs=1e-5)
-    assert trapezoid(density / x**2, x) == pytest.approx(core.gradient(t), rel=3e-3)
-    assert core.slope(t) == pytest.approx(core.shape(1e-8, t) / 1e-8)
+    assert trapezoid(density / x**2, x) == pytest.approx(
+        abs(core.amplitude(t)) ** 2 * ATOM.electron.gradient(core.force(t)), rel=3e-3
+    )
+    assert ATOM.electron.slope(core.force(t)) == pytest.approx(core.shape(1e-8, t) / 1e-8)
 
 
 def test_depletion_and_phase_of_the_core_match_the_quantum_ones():

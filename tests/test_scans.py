@@ -74,11 +74,11 @@ class Flaky:
     def __init__(self, monkeypatch, trouble):
         self.phases, self.trouble, compute = [], trouble, scans._compute
 
-        def flaky(laser, *options):
-            self.phases.append(laser.phase)
-            if laser.phase == 2 and self.trouble:
+        def flaky(atom, *options):
+            self.phases.append(atom.laser.phase)
+            if atom.laser.phase == 2 and self.trouble:
                 raise self.trouble
-            return compute(laser, *options)
+            return compute(atom, *options)
 
         monkeypatch.setattr(scans, "_compute", flaky)
 

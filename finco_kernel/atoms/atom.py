@@ -11,6 +11,7 @@ import numpy as np
 
 from ..coulomb.batch import START, Batch
 from ..coulomb.starts import Manifold
+from ..coulomb.surface import Surface, riemann_surface
 from ..coulomb.tracing import Tracer
 from ..coulomb.travel import reach_real_time, travel_contour, travel_on
 from ..definitions.emitter import Core, Emitter
@@ -39,7 +40,7 @@ from .species import Species
 from .validity import all_warnings
 
 MANIFOLDS = ("position", "dressed")
-FIELD_FREE_DURATION = 16 * math.pi  # four turns of the ground state's phase
+FIELD_FREE_DURATION = 24 * math.pi  # six turns of the ground state's phase
 CHUNK = 5000  # loops and output times, summed over trajectories, that take a few milliseconds
 DRAWING_TOL = 1e-10
 HYDROGEN_1D = Hydrogen1D()
@@ -290,6 +291,10 @@ class Atom:
     def sheet(self, label: complex, path: Route | Contour, t: float, times: Array) -> Array:
         """Return p at complex `times` on the sheet where `path` ends; jumps are branch cuts."""
         return self._tracer(label).sheet(path, t, np.asarray(times, complex))
+
+    def surface(self, label: complex, path: Route | Contour, t: float) -> Surface:
+        """Return Re p over complex time, on all the sheets round two of a path's singularities."""
+        return riemann_surface(self.trace(label, path, t), self._tracer(label).sweep)
 
     def _tracer(self, label: complex) -> Tracer:
         gamma = 1.0  # a drawing does not depend on it

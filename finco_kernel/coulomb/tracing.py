@@ -78,13 +78,22 @@ class Tracer:
             checkpoint(k / len(goals))
             for name, value in state.items():
                 b[name] = value
-            b["goal"] = goal
-            go_to_time(b)
-            with np.errstate(all="ignore"):
-                p[k] = np.where(
-                    b["status"] == Status.OK, 2 * self._now("v") / self._now("u"), np.nan
-                )
+            p[k] = self._momentum_at(goal)
         return p.ravel()[: times.size].reshape(times.shape)
+
+    def sweep(self, taus: Array, times: Array) -> Array:
+        """Go through `taus`, and return p as each lane goes on down its column of `times`."""
+        self._restart()
+        self._batch["logged"] = -1
+        self._visit(taus)
+        return np.array([self._momentum_at(goals) for goals in times])
+
+    @np.errstate(all="ignore")
+    def _momentum_at(self, goals: Array) -> Array:
+        b = self._batch
+        b["goal"] = goals
+        go_to_time(b)
+        return np.where(b["status"] == Status.OK, 2 * self._now("v") / self._now("u"), np.nan)
 
     @property
     def _status(self) -> Status:

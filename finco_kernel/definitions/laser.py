@@ -305,6 +305,18 @@ class Laser:
         """Whether f(t + T/2) = −f(t), so that one half-line gives the other."""
         return self.periodic and not self.second
 
+    def profile(self, count: int = 1000) -> tuple[Array, Array, Array]:
+        """Return times, the fundamental's intensity in W/cm², and its instantaneous frequency."""
+        t = np.linspace(0, self.duration, checks.integer("count", count, 2, checks.MAX_GRID))
+        if self.periodic:
+            return t, np.full(count, self.intensity_w_cm2), np.full(count, self.omega)
+        periods, envelope = self._pulse.envelope.profile
+        turning = np.angle(envelope[2:] * envelope[:-2].conj()) / (periods[2] - periods[0])
+        size, rate = (
+            np.interp(t / self.period, periods[1:-1], v) for v in (abs(envelope[1:-1]), turning)
+        )
+        return t, self.intensity_w_cm2 * size**2, self.omega + rate / self.period
+
     def matches(self, other: Laser) -> bool:
         """Return whether `other` is the same field, to rounding."""
         t = self.duration * np.sqrt(np.linspace(0, 1, 101))  # uneven, so as to miss the nodes

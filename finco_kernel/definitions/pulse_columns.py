@@ -45,7 +45,9 @@ def named_columns(
             raise ValueError(f"it has {width} columns, but `columns` names {len(names)}")
     else:
         headings = (_from_heading(title, width) for title in table.titles[:3])
-        names = next((found for found in headings if found), []) or _from_looks(numbers, wavelength_nm)
+        names = next((found for found in headings if found), []) or _from_looks(
+            numbers, wavelength_nm
+        )
     if "time" in names and ("field" in names or "field_au" in names):
         force = numbers[names.index("field" if "field" in names else "field_au")]
         names[names.index("time")] = _unit_of_field(

@@ -67,6 +67,15 @@ def bounding_box(regions: Iterable[Region]) -> Box | None:
     return complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
 
 
+def box_round(points: Iterable[complex] | Array, margin: float = 0.08, least: float = 1.0) -> Box:
+    """Return a box round the finite points, at least `least` wide and high."""
+    z = np.array(points if isinstance(points, np.ndarray) else list(points), complex)
+    z = z[np.isfinite(z)] if np.isfinite(z).any() else np.zeros(1, complex)
+    low, high = complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
+    half = (0.5 + margin) * complex(max((high - low).real, least), max((high - low).imag, least))
+    return (low + high) / 2 - half, (low + high) / 2 + half
+
+
 @entry
 def _locate(vertices: Array, labels: Array, margins: Array) -> tuple[Array, Array]:
     """Return which labels are inside the polygon, and which are within `margins` of its edge."""

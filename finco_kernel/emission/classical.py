@@ -25,6 +25,11 @@ class ClassicalReturns:
     energy: Array
     force: Array
 
+    @property
+    def notable(self) -> Array:
+        """Which were born in over half the strongest force. Next to none of the others tunnel."""
+        return abs(self.force) > abs(self.force).max(initial=0) / 2
+
 
 def free_motion(laser: Laser, step: float, count: int) -> tuple[Array, Array, Array]:
     """Return f, ∫f dt and ∫∫f dt² at `count` times from 0, `step` apart."""

@@ -26,7 +26,8 @@ from .figures import save_figure
 if TYPE_CHECKING:
     import xarray as xr
 
-SUFFIXES = (".csv", ".nc", ".png", ".svg")
+FIGURES = ".png", ".svg", ".pdf"
+SUFFIXES = ".csv", ".nc", *FIGURES, ".html", ".gif"
 POINTS = 4001  # across the x_range: ten to a wavelength for the fastest electron at 1600 nm
 LONGEST_CELL = 30_000  # spreadsheets cut a cell at 32,767 characters
 AMPLITUDE = "the integral of window a(t) exp(i Omega t)"
@@ -66,6 +67,16 @@ def check_export(path: PathLike) -> str:
     return suffix
 
 
+def check_comparisons(study: Settings, quantum: Solution | None, sfa: Emission | None) -> None:
+    """Refuse a solution of another problem."""
+    given: list[tuple[str, Any, Any]] = [("quantum", quantum, Solution), ("sfa", sfa, Emission)]
+    for name, other, kind in given:
+        if other is not None and not study.system.same_problem(
+            checks.instance(name, other, kind).system
+        ):
+            raise ValueError(f"{name} solves {other.system}, but the study is of {study.system}")
+
+
 def version() -> str:
     """Return the version of this package."""
     try:
@@ -89,14 +100,9 @@ def dataset(
     import xarray as xr
 
     study, x, laser = result.study, positions(result), result.study.system.laser
-    solutions: dict[str, Any] = {"": result}
-    for name, other, kind in ("quantum", quantum, Solution), ("sfa", sfa, Emission):
-        if other is not None:
-            solutions[f"{name}_"] = checks.instance(name, other, kind)
-            if not study.system.same_problem(other.system):
-                raise ValueError(
-                    f"{name} solves {other.system}, but the study is of {study.system}"
-                )
+    check_comparisons(study, quantum, sfa)
+    every: dict[str, Any] = {"": result, "quantum_": quantum, "sfa_": sfa}
+    solutions = {prefix: solution for prefix, solution in every.items() if solution}
     data = xr.Dataset(attrs={"finco_version": version(), "time_au": study.time})
     data.coords["x"] = variable("x", x, "bohr", "position")
 

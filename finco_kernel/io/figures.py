@@ -10,14 +10,12 @@ import numpy as np
 
 from ..runtime import checks
 from ..runtime.arrays import Array
+from .sketch import PROCESSES, QUANTUM, SFA, TRAJECTORIES
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-TRAJECTORIES, QUANTUM, SFA = "#0072b2", "#d55e00", "#009e73"
-PROCESSES = ("#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#666666")
 WIDTH, PANEL_HEIGHT = 7.0, 2.7  # inches: the two columns of a journal
 DECADES = 12  # of power, on show
 CORE_RADIUS = 10.0  # bohr: a bound core may run off the top, as it dwarfs the ionised packet
@@ -41,7 +39,11 @@ def save_figure(data: xr.Dataset, path: Path, kind: str) -> None:
         legend = axes.legend(lines, ["·"] * len(lines), frameon=False, fontsize=8, **place)
         for text, line in zip(legend.get_texts(), lines, strict=True):
             text.set(text=line.get_label(), parse_math=False)  # matplotlib would drop "_x"
-    about = {"Description": f"finco {data.finco_version}, from the study {data.study}"}
+    about = {
+        "Subject"
+        if kind == "pdf"
+        else "Description": f"finco {data.finco_version}, from the study {data.study}"
+    }
     with rc_context({"svg.fonttype": "none"}):
         figure.savefig(path, format=kind, dpi=300, metadata=about)
 

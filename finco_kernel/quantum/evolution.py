@@ -11,14 +11,13 @@ import numpy as np
 from ..definitions.laser import Laser
 from ..runtime import checks
 from ..runtime.arrays import Array
-from ..runtime.elements import Elements
+from ..runtime.elements import MAX_POINTS, Elements
 from ..runtime.work import checkpoint
 from .stepper import Stepper
 from .waves import WaveStepper
 
 Steps = Stepper | WaveStepper
 
-MAX_POINTS = 100_000  # the steppers take about 2 kB for each
 MAX_WORK = 30_000_000_000  # points times steps: about ten minutes
 CHUNK_WORK = 400_000  # points times steps between checkpoints: about 10 ms
 SNAPSHOT_POINTS = 1_500_000  # in all the snapshots of one problem: 24 MB

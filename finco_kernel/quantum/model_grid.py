@@ -7,9 +7,9 @@ import numpy as np
 from ..models.initial import moments
 from ..models.model import Model
 from ..runtime.arrays import Array
-from ..runtime.elements import DEGREE, Elements
+from ..runtime.elements import DEGREE, MAX_POINTS, Elements
 from ..runtime.lanes import LANES
-from .evolution import MAX_POINTS, Problem, absorber, check_size
+from .evolution import Problem, absorber, check_size
 
 SETTLED = 1e-7  # the L2 change that one more level of any kind may make
 TOLERABLE = 1e-3  # the same, where a finer level would be too much work

@@ -9,9 +9,11 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
+from . import checks
 from .arrays import Array
 
 DEGREE = 10
+MAX_POINTS = 100_000  # along one axis: the time steps take about 2 kB for each
 
 
 @cache
@@ -85,6 +87,7 @@ def graded(first: float, growth: float, widest: float, length: float, unit: int 
     narrow = narrow[narrow < widest]
     count = len(narrow) + max(int(np.ceil((length - narrow.sum()) / widest)), 0)
     count += -count % unit
+    checks.at_most("grid points", count * DEGREE, MAX_POINTS)
     return Elements(np.cumsum(np.r_[0, narrow, np.full(count - len(narrow), widest)]))
 
 

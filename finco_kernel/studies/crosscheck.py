@@ -67,9 +67,10 @@ def _stationary(result: Result, t: float) -> Iterator[str]:
     ground = result.study.replace(core="bare").run().core(x, t)
     if not (gap := wavefunction_error(result.psi(x, t), ground)[0]) < 1.5 * PSI_GAP:
         yield (
-            f"With no field Ψ should stay the ground state, but it is {gap:.0%} away. A loop count "
-            "holds only for about two turns of the phase: change the loops, the time or the "
-            "regions, and add no core to trajectories that make one."
+            "With no field Ψ should stay the ground state, but it "
+            f"is {gap:.0%} away. Each loop takes "
+            "2π, and the way to the first about 15 more, so try a later time or fewer loops. The "
+            "ridge moves down the manifold with time, and the regions must hold it. Add no core."
         )
 
 

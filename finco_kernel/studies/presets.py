@@ -19,7 +19,7 @@ from .study import Study
 
 PAPER_LASER = Laser(field=0.0735, omega=0.0735, cycles=4)
 
-_ORBITS = Region.box(-7 - 28j, 15 - 6j)
+_ORBITS = Region.box(-7 - 64j, 17 - 6j)
 _CRESCENT = Region(
     (1.7 + 2.7j, 4.3 + 2.7j, 4.3 + 3.6j, 3.4 + 4.6j, 3.1 + 6j, 4 + 9.5j, 2.7 + 9.5j, 1.6 + 6j)
 )
@@ -71,7 +71,7 @@ _PRESETS: dict[str, Callable[[], Study]] = {
         Laser.from_lab(800, 1e14, cycles=6, envelope="sin2")
     ),
     "hydrogen-3d": lambda: _real("H", 800, 1e14, cycles=4),
-    "argon-cooper-minimum": lambda: _real("Ar", 1000, 1.5e14, cycles=4),
+    "argon-cooper-minimum": lambda: _real("Ar", 900, 1.7e14, cycles=4),
     "helium-plateau": lambda: _real("He", 800, 4e14, cycles=4),
     "neon-attosecond": lambda: _real("Ne", 700, 4e14, cycles=4, cep=0.0),
     **MODEL_PRESETS,

@@ -18,7 +18,7 @@ from ..emission.selection import HalfLine
 from ..emission.solution import Emission, Solution
 from ..emission.spectrum import Spectrum, windowed_spectrum
 from ..emission.table import Returns, return_table, return_timing
-from ..io.export import export
+from ..io.export import check_comparisons
 from ..reconstruction.chart import Chart, chart
 from ..reconstruction.gaussians import gaussian, sum_gaussians
 from ..reconstruction.outline import broadest_ridge, outline
@@ -29,9 +29,13 @@ from ..runtime import checks
 from ..runtime.arrays import Array, doubled_to_hold
 from ..runtime.files import PathLike
 from ..runtime.work import part_of, progress_if_slow
+from . import handouts
 from .notes import advise
+from .views import Scene
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from .study import Study
 
 
@@ -177,12 +181,29 @@ class Result(Solution):
         quantum: Solution | None = None,
         sfa: Emission | None = None,
         band_ev: tuple[float, float] | None = None,
+        panel: str | None = None,
     ) -> None:
-        """Write the data (.csv, .nc) or a figure (.png, .svg), beside any `quantum` or `sfa` one.
+        """Write data (.csv, .nc), a figure (.png, .svg, .pdf), a page (.html) or a film (.gif).
 
-        `band_ev` is that of the attosecond pulse, by default round the cutoff.
+        Any `quantum` or `sfa` solution stands beside the result. `band_ev` is that of the
+        attosecond pulse, by default round the cutoff. A `panel`, as for `figure`, is drawn alone.
         """
-        export(self, path, quantum=quantum, sfa=sfa, band_ev=band_ev)
+        handouts.write(Scene(self, quantum, sfa, band_ev), path, panel)
+
+    def figure(
+        self,
+        *panels: str,
+        quantum: Solution | None = None,
+        sfa: Emission | None = None,
+        band_ev: tuple[float, float] | None = None,
+    ) -> Figure:
+        """Return a matplotlib figure of some panels, by default of the "wavefunction".
+
+        The others are "manifold", "time", "orbit", "surface", and in a laser "picture", "map",
+        "spectrum", "time-frequency" and "attosecond".
+        """
+        check_comparisons(self.study, quantum, sfa)
+        return handouts.figure(Scene(self, quantum, sfa, band_ev), [*panels] or ["wavefunction"])
 
     def _time(self, t: float) -> float:
         """Return `t` checked, and rounded so that equal times share their cache."""

@@ -30,9 +30,12 @@ def _static(*names: str) -> str:
 class Bridge(anywidget.AnyWidget):
     """Each figure appears in the element whose `data-plot` is its name. The caller locks."""
 
-    _esm = _static("page.js", "gestures.js", "runner.js", "connection.js", "bridge.js")
+    _esm = _static(
+        "page.js", "gestures.js", "runner.js", "surface.js", "connection.js", "bridge.js"
+    )
     _css = _static("explorer.css")
     _bokeh_version = traitlets.Unicode(bokeh.__version__).tag(sync=True)
+    _full = traitlets.Bool(False).tag(sync=True)
 
     def __init__(self, figures: Iterable[Model]) -> None:
         super().__init__()

@@ -4,10 +4,11 @@ from collections import defaultdict
 from functools import cache
 from itertools import cycle
 
-from finco_kernel import Study
+from finco_kernel import Study, explorer_api
 
 TRAJECTORIES = "#2b7de9"
 QUANTUM = "#e8503a"
+SFA = "#00a878"
 NEUTRAL = "#8a9099"
 PROCESSES = ("#f0a000", "#00b08a", "#d673b4", "#56b4e9", "#9c7bea", "#b5b52a", "#c07a4a", "#7f9fb0")
 
@@ -21,9 +22,4 @@ def by_name(study: Study) -> dict[str, str]:
     return defaultdict(lambda: NEUTRAL, zip(names, cycle(PROCESSES), strict=False))
 
 
-@cache
-def palette(name: str) -> tuple[str, ...]:
-    """Return one of matplotlib's colour maps, which is slow to import and so waits until used."""
-    from matplotlib import colormaps, colors
-
-    return tuple(colors.to_hex(colormaps[name](k / 255)) for k in range(256))
+palette = cache(explorer_api.palette)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections import deque
@@ -10,7 +11,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from finco_kernel import Laser, Study
+from finco_kernel import Laser, Study, solve_quantum
+from finco_kernel.explorer_api import System, remembered
 
 from .state import State
 from .worker import BACKGROUND, COMMAND, EXTRA, FRAME, PICTURE, SPARE, Job, Worker
@@ -18,6 +20,8 @@ from .worker import BACKGROUND, COMMAND, EXTRA, FRAME, PICTURE, SPARE, Job, Work
 if TYPE_CHECKING:
     from .panels.base import Panel
 
+VIEWS = "Manifold", "Surface", "Real space"
+ASK_AFTER_S = 60.0
 UNDO_DEPTH = 10_000  # states share all but what was edited, so each is small
 
 
@@ -37,6 +41,9 @@ class Controller:
         self.future: list[State] = []
         self.kept = study  # as it was last opened or saved
         self.follows = True  # whether the regions are carried along to a new laser
+        self.view = VIEWS[0]  # which of the upper panels are on show
+        self.with_sfa = False  # whether the strong-field approximation is drawn too
+        self.consent: dict[System, bool] = {}  # the user's word on solving each system on a grid
         self.notice = ""  # an answer to the last gesture
         self.lock = threading.RLock()
         self._changed = changed
@@ -121,6 +128,15 @@ class Controller:
         priority = BACKGROUND if slow else COMMAND
         self._commands[activity] = Job(activity, compute, args, then, priority, activity)
 
+    def may_solve(self, system: System) -> bool:
+        """Return whether the quantum solution is wanted. A slow one waits to be asked for."""
+        return self.consent.get(system, quantum_seconds(system) <= ASK_AFTER_S)
+
+    @property
+    def solving(self) -> bool:
+        """Whether a quantum solution is under way."""
+        return any(job.activity.startswith("The quantum") for job in self._background.pending())
+
     @property
     def error(self) -> str:
         """Why the last gesture was refused, or why a picture is missing."""
@@ -165,10 +181,11 @@ class Controller:
             before.time != self.state.study.time and self.state.timeless == before.replace(time=0.0)
         )
         jobs = list(self._commands.values())
-        for panel in self.panels:
+        for panel in sorted(self.panels, key=lambda panel: panel.turn):
             with self.reporting():
-                panel.follow(self.state)
-                jobs += panel.jobs(self.state)
+                if panel.shown(self.state):
+                    panel.follow(self.state)
+                    jobs += panel.jobs(self.state)
         self._failures = {slot: f for slot, f in self._failures.items() if f[0] in jobs}
         self._foreground.want([j for j in jobs if j.priority < BACKGROUND], self._sliding)
         self._background.want(job for job in jobs if job.priority == BACKGROUND)
@@ -206,6 +223,16 @@ class Controller:
             yield
         except Exception as error:
             self._refusal = _explain(error)
+
+
+@remembered
+def quantum_seconds(system: System) -> float:
+    """Return about how long the quantum curves take, or infinity if the solver cannot do them."""
+    try:
+        quantum = solve_quantum(system)
+        return quantum.seconds() + quantum.seconds(psi=True)
+    except ValueError:
+        return math.inf
 
 
 def _ignore(*_: object) -> None:

@@ -11,11 +11,13 @@ import finco_kernel as fk
 from finco_kernel.explorer_api import checks
 
 from .bridge import Bridge
-from .controller import Controller
+from .controller import VIEWS, Controller
 from .layout import OPTIONS, chosen_panels, empty_page
+from .markup import join, tag
 from .panels.base import PlotPanel
 from .panels.files import Files
 from .panels.presets import Presets
+from .panels.still import Still
 from .plot import Stroke
 
 
@@ -23,8 +25,10 @@ class Explorer(Bridge):
     """Choose routes and regions with the mouse, and see the wavefunction and spectrum they give.
 
     `study` is a Study or the name of a preset. `panels` chooses a smaller page from "toolbar",
-    "manifold", "time", "processes", "orbit", "wavefunction", "spectrum" and "timeline". `probe` is
-    the label of the trajectory to show first.
+    "manifold", "time", "processes", "orbit", "wavefunction", "spectrum" and "timeline", and from
+    "surface", "picture" and "map". `probe` is the label of the trajectory to show first. `view` is
+    "Manifold", "Surface" or "Real space", and chooses the upper panels of a page with a toolbar.
+    With `full` it fills the window.
     """
 
     def __init__(
@@ -33,6 +37,8 @@ class Explorer(Bridge):
         *,
         panels: Sequence[str] = OPTIONS,
         probe: complex | None = None,
+        view: str = "Manifold",
+        full: bool = False,
     ) -> None:
         if isinstance(panels, str) or not panels:
             raise ValueError(f"panels must be a list of names, got {panels!r}")
@@ -40,10 +46,12 @@ class Explorer(Bridge):
         first = None if probe is None else checks.points("probe", [probe], 1)[0]
 
         self._controller = controller = Controller(_study(study), self._publish, self._progress)
+        controller.view = checks.choice("view", view, VIEWS)
         controller.panels = [kind(controller) for kind in chosen_panels(chosen)]
         self._panels = {panel.name: panel for panel in controller.panels}
         self._last: dict[str, Any] = {}  # the view that was last heard, and its message's number
         super().__init__(p.plot.figure for p in controller.panels if isinstance(p, PlotPanel))
+        self._full = checks.flag("full", full)
         self.on_msg(self._receive)
         if isinstance(files := self._panels.get("files"), Files):
             files.download = self._download
@@ -92,6 +100,11 @@ class Explorer(Bridge):
     def __repr__(self) -> str:
         return f"Explorer({', '.join(self._panels)})"
 
+    def _ipython_display_(self) -> None:
+        still = self._panels["still"]
+        assert isinstance(still, Still)
+        still.display(self._repr_mimebundle_())
+
     def _receive(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
         controller, view = self._controller, message["view"]
         with controller.lock:
@@ -120,7 +133,8 @@ class Explorer(Bridge):
         for panel in controller.panels:  # the guide is last, and so can report the others' errors
             if panel.live or not frame:
                 with controller.reporting():
-                    html[panel.name] = str(panel.html(controller.state))
+                    absent = not panel.shown(controller.state) and tag("i.absent")
+                    html[panel.name] = str(join(panel.html(controller.state), absent))
         self._send_update(html, {"busy": controller.busy, "stale": controller.stale, **self._last})
 
     def _progress(self, activity: str, done: float) -> None:

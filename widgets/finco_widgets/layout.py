@@ -20,6 +20,7 @@ class Entry(NamedTuple):
     source: str
     place: str
     option: str | None
+    stand_in: bool = False  # whether it only appears now and then, and needs no room of its own
 
     @property
     def kind(self) -> type[Panel]:
@@ -31,15 +32,22 @@ class Entry(NamedTuple):
 PANELS = (
     Entry("manifold.ManifoldPanel", "upper", "manifold"),
     Entry("time.TimePanel", "upper", "time"),
+    Entry("surface.SurfacePanel", "upper", "surface"),
+    Entry("picture.PicturePanel", "upper", "picture"),
+    Entry("spacetime.MapPanel", "upper", "map"),
     Entry("processes.ProcessesPanel", "side", "processes"),
     Entry("orbit.OrbitPanel", "side", "orbit"),
     Entry("wavefunction.WavefunctionPanel", "lower", "wavefunction"),
+    Entry("attosecond.AttosecondPanel", "lower", "spectrum", stand_in=True),
     Entry("spectrum.SpectrumPanel", "lower", "spectrum"),
     Entry("timeline.Timeline", "bottom", "timeline"),
     Entry("presets.Presets", "toolbar", "toolbar"),
     Entry("laser.LaserMenu", "toolbar", "toolbar"),
     Entry("method.MethodMenu", "toolbar", "toolbar"),
     Entry("atlas.Atlas", "toolbar", "toolbar"),
+    Entry("views.Views", "messages", "toolbar"),
+    Entry("solver.Solver", "messages", None),
+    Entry("still.Still", "messages", None),
     Entry("following.Following", "messages", "toolbar"),
     Entry("files.Files", "toolbar", "toolbar"),
     Entry("recovery.Recovery", "messages", "toolbar"),
@@ -49,9 +57,8 @@ OPTIONS = tuple(dict.fromkeys(entry.option for entry in PANELS if entry.option))
 
 
 def chosen_panels(options: Collection[str]) -> list[type[Panel]]:
-    """Return the panels of a page, in the order in which their jobs of equal priority run."""
-    kinds = [entry.kind for entry in PANELS if entry.option is None or entry.option in options]
-    return sorted(kinds, key=lambda kind: kind.turn)
+    """Return the panels of a page."""
+    return [entry.kind for entry in PANELS if entry.option is None or entry.option in options]
 
 
 def empty_page(names: Collection[str]) -> str:
@@ -64,7 +71,8 @@ def empty_page(names: Collection[str]) -> str:
     toolbar, stacked = sections("div", "toolbar"), sections("section", "side")
     upper = sections("section", "upper") + [tag("aside", *stacked)] * bool(stacked)
     lower = sections("section", "lower")
-    rows = [upper, lower] if len(upper + lower) > 3 else [upper + lower]
+    stand_ins = sum(entry.stand_in and entry.kind.name in names for entry in PANELS)
+    rows = [upper, lower] if len(upper + lower) - stand_ins > 3 else [upper + lower]
     return tag(
         f"div.page.rows-{sum(map(bool, rows))}",
         tag("nav", *toolbar) if toolbar else None,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,6 +84,8 @@ class Plot:
         )
         self._axes = [self._add_axis("below", 0), self._add_axis("left", 1)]
         self._layers: dict[str, models.ColumnDataSource] = {}
+        self.legends: dict[str, str] = {}
+        self.labels = "", ""
         self.home: Box = (0j, 1 + 1j)
         self.box = self.home
 
@@ -106,12 +108,20 @@ class Plot:
         return axis
 
     def add(
-        self, name: str, glyph: Glyph, hover: str = "", top: bool = False, **hovering: Any
+        self,
+        name: str,
+        glyph: Glyph,
+        hover: str = "",
+        top: bool = False,
+        legend: str = "",
+        **hovering: Any,
     ) -> None:
         """Add a layer, above those before it. `hover` is a Bokeh tooltip, such as "x = @x".
 
-        A `top` layer has a canvas of its own, and so moves without repainting the others.
+        A `top` layer has a canvas of its own, and so moves without repainting the others. `legend`
+        names it in print.
         """
+        self.legends[name] = legend
         columns = [
             value.field
             for key, value in glyph.properties_with_values(include_defaults=False).items()
@@ -167,7 +177,7 @@ class Plot:
 
     def label(self, x: str, y: str) -> None:
         """Name the axes."""
-        self._axes[0].axis_label, self._axes[1].axis_label = x, y
+        self._axes[0].axis_label, self._axes[1].axis_label = self.labels = x, y
 
     def set_home(self, box: Box) -> None:
         """Say what is worth seeing, and show it unless the user has chosen another view."""
@@ -199,7 +209,7 @@ class Picture:
         self._plot, self._name = plot, name
         self._mapper = models.LinearColorMapper(palette=["#0000"], nan_color=MISSING)
         image = models.Image(**IMAGE_COLUMNS, color_mapper=self._mapper, global_alpha=alpha)
-        plot.add(name, image, hover)
+        plot.add(name, image, hover, legend=hover.partition("@")[0].strip(" ="))
         self.bar = Markup()
 
     def draw(
@@ -214,15 +224,6 @@ class Picture:
         self._mapper.update(palette=palette, low=limits[0], high=limits[1], high_color=above)
         self._plot.draw_image(self._name, values, box)
         self.bar = colour_bar(palette, *limits)
-
-
-def box_round(points: Iterable[complex] | Array, margin: float = 0.08, least: float = 1.0) -> Box:
-    """Return a box round the finite points, at least `least` wide and high."""
-    z = np.array(points if isinstance(points, np.ndarray) else list(points), complex)
-    z = z[np.isfinite(z)] if np.isfinite(z).any() else np.zeros(1, complex)
-    low, high = complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
-    half = (0.5 + margin) * complex(max((high - low).real, least), max((high - low).imag, least))
-    return (low + high) / 2 - half, (low + high) / 2 + half
 
 
 def decades(values: Array) -> Array:

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import count
 
 from finco_kernel import Atom, Contour, Laser, Process, Route, Study
-from finco_kernel.explorer_api import System
+from finco_kernel.explorer_api import HARTREE_EV, System
 
 from . import colours
 
@@ -61,6 +61,13 @@ class State:
     def atom(self) -> Atom | None:
         """The system, unless it is a model."""
         return self.study.system if isinstance(self.study.system, Atom) else None
+
+    @property
+    def band_ev(self) -> tuple[float, float] | None:
+        """The brushed band, as photon energies."""
+        laser = self.study.system.laser
+        photon = laser.omega * HARTREE_EV if laser else 0.0
+        return (self.band[0] * photon, self.band[1] * photon) if self.band and laser else None
 
     @property
     def colour(self) -> str:

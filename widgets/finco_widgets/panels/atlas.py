@@ -9,11 +9,10 @@ import numpy as np
 from markupsafe import Markup
 
 import finco_kernel as fk
-from finco_kernel.explorer_api import Ridge, ranked_ridges
+from finco_kernel.explorer_api import Ridge, box_round, ranked_ridges
 
 from ..controller import Controller
 from ..markup import calls, menu, number, tag
-from ..plot import box_round
 from ..state import State, unused_name
 from ..worker import BACKGROUND, Job
 from .base import RETURNING, Panel

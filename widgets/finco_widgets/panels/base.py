@@ -1,14 +1,18 @@
 """What the explorer asks of a panel."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, ClassVar
 
 from markupsafe import Markup
 
+from finco_kernel.explorer_api import Sketch, Surface
+
 from ..controller import Controller
 from ..markup import button, join, tag
 from ..plot import Plot, Stroke
+from ..sketches import as_sketch
 from ..state import State
 from ..worker import REFINEMENT, Job, Priority
 
@@ -25,6 +29,7 @@ class Panel:
     name: ClassVar[str]
     live: ClassVar[bool] = False  # whether its HTML is renewed for every frame of a drag
     turn: ClassVar[int] = 0  # of jobs with equal priority, those with a higher turn run later
+    views: ClassVar[tuple[str, ...]] = ()  # those that it belongs to, if the page has a choice
 
     def __init__(self, controller: Controller) -> None:
         self.controller = controller
@@ -44,6 +49,10 @@ class Panel:
     def company(self) -> set[str]:
         """The names of the panels on this page."""
         return {panel.name for panel in self.controller.panels}
+
+    def shown(self, state: State) -> bool:
+        """Return whether it has its place on the page just now. If not, it does no work."""
+        return not self.views or "views" not in self.company or self.controller.view in self.views
 
     def follow(self, state: State) -> None:
         """Draw what needs no computing."""
@@ -87,7 +96,17 @@ class Panel:
         return [coarse, replace(coarse, args=fine_args, show=show, priority=REFINEMENT)]
 
 
-class PlotPanel(Panel):
+class Printable(Panel, ABC):
+    """A panel that can be drawn for print."""
+
+    title: ClassVar[str]
+
+    @abstractmethod
+    def sketch(self) -> Sketch | Surface:
+        """Return what is on show."""
+
+
+class PlotPanel(Printable):
     """A panel round one plot, which the wheel zooms and a drag pans."""
 
     def __init__(self, controller: Controller) -> None:
@@ -102,18 +121,19 @@ class PlotPanel(Panel):
             self.plot.show(self.plot.home)
         return new
 
-    def frame(
-        self, title: Any, controls: Markup, hint: str, legend: Markup, drag: str = "pan"
-    ) -> Markup:
+    def frame(self, controls: Markup, hint: str, legend: Markup, drag: str = "pan") -> Markup:
         """Return the page's usual arrangement. `drag` is "pan", "lasso", "draw" or "brush"."""
         fit = button("⌂", self.on_fit, kind="icon", title="Fit the view")
         enlarge = tag("button.icon", "⤢", data_enlarge=True, title="Enlarge this panel, or go back")
         return join(
-            tag("header", tag("h3", title, title=hint), controls, fit, enlarge),
+            tag("header", tag("h3", self.title, title=hint), controls, fit, enlarge),
             tag("p.hint", hint, title=hint),
             tag("div.plot", data_plot=self.name, data_drag=drag, data_keep=True),
             tag("footer", legend),
         )
+
+    def sketch(self) -> Sketch | Surface:
+        return as_sketch(self.plot, self.title)
 
     def on_view(self, left: float, bottom: float, right: float, top: float) -> None:
         self.plot.show((complex(left, bottom), complex(right, top)), seen=True)

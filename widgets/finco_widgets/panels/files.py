@@ -1,25 +1,32 @@
 """Undo and redo, and studies and results on their way to and from files."""
 
+import io
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from markupsafe import Markup
 
 import finco_kernel as fk
-from finco_kernel.explorer_api import dumps, loads
+from finco_kernel.explorer_api import Sketch, Surface, dumps, loads, printing
 
 from ..controller import Controller
-from ..markup import button, calls, entry, join, labelled, menu, tag
+from ..markup import button, calls, entry, join, labelled, menu, select, tag
 from ..state import State
 from .base import Panel
+from .still import printable
 
 EXPORTS = {
     ".csv": "Data as CSV",
     ".nc": "Data as netCDF",
     ".png": "Figure as PNG",
     ".svg": "Figure as SVG",
+    ".html": "Web page, with a time slider",
+    ".gif": "Animation as GIF",
 }
+FIGURES = {"svg": "SVG", "pdf": "PDF", "png": "PNG"}
 MOST_LISTED = 12
 
 
@@ -32,7 +39,7 @@ class Files(Panel):
         super().__init__(controller)
         self.download: Callable[[str, bytes], None]  # given by the explorer
         self._folder = Path.cwd()
-        self._file = "study.json"
+        self._file, self._kind = "study.json", "svg"
         self._mine: set[str] = set()  # files that the user has opened, saved or agreed to replace
         self._listed: list[str] = []
 
@@ -57,7 +64,14 @@ class Files(Panel):
                 button("Download", self.on_download, kind="closes"),
             ),
             menu(
-                "Export", *(button(t, self.on_export, k, kind="closes") for k, t in EXPORTS.items())
+                "Export",
+                *(button(t, self.on_export, k, kind="closes") for k, t in EXPORTS.items()),
+                tag("hr"),
+                labelled("One panel, as", select(FIGURES, self._kind, self.on_kind)),
+                *(
+                    button(p.title, self.on_print, p.name, kind="closes")
+                    for p in printable(history)
+                ),
             ),
             tag("button", "Full", data_full=True, title="Fill the window, or go back (Esc)"),
         )
@@ -108,10 +122,23 @@ class Files(Panel):
 
     def on_export(self, suffix: str) -> None:
         name, study = Path(self._file).stem + suffix, self.state.study
-        activity = f"Exporting {name}"
-        self.controller.command(
-            activity, _exported, name, study, then=lambda data: self.download(name, data), slow=True
+        controller = self.controller
+        beside = (
+            controller.may_solve(study.system),
+            controller.with_sfa and bool(study.system.laser),
         )
+        self._send(name, _exported, name, study, *beside, self.state.band_ev)
+
+    def on_kind(self, kind: str) -> None:
+        self._kind = kind
+
+    def on_print(self, name: str) -> None:
+        sketch = next(panel for panel in printable(self.controller) if panel.name == name).sketch()
+        self._send(f"{Path(self._file).stem}-{name}.{self._kind}", _printed, sketch, self._kind)
+
+    def _send(self, name: str, make: Callable[..., bytes], *args: object) -> None:
+        then = partial(self.download, name)
+        self.controller.command(f"Exporting {name}", make, *args, then=then, slow=True)
 
 
 def _file_name(name: str) -> str:
@@ -122,7 +149,20 @@ def _file_name(name: str) -> str:
     return name if name.endswith(".json") else f"{name}.json"
 
 
-def _exported(name: str, study: fk.Study) -> bytes:
+def _exported(
+    name: str, study: fk.Study, quantum: bool, sfa: bool, band: tuple[float, float] | None
+) -> bytes:
+    system: Any = study.system
     with tempfile.TemporaryDirectory() as folder:
-        study.run().export(path := Path(folder, name), quantum=fk.solve_quantum(study.system))
+        study.run().export(
+            path := Path(folder, name),
+            quantum=fk.solve_quantum(system) if quantum else None,
+            sfa=fk.solve_sfa(system) if sfa else None,
+            band_ev=band,
+        )
         return path.read_bytes()
+
+
+def _printed(plot: Sketch | Surface, kind: str) -> bytes:
+    printing.save(printing.figure_of([plot]), file := io.BytesIO(), kind)
+    return file.getvalue()

@@ -33,7 +33,7 @@ class Following(Panel):
         (origin, study, quick), state = found, self.state
         old, new, time = state.study.system.laser, study.system.laser, state.study.time
         if old and new and old != new:
-            time = min(time / old.period, new.cycles) * new.period
+            time = min(time / old.period, new.periods) * new.period
         if (old, state.study.processes) != (new, study.processes):
             self.controller.look(probe=None, contour=None, spot=None)
         waiting = state.wanted if quick else None

@@ -8,7 +8,7 @@ from markupsafe import Markup
 import finco_kernel as fk
 from finco_kernel.explorer_api import Ridge, bounding_box, ranked_ridges
 
-from ..controller import Controller
+from ..controller import VIEWS, Controller
 from ..markup import button, join, tag
 from ..state import State
 from ..worker import COMMAND, EXTRA, Job
@@ -51,7 +51,7 @@ class Guide(Panel):
         link = None
         if self._tour:
             link = button("End the guide", self.on_end, kind="link")
-        elif {"presets", "manifold", "time"} <= self.company:
+        elif {"presets", "manifold", "time"} <= self.company and self.controller.view == VIEWS[0]:
             title = "Build an ionised packet and its spectrum, in three steps"
             link = button("New here?", self.on_begin, kind="link", title=title)
         return join(self._message(state), link, status)
@@ -69,6 +69,9 @@ class Guide(Panel):
             if not state.process.regions:
                 first = "This process has no region yet. Loop singularities until a ridge shows"
                 return tag("p", f"{first} on the manifold; then, {LASSO}.")
+        if self._notes and "presets" not in self.company:
+            # A lesson breaks a result on purpose, so it gets the finding and not the remedy.
+            return tag("p", self._notes[0].partition(". ")[0].removesuffix(".") + ".")
         if self._notes:
             return tag("p.warning", text := " ".join(self._notes), title=text)
         if "presets" not in self.company:
@@ -84,6 +87,13 @@ class Guide(Panel):
 
         laser = self.state.study.system.laser
         self.controller.command("Preparing the guide", _blank, laser, then=begin)
+
+    def on_undo(self) -> None:
+        """The keys come here, as every page has this panel."""
+        self.controller.undo()
+
+    def on_redo(self) -> None:
+        self.controller.redo()
 
     def on_end(self) -> None:
         self._tour = None

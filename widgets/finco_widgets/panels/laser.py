@@ -1,22 +1,37 @@
 """The laser, as a laboratory describes it or in atomic units."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import fields, replace
 from functools import lru_cache
 from typing import Any
 
 from markupsafe import Markup
 
-from finco_kernel import Laser
+from finco_kernel import Atom, Laser, Study
 from finco_kernel.explorer_api import HARTREE_EV, laser_warnings
 
 from ..controller import Controller
-from ..markup import checkbox, entry, join, labelled, menu, number, parse, select, slider, tabs, tag
+from ..markup import (
+    calls,
+    checkbox,
+    entry,
+    join,
+    labelled,
+    menu,
+    number,
+    parse,
+    select,
+    slider,
+    tabs,
+    tag,
+)
 from ..state import State
 from ..worker import EXTRA, Job
 from .base import Panel
+from .pulses import COLUMNS, MEASURED, measured_study, pulse_picture
 
-ENVELOPES = {"flat": "flat", "sin2": "sin²", "gaussian": "Gaussian"}
+ENVELOPES = {"flat": "flat", "sin2": "sin²", "gaussian": "Gaussian", "trapezoid": "trapezoid"}
 UNITS = {
     "Laboratory": {
         "wavelength_nm": ("Wavelength", "nm"),
@@ -28,6 +43,9 @@ SHAPE = {
     "cycles": ("Whole duration", "periods"),
     "fwhm_fs": ("FWHM of intensity", "fs"),
     "phase": ("Phase at t = 0", "rad"),
+    "carrier_envelope_phase": ("Carrier-envelope phase", "rad"),
+    "gdd_fs2": ("Chirp (GDD)", "fs²"),
+    "ramp": ("Each ramp", "periods"),
     "second": ("Second harmonic", "× F₀"),
     "second_phase": ("Its phase", "rad"),
 }
@@ -37,6 +55,8 @@ SLIDERS = {
     "wavelength_nm": (400, 1600),
     "intensity_w_cm2": (2e13, 2.4e14),
     "phase": (-3.142, 3.142),
+    "carrier_envelope_phase": (-3.142, 3.142),
+    "gdd_fs2": (-30, 30),
 }
 SLIDERS |= {"omega": (0.028, 0.114), "field": (0.024, 0.083)}
 
@@ -48,28 +68,47 @@ class LaserMenu(Panel):
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
-        self._units = "Laboratory"
+        self._units, self._columns = "Laboratory", ""
         self._warnings: tuple[str, ...] = ()
         self._menu = lru_cache(maxsize=1)(self._new_menu)
 
     def jobs(self, state: State) -> Iterator[Job]:
         if laser := state.study.system.laser:
             ip = state.system.emitter().ip
-            yield self.job("Checking the laser", EXTRA, laser_warnings, laser, ip, show=self._warn)
+            yield self.job(
+                "Checking the laser",
+                EXTRA,
+                laser_warnings,
+                laser,
+                ip,
+                state.system.axial,
+                show=self._warn,
+            )
 
     def _warn(self, warnings: tuple[str, ...]) -> None:
         self._warnings = warnings
 
     def html(self, state: State) -> Markup:
         laser = _latest(state)
-        options = self._units, self.controller.follows, self._warnings
-        return self._menu(laser, *options) if laser else Markup()
+        options = self._units, self.controller.follows, self._warnings, self._columns
+        return self._menu(laser, state.atom, *options) if laser and state.atom else Markup()
 
     def _new_menu(
-        self, laser: Laser, units: str, follows: bool, warnings: tuple[str, ...]
+        self,
+        laser: Laser,
+        atom: Atom,
+        units: str,
+        follows: bool,
+        warnings: tuple[str, ...],
+        columns: str,
     ) -> Markup:
         def control(field: str) -> Markup:
             value, ends = getattr(laser, field), SLIDERS.get(field)
+            if field == "phase" and laser.cep is not None:
+                value = math.remainder(laser.start_phase, 2 * math.pi)
+            if ends and field in ("field", "intensity_w_cm2"):  # a tighter atom needs more
+                scale = (2 * atom.ip) ** (1.5 if field == "field" else 3)
+                ends = ends[0] * scale, ends[1] * scale
             drag = ends and slider(value, *ends, self.on_slide, field, aria_label=field)
             return tag("span.pair", drag, entry(value, self.on_set, field))
 
@@ -78,23 +117,40 @@ class LaserMenu(Panel):
                 *(labelled(label, control(field), unit) for field, (label, unit) in fields.items())
             )
 
-        up, cutoff = laser.ponderomotive, laser.cutoff_order
+        up, cutoff = laser.ponderomotive, laser.cutoff_for(atom.ip)
+        keldysh, envelopes = (
+            laser.keldysh_for(atom.ip),
+            ENVELOPES | ({"sampled": "from a file"} if laser.samples else {}),
+        )
+        upload = tag("input", type="file", **calls(self.on_upload))
         intensity = f"{laser.intensity_w_cm2:.2g}".replace("e+", "e")
         summary = (
             f"{'⚠ ' * bool(warnings)}Laser {laser.wavelength_nm:.0f} nm, {intensity} W/cm²",
-            tag("small", f" Up {number(up)} · Keldysh {laser.keldysh:.2f} · cutoff {cutoff:.1f}"),
+            tag("small", f" Up {number(up)} · Keldysh {keldysh:.2f} · cutoff {cutoff:.1f}"),
         )
         return menu(
             join(*summary),
+            not laser.periodic and pulse_picture(laser),
             tabs(UNITS, units, self.on_units),
             rows(UNITS[units]),
-            labelled("Envelope", select(ENVELOPES, laser.envelope, self.on_envelope)),
-            rows(SHAPE),
+            labelled("Envelope", select(envelopes, laser.envelope, self.on_envelope)),
+            rows({field: texts for field, texts in SHAPE.items() if _applies(field, laser)}),
+            not (laser.periodic or laser.samples)
+            and labelled(
+                "Shape the vector potential",
+                checkbox(laser.vector_potential, self.on_potential),
+                "∫f dt = 0",
+            ),
+            tag("hr"),
+            tag("label.upload", "Open a measured pulse…", upload, title=MEASURED),
+            labelled(
+                "Its columns", entry(columns, self.on_columns, placeholder="guess"), title=COLUMNS
+            ),
             labelled("Carry the regions along", checkbox(follows, self.on_follow), "on a change"),
             tag(
                 "p",
                 f"Up = {number(up, 4)} a.u. = {number(up * HARTREE_EV)} eV. "
-                f"Keldysh parameter {laser.keldysh:.2f}. Cutoff at order {cutoff:.1f}, "
+                f"Keldysh parameter {keldysh:.2f}. Cutoff at order {cutoff:.1f}, "
                 f"{number(cutoff * laser.omega * HARTREE_EV)} eV.",
             ),
             *(tag("p.warning", warning) for warning in warnings),
@@ -109,6 +165,24 @@ class LaserMenu(Panel):
     def on_slide(self, field: str, value: float) -> None:
         self._change(field, float(f"{value:.3g}"))
 
+    def on_potential(self, wanted: bool) -> None:
+        self._change("vector_potential", wanted)
+
+    def on_columns(self, columns: str) -> None:
+        self._columns = columns
+
+    def on_upload(self, name: str, content: bytes | None = None) -> None:
+        def opened(study: Study) -> None:
+            self.controller.open(study, kept=False)
+            self.controller.notice = (
+                f"Check the picture of {name} in Laser: a FROG trace may run backwards."
+            )
+
+        if content is None:
+            raise ValueError(f"{name} is too large to upload. Use Laser.from_file instead.")
+        args = self.state.atom, name, content, self._columns
+        self.controller.command("Reading the pulse", measured_study, *args, then=opened)
+
     def on_envelope(self, envelope: str) -> None:
         self._change("envelope", envelope)
 
@@ -120,15 +194,38 @@ class LaserMenu(Panel):
             self.controller.want(laser=_changed(laser, field, value))
 
 
+def _applies(field: str, laser: Laser) -> bool:
+    if field in ("carrier_envelope_phase", "gdd_fs2"):
+        return not laser.periodic
+    if field == "ramp":
+        return laser.envelope == "trapezoid"
+    return not laser.samples
+
+
 def _latest(state: State) -> Laser | None:
     return state.wanted[0] if state.wanted else state.study.system.laser
 
 
 def _changed(laser: Laser, field: str, value: Any) -> Laser:
     """Return the laser with one quantity changed, in whichever units that has."""
-    if field in asdict(laser):
+    if field in ("phase", "carrier_envelope_phase"):
+        return (
+            replace(laser, phase=value, cep=None)
+            if field == "phase"
+            else replace(laser, phase=0, cep=value)
+        )
+    if field == "envelope":
+        plain: dict[str, Any] = (
+            {"gdd_fs2": 0.0, "vector_potential": False} if value == "flat" else {}
+        )
+        return replace(laser, envelope=value, samples=None, **plain)
+    if field in (f.name for f in fields(laser)):
         return replace(laser, **{field: value})
     lab = {"wavelength_nm": laser.wavelength_nm, "intensity_w_cm2": laser.intensity_w_cm2}
     source = {"wavelength_nm": "omega", "intensity_w_cm2": "field", "fwhm_fs": "cycles"}[field]
-    converted = Laser.from_lab(**lab | {field: value}, envelope=laser.envelope)
+    given: dict[str, Any] = lab | {field: value}
+    shape: dict[str, Any] = (
+        {"envelope": laser.envelope, "ramp": laser.ramp} if field == "fwhm_fs" else {}
+    )
+    converted = Laser.from_lab(**given, **shape)
     return replace(laser, **{source: getattr(converted, source)})

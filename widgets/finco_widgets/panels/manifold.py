@@ -8,12 +8,20 @@ from bokeh.models.glyphs import Patches, Scatter
 from markupsafe import Markup
 
 from finco_kernel import Atom, Overrule, Process, Region, Route, Study
-from finco_kernel.explorer_api import LOOP_TIME, Array, Box, Chart, bounding_box, crest_of
+from finco_kernel.explorer_api import (
+    LOOP_TIME,
+    Array,
+    Box,
+    Chart,
+    bounding_box,
+    box_round,
+    crest_of,
+)
 
 from .. import colours
 from ..controller import Controller
 from ..markup import button, checkbox, join, key, select, tabs, tag
-from ..plot import Stroke, box_round
+from ..plot import Stroke
 from ..state import State
 from ..worker import PICTURE, REFINEMENT, Job
 from .base import PlotPanel
@@ -38,7 +46,8 @@ ALONE = "the process on view"
 class ManifoldPanel(PlotPanel):
     """It shows the selected process, and its tools change that process only."""
 
-    name = "manifold"
+    name, title = "manifold", "Manifold"
+    views = ("Manifold",)
     turn = 1  # the curves come before the map
 
     def __init__(self, controller: Controller) -> None:
@@ -169,7 +178,7 @@ class ManifoldPanel(PlotPanel):
         if state.band and self._tool == "Add":
             hint = "The red rings emit orders {:.0f} to {:.0f}.".format(*state.band)
         drag = "lasso" if self._tool in ("Add", "Cut") else "pan"
-        return self.frame("Manifold", tabs(TOOLS, self._tool, self.on_tool), hint, legend, drag)
+        return self.frame(tabs(TOOLS, self._tool, self.on_tool), hint, legend, drag)
 
     def on_tool(self, tool: str) -> None:
         self._tool = tool

@@ -6,12 +6,11 @@ import numpy as np
 from bokeh.models import Scatter
 from markupsafe import Markup
 
-from finco_kernel.explorer_api import Stage, Trace
+from finco_kernel.explorer_api import Stage, Trace, box_round
 
 from .. import colours
 from ..controller import Controller
 from ..markup import join, key, number, tabs
-from ..plot import box_round
 from ..state import State
 from ..worker import FRAME, Job
 from .base import PlotPanel
@@ -21,7 +20,8 @@ from .probe import LAG_S, add_path, draw_path, traced
 class OrbitPanel(PlotPanel):
     """It only shows."""
 
-    name = "orbit"
+    name, title = "orbit", "Orbit"
+    views = "Manifold", "Surface"
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
@@ -62,7 +62,6 @@ class OrbitPanel(PlotPanel):
             state.atom and key("+", colours.QUANTUM, "nucleus"),
         )
         return self.frame(
-            "Orbit",
             tabs(("All", "Core"), self._extent, self.on_extent) if state.system.laser else Markup(),
             f"The probe, {label}. Drag to pan.",
             legend,

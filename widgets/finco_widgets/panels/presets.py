@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 import finco_kernel as fk
 from finco_kernel import RangeWarning
+from finco_kernel.explorer_api import SPECIES
 
 from ..markup import button, join, select
 from ..state import State
@@ -25,7 +26,7 @@ class Presets(Panel):
 
     def jobs(self, state: State) -> Iterator[Job]:
         if state.searching:
-            source = state.study.system.laser or state.study.system
+            source = state.study.system
             activity = "Finding the processes"
             yield self.job(activity, COMMAND, fk.Study.automatic, source, show=self._adopt)
 
@@ -39,9 +40,18 @@ class Presets(Panel):
         edited = opened is not None and opened != state.timeless
         names = {"": f"{name}, edited" if edited else "Presets"} | {n: n for n in fk.PRESETS}
         title = "Find every process and its region, with no selection by hand"
+        atoms = {name: name for name in ("1D", *SPECIES, state.atom.name if state.atom else "1D")}
         possible = state.study.system.laser or not state.atom
         return join(
             select(names, "" if edited else name, self.on_preset, aria_label="Preset"),
+            bool(state.study.system.laser)
+            and select(
+                atoms,
+                state.atom and state.atom.name,
+                self.on_atom,
+                title="The atom",
+                aria_label="Atom",
+            ),
             button("Automatic", self.on_automatic, title=title, disabled=not possible),
         )
 
@@ -56,6 +66,16 @@ class Presets(Panel):
 
         if name:
             self.controller.command("Opening the preset", fk.preset, name, then=opened)
+
+    def on_atom(self, name: str) -> None:
+        def opened(study: fk.Study) -> None:
+            self.controller.open(study, kept=False)
+            self.controller.notice = (
+                f"This is the automatic study of {name}. Undo brings yours back."
+            )
+
+        atom = fk.Atom(self.state.study.system.laser, species=SPECIES.get(name))
+        self.controller.command("Preparing the atom", fk.Study.automatic, atom, then=opened)
 
     def on_automatic(self) -> None:
         self.controller.edit(searching=True)

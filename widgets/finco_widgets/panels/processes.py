@@ -15,6 +15,11 @@ from .base import Panel
 
 SUMMARY = "Loops + recollisions, and whether it repeats each period T"
 
+BOUNCED = (
+    "That was only what bounces off the nucleus. The light is emitted as the electron comes back, "
+    "which the ionisation process still holds."
+)
+
 
 class ProcessesPanel(Panel):
     """Select, add, rename, switch, solo and delete."""
@@ -106,6 +111,8 @@ class ProcessesPanel(Panel):
 
     def on_switch(self, name: str, enabled: bool) -> None:
         self.controller.edit(self.state.study.edit(name, enabled=enabled))
+        if not enabled and self.state.study.process(name).route.recollisions == 1:
+            self.controller.notice = BOUNCED
 
     def on_solo(self, name: str) -> None:
         study = self.state.study

@@ -1,25 +1,37 @@
 """The emitted light: its spectrum, a(t), its time-frequency picture, and the returns behind it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from bokeh.models import Line, Text, VSpan, VStrip
+from bokeh.models import Line, Scatter, Text, VSpan, VStrip
 from markupsafe import Markup
 
-from finco_kernel import Laser, Spectrum, Study, solve_quantum
-from finco_kernel.explorer_api import HARTREE_EV, RETURNS, WINDOWS, Returns, System
+from finco_kernel import Laser, Spectrum, Study, classical_returns, solve_quantum, solve_sfa
+from finco_kernel.explorer_api import (
+    HARTREE_EV,
+    RETURNS,
+    WINDOWS,
+    Array,
+    ClassicalReturns,
+    Returns,
+    System,
+    box_round,
+    thinned,
+)
 
 from .. import colours
 from ..controller import Controller
 from ..markup import checkbox, join, key, labelled, menu, select, tabs, tag
-from ..plot import Picture, Stroke, box_round, decades
+from ..plot import Picture, Stroke, decades
 from ..state import State
 from ..worker import BACKGROUND, PICTURE, Job
 from .base import PlotPanel
 from .returns import ReturnMarks
 
 VIEWS = {
-    "Spectrum": "Drag across some harmonics to mark their sources on the manifold.",
+    "Spectrum": "Drag across some harmonics to see their attosecond pulse, and their sources.",
     "a(t)": "Click to go to that time.",
     "Time-frequency": "Click to pick the trajectory that emitted there.",
     "Returns": "Each point is a trajectory on a ridge. Click one to pick it.",
@@ -32,20 +44,32 @@ QUANTITIES = {
     "tunnelling_time": "tunnelling time",
     "exit": "tunnel exit",
 }
+SHOWN = {
+    "Spectrum": {"power": "power", "phase": "phase"},
+    "a(t)": {"signal": "a(t)", "ionised": "ionised"},
+}
+METHODS = {
+    "trajectories": (colours.TRAJECTORIES, 2.2),
+    "quantum": (colours.QUANTUM, 1.1),
+    "SFA": (colours.SFA, 1.1),
+}
+CLASSICAL = "#7fdcff"
 SHOWN_DECADES = 4  # of the time-frequency picture
 
 
 class SpectrumPanel(PlotPanel):
     """Four views of one plot. A system with no laser has none of them."""
 
-    name = "spectrum"
+    name, title = "spectrum", "Emission"
+    turn = -1  # its quantum curve is quicker than the wavefunction's
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._view, self._axis, self._quantity = "Spectrum", "order", "energy"
+        self._shown = {view: next(iter(options)) for view, options in SHOWN.items()}
+        self._system: System | None = None
         self._laser: Laser | None = None
-        self._ours: Spectrum | None = None
-        self._exact: Spectrum | None = None
+        self._spectra: dict[str, Spectrum] = {}
         self._returns: Returns | None = None
         self._score = ""
         self._picture = Picture(self.plot, "picture", "log₁₀ power @image{0.0} at t = $x{0.0}")
@@ -57,10 +81,18 @@ class SpectrumPanel(PlotPanel):
         names = Text(x="x", y="y", text="text", x_offset=4, y_offset=2, text_baseline="top")
         names.update(text_color=colours.NEUTRAL, text_font_size="12px")
         self.plot.add("names", names)
-        ours = Line(x="x", y="y", line_color=colours.TRAJECTORIES, line_width=2.2)
-        self.plot.add("trajectories", ours, "trajectories: @y{0.00[00]} at @x{0.0}", mode="vline")
-        exact = Line(x="x", y="y", line_color=colours.QUANTUM, line_width=1.1)
-        self.plot.add("quantum", exact, "quantum: @y{0.00[00]} at @x{0.0}")
+        for name, (colour, width) in METHODS.items():
+            line = Line(x="x", y="y", line_color=colour, line_width=width)
+            mode = "vline" if name == "trajectories" else "mouse"
+            self.plot.add(
+                name, line, f"{name}: @y{{0.00[00]}} at @x{{0.0}}", legend=name, mode=mode
+            )
+            dots = Scatter(x="x", y="y", size=3 + 2.5 * width, fill_color=colour, line_color=None)
+            self.plot.add(
+                f"{name} phases", dots, f"{name}: @y{{0.00}} rad at @x{{0.0}}", legend=name
+            )
+        classical = Scatter(x="x", y="y", size=2, fill_color=CLASSICAL, line_color=None)
+        self.plot.add("classical", classical, legend="classical three steps")
         self._marks = ReturnMarks(self.plot)
 
     @property
@@ -68,12 +100,18 @@ class SpectrumPanel(PlotPanel):
         """The axis's units in one harmonic order."""
         return self._laser.omega * HARTREE_EV if self._laser and self._axis == "eV" else 1.0
 
+    def shown(self, state: State) -> bool:
+        return state.study.system.laser is not None
+
     def follow(self, state: State) -> None:
-        laser = state.study.system.laser
-        if laser != self._laser:
-            self._laser, self._score = laser, ""
-            self._ours = self._exact = self._returns = None
-        if self.turns_to(laser, self._view, self._axis, self._quantity):
+        system, with_sfa = state.study.system, self.controller.with_sfa
+        if not system.same_problem(self._system) or system.laser != self._laser:
+            self._system, self._laser, self._score = system, system.laser, ""
+            self._spectra, self._returns = {}, None
+        if not with_sfa:
+            self._spectra.pop("SFA", None)
+        options = self._view, self._axis, self._quantity, self._shown.get(self._view), with_sfa
+        if self.turns_to(self._system, *options):
             self.plot.clear()
             self._redraw()
         band = state.band if self._view == "Spectrum" else None
@@ -81,46 +119,86 @@ class SpectrumPanel(PlotPanel):
         self.plot.draw("band", x0=ends[:, 0], x1=ends[:, 1])
 
     def jobs(self, state: State) -> Iterator[Job]:
-        study = state.study
-        if study.system.laser is None:
-            return
+        study, controller = state.study, self.controller
         coarse = self.job("The spectrum", PICTURE, _ours, state.coarse, show=self._show)
         yield from self.passes(coarse, state.timeless, sampling=state.sampling)
         if self._view in ("Time-frequency", "Returns"):
             yield self.job("The returns", PICTURE, _returns, state.timeless, show=self._mark)
-        args = study.system, study.form, study.window
-        yield self.job("The quantum spectrum", BACKGROUND, _exact, *args, show=self._compare)
+        if self._view == "Time-frequency":
+            yield self.job(
+                "The three steps", PICTURE, _classical, self._laser, show=self._dot, time=self._axis
+            )
+        args, solving = (study.system, study.form, study.window), controller.may_solve(study.system)
+        if controller.with_sfa:
+            yield self.job("The SFA", PICTURE, _other, solve_sfa, *args, show=self._approximate)
+        if solving:
+            yield self.job(
+                "The quantum spectrum", BACKGROUND, _other, solve_quantum, *args, show=self._compare
+            )
+        if self._shown.get(self._view) == "ionised":
+            which = study.system, controller.with_sfa
+            quick = self.job("The ionisation", PICTURE, _ionised, *which, False, show=self._ionise)
+            yield quick
+            if "quantum" in self._spectra and study.system.axial:
+                yield replace(quick, args=(*which, True))
 
     def _show(self, spectrum: Spectrum) -> None:
-        self._ours = spectrum
+        self._spectra["trajectories"] = spectrum
         self._redraw()
 
     def _compare(self, spectrum: Spectrum) -> None:
-        self._exact = spectrum
+        self._spectra["quantum"] = spectrum
+        self._redraw()
+        if self._shown.get(self._view) == "ionised":
+            self.controller.look()  # so that its ionisation is asked for
+
+    def _approximate(self, spectrum: Spectrum) -> None:
+        self._spectra["SFA"] = spectrum
         self._redraw()
 
     def _mark(self, returns: Returns) -> None:
         self._returns = returns
         self._redraw()
 
+    def _dot(self, found: ClassicalReturns) -> None:
+        emitter = self.state.system.emitter()
+        orders = (found.energy + emitter.ip) / emitter.laser.omega
+        self.plot.draw("classical", (found.time + 1j * self._unit * orders)[found.notable])
+
+    def _ionise(self, curves: dict[str, Array]) -> None:
+        for name, curve in curves.items():
+            self.plot.draw(name, curve)
+        self.plot.label("t (a.u.)", "ionised fraction")
+        self.plot.set_home(box_round(np.concatenate([*curves.values()]), 0.03, least=1e-12))
+
     def _redraw(self) -> None:
         if self._laser is None:
             return
-        ours, exact = self._ours, self._exact
-        curves = {name: s for name, s in (("quantum", exact), ("trajectories", ours)) if s}
-        if ours and exact and (ours.form, ours.window) == (exact.form, exact.window):
-            self._score = f"plateau error {ours.plateau_error(exact):.2f} decades"
-        if self._view == "Spectrum":
+        curves, shown = self._spectra, self._shown.get(self._view)
+        if exact := curves.get("quantum"):
+            alike = (curves.get(name) for name in ("trajectories", "SFA"))
+            errors = [
+                s.plateau_error(exact)
+                for s in alike
+                if s and (s.form, s.window) == (exact.form, exact.window)
+            ]
+            if errors and "trajectories" in curves:
+                self._score = f"plateau error {errors[0]:.2f} decades" + "".join(
+                    f", SFA {e:.2f}" for e in errors[1:]
+                )
+        if shown == "power":
             self._draw_spectra(self._laser, curves)
-        elif self._view == "a(t)":
+        elif shown == "phase":
+            self._draw_phases(self._laser, curves)
+        elif shown == "signal":
             self.plot.label("t (a.u.)", "a(t) (a.u.)")
             for name, spectrum in curves.items():
-                self.plot.draw(name, x=spectrum.times, y=spectrum.signal)
-            if scale := exact or ours:
-                self.plot.set_home(box_round(scale.times + 1j * scale.signal, 0.03, least=1e-6))
+                self.plot.draw(name, thinned(spectrum.times, spectrum.signal))
+            if scale := exact or curves.get("trajectories"):
+                self.plot.set_home(box_round(scale.times + 1j * scale.signal, 0.03, least=1e-9))
         elif self._view == "Time-frequency":
             self._draw_picture(self._laser)
-        else:
+        elif self._view == "Returns":
             self.plot.label("return time (a.u.)", f"{QUANTITIES[self._quantity]} (a.u.)")
             if found := self._returns:
                 self._marks.draw(self.state.study, found, getattr(found, self._quantity).real, None)
@@ -128,26 +206,40 @@ class SpectrumPanel(PlotPanel):
 
     def _draw_spectra(self, laser: Laser, curves: dict[str, Spectrum]) -> None:
         self.plot.label(AXES[self._axis], "log₁₀ power")
-        last, low, high = 1.3 * laser.cutoff_order + 10, -10.0, 2.0
-        for name, spectrum in reversed(curves.items()):  # the quantum one has the last word
-            shown = spectrum.order < 2 * last
-            y = decades(spectrum.power[shown])
-            self.plot.draw(name, x=self._unit * spectrum.order[shown], y=y)
-            if (y := y[np.isfinite(y) & (spectrum.order[shown] < last)]).size:
-                high = np.ceil(y.max() + 0.5)
-                low = max(np.floor(np.percentile(y, 8)), high - 18)
-        marks = self._unit * np.array([1, laser.cutoff_order])
+        ip = self.state.system.emitter().ip
+        last, low, high = 1.3 * laser.cutoff_for(ip) + 10, -10.0, 2.0
+        for name in ("SFA", "trajectories", "quantum"):  # the quantum one has the last word
+            if spectrum := curves.get(name):
+                shown = spectrum.order < 2 * last
+                y = decades(spectrum.power[shown])
+                self.plot.draw(name, thinned(self._unit * spectrum.order[shown], y))
+                if (y := y[np.isfinite(y) & (spectrum.order[shown] < last)]).size:
+                    high = np.ceil(y.max() + 0.5)
+                    low = max(np.floor(np.percentile(y, 8)), high - 18)
+        marks = self._unit * np.array([1, laser.cutoff_for(ip)])
         self.plot.draw("marks", x=marks)
-        threshold = self._unit * self.state.system.emitter().ip / laser.omega
-        self.plot.draw("unreliable", x0=[0.0], x1=[threshold])
+        self.plot.draw("unreliable", x0=[0.0], x1=[self._unit * ip / laser.omega])
         self.plot.draw("names", marks + 1j * high, text=["fundamental", "Ip + 3.17 Up"])
         self.plot.set_home((complex(0, low), complex(self._unit * last, high)))
+
+    def _draw_phases(self, laser: Laser, curves: dict[str, Spectrum]) -> None:
+        self.plot.label(AXES[self._axis], "phase against the carrier (rad)")
+        for name, spectrum in curves.items():
+            odd = np.arange(int(spectrum.threshold_order) | 1, 1.2 * spectrum.cutoff_order + 5, 2)
+            rows = np.searchsorted(spectrum.order, odd - spectrum.order[1] / 2)
+            turn = (
+                laser.omega * laser.peak_time * (odd - spectrum.order[rows])
+                + odd * laser.start_phase
+            )
+            phase = np.angle(spectrum.amplitude[rows] * np.exp(1j * turn))
+            self.plot.draw(f"{name} phases", x=self._unit * odd, y=phase)
+            self.plot.set_home((-3.4j, complex(self._unit * (odd[-1] + 2), 3.4)))
 
     def _draw_picture(self, laser: Laser) -> None:
         self.plot.label("t (a.u.)", AXES[self._axis])
         ip = self.state.system.emitter().ip
-        if self._ours:
-            gabor = self._ours.time_frequency()
+        if ours := self._spectra.get("trajectories"):
+            gabor = ours.time_frequency()
             power, corner = (
                 decades(gabor.power),
                 complex(laser.duration, self._unit * gabor.order[-1]),
@@ -163,14 +255,13 @@ class SpectrumPanel(PlotPanel):
 
     def html(self, state: State) -> Markup:
         study = state.study
-        if study.system.laser is None:
-            return join(self.frame("", Markup(), "", Markup()), tag("i.absent"))
         windows = {name: name.capitalize() for name in WINDOWS}
         options = menu(
             "Options",
             labelled("Axis", select(AXES, self._axis, self.on_axis)),
             labelled("Window", select(windows, study.window, self.on_choose, "window")),
             labelled("a(t) is", select(FORMS, study.form, self.on_choose, "form")),
+            labelled("Strong-field approximation", checkbox(self.controller.with_sfa, self.on_sfa)),
             *(
                 labelled(
                     f"{kind.capitalize()} returns",
@@ -181,30 +272,36 @@ class SpectrumPanel(PlotPanel):
             tag("p", "The returns shape the spectrum and Ψ by the nucleus, but not Ψ farther out."),
         )
         views = tabs(VIEWS, self._view, self.on_show)
-        drag = "brush" if self._view == "Spectrum" and "manifold" in self.company else "pan"
-        hint = (
-            "Hover to read the power."
-            if self._view == "Spectrum" and drag == "pan"
-            else VIEWS[self._view]
-        )
-        return self.frame("Emission", join(views, options), hint, self._legend(), drag)
+        drag = "brush" if self._view == "Spectrum" else "pan"
+        alone = self._view == "Spectrum" and "manifold" not in self.company
+        hint = VIEWS[self._view].replace(", and their sources", "") if alone else VIEWS[self._view]
+        return self.frame(join(views, options), hint, self._legend(), drag)
 
     def _legend(self) -> Markup:
-        if self._view in ("Spectrum", "a(t)"):
+        if self._view in SHOWN:
             title = "The mean ratio of the odd harmonics' power to the quantum one"
+            names = [*METHODS][: 2 + self.controller.with_sfa]
             return join(
-                key("solid", colours.TRAJECTORIES, "trajectories"),
-                key("solid", colours.QUANTUM, "quantum"),
-                self._view == "Spectrum" and key("■", "#8a909955", "below Ip: unreliable"),
+                select(
+                    SHOWN[self._view], self._shown[self._view], self.on_shown, title="What to plot"
+                ),
+                *(key("solid", METHODS[name][0], name) for name in names),
+                self._view == "Spectrum" and key("■", "#8a909955", "below Ip: unreliable", True),
                 tag("b.readout", self._score, title=title),
             )
         kinds = self._marks.keys()
         if self._view == "Returns":
             return join(select(QUANTITIES, self._quantity, self.on_quantity), kinds)
-        bar = self._picture.bar
+        bar, classical = self._picture.bar, key("●", "#3fb4e0", "classical", minor=True)
         return join(
-            tag("span.key", "log₁₀ power"), bar, tag("span.key", "return energy + Ip:"), kinds
+            tag("span.key", "log₁₀ power"), bar, tag("span.key", "returns:"), kinds, classical
         )
+
+    def on_shown(self, shown: str) -> None:
+        self._shown[self._view] = shown
+
+    def on_sfa(self, wanted: bool) -> None:
+        self.controller.with_sfa = wanted
 
     def on_show(self, view: str) -> None:
         self._view = view
@@ -225,7 +322,7 @@ class SpectrumPanel(PlotPanel):
 
     def on_stroke(self, stroke: Stroke) -> None:
         low, high = sorted(stroke.points.real[[0, -1]] / self._unit)
-        self.controller.look(band=(float(low), float(high)))
+        self.controller.look(band=(max(float(low), 0.0), max(float(high), low + 0.5, 0.5)))
 
     def on_tap(self, stroke: Stroke) -> None:
         study, t = self.state.study, stroke.end.real
@@ -245,8 +342,20 @@ def _ours(study: Study) -> Spectrum:
     return study.run().spectrum()
 
 
-def _exact(system: System, form: str, window: str) -> Spectrum:
-    return solve_quantum(system).spectrum(form=form, window=window)
+def _other(solve: Callable[[Any], Any], system: System, form: str, window: str) -> Spectrum:
+    return solve(system).spectrum(form=form, window=window)
+
+
+def _classical(laser: Laser, _axis: str) -> ClassicalReturns:
+    return classical_returns(laser)
+
+
+def _ionised(system: Any, with_sfa: bool, with_quantum: bool) -> dict[str, Array]:
+    t = np.linspace(0, system.duration, 2000)
+    methods: dict[str, Any] = {"trajectories": Study(system).run()}
+    methods |= {"SFA": solve_sfa(system)} if with_sfa else {}
+    methods |= {"quantum": solve_quantum(system)} if with_quantum else {}
+    return {name: t + 1j * method.ionised_fraction(t) for name, method in methods.items()}
 
 
 def _returns(study: Study) -> Returns:

@@ -5,15 +5,27 @@ from dataclasses import replace
 
 import numpy as np
 from bokeh.models import HSpan, Scatter, Text
+from bokeh.models.glyphs import Patches
 from markupsafe import Markup
 
 from finco_kernel import Contour, Route, Status
-from finco_kernel.explorer_api import Array, Box, Excursion, Stage, System, Trace, route_of
+from finco_kernel.explorer_api import (
+    SHEETS,
+    Array,
+    Box,
+    Excursion,
+    Stage,
+    System,
+    Trace,
+    box_round,
+    route_of,
+    sheet_borders,
+)
 
 from .. import colours
 from ..controller import Controller
 from ..markup import button, join, key, number, select, tag
-from ..plot import Picture, Stroke, box_round
+from ..plot import Picture, Stroke
 from ..state import State, unused_name
 from ..worker import FRAME, PICTURE, REFINEMENT, Job
 from .base import PlotPanel
@@ -22,6 +34,7 @@ from .probe import LAG_S, add_path, draw_path, stage_keys, traced
 PLANES = {"t": "t plane", "sheet": "t and Re p", "tau": "τ plane"}
 TURNS = (1, 2, 3, -1, -2, -3)
 SHEET_SHAPE = (90, 140)
+SHEET_RADIUS = 3.1  # in τ: half way to the next collision
 SAME_TIME = 0.01
 FAR = 2.5  # the final time stays in view until it is this many times the singularities' reach
 
@@ -29,7 +42,8 @@ FAR = 2.5  # the final time stays in view until it is this many times the singul
 class TimePanel(PlotPanel):
     """A click loops a singularity time, and a drag draws a free contour."""
 
-    name = "time"
+    name, title = "time", "Complex time"
+    views = "Manifold", "Surface"
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
@@ -39,6 +53,11 @@ class TimePanel(PlotPanel):
         self._whole = self.plot.home
         self._marks: Array = np.empty(0, complex)
         self._sheet = Picture(self.plot, "sheet", "Re p = @image{0.000}", alpha=0.55)
+        wedges = Patches(xs="xs", ys="ys", fill_color="colour", fill_alpha=0.3, line_color=None)
+        self.plot.add("sheets", wedges)
+        names = Text(x="x", y="y", text="text", text_align="center", text_baseline="middle")
+        names.update(text_color=colours.NEUTRAL, text_font_size="12px", text_font_style="bold")
+        self.plot.add("sheet names", names)
         self.plot.add("axis", HSpan(y="y", line_color=colours.NEUTRAL))
         add_path(self.plot, "$x{0.00} $y{+0.00}i")
         ends = Scatter(x="x", y="y", marker="marker", size=9, line_color=None)
@@ -49,7 +68,9 @@ class TimePanel(PlotPanel):
         self.plot.add("onward", onward)
         marks = Scatter(x="x", y="y", size=8, line_width=2, fill_alpha="looped")
         marks.update(line_color=colours.QUANTUM, fill_color=colours.QUANTUM)
-        self.plot.add("singularities", marks, "@x{0.00} @y{+0.00}i: @tip")
+        self.plot.add(
+            "singularities", marks, "@x{0.00} @y{+0.00}i: @tip", legend="singularity time"
+        )
         handles = Scatter(x="x", y="y", marker="square", size=7, fill_color="white")
         self.plot.add("handles", handles)
 
@@ -92,7 +113,10 @@ class TimePanel(PlotPanel):
         ]
         looped = [float(s.looped) for s in singularities]
         self.plot.draw("singularities", self._marks, looped=looped, tip=tips)
-        if self.state.contour is None or plane == "tau":  # never move under a dragged handle
+        if plane == "tau" and len(corners := self._draw_sheets(path)):
+            self.plot.set_home(box_round(corners, 0.25))
+            self._whole = box_round(np.r_[z, corners])
+        elif self.state.contour is None or plane == "tau":  # never move under a dragged handle
             self.plot.keep_in_view(self._focus(z, int(sum(looped))))
         if plane == "sheet" and self.plot.box != box:
             self.controller.look()  # so that the sheet is asked for again, over the new view
@@ -100,6 +124,20 @@ class TimePanel(PlotPanel):
         beyond = z[-1:][z[-1:].real > edge]
         texts = [f"to {number(end.real)} →" for end in beyond]
         self.plot.draw("onward", edge + 1j * beyond.imag, text=texts)
+
+    def _draw_sheets(self, trace: Trace) -> Array:
+        """Draw the three sheets round the last looped singularity, and return their outlines."""
+        known = [s for s in trace.singularities if np.isfinite(s.tau)]
+        if not known:
+            return np.empty(0, complex)
+        last = next((s for s in reversed(known) if s.looped), known[0])
+        borders = sheet_borders(trace, last)
+        arcs = SHEET_RADIUS * np.exp(1j * np.linspace(borders[:-1], borders[1:], 21).T)
+        self.plot.draw("sheets", [last.tau + np.r_[0, arc] for arc in arcs], colour=[*SHEETS[:3]])
+        self.plot.draw(
+            "sheet names", last.tau + 0.8 * arcs[:, 10], text=[f"sheet {k}" for k in range(3)]
+        )
+        return last.tau + arcs.ravel()
 
     def _focus(self, z: Array, looped: int) -> Box:
         """Return a view in which the loops can be told apart, though the path may run out of it."""
@@ -143,7 +181,7 @@ class TimePanel(PlotPanel):
             )
             hint = "Drag the squares. Use makes this the whole process's route."
         if self._plane == "tau":
-            hint = "Three sheets, unfolded. Click a singularity to loop it."
+            hint = "One turn in t is a third of a turn here, so the three sheets lie side by side."
         legend = join(
             stage_keys(state.system, colour),
             key("○", colours.QUANTUM, "singularity", minor=True),
@@ -156,7 +194,6 @@ class TimePanel(PlotPanel):
             "button.icon", "▸", data_run=True, title="Run a marker along the contour and the orbit"
         )
         return self.frame(
-            "Complex time",
             join(control, select(planes, self._plane, self.on_plane, title="What to show"), run),
             hint,
             join(tag("div", legend, self._ending()), self._facts(state)),

@@ -7,11 +7,12 @@ from markupsafe import Markup
 
 from finco_kernel.explorer_api import TIME_FS, System, remembered
 
-from ..markup import calls, entry, join, number, parse, tag
+from ..markup import calls, entry, join, number, parse, select, tag
 from ..state import State, slider_times
 from .base import Panel
 
 MOST_TICKS = 10
+SPEEDS = {"0.1": "0.1×", "0.25": "¼×", "0.5": "½×", "1": "1×", "2": "2×"}
 
 
 class Timeline(Panel):
@@ -19,6 +20,13 @@ class Timeline(Panel):
 
     name = "timeline"
     live = True
+    _speed = ""
+
+    @property
+    def speed(self) -> str:
+        """That of play. The picture is worth slow motion."""
+        slow = any(p.name == "picture" and p.shown(self.state) for p in self.controller.panels)
+        return self._speed or ("0.25" if slow else "1")
 
     def html(self, state: State) -> Markup:
         system, t = state.study.system, state.study.time
@@ -37,6 +45,9 @@ class Timeline(Panel):
         also = f"{t / laser.period:.2f} T, {t * TIME_FS:.2f} fs" if laser else ""
         return join(
             tag("button.play", data_play=True, title="Play or pause", aria_label="Play or pause"),
+            select(
+                SPEEDS, self.speed, self.on_speed, title="The speed of play", aria_label="Speed"
+            ),
             tag("div.track", _backdrop(state.system), slider),
             tag(
                 "div.clock",
@@ -44,6 +55,9 @@ class Timeline(Panel):
                 tag("small", also),
             ),
         )
+
+    def on_speed(self, speed: str) -> None:
+        self._speed = speed
 
     def on_slide(self, position: int) -> None:
         self._go(slider_times(self.state.study.system)[position])
@@ -60,7 +74,7 @@ def _backdrop(system: System) -> Markup:
     """Return the field's curve and the ticks."""
     laser, duration, points = system.laser, system.duration, "0,0 1,0"
     if laser:
-        share = np.linspace(0, 1, int(min(48 * laser.cycles, 2000)) + 2)
+        share = np.linspace(0, 1, int(min(48 * laser.periods, 2000)) + 2)
         field = laser(share * duration)
         height = -field / (abs(field).max() or 1)
         points = (

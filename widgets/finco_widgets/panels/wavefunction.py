@@ -19,14 +19,17 @@ from ..state import State, slider_times
 from ..worker import BACKGROUND, FRAME, SPARE, Job
 from .base import PlotPanel
 
+BOTH = "|Ψ|, Im"  # as in the paper's Fig. 3
 VIEWS: dict[str, tuple[Callable[[Array], Array], str]] = {
     "|Ψ|": (np.abs, "|Ψ| (a.u.)"),
+    BOTH: (np.abs, "|Ψ| and Im Ψ (a.u.)"),
     "Re": (np.real, "Re Ψ (a.u.)"),
     "Im": (np.imag, "Im Ψ (a.u.)"),
     "log": (decades, "log₁₀ |Ψ| (a.u.)"),
 }
 CORE_RADIUS = 10.0  # in a field, the scale and the error are those of what lies beyond the core
 POINTS = 801
+AXIAL = "On the axis. It lacks the packets that have passed the nucleus, and so their fringes."
 MOST_PREPARED = 130  # frames: their trajectories take about a megabyte each
 PREPARING_S = 8.0  # of processor time, after which the other frames can wait until they are shown
 WILD = 10.0  # a |Ψ| above this is far off the page, and marks at the top stand for it
@@ -44,7 +47,7 @@ class Wave:
 class WavefunctionPanel(PlotPanel):
     """A click picks a position, and with it the trajectories that build Ψ there."""
 
-    name = "wavefunction"
+    name, title = "wavefunction", "Wavefunction"
     live = True
 
     def __init__(self, controller: Controller) -> None:
@@ -63,21 +66,37 @@ class WavefunctionPanel(PlotPanel):
         parts = MultiLine(xs="xs", ys="ys", line_color="colour", line_width=1.5)
         self.plot.add("parts", parts, "@name")
         ours = Line(x="x", y="y", line_color=colours.TRAJECTORIES, line_width=2.5)
-        self.plot.add("trajectories", ours, "trajectories: @y at x = @x{0.00}", mode="vline")
+        self.plot.add(
+            "trajectories",
+            ours,
+            "trajectories: @y at x = @x{0.00}",
+            mode="vline",
+            legend="trajectories",
+        )
         exact = Line(x="x", y="y", line_color=colours.QUANTUM, line_width=1.2)
-        self.plot.add("quantum", exact, "quantum: @y at x = @x{0.00}")
+        self.plot.add("quantum", exact, "quantum: @y at x = @x{0.00}", legend="quantum")
+        for name, colour, width in (
+            ("trajectories", colours.TRAJECTORIES, 2),
+            ("quantum", colours.QUANTUM, 1),
+        ):
+            dashed = Line(x="x", y="y", line_color=colour, line_width=width, line_dash="dashed")
+            self.plot.add(f"{name} Im", dashed, legend=f"Im Ψ, {name}")
         beyond = Scatter(x="x", y="y", marker="triangle", size=11, line_color=None)
         beyond.fill_color = colours.TRAJECTORIES
         self.plot.add("beyond", beyond)
 
     def follow(self, state: State) -> None:
+        if self._half_line is None and state.atom and not state.atom.laser:
+            self._view = BOTH
         if self._half_line != (state.study.system, state.side):
             self._half_line = state.study.system, state.side
             self._ours = self._exact = self._errors = None
             self._peak, self._paired = 0.0, False
             self.plot.clear()
         if self.turns_to(self._half_line, self._view, self._with_parts):
-            self.plot.label("x (a.u.)" if state.side > 0 else "−x (a.u.)", VIEWS[self._view][1])
+            across = "z on the axis (a.u.)" if state.study.system.axial else "x (a.u.)"
+            self.plot.label("−" * (state.side < 0) + across, VIEWS[self._view][1])
+            self.plot.clear("trajectories Im", "quantum Im")
             self._redraw(ours=True, exact=True)
         self.plot.draw("spot", x=[] if state.spot is None else [state.spot])
 
@@ -86,7 +105,7 @@ class WavefunctionPanel(PlotPanel):
         args = state.coarse, *options
         coarse = self.job("The wavefunction", FRAME, self._waves, *args, show=self._show, time=t)
         yield from self.passes(coarse, state.timeless, *options, sampling=(state.sampling, t))
-        if not self._paired:
+        if not self._paired and self.controller.may_solve(state.study.system):
             where, activity = (state.study.system, state.side), "The quantum curve"
             yield self.job(activity, BACKGROUND, _exact, *where, show=self._compare, time=t)
         if self.visible and "timeline" in self.company:
@@ -98,7 +117,8 @@ class WavefunctionPanel(PlotPanel):
         Another time of a finished solution is quick, and the two curves then move as one.
         """
         ours, exact = _ours(study, side, parts, t), self._exact
-        return ours, _exact(study.system, side, t) if exact and exact.t != t else None
+        quick = not study.system.axial  # in three dimensions it is not, and would delay the frame
+        return ours, _exact(study.system, side, t) if exact and exact.t != t and quick else None
 
     def _prepare(self, study: Study, side: int, parts: bool) -> None:
         """Leave the slider's frames in the kernel's memory, from the present time outwards."""
@@ -127,18 +147,23 @@ class WavefunctionPanel(PlotPanel):
         x = _grid(study.system)
         outer = x > (CORE_RADIUS if study.system.laser else -np.inf)
         if ours and self._ours:
-            self.plot.draw("trajectories", x=x, y=view(self._ours.psi))
+            self._draw("trajectories", x, self._ours.psi)
             parts = dict(self._ours.parts)
             ys = [np.nan_to_num(view(part), nan=-99) for part in parts.values()]
             tints = [colours.by_name(study)[name] for name in parts]
             self.plot.draw("parts", [x + 1j * y for y in ys], colour=tints, name=list(parts))
         if exact and self._exact:
-            self.plot.draw("quantum", x=x, y=view(self._exact.psi))
+            self._draw("quantum", x, self._exact.psi)
             self._peak = max(self._peak, abs(self._exact.psi[outer]).max())
         if self._ours and self._exact and self._ours.t == self._exact.t:
             self._errors = wavefunction_error(self._ours.psi[outer], self._exact.psi[outer])
         guess = min(np.nan_to_num(abs(self._ours.psi[outer])).max(), 1) if self._ours else 1
         self._rescale(x, 1.1 * (self._peak or guess or 1))
+
+    def _draw(self, name: str, x: Array, psi: Array) -> None:
+        self.plot.draw(name, x=x, y=VIEWS[self._view][0](psi))
+        if self._view == BOTH:
+            self.plot.draw(f"{name} Im", x=x, y=psi.imag)
 
     def _rescale(self, x: Array, top: float) -> None:
         top = float(2 ** (np.ceil(3 * np.log2(top)) / 3))  # in steps, so that play is steady
@@ -161,6 +186,8 @@ class WavefunctionPanel(PlotPanel):
             key("solid", colours.TRAJECTORIES, "trajectories"),
             key("solid", colours.QUANTUM, "quantum"),
         ]
+        if self._view == BOTH:
+            legend.append(key("dashed", colours.NEUTRAL, "Im Ψ"))
         if self._diverges:
             legend.append(key("▲", colours.TRAJECTORIES, "diverges"))
         if not state.atom:
@@ -178,9 +205,10 @@ class WavefunctionPanel(PlotPanel):
         )
         picked = state.spot is not None and self._shares
         return self.frame(
-            "Wavefunction",
             join(tabs(VIEWS, self._view, self.on_show), parts),
-            picked or "Click a position to see which trajectories build Ψ there.",
+            picked
+            or AXIAL * study.system.axial
+            or "Click a position to see which trajectories build Ψ there.",
             join(*legend),
         )
 

@@ -88,6 +88,7 @@ class View {
     this.line = new Line(model, () => this.showBusy());
     this.page = new Page(this.root, this.line, this.life.signal, () => run(this.plots));
     this.version = model.get("_bokeh_version");
+    this.full = model.get("_full");
     this.busy = true;
     this.plots = [];
     this.line.send({ kind: "hello", page: shared.page, needs_bokeh: !bokehFor(this.version) });
@@ -126,6 +127,7 @@ class View {
     this.themes = new MutationObserver(() => this.followTheme());
     this.themes.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
     this.themes.observe(this.root, { attributeFilter: ["popover"] });
+    if (this.full) this.page.toggleFull();
     this.page.fit();
   }
 

@@ -54,7 +54,7 @@ class Page {
     on("focusout", (event) => event.target === this.held && (this.held = null));
     on("pointerdown", (event) => this.touched(event.target), document);
     on("resize", () => this.fit(), window);
-    signal.addEventListener("abort", () => clearInterval(this.player));
+    signal.addEventListener("abort", () => clearTimeout(this.player));
   }
 
   /** Make a whole explorer as tall as the notebook's window allows, below one line of code. */
@@ -145,7 +145,7 @@ class Page {
       const [file] = input.files;
       if (!file) return;
       const buffers = file.size < MAX_UPLOAD_BYTES ? [await file.arrayBuffer()] : [];
-      input.closest("details").open = false;
+      input.closest("details").open = Boolean(input.closest('[data-panel="laser"]')); // it shows the pulse
       input.value = "";
       this.act(input, [file.name], { buffers });
     } else if (input.type === "checkbox") this.act(input, [input.checked]);
@@ -171,19 +171,22 @@ class Page {
     if (event.target.type === "text") return;
     if (key === "z" || key === "y") {
       event.preventDefault();
-      const action = key === "y" || event.shiftKey ? "redo" : "undo";
-      this.root.querySelector(`[data-action="${action}"]`)?.click();
+      this.line.act("guide", key === "y" || event.shiftKey ? "redo" : "undo", []);
     }
   }
 
   togglePlay() {
     const slider = this.root.querySelector(".track input");
-    clearInterval(this.player);
+    clearTimeout(this.player);
     this.player = this.held = null;
     if (!this.root.classList.toggle("playing")) return;
-    this.player = setInterval(() => {
+    const step = () => {
+      const speed = Number(this.root.querySelector('[data-action="speed"]').value);
+      this.player = setTimeout(step, PLAY_INTERVAL_MS / speed);
+      if (speed < 1 && !this.line.answered) return; // in slow motion, no frame is skipped
       slider.value = (slider.valueAsNumber + 1) % (Number(slider.max) + 1);
       this.moved(slider);
-    }, PLAY_INTERVAL_MS);
+    };
+    step();
   }
 }

@@ -1,0 +1,232 @@
+"""Draw each lesson's diagram into it, and run the notebooks for their still pictures.
+
+Give the start of a notebook's name to do that one alone.
+"""
+
+import base64
+import io
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import nbformat
+import numpy as np
+from matplotlib.figure import Figure
+from nbclient import NotebookClient
+from PIL import Image
+
+import finco_kernel as fk
+from finco_kernel.io import printing
+from finco_kernel.io.sketch import NEUTRAL, PROCESSES, QUANTUM, SFA, SHEETS, TRAJECTORIES
+from finco_kernel.reconstruction.gaussians import gaussian
+from finco_kernel.studies.views import Scene
+
+NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+
+
+def row(count, width=3.7):
+    figure = Figure((width * count, 3.0), layout="constrained")
+    return figure, np.atleast_1d(figure.subplots(1, count))
+
+
+def three_steps():
+    scene = Scene(fk.Study.automatic(fk.Laser.from_lab(800, 1e14, cycles=2)).run())
+    figure, axes = row(3)
+    for ax, t in zip(axes, (26, 72, 104), strict=True):
+        sketch = scene.picture(t)
+        step = next(layer for layer in sketch.layers if layer.kind == "text")
+        unnamed = [replace(a, label="") if a.kind != "text" else a for a in sketch.layers]
+        layers = [layer for layer in unnamed if layer is not step]
+        printing.draw(ax, replace(sketch, title=step.label, layers=layers))
+    return figure
+
+
+def gaussians():
+    study, (figure, (start, orbits, end)) = fk.preset("harmonic"), row(3)
+    x, gamma = np.linspace(-5, 5, 400), study.gamma
+    for label, colour in zip((2, 2.3 + 0.5j, 1.6 - 0.6j), PROCESSES, strict=False):
+        path, last = (
+            study.system.trace(label, fk.Route(), 2),
+            fk.propagate(label, fk.Route(), 2, system=study.system),
+        )
+        start.plot(np.real(label), np.imag(label), "o", color=colour)
+        orbits.plot(path.q.real, path.q.imag, color=colour)
+        orbits.plot(path.q.real[:1], path.q.imag[:1], "o", color=colour)
+        part = last.overlap(gamma) * gaussian(x, 2 * gamma * last.q - 1j * last.p, gamma)
+        end.fill_between(x, abs(part), color=colour, alpha=0.5, lw=0)
+    end.plot(x, abs(study.run().psi(x, 2)), color=TRAJECTORIES)
+    start.set(title="Three labels", xlabel="Re q₀", ylabel="Im q₀", xlim=(0.5, 3.5), ylim=(-1, 1))
+    orbits.set(title="Their orbits", xlabel="Re q", ylabel="Im q")
+    end.set(title="Their |K g|, and |Ψ| from all labels", xlabel="x")
+    return figure
+
+
+def sectors():
+    figure, (ax,) = row(1, 6.0)
+    names = "removed", "fades in", "kept", "kept", "kept", "fades in"
+    for k, name in enumerate(names):
+        arc = np.exp(1j * np.pi / 3 * (k + np.linspace(-0.5, 0.5, 20)))
+        look = {"removed": (QUANTUM, 0.5), "fades in": (TRAJECTORIES, 0.15)}
+        colour, alpha = look.get(name, (TRAJECTORIES, 0.35))
+        ax.fill(np.r_[0, arc.real], np.r_[0, arc.imag], color=colour, alpha=alpha, lw=0)
+        ray = np.exp(1j * np.pi / 3 * k)
+        ax.plot([0, ray.real], [0, ray.imag], "k", lw=0.8)
+        text = f"F {'<' if k % 2 else '>'} 0: {name}"
+        ax.text(1.08 * ray.real, 1.1 * ray.imag, text, ha="left" if ray.real > 0 else "right")
+    ax.plot(0, 0, "k*", ms=14)
+    ax.set(aspect=1, xlim=(-2.2, 2.2), ylim=(-1.15, 1.2), title="Labels round a caustic ★")
+    ax.axis("off")
+    return figure
+
+
+def contours():
+    figure, (plain, unfolded) = row(2, 4.4)
+    share = np.linspace(0, 1, 300)
+    for turns, colour, name in (0, TRAJECTORIES, "passes"), (1, QUANTUM, "loops"):
+        angle = np.pi * (1 + 2 * turns) * share
+        radius = 1 - (0.25 + 0.45 * turns) * np.sin(np.pi * share) ** 0.5
+        for ax, z in (
+            (plain, -radius * np.exp(1j * angle)),
+            (
+                unfolded,
+                -(radius ** (1 / 3)) * np.exp(1j * angle / 3),
+            ),
+        ):
+            ax.plot(z.real, z.imag, color=colour, label=name)
+            ax.plot(z.real[-1], z.imag[-1], ">", color=colour)
+    for k, colour in enumerate(SHEETS[:3]):
+        arc = -1.3 * np.exp(2j * np.pi / 3 * (k - 0.25 + share))
+        unfolded.fill(np.r_[0, arc.real], np.r_[0, arc.imag], color=colour, alpha=0.3, lw=0)
+        unfolded.text(0.4 * arc[150].real, 0.4 * arc[150].imag, f"sheet {k}", ha="center", size=9)
+    for ax, name in (plain, "t"), (unfolded, "τ"):
+        ax.plot(0, 0, "ko")
+        ax.set(aspect=1, xlim=(-1.8, 1.8), ylim=(-1.35, 1.35), xticks=[], yticks=[])
+        ax.set(xlabel=f"Re {name}", ylabel=f"Im {name}")
+    plain.set_title("In t, both end at the same time…")
+    unfolded.set_title("…but on different sheets")
+    plain.legend(loc="upper left", frameon=False)
+    return figure
+
+
+def ground_state():
+    study = fk.preset("paper-ground-state")
+    return study.run().figure(
+        "time", "orbit", "wavefunction", quantum=fk.solve_quantum(study.system)
+    )
+
+
+def stages():
+    figure, (ax,) = row(1, 8.0)
+    path = fk.preset("paper-hhg").system.trace(3.3 + 3.3j, fk.Route(3, 1), 110)
+    for stage, style in enumerate(("-", "--", ":")):
+        t = path.t[path.stage == stage]
+        ax.plot(t.real, t.imag, style, color=TRAJECTORIES)
+    times = np.array([s.time for s in path.singularities if s.looped])
+    ax.plot(times.real, times.imag, "o", color=QUANTUM, ms=4)
+    texts = {
+        -6 + 10j: "bound",
+        27 + 7j: "tunnelling",
+        45 + 1j: "flight",
+        times[-1] + 2j: "recollision",
+    }
+    for z, text in texts.items():
+        ax.text(z.real, z.imag, text, size=11)
+    ax.axhline(0, color=NEUTRAL, lw=0.5)
+    ax.set(xlabel="Re t (a.u.)", ylabel="Im t (a.u.)")
+    return figure
+
+
+def arches():
+    laser = fk.Laser(0.0735, 0.0735)
+    result = fk.Study.automatic(laser).run()
+    return result.figure("time-frequency", "spectrum", quantum=fk.solve_quantum(laser))
+
+
+def pulses():
+    figure, axes = row(4, 2.8)
+    shapes = {
+        "cep = 0": {"envelope": "sin2", "cep": 0},
+        "cep = 1.57": {"envelope": "sin2", "cep": 1.57},
+        "gdd_fs2 = 6": {"envelope": "gaussian", "fwhm_fs": 3, "gdd_fs2": 6},
+        "trapezoid": {"envelope": "trapezoid", "cycles": 6},
+    }
+    for ax, (title, shape) in zip(axes, shapes.items(), strict=True):
+        laser = fk.Laser.from_lab(800, 1e14, **shape)
+        t, intensity, _ = laser.profile()
+        ax.plot(t / laser.period, laser(t) / laser.field, color=TRAJECTORIES)
+        ax.plot(t / laser.period, np.sqrt(intensity / 1e14), "--", color=NEUTRAL)
+        ax.set(title=title, xlabel="time (periods)", ylim=(-1.1, 1.1))
+    axes[0].set_ylabel("force / F₀")
+    return figure
+
+
+def argon():
+    study = fk.Study.automatic(fk.Laser.from_lab(800, 2e14, envelope="sin2"), atom="Ar")
+    figure, (power, timing) = row(2, 4.8)
+    methods = study.run(), fk.solve_quantum(study.system), fk.solve_sfa(study.system)
+    looks = ("trajectories", TRAJECTORIES), ("quantum", QUANTUM), ("SFA", SFA)
+    for method, (name, colour) in zip(methods, looks, strict=True):
+        spectrum = method.spectrum()
+        power.semilogy(spectrum.energy_ev, spectrum.power, color=colour, lw=1, label=name)
+        for kind in ("short", "long") if spectrum.timing else ():
+            timing.plot(spectrum.emission_time(kind), spectrum.energy_ev, color=colour)
+    power.set(xlim=(15, 72), ylim=(1e-8, 1), xlabel="photon energy (eV)", ylabel="power (a.u.)")
+    power.annotate("Cooper minimum", (40, 3e-4), (42, 3e-2), arrowprops={"arrowstyle": "->"})
+    power.legend(loc="lower left", fontsize=8)
+    timing.set(xlabel="time of emission (a.u.)", ylabel="photon energy (eV)")
+    return figure
+
+
+def train():
+    figure, (waves, flashes) = row(2, 4.8)
+    t, orders = np.linspace(-0.15, 0.65, 2000), np.arange(21, 33, 2)
+    for k, order in enumerate(orders):
+        waves.plot(t, 0.4 * np.cos(2 * np.pi * order * t) + k, color=TRAJECTORIES, lw=0.8)
+    waves.set(yticks=range(len(orders)), yticklabels=orders, ylabel="harmonic order")
+    for chirp, colour, name in (0, TRAJECTORIES, "in step"), (0.12, QUANTUM, "chirped"):
+        phases = chirp * (orders - orders.mean()) ** 2
+        field = np.exp(1j * (phases - 2 * np.pi * orders * t[:, None])).mean(axis=1)
+        flashes.plot(t, abs(field) ** 2, color=colour, label=name)
+    flashes.set_ylabel("intensity of their sum")
+    flashes.legend(loc="upper center")
+    for ax in waves, flashes:
+        ax.set_xlabel("time (periods of the laser)")
+    return figure
+
+
+DIAGRAMS = three_steps, gaussians, sectors, contours, ground_state
+DIAGRAMS += stages, arches, pulses, argon, train
+
+
+def small(png):
+    """Return a picture with 256 colours, as a notebook holds it."""
+    image = Image.open(io.BytesIO(png)).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    image.save(file := io.BytesIO(), "png", optimize=True)
+    return base64.b64encode(file.getvalue()).decode()
+
+
+def renew(path):
+    notebook = nbformat.read(path, as_version=4)
+    if path.name[0].isdigit():
+        printing.save(DIAGRAMS[int(path.name[0])](), file := io.BytesIO(), "png", 85)
+        notebook.cells[0].attachments = {"picture.png": {"image/png": small(file.getvalue())}}
+    metadata = dict(notebook.metadata)
+    with tempfile.TemporaryDirectory() as folder:
+        place = {"metadata": {"path": folder}}
+        NotebookClient(notebook, resources=place, record_timing=False).execute()
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.execution_count = None
+            cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr"]
+            for data in (out.data for out in cell.outputs if "image/png" in out.get("data", {})):
+                data["image/png"] = small(base64.b64decode(data["image/png"]))
+    notebook.metadata = nbformat.from_dict(metadata)
+    nbformat.write(notebook, path)
+    print(path.name, f"{path.stat().st_size // 1000} kB", flush=True)
+
+
+if __name__ == "__main__":
+    for path in sorted(NOTEBOOKS.glob("*.ipynb")):
+        if path.name.startswith(tuple(sys.argv[1:]) or ""):
+            renew(path)

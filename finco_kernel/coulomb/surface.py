@@ -1,0 +1,95 @@
+"""The Riemann surface of p(t), round the singularity times of one trajectory.
+
+Three sheets meet at each. They are counted from the one on which the path arrives, anticlockwise
+above the real axis, and the cut lies a quarter turn behind the arrival. So a path that only passes
+stays on sheet 0, and one that also circles once ends on sheet 1.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..definitions.system import Singularity, Trace
+from ..runtime.arrays import Array
+
+APPROACH = 2.6  # in τ: most of the way from a collision to the turning point before it
+RINGS = np.array([0.03, 0.08, 0.16, 0.28, 0.43, 0.6, 0.8, 1.0])  # one for each lane
+STEPS_PER_TURN = 24
+WIDEST = 4.0  # half the side of the square of times round one singularity
+NEIGHBOURS = 14.0  # two singularity times that are farther apart are not shown together
+
+Sweep = Callable[[Array, Array], Array]
+"""Given the points in τ that lead somewhere, and rings of times to go on round, it returns p."""
+
+
+@dataclass(frozen=True, repr=False)
+class Surface:
+    """Tiles with the corner `times` and `heights` Re p, shaped (tiles, 4), and the sheet of each.
+
+    `contour` is the path over them, NaN where it is outside, and `contour_heights` is its Re p.
+    """
+
+    times: Array
+    heights: Array
+    sheets: Array
+    contour: Array
+    contour_heights: Array
+    singularities: Array
+
+
+def arrival(trace: Trace, singularity: Singularity) -> int:
+    """Return the index of the point from which a path closes in on a singularity."""
+    away = np.nan_to_num(abs(trace.tau - singularity.tau), nan=np.inf)
+    close = np.flatnonzero(away < APPROACH)
+    return int(close[0] if len(close) else away.argmin())
+
+
+def sheet_borders(trace: Trace, singularity: Singularity) -> Array:
+    """Return the four angles in τ, about a singularity, between which its three sheets lie."""
+    start = np.angle(trace.tau[arrival(trace, singularity)] - singularity.tau)
+    return start + _sense(singularity) * (np.arange(4) * 2 * np.pi - np.pi / 2) / 3
+
+
+def riemann_surface(trace: Trace, sweep: Sweep) -> Surface:
+    """Return the surface round the last two neighbouring singularities that a path loops."""
+    known = [s for s in trace.singularities if np.isfinite(s.tau)]
+    if not known:
+        raise ValueError("This trajectory meets no singularity time. Pick another probe.")
+    pairs = [pair for pair in pairwise(known) if pair[0].looped]
+    pairs = [pair for pair in pairs if abs(pair[1].time - pair[0].time) < NEIGHBOURS]
+    shown = max(reversed(pairs), key=lambda pair: pair[1].looped, default=known[:1])
+    apart = shown[-1].time - shown[0].time or shown[0].time - trace.t[arrival(trace, shown[0])]
+    back = -apart / abs(apart) * (abs(apart) / 2 if len(shown) > 1 else WIDEST)
+
+    angles = 2 * np.pi * (np.arange(3 * STEPS_PER_TURN + 1) / STEPS_PER_TURN - 1 / 4)
+    square = np.exp(1j * angles) / np.maximum(abs(np.cos(angles)), abs(np.sin(angles)))
+    lead_in = square[STEPS_PER_TURN // 4 : 0 : -1]
+    times, heights, sheets, inside = [], [], [], np.zeros(len(trace.t), bool)
+    for number, singularity in enumerate(shown):
+        way = np.r_[lead_in, square]
+        rings = (
+            singularity.time
+            + back * (way.real + 1j * _sense(singularity) * way.imag)[:, None] * RINGS
+        )
+        p = sweep(trace.tau[: arrival(trace, singularity) + 1], rings).real
+        times.append(_tiles(rings[len(lead_in) :]))
+        heights.append(_tiles(p[len(lead_in) :]))
+        names = np.array([[0, 1, 2], [1, 3, 4]][number])  # the second lies on the first's sheet 1
+        sheets.append(np.repeat(names, STEPS_PER_TURN * (len(RINGS) - 1)))
+        local = (trace.t - singularity.time) / back
+        inside |= np.maximum(abs(local.real), abs(local.imag)) <= 1
+    whole = np.isfinite(np.concatenate(heights)).all(axis=1)
+    tiles = (np.concatenate(part)[whole] for part in (times, heights, sheets))
+    contour = np.where(inside, trace.t, np.nan), trace.p.real
+    return Surface(*tiles, *contour, np.array([s.time for s in shown]))  # type: ignore[call-arg]
+
+
+def _sense(singularity: Singularity) -> int:
+    return 1 if singularity.time.imag >= 0 else -1
+
+
+def _tiles(grid: Array) -> Array:
+    corners = grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]
+    return np.stack(corners, axis=-1).reshape(-1, 4)

@@ -1,0 +1,71 @@
+"""The physical picture, the Riemann surface, and what is made to hand out."""
+
+import numpy as np
+import pytest
+from finco_widgets.lessons import error
+from PIL import Image
+
+import finco_kernel as fk
+from finco_kernel.studies import realspace, views
+
+STUDY = fk.Study.automatic(fk.Laser.from_lab(800, 1e14, cycles=2))
+
+
+@pytest.mark.parametrize("turns", [3, 3.7, 4.5, 5.2, 6])
+def test_the_ground_state_stands_still_for_three_turns_of_its_phase(turns):
+    assert error(fk.preset("paper-ground-state").replace(time=4 * np.pi * turns)) < 0.11
+
+
+def test_the_electron_tunnels_turns_and_emits_its_energy():
+    name, label = realspace.returning_probe(STUDY)
+    way = realspace.flight(STUDY.system, STUDY.process(name), label)
+    told = STUDY.system.emitter().excursion(label, fk.Route())
+    assert 4 < way.x[0] < 12 and way.x.max() > 20 and abs(way.x[-1]) < 1.5
+    assert way.energy[-1] + 0.5 == pytest.approx(told.energy + 0.5, rel=0.05)
+    times = way.t[0] - 5, way.t[20], way.t[-20], way.t[-1] + 5
+    pictures = [realspace.picture(STUDY.system, t, None, way, False) for t in times]
+    steps = [picture.layers[-2].label for picture in pictures]
+    assert [step[0] for step in steps] == ["1", "2", "2", "3"] and steps[1] != steps[2]
+    assert pictures[-1].layers[-1].label.startswith(f"{way.photon * 27.2114:.0f} eV")
+
+
+def test_the_surface_conserves_energy_and_joins_its_sheets():
+    atom, label = fk.Atom(), 2 - 17j
+    surface = atom.surface(label, fk.Route(2), 30)
+    assert np.ptp(surface.singularities).real == pytest.approx(2 * np.pi, rel=0.01)
+    assert {*surface.sheets} == {0, 1, 2, 3, 4}
+    # The contour lies on the surface: first on sheet 0, between the loops on 1, and at last on 3.
+    t, heights = (
+        a[np.isfinite(surface.contour)] for a in (surface.contour, surface.contour_heights)
+    )
+    middle = abs(t - surface.singularities.mean()).argmin()
+    for k, sheet in (0, 0), (middle, 1), (-1, 3):
+        own = surface.sheets == sheet
+        nearest = abs(surface.times[own] - t[k]).argmin()
+        assert surface.heights[own].flat[nearest] == pytest.approx(heights[k], abs=0.08)
+    # At one time the three momenta by a collision differ by cube roots of 1, and so cancel.
+    inner = abs(surface.times - surface.singularities[0]) < 0.12
+    assert abs(surface.heights[inner].mean()) < 0.05 * abs(surface.heights[inner]).max()
+
+
+def test_every_panel_is_a_figure(tmp_path, monkeypatch):
+    monkeypatch.setattr(views, "FRAMES", 5)
+    result = STUDY.edit("ionisation", name="$x_{").run()
+    names = list(views.Scene(result).panels)
+    assert len(names) == 10
+    drawn = [axes for axes in result.figure(*names).axes if axes.get_title("left")]
+    assert len(drawn) == 10 and all(axes.get_xlabel() and axes.has_data() for axes in drawn)
+    result.export(tmp_path / "manifold.svg", panel="manifold")
+    assert "$x_{" in (tmp_path / "manifold.svg").read_text("utf-8")
+    result.export(tmp_path / "whole.pdf")
+    assert (tmp_path / "whole.pdf").read_bytes().startswith(b"%PDF")
+    with pytest.raises(ValueError, match="panel must be one of"):
+        fk.preset("harmonic").run().export(tmp_path / "none.png", panel="spectrum")
+    assert not (tmp_path / "none.png").exists()
+
+
+def test_the_animation_has_a_different_frame_for_each_time(tmp_path, monkeypatch):
+    monkeypatch.setattr(views, "FRAMES", 9)
+    STUDY.run().export(tmp_path / "film.gif")
+    with Image.open(tmp_path / "film.gif") as film:
+        assert film.n_frames == 9
