@@ -8,7 +8,7 @@ lab: .venv/has-finco
 	$(BIN)/finco lab notebooks $(ARGS)
 
 test: .venv/has-dev chromium
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""Real atoms against the three-dimensional solver: the trust map, and pulses that were not tuned on.
+"""Real atoms against the three-dimensional solver: a trust map, and pulses not tuned on.
 
 The first run takes about an hour. It draws docs/img/atom-trust-map.png.
 """
@@ -12,7 +12,7 @@ from _atoms import exact, trust_grid, unseen
 
 import finco_kernel as fk
 
-SOLVER_SECONDS = 2400  # as it estimates them: the cheapest lasers are solved, up to this sum
+SOLVER_SECONDS = 1800  # as it estimates them: the cheapest lasers are solved, up to this sum
 BAD = 0.25
 PICTURE = Path(__file__).parents[1] / "docs/img/atom-trust-map.png"
 
@@ -25,10 +25,10 @@ def scores(atom):
     return *errors, result.ionised_fraction(atom.duration), ionised, bool(atom.doubts())
 
 
-def summary(name, rows):
+def summary(name, rows, least=1e-4):
     plateau, waveform, ours, ionised, warned = np.array(rows).T
     good, bad = warned == 0, plateau > BAD
-    ratio = (ours / ionised)[good & (ionised > 1e-4)]
+    ratio = (ours / ionised)[good & (ionised > least)]
     print(
         f"| {name} | {len(rows)} | {good.sum()} | {np.median(plateau[good]):.2f}, "
         f"{plateau[good].max():.2f} | "
@@ -40,11 +40,13 @@ def summary(name, rows):
 def draw(axes, atoms, rows):
     nm, intensity = np.transpose([(a.laser.wavelength_nm, a.laser.intensity_w_cm2) for a in atoms])
     error, warned = np.array(rows)[:, 0], np.array(rows)[:, -1] > 0
-    dots = axes.scatter(nm, intensity, 330, error, "s", "viridis", vmin=0, vmax=0.4)
-    axes.scatter(nm[warned], intensity[warned], 330, "none", "s", edgecolors="#d55e00", lw=1.6)
+    dots = axes.scatter(nm, intensity, 250, error, marker="s", cmap="viridis", vmin=0, vmax=0.4)
+    axes.scatter(
+        nm[warned], intensity[warned], 250, "none", marker="s", edgecolors="#d55e00", lw=1.6
+    )
     for x, y, value in zip(nm, intensity, error, strict=True):
         colour = "white" if value < 0.25 else "black"
-        axes.text(x, y, f"{value:.2f}", ha="center", va="center", size=6.5, color=colour)
+        axes.text(x, y, f"{value:.2f}", ha="center", va="center", size=6, color=colour)
     axes.set(xscale="log", yscale="log", xlabel="wavelength (nm)", title=atoms[0].name)
     axes.set_xticks([400, 600, 800, 1200, 1600, 2000], [400, 600, 800, 1200, 1600, 2000])
     axes.set_xticks([], minor=True)
@@ -61,7 +63,7 @@ def main():
     figure, both = plt.subplots(1, 2, figsize=(11, 4.2), layout="constrained")
     for name, axes in zip(("H", "Ar"), both, strict=True):
         atoms = [atom for atom in grid if atom.name == name]
-        summary(f"{name}, the map", rows := [scores(atom) for atom in atoms])
+        summary(f"{name}, the map", rows := [scores(atom) for atom in atoms], 1e-3)
         dots = draw(axes, atoms, rows)
     both[0].set_ylabel("peak intensity (W/cm²)")
     figure.colorbar(dots, ax=both, label="plateau error (decades); framed: warned")

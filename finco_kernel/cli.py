@@ -154,3 +154,7 @@ def _study(source: str) -> Study:
     if not Path(source).expanduser().exists():
         raise ValueError(f"{source!r} is neither a file nor a preset: {', '.join(PRESETS)}")
     return load(source)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

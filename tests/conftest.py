@@ -13,6 +13,14 @@ def _skipped(config):
     return reporter.stats.get("skipped", []) if reporter else []
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """On two cores, one process has the browser, and a file's tests share their caches."""
+    for item in items:
+        group = "browser" if item.path.parent.name == "browser" else item.path.name
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
 def pytest_terminal_summary(terminalreporter, config):
     if skipped := _skipped(config):
         terminalreporter.section(f"{len(skipped)} TESTS DID NOT RUN", "!", red=True, bold=True)

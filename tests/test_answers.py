@@ -133,7 +133,7 @@ def test_8_what_the_coulomb_force_changes():
     ours, sfa = argon.spectrum(), fk.solve_sfa(argon.system).spectrum()
     at = np.searchsorted(ours.order, 25)
     assert 1 < (sfa.emission_time("short") - ours.emission_time("short"))[at] < 3
-    assert argon.ionised_fraction(laser.duration) == pytest.approx(0.05, abs=0.01)
+    assert argon.ionised_fraction(laser.duration) == pytest.approx(0.04, abs=0.005)
     assert helium.ionised_fraction(laser.duration) < 1e-6
     odd, exact = fk.solve_quantum(argon.system).spectrum().bands()
     ratios = np.log10(sfa.bands()[1] / exact)[(odd > 12) & (odd < ours.cutoff_order + 4)]

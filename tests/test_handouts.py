@@ -44,7 +44,7 @@ def test_the_surface_conserves_energy_and_joins_its_sheets():
         nearest = abs(surface.times[own] - t[k]).argmin()
         assert surface.heights[own].flat[nearest] == pytest.approx(heights[k], abs=0.08)
     # At one time the three momenta by a collision differ by cube roots of 1, and so cancel.
-    inner = abs(surface.times - surface.singularities[0]) < 0.12
+    inner = abs(surface.times - surface.singularities[0]) < 0.3
     assert abs(surface.heights[inner].mean()) < 0.05 * abs(surface.heights[inner]).max()
 
 

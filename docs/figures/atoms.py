@@ -40,7 +40,7 @@ row[0].legend(loc="lower left", frameon=False)
 figure.savefig(ROOT / "docs/img/atoms.png", dpi=110)
 
 views.FRAMES = 65
-laser = fk.Laser.from_lab(800, 1e14, cycles=2)
+laser = fk.Laser.from_lab(800, 8e13, cycles=2)
 fk.Study.automatic(laser).run().export(
     ROOT / "docs/img/three-steps.gif", quantum=fk.solve_quantum(laser)
 )

@@ -13,8 +13,10 @@ with tempfile.TemporaryDirectory() as folder, lab(folder) as url, chromium() as 
     shutil.copy(ROOT / "notebooks" / "explorer.ipynb", folder)
     notebook = Notebook(browser, url, "explorer.ipynb")
     notebook.command("application:toggle-left-area")
-    notebook.run(0)
+    notebook.run(1)
     screen = notebook.explorer().settle()
+    screen.root.evaluate("root => root.closest('.jp-Cell').scrollIntoView()")
+    screen.settle()
     notebook.page.screenshot(path=ROOT / "docs" / "img" / "explorer.png")
     for panel in "wavefunction", "spectrum":
         print(f"{panel}: {screen.panel(panel).locator('.readout').inner_text()}")

@@ -31,9 +31,9 @@ def row(count, width=3.7):
 
 
 def three_steps():
-    scene = Scene(fk.Study.automatic(fk.Laser.from_lab(800, 1e14, cycles=2)).run())
+    scene = Scene(fk.Study.automatic(fk.Laser.from_lab(800, 5e13, cycles=2)).run())
     figure, axes = row(3)
-    for ax, t in zip(axes, (26, 72, 104), strict=True):
+    for ax, t in zip(axes, (22, 82, 108), strict=True):
         sketch = scene.picture(t)
         step = next(layer for layer in sketch.layers if layer.kind == "text")
         unnamed = [replace(a, label="") if a.kind != "text" else a for a in sketch.layers]
@@ -126,7 +126,7 @@ def stages():
     ax.plot(times.real, times.imag, "o", color=QUANTUM, ms=4)
     texts = {
         -6 + 10j: "bound",
-        27 + 7j: "tunnelling",
+        30 + 7j: "tunnelling",
         45 + 1j: "flight",
         times[-1] + 2j: "recollision",
     }
@@ -184,7 +184,7 @@ def train():
     for k, order in enumerate(orders):
         waves.plot(t, 0.4 * np.cos(2 * np.pi * order * t) + k, color=TRAJECTORIES, lw=0.8)
     waves.set(yticks=range(len(orders)), yticklabels=orders, ylabel="harmonic order")
-    for chirp, colour, name in (0, TRAJECTORIES, "in step"), (0.12, QUANTUM, "chirped"):
+    for chirp, colour, name in (0, TRAJECTORIES, "in step"), (0.06, QUANTUM, "chirped"):
         phases = chirp * (orders - orders.mean()) ** 2
         field = np.exp(1j * (phases - 2 * np.pi * orders * t[:, None])).mean(axis=1)
         flashes.plot(t, abs(field) ** 2, color=colour, label=name)

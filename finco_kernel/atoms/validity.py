@@ -7,14 +7,13 @@ import numpy as np
 from ..coulomb.starts import Manifold
 from ..definitions.laser import Laser
 from ..definitions.smoothing import FADE
-from ..definitions.units import INTENSITY_W_CM2, TIME_FS
+from ..definitions.units import HARTREE_EV, INTENSITY_W_CM2, TIME_FS
 from ..returns.bursts import bursts, crests, draining
 from ..returns.curves import crest_curves
 
-STRONGEST_FORCE = 0.08  # the barrier is gone at 0.13, and complex times reach that much sooner
+STRONGEST_FORCE = 0.08  # times κ⁴. The barrier is gone at 0.13, and at complex times much sooner
 LARGEST_KELDYSH = 2.0
-STRONGEST_REAL, LARGEST_KELDYSH_REAL = 0.08, 1.6  # for real atoms. The force is over κ⁴
-CHECKED_NM = 2001
+CHECKED_NM, CHECKED_UP = 2000, 1.7  # as far as the solver has checked real atoms; Up is in hartree
 PASSING = 0.35  # periods after its crest, when a packet begins to pass the nucleus
 PASSED_SHARE = 0.02  # of the norm that has been freed. On the axis, the nucleus focuses it
 SUDDEN = 0.05  # the force at t = 0, over its amplitude
@@ -36,17 +35,16 @@ def laser_warnings(laser: Laser, ip: float, axial: bool = False) -> tuple[str, .
     notes = list(laser.fit_warnings())
     theta = np.linspace(0, 2 * math.pi, 64 if laser.second else 5)
     shape = np.sin(theta) + laser.second * np.sin(2 * theta + laser.second_phase)
-    strongest = STRONGEST_REAL * (2 * ip) ** 2 if axial else STRONGEST_FORCE
+    strongest = STRONGEST_FORCE * (2 * ip) ** 2
     if (force := laser.peak_field * abs(shape).max()) > strongest:
         notes.append(
             f"The peak field, {force:.3g} a.u., is near barrier suppression: tunnelling is "
             f"reliable up to {strongest:.2g} a.u. "
             f"({strongest**2 * INTENSITY_W_CM2:.2g} W/cm²). Lower the intensity."
         )
-    largest = LARGEST_KELDYSH_REAL if axial else LARGEST_KELDYSH
-    if (keldysh := laser.keldysh_for(ip)) > largest:
+    if (keldysh := laser.keldysh_for(ip)) > LARGEST_KELDYSH:
         notes.append(
-            f"The Keldysh parameter is {keldysh:.2g}. Above {largest:g}, in the "
+            f"The Keldysh parameter is {keldysh:.2g}. Above {LARGEST_KELDYSH:g}, in the "
             "multiphoton regime, resonances with excited states matter, and trajectories miss "
             "them. Raise the intensity or the wavelength."
         )
@@ -66,10 +64,11 @@ def laser_warnings(laser: Laser, ip: float, axial: bool = False) -> tuple[str, .
             "A flat laser starts with a kink, which excites a real atom, and the lower plateau may "
             'then be 0.3 decades off. Use a pulse, or the "trapezoid" envelope.'
         )
-    if axial and laser.wavelength_nm > CHECKED_NM:
+    if axial and (round(laser.wavelength_nm) > CHECKED_NM or laser.ponderomotive > CHECKED_UP):
         notes.append(
-            f"Past {CHECKED_NM} nm the spectra of real atoms are unchecked, as the quantum solver "
-            "is too slow there. The laser's magnetic field is left out as well."
+            f"Past {CHECKED_NM} nm, or Up = "
+            f"{CHECKED_UP * HARTREE_EV:.0f} eV, the spectra of real atoms "
+            "are unchecked, as the quantum solver is too slow there."
         )
     if not axial and laser.periodic and shortest < laser.wavelength_nm < longest:
         notes.append(

@@ -15,7 +15,7 @@ from ..definitions.system import Singularity, Trace
 from ..runtime.arrays import Array
 
 APPROACH = 2.6  # in τ: most of the way from a collision to the turning point before it
-RINGS = np.array([0.03, 0.08, 0.16, 0.28, 0.43, 0.6, 0.8, 1.0])  # one for each lane
+RINGS = np.array([0.08, 0.14, 0.22, 0.33, 0.47, 0.63, 0.81, 1.0])  # one for each lane
 STEPS_PER_TURN = 24
 WIDEST = 4.0  # half the side of the square of times round one singularity
 NEIGHBOURS = 14.0  # two singularity times that are farther apart are not shown together

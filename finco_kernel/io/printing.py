@@ -66,8 +66,10 @@ def draw(axes: Axes, sketch: Sketch) -> None:
     marks = [(layer, draw_layer(axes, layer)) for layer in sketch.layers if len(layer.z)]
     labelled = {layer.label: mark for layer, mark in marks if layer.label and layer.kind != "text"}
     if named := list(labelled.items())[:MOST_LABELS]:
+        texts = any(layer.kind == "text" for layer in sketch.layers)  # which "best" does not avoid
+        place: Any = "upper right" if texts or sketch.image else "best"
         handles = [mark for _, mark in named]
-        legend = axes.legend(handles, ["·"] * len(named), fontsize=7, loc="upper right")
+        legend = axes.legend(handles, ["·"] * len(named), fontsize=7, loc=place)
         for text, (name, _) in zip(legend.get_texts(), named, strict=True):
             short = name if len(name) <= LONGEST_LABEL else name[: LONGEST_LABEL - 1] + "…"
             text.set(text=short, parse_math=False)  # matplotlib would drop "_x"

@@ -14,6 +14,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline, make_interp_spline
+from scipy.ndimage import gaussian_filter1d
 from scipy.special import spherical_jn
 
 from ..atoms.atom import AnyAtom, Atom, system_of
@@ -30,6 +31,7 @@ from ..runtime.work import in_chunks
 from .saddles import highest_energy, saddles
 
 FLIGHT = 1.1, 1.6  # periods, between which longer flights are faded out
+AVERAGING = 0.08  # periods, over which the depletion is smoothed
 WIDTH = 1.0  # ε: the square of the orbital's size, below which a packet has not begun to spread
 LONGEST_STEP, STEPS_AT_CUTOFF = 0.45, 5  # in a.u., and in a period of the cutoff
 FASTEST, SPEED_STEP = 30.0, 0.0005  # of the tables of matrix elements
@@ -66,7 +68,7 @@ class StrongFieldApproximation(Emission):
         )
 
     def ionised_fraction(self, times: ArrayLike, *, side: int = 1) -> Array:
-        """Return what has left the ground state, by the model's own rate."""
+        """Return what has left the ground state, by the model's own mean rate."""
         return self._at(times, side, column=1)
 
     def saddles(self, order: ArrayLike, kind: str) -> tuple[Array, Array]:
@@ -113,7 +115,12 @@ def _response(atom: Atom) -> tuple[Array, Array]:
     )
     x = np.concatenate(parts).T
     rate = 2 * force * x[0].real
-    left = np.exp(-step * (np.cumsum(rate) - rate / 2))
+    # Most of that only polarises the atom. What is truly lost shows when the force is zero.
+    zeros = np.r_[0, np.flatnonzero(force[1:] * force[:-1] < 0)]
+    lost = np.interp(np.arange(count), zeros, step * np.cumsum(rate)[zeros])
+    left = np.exp(
+        -gaussian_filter1d(lost, AVERAGING * laser.period / step, mode="nearest", truncate=7)
+    )
     means = -2 * x.imag * left
     rows = [means[0], 1 - left] if atom.axial else [means[1], 1 - left, means[2] + 2 * left - force]
     return step * np.arange(count), np.array(rows)

@@ -40,6 +40,7 @@ class Limits(NamedTuple):
     slope: float = 0.0  # the least |s′|
     rate: float = math.inf  # the largest Re dS/ds, for a return within `flight` of its departure
     flight: float = 0.0
+    shortest: float = SHORTEST
 
 
 def both_ways(
@@ -88,7 +89,7 @@ def _follow(
         stalls = stalls + 1 if count == before else 0
         if too_long or stalls > 2 or known == before:
             step, stalls = step / 2, 0
-            if abs(step) < SHORTEST * abs(longest):
+            if abs(step) < limits.shortest * abs(longest):
                 break
         elif count > before and _mismatch(nodes[count - 2], nodes[count - 1]) < 0.5:
             step = longest if abs(2 * step) > abs(longest) else 2 * step

@@ -190,6 +190,10 @@ def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple
     if route.recollisions:
         end = shot["bounces"][0].real + BOUNCED_REACH * period
         back = back._replace(slope=abs(shot["slope"]) / (1.1 * FOCUS) ** 2)
+    elif (
+        manifold.level.axial
+    ):  # a caustic may lie right beside the short returns, and must be passed
+        back = back._replace(shortest=1e-3)
     on = Limits(min(end, laser.duration + 2 * FADE))
     drive, target = drive_of(manifold), _target(route)
     nodes = both_ways(batch, drive, target, seed, period / NODES_PER_PERIOD, back, on)

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 POINTS = 241  # on each side of the nucleus
 FLIGHT_POINTS = 120
 TUNNELLING, FLASH, ESCAPE = 0.13, 0.2, 1.0  # periods for which each is shown
-DECADES = {False: 4.0, True: 7.5}  # of |Ψ|² below its peak, in one dimension and on an axis
+DEPTH = 2.8  # decades of |Ψ|² on show, below what one period ionises. On an axis, twice as many
 PATHS = 14  # of each kind, from one burst
 MOST_BURSTS = 16
 
@@ -93,7 +93,7 @@ def extent(system: System) -> Array:
     """Return positions on both sides of the nucleus, a little past where returning electrons go."""
     laser = system.emitter().laser
     return np.linspace(-1, 1, 2 * POINTS - 1) * np.clip(
-        3.2 * laser.peak_field / laser.omega**2, 25, 400
+        2.7 * laser.peak_field / laser.omega**2, 25, 400
     )
 
 
@@ -102,6 +102,13 @@ def density(solution: Solution, t: float) -> Array:
     x = extent(solution.system)[POINTS - 1 :]
     left, right = (abs(solution.psi(x, t, side=side)) ** 2 for side in (-1, 1))
     return np.log10(np.nan_to_num(np.r_[left[:0:-1], right], nan=1.0) + 1e-30)
+
+
+def _decades(system: System) -> float:
+    """Return how far below 1 a map of |Ψ|² must reach to show the packets."""
+    core, periods = system.core("dressed"), system.emitter().laser.periods
+    lost = 1 - abs(core.amplitude(system.duration)) ** 2 if core else 1.0
+    return DEPTH * (1 + system.axial) - float(np.log10(max(lost / periods, 1e-9)))
 
 
 def densities(solution: Solution, times: Sequence[float]) -> Array:
@@ -123,7 +130,7 @@ def picture(
     """
     emitter, x = system.emitter(), extent(system)
     laser, level = emitter.laser, -emitter.ip * HARTREE_EV
-    swing = laser.peak_field * x[-1] * HARTREE_EV / 2.6
+    swing = laser.peak_field * x[-1] * HARTREE_EV / 2.2
     low, high = level - 0.55 * swing - 8, 4.3 * laser.ponderomotive * HARTREE_EV + 0.45 * swing + 10
     well = (-1 / np.maximum(abs(x), 0.01) - laser(t) * x) * HARTREE_EV
     leaks = min(well[0], well[-1]) < level  # a barrier that ends out of sight is not worth the name
@@ -131,7 +138,7 @@ def picture(
     cloud = (
         np.zeros(len(x))
         if log_density is None
-        else np.maximum(1 + log_density / DECADES[system.axial], 0)
+        else np.maximum(1 + log_density / _decades(system), 0)
     )
     nothing = np.empty(0, complex)
     trail, electron, photon, step, energy = nothing, nothing, nothing, "", ""
@@ -167,7 +174,6 @@ def picture(
             NEUTRAL,
             alpha=0.2,
         ),
-        Layer("area", np.r_[xy(x, barrier), xy(x[[-1, 0]], level)], QUANTUM, "barrier", alpha=0.5),
         Layer("line", xy(x, np.maximum(well, 3 * low)), NEUTRAL, "potential"),
         Layer("line", xy(x[[0, -1]], level), NEUTRAL, "level, −Ip", 1.0, "dashed"),
         Layer(
@@ -177,6 +183,7 @@ def picture(
             "log |Ψ|²",
             alpha=0.3,
         ),
+        Layer("area", np.r_[xy(x, barrier), xy(x[[-1, 0]], level)], QUANTUM, "barrier", alpha=0.85),
         Layer("line", trail, PROCESSES[0], size=1.5, style="dotted"),
         Layer("line", photon, LIGHT, size=2.2),
         Layer("points", electron, PROCESSES[0], "electron", 11),
@@ -231,7 +238,11 @@ def density_map(
     x, half = extent(system), (times[-1] or system.duration) / max(len(rows) - 1, 1) / 2
     box = complex(-half, x[0]), complex(times[-1] + half, x[-1])
     image = Image(
-        rows.T, box, "magma", (-DECADES[system.axial] - 1, -1 - system.axial), "log₁₀ |Ψ|²"
+        rows.T,
+        box,
+        "magma",
+        (-round(_decades(system), 1), round(3.5 - _decades(system), 1)),
+        "log₁₀ |Ψ|²",
     )
     lines = Layer(
         "line", joined([path_line(*path) for path in fan]), "#7fdcff", "Re q", 0.6, alpha=0.7

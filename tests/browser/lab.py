@@ -66,7 +66,7 @@ def lab(folder, **environment):
         "--LabApp.expose_app_in_browser=True",
         "--LabApp.extension_manager=readonly",
     ]
-    with _server(["jupyterlab", *options], folder, environment) as address:
+    with served(["jupyterlab", *options], folder, environment) as address:
         yield f"{address}/lab?token={token}"
 
 
@@ -74,12 +74,13 @@ def lab(folder, **environment):
 def voila(notebook, **environment):
     """Serve one notebook with Voila, and yield the address."""
     command = ["voila", notebook.name, "--Voila.ip=127.0.0.1"]
-    with _server(command, notebook.parent, environment) as address:
+    with served(command, notebook.parent, environment) as address:
         yield address
 
 
 @contextmanager
-def _server(command, folder, environment):
+def served(command, folder, environment=None):
+    """Run a module that serves `folder`, and yield the address."""
     with socket.socket() as spare:
         spare.bind(("127.0.0.1", 0))
         port = spare.getsockname()[1]
@@ -91,7 +92,7 @@ def _server(command, folder, environment):
         server = subprocess.Popen(
             [sys.executable, "-m", *command, "--no-browser", f"--port={port}"],
             cwd=folder,
-            env=os.environ | places | {"IPYTHONDIR": home} | environment,
+            env=os.environ | places | {"IPYTHONDIR": home} | (environment or {}),
             stdout=log,
             stderr=log,
         )

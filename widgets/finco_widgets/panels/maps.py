@@ -59,6 +59,7 @@ class ChartLayers:
     def draw(self, chart: Chart, quantity: str, spokes: bool) -> None:
         """Draw `chart`, coloured by one of MAPS."""
         style, plot, box = MAPS[quantity], self._plot, chart.box
+        plot.legends["map"] = style.title
         whole = quantity in ("weight", "emission")
         values = np.fmax(chart.weight, chart.earlier) if whole else getattr(chart, quantity)
         values = decades(values) if quantity == "jacobian" else values

@@ -45,7 +45,7 @@ class OrbitPanel(PlotPanel):
 
     def _show(self, found: tuple[tuple[str, str], Trace]) -> None:
         (extent, colour), path = found
-        draw_path(self.plot, path.q, path.stage, colour)
+        draw_path(self.plot, path.q, path.stage, colour, bool(self.state.system.laser))
         marks = [(0j, "cross", colours.QUANTUM, "nucleus")] if self.state.atom else []
         marks += [(q, "diamond", colours.TRAJECTORIES, "start") for q in path.q[:1]]
         marks += [(q, "triangle", colours.TRAJECTORIES, "end") for q in path.q[-1:]]

@@ -35,12 +35,12 @@ def add_path(plot: Plot, hover: str) -> None:
     plot.add_arrows("arrows")
 
 
-def draw_path(plot: Plot, z: Array, stages: Array, colour: str) -> None:
+def draw_path(plot: Plot, z: Array, stages: Array, colour: str, driven: bool) -> None:
     """Draw the points `z` as one line for each stretch of a stage."""
     starts = np.r_[0, np.flatnonzero(np.diff(stages)) + 1][: len(z)]
     lines = [z[start : end + 1] for start, end in zip(starts, [*starts[1:], len(z)], strict=False)]
     dashes = [PATTERNS[DASHES[Stage(stages[start])]] for start in starts]
-    names = [Stage(stages[start]).name.lower() * (len(starts) > 1) for start in starts]
+    names = [Stage(stages[start]).name.lower() * driven for start in starts]
     plot.draw("path", lines, dash=dashes, name=names, colour=[colour] * len(lines))
     length = np.r_[0, np.cumsum(np.nan_to_num(abs(np.diff(z))))]
     heads = np.unique(np.searchsorted(length, length[-1] * ARROWS)) if length[-1] else starts[:0]

@@ -89,7 +89,9 @@ class MapPanel(PlotPanel):
         if min(gaps, default=np.inf) < 25:
             way, delay, _ = self._fan[int(np.argmin(gaps))]
             self.controller.look(selected=way.process, probe=way.label, contour=None)
-            t -= delay
+            t -= (
+                delay % study.system.emitter().laser.period
+            )  # a mirror image comes half a period late
         self.controller.edit(study.replace(time=min(max(t, 0.0), study.system.duration)))
 
 

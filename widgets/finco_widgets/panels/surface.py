@@ -34,7 +34,7 @@ class SurfacePanel(Printable):
 
     def jobs(self, state: State) -> Iterator[Job]:
         if state.probe is not None:
-            args = state.system, state.probe, state.path, state.study.system.duration
+            args = state.system, state.probe, state.path, state.study.time
             yield self.job("The surface", PICTURE, _surface, *args, show=self._show)
 
     def _show(self, found: tuple[Surface, str]) -> None:

@@ -103,7 +103,7 @@ class TimePanel(PlotPanel):
         path, singularities, box = self._trace, self._trace.singularities, self.plot.box
         z = path.tau if plane == "tau" else path.t
         self._marks = np.array([s.tau if plane == "tau" else s.time for s in singularities])
-        draw_path(self.plot, z, path.stage, colour)
+        draw_path(self.plot, z, path.stage, colour, bool(self.state.system.laser))
         ends = np.r_[z[:1], z[-1:]]
         self.plot.draw("ends", ends, marker=["diamond", "triangle"][: len(ends)])
         tips = [

@@ -1,12 +1,12 @@
 // <finco-surface data-mesh="…">: tiles in three dimensions, painted from back to front. A drag turns it.
 
 const RADIANS_PER_PX = 0.01;
-const BASE = -1.25, TOP = 0.62; // the floor lies below the deepest tile; heights are scaled to the width
+const BASE = -1.25, TOP = 0.72; // the floor lies below the deepest tile; heights are scaled to the width
 
 class Surface extends HTMLElement {
   static observedAttributes = ["data-mesh"];
   azimuth = -0.4;
-  elevation = 0.42;
+  elevation = 0.3;
 
   connectedCallback() {
     if (this.canvas) return;
@@ -74,7 +74,7 @@ class Surface extends HTMLElement {
     const depth = mesh.tiles.map((tile) => project(tile[0])[2] + project(tile[2])[2]);
     for (const k of [...depth.keys()].sort((a, b) => depth[b] - depth[a])) {
       trace(mesh.tiles[k]);
-      Object.assign(pen, { fillStyle: mesh.colours[k], strokeStyle: "#0003", lineWidth: 0.4, globalAlpha: 0.72 });
+      Object.assign(pen, { fillStyle: mesh.colours[k], strokeStyle: "#0003", lineWidth: 0.4, globalAlpha: 0.8 });
       pen.fill();
       pen.stroke();
     }

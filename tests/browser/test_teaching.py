@@ -1,0 +1,130 @@
+"""Real atoms, pulses, the physical picture, the surface and the handouts, with the mouse."""
+
+import subprocess
+import sys
+
+import numpy as np
+
+import finco_kernel as fk
+from finco_kernel.studies import views
+
+from .lab import new_page, served
+
+SHORT = 'fk.Study.automatic(fk.Laser.from_lab(600, 1e14, cycles=4, envelope="sin2"))'
+
+
+def test_a_real_atom_has_three_curves_and_an_attosecond_pulse(notebook, show):
+    screen = show(SHORT).choose("presets", "atom", value="H")
+    assert notebook.value("explorer.study.system.name") == "H"
+    screen.press("spectrum", "Options").control("spectrum", "sfa").check()
+    notebook.page.keyboard.press("Escape")
+    screen.settle().drag("spectrum", [11 - 5j, 17 - 5j])
+    assert not screen.panel("wavefunction").is_visible()
+    band = "explorer._controller.state.band_ev"
+    duration = notebook.value(f"explorer.result.spectrum().attosecond_pulse(*{band}).duration_as")
+    assert f"trajectories: {duration:.0f} as" in screen.panel("attosecond").inner_text()
+    ours, exact, sfa = (
+        screen.points("attosecond", k).imag for k in ("trajectories", "quantum", "SFA")
+    )
+    assert abs(ours - exact).max() < 0.25 * exact.max() < abs(sfa - exact).max()
+    screen.press("attosecond", "Close").press("spectrum", "Options")
+    screen.control("spectrum", "sfa").uncheck()
+    assert screen.settle().panel("wavefunction").is_visible()
+
+
+def test_a_slow_quantum_solution_asks_first_and_can_be_cancelled(show):
+    screen = show('fk.Study.automatic(fk.Laser.from_lab(1800, 1e14, envelope="sin2"), atom="H")')
+    assert "min" in screen.panel("solver").inner_text()
+    assert len(screen.points("spectrum", "trajectories")) > 0
+    screen.panel("solver").get_by_text("Solve").click()
+    screen.panel("solver").get_by_text("Cancel quantum").click()
+    assert len(screen.settle().points("spectrum", "quantum")) == 0
+    assert "Solve" in screen.panel("solver").inner_text()
+
+
+def test_a_measured_pulse_is_opened_and_shown(notebook, show, tmp_path):
+    t = np.linspace(-8, 8, 81)
+    np.savetxt(tmp_path / "frog.dat", np.c_[t, np.exp(-(t**2) / 4), -0.03 * t**2])
+    screen = show(SHORT).press("laser", "Laser")
+    screen.control("laser", "upload").set_input_files(tmp_path / "frog.dat")
+    screen.panel("laser").get_by_text("from its samples").wait_for()
+    assert abs(notebook.value("explorer.study.system.laser.fwhm_fs") - 3.33) < 0.02
+    path = screen.settle().panel("laser").locator("svg.pulse path").last.get_attribute("d")
+    heights = [float(point.split(",")[1]) for point in path[1:].split("L")]
+    assert heights[0] > 0.9 > 0.1 > heights[-1]  # the frequency rises, and a page's y runs down
+
+
+def test_the_surface_follows_the_clicks_and_turns(notebook, show):
+    screen = show('"paper-ground-state"').press("views", "Surface")
+    surface = screen.panel("surface").locator("finco-surface")
+
+    def painted():
+        return surface.locator("canvas").evaluate("canvas => canvas.toDataURL()")
+
+    first = painted()
+    screen.click("time", screen.points("time", "singularities")[1])
+    second, box = painted(), surface.bounding_box()
+    mouse = notebook.page.mouse
+    mouse.move(box["x"] + 50, box["y"] + 50)
+    mouse.down()
+    mouse.move(box["x"] + 120, box["y"] + 60, steps=2)
+    mouse.up()
+    assert len({first, second, painted()}) == 3
+    screen.choose("time", "plane", value="tau")
+    assert screen.layer("time", "sheet names")["text"] == ["sheet 0", "sheet 1", "sheet 2"]
+    with notebook.page.expect_download() as download:
+        screen.press("files", "Export").press("files", "Complex time")
+    assert "sheet 2" in download.value.path().read_text("utf-8")
+    screen.choose("time", "plane", value="t").press("views", "Manifold")
+
+
+def test_real_space_shows_the_three_steps_and_probes_a_path(notebook, show):
+    screen = show("fk.Study.automatic(fk.Laser.from_lab(800, 1e14, cycles=1.5))")
+    screen.press("views", "Real space")
+    steps = [
+        screen.type("timeline", "type", text=t).layer("picture", "8")["text"][0]
+        for t in ("22", "60", "108")
+    ]
+    assert [step[0] for step in steps] == ["1", "2", "3"]
+    before = notebook.value("str(explorer.probe)")
+    screen.click("map", 60 + 9j)
+    assert notebook.value("str(explorer.probe)") != before
+    assert abs(notebook.value("explorer.study.time") - 60) < 1
+    screen.press("views", "Manifold")
+    still = notebook.page.locator("img.finco-still")
+    still.wait_for(state="attached")
+    assert not still.is_visible() and len(still.get_attribute("src")) > 20_000
+
+
+def test_the_page_opens_offline_and_keeps_names_as_text(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr(views, "FRAMES", 9)
+    name = "</script><img src=x onerror=alert(1)>"
+    study = fk.Study.automatic(fk.Laser(0.0735, 0.0735, 2)).edit("ionisation", name=name)
+    study.run().export(path := tmp_path / "page.html")
+    page = new_page(browser)
+    page.goto(path.as_uri())
+    page.get_by_text("a.u.").last.wait_for()
+    page.wait_for_function("document.querySelector('output').textContent")
+    wave = "Array.from(Bokeh.documents.map(d => d.get_model_by_name('1 0')).find(Boolean).data.y)"
+    page.locator("nav input").fill("4")
+    x = np.linspace(*study.system.x_range, views.POINTS)
+    exact = abs(study.run().psi(x, study.system.duration / 2))
+    np.testing.assert_allclose(page.evaluate(wave), exact, atol=0.01)
+    assert name in page.locator("main").inner_text() and not page.locator("img").count()
+    assert not page.errors and not page.outside and path.stat().st_size < 4e6
+    page.close()
+
+
+def test_one_command_fills_the_window_with_a_study(browser, tmp_path):
+    fk.preset("harmonic").save(tmp_path / "well.json")
+    command = ["finco_kernel.cli", "present", "well.json", "--Voila.ip=127.0.0.1"]
+    with served(command, tmp_path) as address:
+        page = new_page(browser)
+        page.goto(address)
+        page.locator(".finco[popover][aria-busy=false]").wait_for()
+        assert page.locator(".finco").bounding_box()["width"] == page.viewport_size["width"]
+        page.close()
+    refused = subprocess.run(
+        [sys.executable, "-m", *command[:2], "absent"], capture_output=True, text=True
+    )
+    assert refused.returncode == 1 and "neither a file nor a preset" in refused.stderr
