@@ -184,6 +184,7 @@ def test_a_table_reads_the_same_however_it_was_saved(way, tmp_path):
         (text(against_time() * [1e-3, 1, 1]), {}, "unit of its first column"),
         (text(against_time() * [1, 1, 57.3]), {}, "degrees"),
         (text(against_time()).replace("\n0 1 ", "\n0 NaN "), {}, "line 81"),
+        (text(against_time()).replace("-40 ", "(40) "), {}, "line 1 is"),
         (text(against_time())[:-14], {}, "line 161"),
         (
             text(against_time()[[0, *range(161)]]),

@@ -13,6 +13,7 @@ from ..runtime.arrays import Array
 # What parts the cells, and the decimal mark. Each is tried, and the one that reads most wins.
 DIALECTS = (r"\s+", "."), (",", "."), (";", "."), (";", ","), (r"\s+", ","), (r"\|", ".")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?")
+_FIGURES = re.compile(r"\W*\d[\d\WeE]*")  # what was meant as a number, such as (1.5) or 1.5-
 _QUOTED = re.compile(r'"([^"]*)"')
 
 
@@ -35,13 +36,12 @@ def parse_table(content: bytes) -> Table:
     rows = [_numbers(line, *dialect) for line in (line for _, line in lines)]
     widths = Counter(len(row) for row in rows if len(row) > 1)
     if not widths:
-        raise ValueError("it holds no table of numbers with two columns or more")
+        raise ValueError("it holds no table: two columns or more, with a number in every cell")
     width = widths.most_common(1)[0][0]
     whole = [k for k, row in enumerate(rows) if len(row) == width]
-    for k in range(max(whole[0] - 1, 0), len(rows)):
-        (number, line), inside = lines[k], whole[0] < k < whole[-1]
-        cells = _cells(line, dialect[0])
-        damaged = _numbers(cells[0], *dialect) and (k > whole[0] or len(cells) == width)
+    for k, (number, line) in enumerate(lines):
+        cells, inside = _cells(line, dialect[0]), whole[0] < k < whole[-1]
+        damaged = _FIGURES.fullmatch(cells[0]) and (k > whole[0] or len(cells) == width)
         if len(rows[k]) != width and (inside or damaged) and line[0] not in "#%!":
             raise ValueError(f"line {number} is not {width} finite numbers: {line[:60]!r}")
     titles = tuple(line for _, line in lines[: whole[0]])[::-1]
