@@ -57,8 +57,11 @@ def test_the_citation_has_this_version():
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.name)
-def test_notebooks_have_no_outputs(path):
-    assert not any(cell.get("outputs") for cell in json.loads(path.read_bytes())["cells"])
+def test_notebooks_keep_only_their_still_pictures_and_what_they_print(path):
+    notebook = json.loads(path.read_bytes())
+    outputs = [output for cell in notebook["cells"] for output in cell.get("outputs", [])]
+    assert all(out.get("name") == "stdout" or "image/png" in out["data"] for out in outputs)
+    assert "widgets" not in notebook["metadata"] and path.stat().st_size < 150_000
 
 
 def test_the_kernel_loads_nothing_of_jupyter_or_bokeh_and_nothing_slow():

@@ -83,8 +83,9 @@ def _plot(name: str, film: Sequence[Sketch], frames: dict[str, list[Any]]) -> An
             "y": corner.imag,
             "dw": size.real,
             "dh": size.imag,
+            "color_mapper": mapper,
         }
-        drawn = plot.image([image.values.astype(np.float32)], **place | {"color_mapper": mapper})
+        drawn = plot.image([image.values.astype(np.float32)], **place)
         plot.add_layout(drawn.construct_color_bar(title=image.label, width=10), "right")
         plot.add_tools(
             models.HoverTool(renderers=[drawn], tooltips="@image at $x, $y", visible=False)
