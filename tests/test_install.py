@@ -47,6 +47,7 @@ def test_all_that_the_source_imports_is_declared():
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 imported.add(node.module.split(".")[0])
     declared = {re.match(r"\w+", line)[0] for line in PROJECT["dependencies"]}
+    declared |= {"PIL", "mpl_toolkits"}  # of pillow and matplotlib
     with_jupyterlab = {"IPython", "ipykernel"}
     own = {"finco_kernel", "finco_widgets"}
     assert imported - sys.stdlib_module_names - own - with_jupyterlab <= declared

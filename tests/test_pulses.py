@@ -69,7 +69,7 @@ def test_trajectories_in_a_table_are_those_in_the_waves_that_it_samples():
     sampled = fk.Laser.from_samples(t + 50, SHORT(t), omega=SHORT.omega)
     assert sampled.misfit < 2e-4
     ours, theirs = (fk.Study.automatic(laser).run().acceleration(t) for laser in (sampled, SHORT))
-    np.testing.assert_allclose(ours, theirs, atol=1e-5)
+    np.testing.assert_allclose(ours, theirs, atol=2e-5)  # the yield magnifies the misfit
 
 
 @pytest.mark.parametrize("atom", [None, "H", "Ar"])

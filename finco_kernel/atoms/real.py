@@ -3,7 +3,6 @@
 import cmath
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -22,9 +21,7 @@ from .scattering import recombination_element
 from .species import Species
 from .tunnelling import static_correction
 
-SHIFT = (
-    1.15  # c, in the energy −Ip − c f/κ² with which a trajectory leaves. Ψ is least sensitive there
-)
+SHIFT = 1.15  # c, in the energy −Ip − c f/κ² of a trajectory. Ψ is least sensitive to it there
 MOMENTA = 0.12, 25.0  # between which M is tabulated, in ln k: up to 300 hartree
 M_TERMS = 48
 SOFTNESS = 0.05  # hartree, over which the energy of a return is held above zero
@@ -38,7 +35,7 @@ class RealElectron:
 
     species: Species
 
-    @cached_property
+    @property
     def level(self) -> Level:
         """Its energy, and the start of its trajectories."""
         return _level(self.species)
@@ -47,9 +44,8 @@ class RealElectron:
         """Return the polarised orbital on the axis."""
         orbital = orbital_of(self.species)
         plain, first, second = (on_axis(orbital.elements, s, x) for s in orbital.states)
-        return (plain + f * first + f**2 * second) / np.sqrt(
-            1 + f**2 * np.sum(orbital.states[1] ** 2)
-        )
+        norm = np.sqrt(1 + f**2 * np.sum(orbital.states[1] ** 2))
+        return (plain + f * first + f**2 * second) / norm
 
     @np.errstate(all="ignore")
     def recombination(self, curve: Curve) -> Array:
@@ -68,7 +64,8 @@ class RealElectron:
         """
         if core is None:
             return np.zeros(len(t)), np.zeros(len(t))
-        c, polarisability = core.amplitude(t), -2 * self.level.energy[2] * core.force(t).any()
+        c, dressed = core.amplitude(t), core.force(t).any()
+        polarisability = -2 * self.level.energy[2] if dressed else 0.0
         left, curvature = abs(c) ** 2, laser.slope(t + 1e-6j).imag * 1e6
         own = left * polarisability * curvature + (1 - left) * laser(t)
         count = fft.next_fast_len(len(t) + math.ceil(MEMORY / t[1]))

@@ -24,6 +24,8 @@ FAINT = 1e-5  # the same: what lies below may be delayed by a chirp past the end
 SERIES_SPACING = 0.25
 FINE_STEP = 1 / 16  # of the grid on which an envelope's peak and width are measured
 
+Colours = list[tuple[int, complex]]
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Envelope:
@@ -118,10 +120,10 @@ class Envelope:
         values = fft.ifft(terms * np.exp(-0.5j * gdd * frequencies**2))
         return replace(self, start=self.start - room * self.step, values=tuple(values.tolist()))
 
-    def series(self, colours: list[tuple[complex, int]], derivative: bool) -> tuple[float, Array]:
+    def series(self, colours: Colours, derivative: bool) -> tuple[float, Array]:
         """Return the spacing and the rows of Taylor series, in t, of Im[a(t) Σ c e^(2πint)].
 
-        `colours` holds each c and n. With `derivative`, the envelope is that of the integral of the
+        `colours` holds each n and c. With `derivative`, the envelope is that of the integral of the
         field. The first row belongs to the time `start`.
         """
         frequencies, terms = self._spectrum
@@ -129,7 +131,7 @@ class Envelope:
         spacing = self.step / factor * stride
         rows = np.zeros((math.ceil(len(terms) * factor / stride), TERMS))
         t = self.start + spacing * np.arange(len(rows))
-        for size, order in colours:
+        for order, size in colours:
             rate: Array = 1j * (frequencies + 2 * np.pi * order)
             term: Array = size * terms * (rate / (2j * np.pi * order) if derivative else 1)
             carrier = np.exp(2j * np.pi * order * t)

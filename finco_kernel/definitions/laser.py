@@ -18,9 +18,9 @@ from ..runtime.arrays import Array
 from ..runtime.files import PathLike
 from .envelope import Envelope
 from .fitting import Fit, fit_samples
-from .force import TERMS, Force, evaluate
+from .force import Force, evaluate
 from .pulse_file import read_pulse
-from .shapes import FWHM_SHARE, RAMPS_IN_FWHM, Pulse, envelope_name, pulse
+from .shapes import FWHM_SHARE, RAMPS_IN_FWHM, Pulse, as_series, as_waves, envelope_name, pulse
 from .units import HARTREE_NM, INTENSITY_W_CM2, RYDBERG, TIME_FS
 
 SHORTEST_FS = 1e-3  # anything below is a duration in other units
@@ -156,9 +156,18 @@ class Laser:
                 cycles += RAMPS_IN_FWHM * checks.number("ramp", ramp)
         field = math.sqrt(intensity / INTENSITY_W_CM2)
         cycles = 4 if cycles is None else cycles
-        plain = cls(field, omega, cycles, envelope, phase, second=second, ramp=ramp, cep=cep)
-        return replace(
-            plain, second_phase=second_phase, gdd_fs2=gdd_fs2, vector_potential=vector_potential
+        return cls(
+            field,
+            omega,
+            cycles,
+            envelope,
+            phase,
+            second=second,
+            second_phase=second_phase,
+            cep=cep,
+            gdd_fs2=gdd_fs2,
+            ramp=ramp,
+            vector_potential=vector_potential,
         )
 
     @classmethod
@@ -347,44 +356,13 @@ class Laser:
     def force(self) -> Force:
         """The force as an analytic function, which is all that the trajectories know of a laser."""
         phase = self.start_phase
-        colours = [
-            (self.field, 1, phase),
-            (self.field * self.second, 2, 2 * phase + self.second_phase),
-        ]
-        colours = [colour for colour in colours if colour[0]]
+        colours = [(1, cmath.rect(self.field, phase))]
+        colours += [(2, cmath.rect(self.field * self.second, 2 * phase + self.second_phase))]
+        colours = [(order, size) for order, size in colours if size]
         few_waves = self.envelope == "sin2" or not self.vector_potential
         if self.envelope in FWHM_SHARE and few_waves and not self.gdd_fs2:
-            return self._waves(colours)
-        return self._series(colours)
-
-    def _waves(self, colours: list[tuple[float, int, float]]) -> Force:
-        beat = 1 / self.cycles
-        sidebands = [(0.5, 0.0), (-0.25, beat), (-0.25, -beat)]
-        rows = [
-            (
-                size * share * (1 + self.vector_potential * shift / n),
-                (n + shift) * self.omega,
-                phase,
-            )
-            for size, n, phase in colours
-            for share, shift in (sidebands if self.envelope == "sin2" else [(1.0, 0.0)])
-        ]
-        width = self.duration * FWHM_SHARE["gaussian"]
-        decay = 2 * math.log(2) / width**2 if self.envelope == "gaussian" else 0.0
-        return Force(np.array(rows).reshape(-1, 3), decay, self.duration / 2)
-
-    def _series(self, colours: list[tuple[float, int, float]]) -> Force:
-        envelope, turns = self._pulse.envelope, 2 * math.pi * self.periods
-        waves = [(cmath.rect(size, phase), n) for size, n, phase in colours]
-        spacing, rows = envelope.series(waves, self.vector_potential)
-        rows[[0, -1]] = 0
-        if self.vector_potential:  # a steady force of about 1e-4 takes back what the cut ends leave
-            last, first = envelope(self.periods), envelope(0.0)
-            area = sum(c * (last * cmath.exp(1j * n * turns) - first) / (1j * n) for c, n in waves)
-            rows[:, 0] -= area.imag / turns
-        rows /= self.period ** np.arange(TERMS)
-        times = envelope.start * self.period, spacing * self.period
-        return Force(np.empty((0, 3)), 0.0, 0.0, rows, *times)
+            return as_waves(self.envelope, self.cycles, colours, self.omega, self.vector_potential)
+        return as_series(self._pulse, colours, self.period, self.vector_potential)
 
     def __call__(self, t: ArrayLike) -> Array:
         """Return f(t), shaped like `t`, continued to complex t and past the ends of the pulse."""

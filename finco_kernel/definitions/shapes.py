@@ -1,5 +1,9 @@
-"""The named shapes of a pulse, and what a chirp makes of them. Times are in periods."""
+"""The named shapes of a pulse, what a chirp makes of them, and their force.
 
+Times are in periods. A colour is its harmonic order and its complex amplitude.
+"""
+
+import cmath
 import math
 import re
 from dataclasses import dataclass, replace
@@ -10,7 +14,8 @@ from scipy.special import erf, erfinv
 
 from ..runtime import checks
 from ..runtime.memory import remembered
-from .envelope import EDGE, Envelope
+from .envelope import EDGE, Colours, Envelope
+from .force import TERMS, Force
 
 ENVELOPES = "flat", "sin2", "gaussian", "trapezoid", "sampled"
 # The full width at half maximum of intensity, as a share of the whole duration. The Gaussian is cut
@@ -65,6 +70,33 @@ def pulse(name: str, cycles: float, ramp: float, samples: Envelope | None, gdd: 
     return Pulse(
         envelope, last - first, envelope.peak[0] if samples else cycles / 2 - first, -first
     )
+
+
+def as_waves(name: str, cycles: float, colours: Colours, omega: float, derivative: bool) -> Force:
+    """Return the force of a flat, sin² or Gaussian shape. A sin² may be that of its integral."""
+    duration, sidebands = 2 * math.pi * cycles / omega, [(0.5, 0), (-0.25, 1), (-0.25, -1)]
+    rows = []
+    for order, size in colours:
+        for share, beats in sidebands if name == "sin2" else [(1.0, 0)]:
+            own = order + beats / cycles
+            scale = share * (own / order if derivative else 1)
+            rows.append((scale * abs(size), own * omega, cmath.phase(size)))
+    width = duration * FWHM_SHARE["gaussian"]
+    decay = 2 * math.log(2) / width**2 if name == "gaussian" else 0.0
+    return Force(np.array(rows).reshape(-1, 3), decay, duration / 2)
+
+
+def as_series(shape: Pulse, colours: Colours, period: float, derivative: bool) -> Force:
+    """Return the force of any pulse. With `derivative`, the shape is that of its integral."""
+    envelope, turns = shape.envelope, 2 * math.pi * shape.periods
+    spacing, rows = envelope.series(colours, derivative)
+    rows[[0, -1]] = 0
+    if derivative:  # a steady force, 1e-4 of the peak, takes back what the cut ends leave
+        last, first = envelope(shape.periods), envelope(0.0)
+        area = sum(c * (last * cmath.exp(1j * n * turns) - first) / (1j * n) for n, c in colours)
+        rows[:, 0] -= area.imag / turns
+    rows /= period ** np.arange(TERMS)
+    return Force(np.empty((0, 3)), 0.0, 0.0, rows, envelope.start * period, spacing * period)
 
 
 def _on_grid(name: str, cycles: float, ramp: float) -> Envelope:

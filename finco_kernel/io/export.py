@@ -57,7 +57,7 @@ def export(result: Exportable, path: PathLike, **beside: Any) -> None:
         elif suffix == ".nc":
             data.to_netcdf(temporary, engine="scipy")
         else:
-            save_figure(data, temporary, suffix[1:])
+            save_figure(data, temporary, suffix[1:], provenance(result.study))
 
 
 def check_export(path: PathLike) -> str:
@@ -83,6 +83,11 @@ def version() -> str:
         return metadata.version("finco")
     except metadata.PackageNotFoundError:
         return "unknown"
+
+
+def provenance(study: Settings) -> str:
+    """Return what a figure, a film or a page carries, so that it can be made again."""
+    return f"finco {version()}, from the study {storage.dumps(study, compact=True)}"
 
 
 def positions(result: Exportable) -> Array:

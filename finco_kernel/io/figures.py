@@ -10,6 +10,7 @@ import numpy as np
 
 from ..runtime import checks
 from ..runtime.arrays import Array
+from . import printing
 from .sketch import PROCESSES, QUANTUM, SFA, TRAJECTORIES
 
 if TYPE_CHECKING:
@@ -22,9 +23,8 @@ CORE_RADIUS = 10.0  # bohr: a bound core may run off the top, as it dwarfs the i
 LONGEST_LABEL = 32
 
 
-def save_figure(data: xr.Dataset, path: Path, kind: str) -> None:
+def save_figure(data: xr.Dataset, path: Path, kind: str, about: str) -> None:
     """Draw the wavefunction of an export's dataset, above its spectrum if it has one."""
-    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     panels = [_wavefunction, _spectrum] if "power" in data else [_wavefunction]
@@ -39,13 +39,7 @@ def save_figure(data: xr.Dataset, path: Path, kind: str) -> None:
         legend = axes.legend(lines, ["·"] * len(lines), frameon=False, fontsize=8, **place)
         for text, line in zip(legend.get_texts(), lines, strict=True):
             text.set(text=line.get_label(), parse_math=False)  # matplotlib would drop "_x"
-    about = {
-        "Subject"
-        if kind == "pdf"
-        else "Description": f"finco {data.finco_version}, from the study {data.study}"
-    }
-    with rc_context({"svg.fonttype": "none"}):
-        figure.savefig(path, format=kind, dpi=300, metadata=about)
+    printing.save(figure, path, kind, about=about)
 
 
 def _wavefunction(axes: Axes, data: xr.Dataset) -> None:

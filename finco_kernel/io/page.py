@@ -14,6 +14,7 @@ from .sketch import Layer, Sketch
 
 def page(
     title: str,
+    about: str,
     texts: Sequence[str],
     times: Sequence[float],
     start: int,
@@ -36,6 +37,7 @@ def page(
         [
             f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{escape(title)}</title>',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f'<meta name="generator" content="{escape(about)}">',
             f"<style>{_beside('page.css')}</style>",
             Resources("inline", components=["bokeh"]).render_js(),
             f"<h1>{escape(title)}</h1>",

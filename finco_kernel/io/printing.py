@@ -37,12 +37,13 @@ def figure_of(plots: Sequence[Sketch | Surface], columns: int = 3) -> Figure:
     return figure
 
 
-def save(figure: Figure, file: Any, kind: str, dpi: float = 300) -> None:
+def save(figure: Figure, file: Any, kind: str, dpi: float = 300, about: str | None = None) -> None:
     """Write a figure as "png", or as "svg" or "pdf" with text that can be edited."""
     from matplotlib import rc_context
 
+    metadata = {"Subject" if kind == "pdf" else "Description": about} if about else None
     with rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}):
-        figure.savefig(file, format=kind, dpi=dpi)
+        figure.savefig(file, format=kind, dpi=dpi, metadata=metadata)
 
 
 def draw(axes: Axes, sketch: Sketch) -> None:
@@ -117,7 +118,9 @@ def _draw_surface(axes: Any, surface: Surface) -> None:
     axes.set_title("Riemann surface", loc="left", fontsize=10)
 
 
-def save_film(films: Sequence[Sequence[Sketch]], captions: Sequence[str], file: Any) -> None:
+def save_film(
+    films: Sequence[Sequence[Sketch]], captions: Sequence[str], file: Any, about: str
+) -> None:
     """Write a GIF of some films side by side. Their axes are drawn once, and only the rest anew."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
@@ -143,4 +146,6 @@ def save_film(films: Sequence[Sequence[Sketch]], captions: Sequence[str], file: 
     colours = Image.fromarray(np.concatenate(frames[::7])).quantize(255, Image.Quantize.FASTOCTREE)
     plain = Image.Dither.NONE
     first, *rest = (Image.fromarray(f).quantize(palette=colours, dither=plain) for f in frames)
-    first.save(file, "GIF", save_all=True, append_images=rest, duration=FRAME_MS, loop=0)
+    first.save(
+        file, "GIF", save_all=True, append_images=rest, duration=FRAME_MS, loop=0, comment=about
+    )

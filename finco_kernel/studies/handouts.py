@@ -32,15 +32,17 @@ def write(scene: Scene, path: PathLike, panel: str | None) -> None:
         return export.export(
             scene.result, path, quantum=scene.quantum, sfa=scene.sfa, band_ev=scene.band_ev
         )
+    about = export.provenance(scene.result.study)
     with progress_if_slow(f"Writing {Path(path).name}"), replacing(path) as temporary:
         if panel is not None:
-            printing.save(figure(scene, [panel]), temporary, suffix[1:])
+            printing.save(figure(scene, [panel]), temporary, suffix[1:], about=about)
         elif suffix == ".html":
-            temporary.write_text(_page(scene, Path(path).stem), "utf-8", "backslashreplace")
+            temporary.write_text(_page(scene, Path(path).stem, about), "utf-8", "backslashreplace")
         else:
             films = _films(scene, with_map=False)
             with part_of(0.7, 0.3):
-                printing.save_film(films, [f"t = {t:.1f} a.u." for t in scene.times], temporary)
+                captions = [f"t = {t:.1f} a.u." for t in scene.times]
+                printing.save_film(films, captions, temporary, about)
 
 
 def figure(scene: Scene, panels: list[str]) -> Figure:
@@ -67,19 +69,19 @@ def _films(scene: Scene, with_map: bool) -> list[list[Sketch]]:
     return films + ([[frames.map()]] if with_map and "map" in scene.panels else [])
 
 
-def _page(scene: Scene, title: str) -> str:
+def _page(scene: Scene, title: str, about: str) -> str:
     study, panels = scene.result.study, scene.panels
     names = "spectrum", "time-frequency", "attosecond", "manifold", "time", "orbit"
     films = _films(scene, with_map=True) + [[panels[name]()] for name in names if name in panels]
-    about = (
+    lead = (
         "Complex classical trajectories (FINCO). Hover to read a value, and use the tools to zoom."
     )
     if laser := study.system.laser:
-        about = (
+        lead = (
             f"Atom: {getattr(study.system, 'name', '')}. Laser: {laser.wavelength_nm:.0f} nm, "
             f"{laser.intensity_w_cm2:.2g} W/cm², {laser.envelope}, "
-            f"{laser.periods:.3g} cycles. {about}"
+            f"{laser.periods:.3g} cycles. {lead}"
         )
     start = int(abs(np.array(scene.times) - study.time).argmin())
     notes = [f"Note, for t = {study.time:.4g}: {note}" for note in scene.result.notes(study.time)]
-    return page(title, [about, *notes], scene.times, start, films)  # type: ignore[arg-type]
+    return page(title, about, [lead, *notes], scene.times, start, films)  # type: ignore[arg-type]

@@ -9,6 +9,7 @@ with lab(folder) as url, chromium() as browser:
 
 import json
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -204,9 +205,10 @@ class Screen:
         return self.root.locator(f'[data-panel="{name}"]')
 
     def press(self, panel, text):
-        """Click the button, or open the menu, whose text begins so."""
+        """Click the button or menu that has this text, or else the first that holds it."""
         buttons = self.panel(panel).locator("button:visible, summary:visible")
-        buttons.filter(has_text=text).first.click()
+        exact = buttons.filter(has_text=re.compile(f"^{re.escape(text)}$"))
+        (exact if exact.count() else buttons.filter(has_text=text)).first.click()
         return self.settle()
 
     def control(self, panel, action, *args):

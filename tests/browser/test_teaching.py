@@ -27,9 +27,23 @@ def test_a_real_atom_has_three_curves_and_an_attosecond_pulse(notebook, show):
         screen.points("attosecond", k).imag for k in ("trajectories", "quantum", "SFA")
     )
     assert abs(ours - exact).max() < 0.25 * exact.max() < abs(sfa - exact).max()
-    screen.press("attosecond", "Close").press("spectrum", "Options")
-    screen.control("spectrum", "sfa").uncheck()
-    assert screen.settle().panel("wavefunction").is_visible()
+    screen.press("spectrum", "Options").control("spectrum", "sfa").uncheck()
+    notebook.page.keyboard.press("Escape")
+    assert [len(screen.settle().points("attosecond", k)) for k in ("SFA", "quantum")] == [
+        0,
+        len(exact),
+    ]
+    assert screen.press("attosecond", "Close").panel("wavefunction").is_visible()
+
+    screen.panel("processes").locator(".row input[type=text]").nth(1).click()
+    before, (low, high) = screen.settle().points("spectrum", "trajectories"), screen.box("manifold")
+    size = high - low
+    corners = [
+        low + size.real * x + 1j * size.imag * y
+        for x, y in ((0.1, 0.1), (0.9, 0.1), (0.9, 0.9), (0.1, 0.9))
+    ]
+    screen.press("manifold", "Cut").drag("manifold", corners).press("manifold", "Add")
+    assert abs(screen.points("spectrum", "trajectories") - before).max() > 1
 
 
 def test_a_slow_quantum_solution_asks_first_and_can_be_cancelled(show):

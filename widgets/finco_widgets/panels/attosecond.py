@@ -14,7 +14,7 @@ from ..markup import button, join, key, tabs
 from ..state import State
 from ..worker import BACKGROUND, PICTURE, Job
 from .base import PlotPanel
-from .spectrum import METHODS
+from .curves import METHODS
 
 MOST_POINTS = 20_000
 ZOOM = 4  # durations either side of the brightest burst
@@ -38,9 +38,12 @@ class AttosecondPanel(PlotPanel):
         return state.band_ev is not None
 
     def follow(self, state: State) -> None:
-        if self.turns_to(state.study.system, state.band, self.controller.with_sfa):
+        if self.turns_to(state.study.system, state.band):
             self._pulses = {}
             self.plot.clear()
+        if "SFA" in self._pulses and not self.controller.with_sfa:
+            del self._pulses["SFA"]
+            self.plot.clear("SFA")
 
     def jobs(self, state: State) -> Iterator[Job]:
         study, band = state.timeless, state.band_ev

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from bokeh.models import Line, Scatter, Text, VSpan, VStrip
+from bokeh.models import Scatter, Text, VSpan, VStrip
 from markupsafe import Markup
 
 from finco_kernel import Laser, Spectrum, Study, classical_returns, solve_quantum, solve_sfa
@@ -18,7 +18,6 @@ from finco_kernel.explorer_api import (
     Returns,
     System,
     box_round,
-    thinned,
 )
 
 from .. import colours
@@ -28,6 +27,7 @@ from ..plot import Picture, Stroke, decades
 from ..state import State
 from ..worker import BACKGROUND, PICTURE, Job
 from .base import PlotPanel
+from .curves import METHODS, Curves
 from .returns import ReturnMarks
 
 VIEWS = {
@@ -48,11 +48,6 @@ SHOWN = {
     "Spectrum": {"power": "power", "phase": "phase"},
     "a(t)": {"signal": "a(t)", "ionised": "ionised"},
 }
-METHODS = {
-    "trajectories": (colours.TRAJECTORIES, 2.2),
-    "quantum": (colours.QUANTUM, 1.1),
-    "SFA": (colours.SFA, 1.1),
-}
 CLASSICAL = "#7fdcff"
 SHOWN_DECADES = 4  # of the time-frequency picture
 
@@ -69,9 +64,8 @@ class SpectrumPanel(PlotPanel):
         self._shown = {view: next(iter(options)) for view, options in SHOWN.items()}
         self._system: System | None = None
         self._laser: Laser | None = None
-        self._spectra: dict[str, Spectrum] = {}
+        self._classical: ClassicalReturns | None = None
         self._returns: Returns | None = None
-        self._score = ""
         self._picture = Picture(self.plot, "picture", "log₁₀ power @image{0.0} at t = $x{0.0}")
         shade = VStrip(x0="x0", x1="x1", fill_color=colours.NEUTRAL, fill_alpha=0.16, line_alpha=0)
         self.plot.add("unreliable", shade)
@@ -81,16 +75,7 @@ class SpectrumPanel(PlotPanel):
         names = Text(x="x", y="y", text="text", x_offset=4, y_offset=2, text_baseline="top")
         names.update(text_color=colours.NEUTRAL, text_font_size="12px")
         self.plot.add("names", names)
-        for name, (colour, width) in METHODS.items():
-            line = Line(x="x", y="y", line_color=colour, line_width=width)
-            mode = "vline" if name == "trajectories" else "mouse"
-            self.plot.add(
-                name, line, f"{name}: @y{{0.00[00]}} at @x{{0.0}}", legend=name, mode=mode
-            )
-            dots = Scatter(x="x", y="y", size=3 + 2.5 * width, fill_color=colour, line_color=None)
-            self.plot.add(
-                f"{name} phases", dots, f"{name}: @y{{0.00}} rad at @x{{0.0}}", legend=name
-            )
+        self._curves = Curves(self.plot)
         classical = Scatter(x="x", y="y", size=2, fill_color=CLASSICAL, line_color=None)
         self.plot.add("classical", classical, legend="classical three steps")
         self._marks = ReturnMarks(self.plot)
@@ -106,10 +91,11 @@ class SpectrumPanel(PlotPanel):
     def follow(self, state: State) -> None:
         system, with_sfa = state.study.system, self.controller.with_sfa
         if not system.same_problem(self._system) or system.laser != self._laser:
-            self._system, self._laser, self._score = system, system.laser, ""
-            self._spectra, self._returns = {}, None
+            self._system, self._laser = system, system.laser
+            self._returns = self._classical = None
+            self._curves.forget()
         if not with_sfa:
-            self._spectra.pop("SFA", None)
+            self._curves.forget("SFA")
         options = self._view, self._axis, self._quantity, self._shown.get(self._view), with_sfa
         if self.turns_to(self._system, *options):
             self.plot.clear()
@@ -126,7 +112,7 @@ class SpectrumPanel(PlotPanel):
             yield self.job("The returns", PICTURE, _returns, state.timeless, show=self._mark)
         if self._view == "Time-frequency":
             yield self.job(
-                "The three steps", PICTURE, _classical, self._laser, show=self._dot, time=self._axis
+                "The three steps", PICTURE, classical_returns, self._laser, show=self._dot
             )
         args, solving = (study.system, study.form, study.window), controller.may_solve(study.system)
         if controller.with_sfa:
@@ -139,21 +125,21 @@ class SpectrumPanel(PlotPanel):
             which = study.system, controller.with_sfa
             quick = self.job("The ionisation", PICTURE, _ionised, *which, False, show=self._ionise)
             yield quick
-            if "quantum" in self._spectra and study.system.axial:
+            if "quantum" in self._curves.spectra and study.system.axial:
                 yield replace(quick, args=(*which, True))
 
     def _show(self, spectrum: Spectrum) -> None:
-        self._spectra["trajectories"] = spectrum
+        self._curves.spectra["trajectories"] = spectrum
         self._redraw()
 
     def _compare(self, spectrum: Spectrum) -> None:
-        self._spectra["quantum"] = spectrum
+        self._curves.spectra["quantum"] = spectrum
         self._redraw()
         if self._shown.get(self._view) == "ionised":
             self.controller.look()  # so that its ionisation is asked for
 
     def _approximate(self, spectrum: Spectrum) -> None:
-        self._spectra["SFA"] = spectrum
+        self._curves.spectra["SFA"] = spectrum
         self._redraw()
 
     def _mark(self, returns: Returns) -> None:
@@ -161,84 +147,30 @@ class SpectrumPanel(PlotPanel):
         self._redraw()
 
     def _dot(self, found: ClassicalReturns) -> None:
-        emitter = self.state.system.emitter()
-        orders = (found.energy + emitter.ip) / emitter.laser.omega
-        self.plot.draw("classical", (found.time + 1j * self._unit * orders)[found.notable])
+        self._classical = found
+        self._redraw()
 
-    def _ionise(self, curves: dict[str, Array]) -> None:
-        for name, curve in curves.items():
-            self.plot.draw(name, curve)
-        self.plot.label("t (a.u.)", "ionised fraction")
-        self.plot.set_home(box_round(np.concatenate([*curves.values()]), 0.03, least=1e-12))
+    def _ionise(self, fractions: dict[str, Array]) -> None:
+        self._curves.fractions = fractions
+        self._redraw()
 
     def _redraw(self) -> None:
         if self._laser is None:
             return
-        curves, shown = self._spectra, self._shown.get(self._view)
-        if exact := curves.get("quantum"):
-            alike = (curves.get(name) for name in ("trajectories", "SFA"))
-            errors = [
-                s.plateau_error(exact)
-                for s in alike
-                if s and (s.form, s.window) == (exact.form, exact.window)
-            ]
-            if errors and "trajectories" in curves:
-                self._score = f"plateau error {errors[0]:.2f} decades" + "".join(
-                    f", SFA {e:.2f}" for e in errors[1:]
-                )
-        if shown == "power":
-            self._draw_spectra(self._laser, curves)
-        elif shown == "phase":
-            self._draw_phases(self._laser, curves)
-        elif shown == "signal":
-            self.plot.label("t (a.u.)", "a(t) (a.u.)")
-            for name, spectrum in curves.items():
-                self.plot.draw(name, thinned(spectrum.times, spectrum.signal))
-            if scale := exact or curves.get("trajectories"):
-                self.plot.set_home(box_round(scale.times + 1j * scale.signal, 0.03, least=1e-9))
+        if self._view in SHOWN:
+            self._curves.draw(self._shown[self._view], AXES[self._axis], self._unit)
         elif self._view == "Time-frequency":
             self._draw_picture(self._laser)
-        elif self._view == "Returns":
+        else:
             self.plot.label("return time (a.u.)", f"{QUANTITIES[self._quantity]} (a.u.)")
             if found := self._returns:
                 self._marks.draw(self.state.study, found, getattr(found, self._quantity).real, None)
                 self.plot.set_home(box_round(self._marks.points, 0.05, least=0.1))
 
-    def _draw_spectra(self, laser: Laser, curves: dict[str, Spectrum]) -> None:
-        self.plot.label(AXES[self._axis], "log₁₀ power")
-        ip = self.state.system.emitter().ip
-        last, low, high = 1.3 * laser.cutoff_for(ip) + 10, -10.0, 2.0
-        for name in ("SFA", "trajectories", "quantum"):  # the quantum one has the last word
-            if spectrum := curves.get(name):
-                shown = spectrum.order < 2 * last
-                y = decades(spectrum.power[shown])
-                self.plot.draw(name, thinned(self._unit * spectrum.order[shown], y))
-                if (y := y[np.isfinite(y) & (spectrum.order[shown] < last)]).size:
-                    high = np.ceil(y.max() + 0.5)
-                    low = max(np.floor(np.percentile(y, 8)), high - 18)
-        marks = self._unit * np.array([1, laser.cutoff_for(ip)])
-        self.plot.draw("marks", x=marks)
-        self.plot.draw("unreliable", x0=[0.0], x1=[self._unit * ip / laser.omega])
-        self.plot.draw("names", marks + 1j * high, text=["fundamental", "Ip + 3.17 Up"])
-        self.plot.set_home((complex(0, low), complex(self._unit * last, high)))
-
-    def _draw_phases(self, laser: Laser, curves: dict[str, Spectrum]) -> None:
-        self.plot.label(AXES[self._axis], "phase against the carrier (rad)")
-        for name, spectrum in curves.items():
-            odd = np.arange(int(spectrum.threshold_order) | 1, 1.2 * spectrum.cutoff_order + 5, 2)
-            rows = np.searchsorted(spectrum.order, odd - spectrum.order[1] / 2)
-            turn = (
-                laser.omega * laser.peak_time * (odd - spectrum.order[rows])
-                + odd * laser.start_phase
-            )
-            phase = np.angle(spectrum.amplitude[rows] * np.exp(1j * turn))
-            self.plot.draw(f"{name} phases", x=self._unit * odd, y=phase)
-            self.plot.set_home((-3.4j, complex(self._unit * (odd[-1] + 2), 3.4)))
-
     def _draw_picture(self, laser: Laser) -> None:
         self.plot.label("t (a.u.)", AXES[self._axis])
         ip = self.state.system.emitter().ip
-        if ours := self._spectra.get("trajectories"):
+        if ours := self._curves.spectra.get("trajectories"):
             gabor = ours.time_frequency()
             power, corner = (
                 decades(gabor.power),
@@ -249,6 +181,9 @@ class SpectrumPanel(PlotPanel):
             limits = top - SHOWN_DECADES, top
             self._picture.draw(power, (0j, corner), colours.palette("magma"), limits)
             self.plot.set_home((0j, corner))
+        if steps := self._classical:
+            orders = (steps.energy + ip) / laser.omega
+            self.plot.draw("classical", (steps.time + 1j * self._unit * orders)[steps.notable])
         if found := self._returns:
             photons = self._unit * (found.energy + ip) / laser.omega
             self._marks.draw(self.state.study, found, photons, laser if laser.symmetric else None)
@@ -287,7 +222,7 @@ class SpectrumPanel(PlotPanel):
                 ),
                 *(key("solid", METHODS[name][0], name) for name in names),
                 self._view == "Spectrum" and key("■", "#8a909955", "below Ip: unreliable", True),
-                tag("b.readout", self._score, title=title),
+                tag("b.readout", self._curves.score, title=title),
             )
         kinds = self._marks.keys()
         if self._view == "Returns":
@@ -344,10 +279,6 @@ def _ours(study: Study) -> Spectrum:
 
 def _other(solve: Callable[[Any], Any], system: System, form: str, window: str) -> Spectrum:
     return solve(system).spectrum(form=form, window=window)
-
-
-def _classical(laser: Laser, _axis: str) -> ClassicalReturns:
-    return classical_returns(laser)
 
 
 def _ionised(system: Any, with_sfa: bool, with_quantum: bool) -> dict[str, Array]:
