@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +43,17 @@ def trust_grid():
     return sorted(atoms, key=lambda atom: fk.solve_quantum(atom).seconds())
 
 
-def unseen(count=40, seed=12):
+def unseen_long(count=12, seed=2027):
+    """Return the like in sin² pulses of 10 to 16 cycles, from 600 to 850 nm."""
+    rng, atoms = np.random.default_rng(seed), []
+    for atom in unseen(count, seed):
+        omega = round(fk.Laser.from_lab(rng.uniform(600, 850), 0).omega, 4)
+        laser = replace(atom.laser, omega=omega, cycles=int(rng.integers(10, 17)), envelope="sin2")
+        atoms.append(replace(atom, laser=laser))
+    return atoms
+
+
+def unseen(count=40, seed=2026):
     """Return random atoms and pulses from 600 to 1200 nm, on which nothing was tuned."""
     rng, atoms = np.random.default_rng(seed), []
     for k in range(count):

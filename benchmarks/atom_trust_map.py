@@ -8,7 +8,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from _atoms import exact, trust_grid, unseen
+from _atoms import exact, trust_grid, unseen, unseen_long
 
 import finco_kernel as fk
 
@@ -72,6 +72,9 @@ def main():
     for name in "H", "He", "Ne", "Ar", "Xe":
         summary(f"{name}, random", [row for atom, row in fresh if atom.name == name])
     summary("all random", [row for _, row in fresh])
+    over = np.array([row[:2] for _, row in fresh]) > (0.15, 0.45)
+    print("Over 0.15 in the plateau, and over 0.45 in the waveform:", over.sum(axis=0))
+    summary("random, long", [scores(atom) for atom in unseen_long()])
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 
 import finco_kernel as fk
 from finco_kernel.atoms.orbital import orbital_of
-from finco_kernel.atoms.scattering import recombination_element
+from finco_kernel.atoms.scattering import SLOW, recombination_elements
 from finco_kernel.atoms.tunnelling import resonances
 from finco_kernel.definitions.units import HARTREE_EV
 
@@ -34,16 +34,45 @@ def test_static_properties_follow_from_the_potential(atom, ip, polarisability, t
     assert -orbital.energy[0] == pytest.approx(ip, abs=1e-5)
     assert -2 * orbital.energy[2] == pytest.approx(polarisability, abs=1e-3)
     assert orbital.tail == pytest.approx(tail, abs=3e-4)
-    assert recombination_element(orbital, np.sqrt([2.003]))[0] == pytest.approx(element, abs=3e-4)
+    waves = recombination_elements(orbital, np.sqrt([2.003]))[::2]
+    assert waves.sum() == pytest.approx(element, abs=3e-4)
 
 
 def test_hydrogen_has_its_closed_forms_and_its_static_rates():
     orbital, k = orbital_of(fk.Species.of("hydrogen")), np.geomspace(0.2, 10, 9)
     exact = -4 * np.sqrt(np.pi / -np.expm1(-2 * np.pi / k)) * np.exp(-2 * np.arctan(k) / k)
-    np.testing.assert_allclose(recombination_element(orbital, k), exact / (1 - 1j * k), rtol=1e-5)
+    np.testing.assert_allclose(
+        recombination_elements(orbital, k)[2], exact / (1 - 1j * k), rtol=1e-5
+    )
     assert orbital.energy[4] == pytest.approx(-3555 / 64)
     energies = resonances(orbital, np.array([0.04, 0.08]), np.ones(2))[0]
     np.testing.assert_allclose(-2 * energies.imag, [3.893e-6, 4.540e-3], rtol=1e-3)
+
+
+@pytest.mark.parametrize("k", [0.7, 1.5])
+def test_the_elements_slope_is_that_of_hydrogens_parabolic_waves_in_a_force(k):
+    r, weights = np.polynomial.laguerre.laggauss(20)
+    cosine, shares = np.polynomial.legendre.leggauss(40)
+    z = r[:, None] * cosine
+
+    def factor(charge, f, s):
+        def rates(s, y):
+            return [y[1], -(y[1] + 2 * (charge + k**2 / 2 * s + f * s**2) * y[0]) / s]
+
+        start = [1 - 2e-9 * charge, -2 * charge]
+        wave = solve_ivp(rates, (1e-9, r[-1]), start, dense_output=True, rtol=1e-10, atol=1e-12)
+        return wave.sol(s.ravel())[0].reshape(s.shape)
+
+    def element(f):
+        behind = -0.5j * k - f / (2 * (k**2 + SLOW))
+        wave = factor(1 - behind, f, (r[:, None] + z) / 2) * factor(
+            behind, -f, (r[:, None] - z) / 2
+        )
+        return weights @ (wave * (1 + f * z * (1 + r[:, None] / 2))) @ (cosine * shares)
+
+    _, slope, plain = recombination_elements(orbital_of(fk.Species.of("H")), np.array([k]))[:, 0]
+    expected = (element(1e-4) - element(-1e-4)) / 2e-4 / element(0)
+    assert slope / plain == pytest.approx(expected, rel=2e-3)
 
 
 def test_the_spread_is_that_of_a_real_neighbour():
@@ -64,10 +93,10 @@ def test_the_spread_is_that_of_a_real_neighbour():
 @pytest.mark.parametrize(
     ("name", "plateau", "waveform", "drop", "ionised"),
     [
-        ("H_800nm", 0.05, 0.21, 5.2, 0.09),
-        ("H_800nm_strong", 0.05, 0.24, 4.1, 0.13),
-        ("He_800nm", 0.055, 0.18, 4.0, 0.08),
-        ("Ar_800nm", 0.115, 0.28, 4.3, 0.16),
+        ("H_800nm", 0.05, 0.15, 5.2, 0.09),
+        ("H_800nm_strong", 0.035, 0.25, 4.1, 0.1),
+        ("He_800nm", 0.04, 0.17, 4.0, 0.08),
+        ("Ar_800nm", 0.13, 0.23, 4.6, 0.12),
     ],
 )
 def test_each_reference(name, plateau, waveform, drop, ionised):

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from ..coulomb.starts import Level
+from ..coulomb.starts import Level, Manifold
 from ..definitions.emitter import Core, Curve
 from ..definitions.laser import Laser
 from ..runtime.arrays import Array
@@ -26,6 +26,9 @@ class BoundElectron(Protocol):
 
     def recombination(self, curve: Curve) -> Array:
         """Return the terms of a(t) that are linear in a curve's wave, shaped (times, terms)."""
+
+    def glory(self, manifold: Manifold, curve: Curve) -> Array:
+        """Return the same terms for the orbits that return after passing beside the nucleus."""
 
     def forces(
         self, t: Array, laser: Laser, terms: Array, core: Core | None

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..coulomb.starts import Level
+from ..coulomb.starts import Level, Manifold
 from ..definitions.emitter import Core, Curve
 from ..definitions.laser import Laser
 from ..runtime.arrays import Array
@@ -53,6 +53,10 @@ class Hydrogen1D:
         with_core = 1 - np.exp(-2 * np.arctan(k) / k)
         with_itself = np.sqrt(0.5 + k.real * np.expm1(-2 * np.pi / k.real) / (4 * np.pi))
         return np.column_stack([curve.wave, curve.wave * with_core, curve.wave * with_itself])
+
+    def glory(self, manifold: Manifold, curve: Curve) -> Array:
+        """Return zeros: on a line, nothing passes beside the nucleus."""
+        return np.zeros((len(curve.wave), 3))
 
     def forces(
         self, t: Array, laser: Laser, terms: Array, core: Core | None

@@ -7,17 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import fft
-from scipy.special import loggamma
+from scipy.special import eval_legendre, loggamma, wofz
 
-from ..coulomb.starts import Level
+from ..coulomb.starts import Level, Manifold
 from ..definitions.emitter import Core, Curve
 from ..definitions.laser import Laser
-from ..definitions.smoothing import without_spikes
+from ..definitions.smoothing import smoothed, without_spikes
+from ..returns.glory import glory_of
 from ..runtime import disk
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from .orbital import Orbital, on_axis, orbital_of
-from .scattering import recombination_element
+from .scattering import recombination_elements
 from .species import Species
 from .tunnelling import static_correction
 
@@ -49,18 +50,38 @@ class RealElectron:
 
     @np.errstate(all="ignore")
     def recombination(self, curve: Curve) -> Array:
-        """Return one column: the returning wave at the nucleus, Ψ(0)."""
+        """Return the returning wave at the nucleus, Ψ(0), as the waves ℓ₀ − 1 to ℓ₀ + 1 see it."""
         kappa, (w, y) = math.sqrt(2 * self.level.ip), curve.across.T
         focusing = (1 - 1j * _momentum(curve.energy.real) / kappa) / (w - 2j * y / kappa)
-        return (1j / math.sqrt(2) * curve.wave * without_spikes(focusing, curve.step))[:, None]
+        wave = 1j / math.sqrt(2) * curve.wave * without_spikes(focusing, curve.step)
+        return np.column_stack([wave] * 3)
+
+    def glory(self, manifold: Manifold, curve: Curve) -> Array:
+        """Return what the ring of orbits beside a curve adds to those columns.
+
+        The axis and the ring are the end and the saddle of one Fresnel integral over θ², whose
+        uniform form holds where they meet.
+        """
+        if (ring := glory_of(manifold, curve)) is None:
+            return np.zeros((len(curve.wave), 3))
+        phase, sign = (
+            curve.wave / curve.prefactor / -math.sqrt(8 * math.pi),
+            np.sign(ring.zeta.real),
+        )
+        saddle = 1j * np.pi * ring.size * (1 + sign)
+        end = -1j * np.pi * ring.size * sign * wofz(1j * sign * ring.zeta)
+        end -= self.recombination(curve)[:, 0] / phase
+        cones = ring.weight * eval_legendre(self.species.angular + np.c_[-1:2], ring.cosine)
+        saddles, ends = ([smoothed(c * part, curve.step) for c in cones] for part in (saddle, end))
+        return (saddles * ring.phase + ends * phase).T
 
     def forces(
         self, t: Array, laser: Laser, terms: Array, core: Core | None
     ) -> tuple[Array, Array]:
         """Return this side's recombination, with half of what the core and the free electrons add.
 
-        Each energy in the wave recombines with its own M(k). The core's dipole is α f, and a free
-        electron's acceleration is f.
+        Each energy in the wave recombines with its own M(k) + f dM/df. The core's dipole is α f,
+        and a free electron's acceleration is f.
         """
         if core is None:
             return np.zeros(len(t)), np.zeros(len(t))
@@ -69,14 +90,15 @@ class RealElectron:
         left, curvature = abs(c) ** 2, laser.slope(t + 1e-6j).imag * 1e6
         own = left * polarisability * curvature + (1 - left) * laser(t)
         count = fft.next_fast_len(len(t) + math.ceil(MEMORY / t[1]))
-        weighted = fft.ifft(fft.fft(terms[:, 0], count) * _element(self.species, count, t[1]))
+        waves = fft.fft([terms[:, 0], terms[:, 1] * laser(t), terms[:, 2]], count)
+        weighted = fft.ifft((waves * _elements(self.species, count, t[1])).sum(axis=0))
         acceleration = own / 2 - 2 * (c.conj() * weighted[: len(t)]).real
         return -acceleration, acceleration
 
 
 @remembered
-def _element(species: Species, count: int, step: float) -> Array:
-    """Return M for each energy in the Fourier transform of a wave, with Stirling's correction.
+def _elements(species: Species, count: int, step: float) -> Array:
+    """Return M's rows for each energy in a wave's Fourier transform, with Stirling's correction.
 
     That makes up what the trajectories' Coulomb phase lacks. For a slow electron it is k/12.
     """
@@ -121,7 +143,7 @@ def _statics(species: Species) -> dict[str, Array]:
     nodes = chebyshev.chebpts1(M_TERMS)
     k = MOMENTA[0] * (MOMENTA[1] / MOMENTA[0]) ** ((nodes + 1) / 2)
     found = {
-        "element": chebyshev.chebfit(nodes, recombination_element(orbital, k), M_TERMS - 1),
+        "element": chebyshev.chebfit(nodes, recombination_elements(orbital, k).T, M_TERMS - 1),
         "correction": correction,
         "largest": np.array(largest),
     }

@@ -50,6 +50,7 @@ _BATCH = np.dtype(
         ("in_time", float, (TERMS, *_VALUE)),
         ("powers", float, (ORDER + 1, *_SERIES)),
         ("less_k", float, _SERIES),  # h − f u²
+        *((f"{name}_k", float, _SERIES) for name in ("z", "whole")),  # off the axis: z and h + f z
         # One number for each lane.
         ("radius", float, LANES),  # in τ, within which the series meet the tolerance
         ("remaining", complex, LANES),  # the step in τ that is still to be taken
@@ -72,6 +73,7 @@ _BATCH = np.dtype(
         ("spacing", float),
         ("driven", bool),
         ("axial", bool),  # the atom has three dimensions, so w is needed
+        ("off_axis", bool),  # w is finite, and there are no derivatives by the label
         ("lead", float),  # how much later than its last turning point a route meets real time
         ("horizon", float),  # the time beyond which no recollision is sought
         ("overlap", float),  # how long after `crossed` a lane is stopped as PASSED

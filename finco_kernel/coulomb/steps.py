@@ -71,10 +71,10 @@ def settle_on_turning_point(b: Batch) -> None:
 
 @entry
 def settle_on_collision(b: Batch, within: float) -> None:
-    """Go to the closest point where u = 0, to `within` in τ."""
+    """Go to the closest point where u = 0, or off the axis r′ = 0, to `within` in τ."""
     for attempt in range(NEWTON_STEPS + 1):
         for lane in range(LANES):
-            step = _harmonic_step(-get(b.u, lane) * inverse(get(b.v, lane)), get(b.h, lane))
+            step = _harmonic_step(-_past_nucleus(b, lane), get(b.h, lane))
             b.remaining[lane] = 0j if norm(step) < within**2 else step
             if b.remaining[lane] != 0 and (attempt == NEWTON_STEPS or math.isnan(norm(step))):
                 fail(b, lane, Status.NO_SINGULARITY)
@@ -144,6 +144,16 @@ def bounce(b: Batch, turns: int) -> None:
     for lane in range(LANES):
         b.remaining[lane] = BOUNCE * complex(math.cos(angle), math.sin(angle))
     shift(b)
+
+
+@compiled
+def _past_nucleus(b: Batch, lane: int) -> complex:
+    """Return the τ since the collision or the closest approach, to first order."""
+    u, v, w, y = get(b.u, lane), get(b.v, lane), get(b.w, lane), get(b.y, lane)
+    if not b.off_axis:
+        return u * inverse(v)
+    bending = max((get(b.h, lane) * (u * u + w * w)).real / 2, 0.0)
+    return (u * v + w * y) * inverse(v * v + y * y + bending)
 
 
 @compiled

@@ -128,6 +128,9 @@ def _expand(b: Batch) -> None:
     action[0], rows(b.offset)[0] = rows(b.action)[0], zero()
     if b.series_count:
         _centre_series(b)
+    if b.off_axis:
+        _expand_off_axis(b)
+        return
 
     for k in range(ORDER):
         square, mixed = u[k // 2] * u[k // 2] * (0.5 * (1 - k % 2)), zero()
@@ -177,6 +180,31 @@ def _expand_across(b: Batch) -> None:
 
 
 @compiled
+def _expand_off_axis(b: Batch) -> None:
+    """Find the coefficients for a finite w, with r = u² + w² in place of q, and z = u² − w².
+
+    u″ = (h + f r) u / 2    w″ = (h − f r) w / 2    h′ = f z′    t′ = r    S′ = 2 + (h + f z) r
+    """
+    u, v, w, y, h, t = rows(b.u_k), rows(b.v_k), rows(b.w_k), rows(b.y_k), rows(b.h_k), rows(b.t_k)
+    r, z, f, action = rows(b.q_k), rows(b.z_k), rows(b.f_k), rows(b.action_k)
+    more, less, whole = rows(b.m_k), rows(b.less_k), rows(b.whole_k)
+    w[0], y[0] = rows(b.w)[0], rows(b.y)[0]
+    for k in range(ORDER):
+        along, across, over = _convolve(u, u, k), _convolve(w, w, k), 1 / (k + 1)
+        r[k], z[k] = along + across, along - across
+        fr = (_advance_series(b, k) if b.series_count else _advance_waves(b, k))[0]
+        fz, work = _with_work(f, z, k)
+        if k:
+            h[k] = work * (1 / k)
+        more[k], less[k], whole[k] = h[k] + fr, h[k] - fr, h[k] + fz
+        u[k + 1], v[k + 1] = v[k] * over, _convolve(more, u, k) * (over / 2)
+        w[k + 1], y[k + 1] = y[k] * over, _convolve(less, w, k) * (over / 2)
+        t[k + 1], action[k + 1] = r[k] * over, _convolve(whole, r, k) * over
+    action[1] = action[1] + 2.0
+    _choose_radius(b)
+
+
+@compiled
 def _centre_series(b: Batch) -> None:
     """Set `in_time` to the nearest series of the force's table, moved to each lane's own time."""
     table, terms = floats_at(b.series), rows(b.in_time)
@@ -203,6 +231,12 @@ def _advance_series(b: Batch, k: int) -> tuple[Lanes, Lanes]:
         rows(b.powers[n])[k] = power
         force, slope = force + terms[n] * power, slope + (n + 1.0) * terms[n + 1] * power
     f[k], rows(b.slope_k)[k] = force, slope
+    return _with_work(f, q, k)
+
+
+@compiled
+def _with_work(f: Lanes, q: Lanes, k: int) -> tuple[Lanes, Lanes]:
+    """Return order k of f q, and k times that of ∫f dq."""
     fq, work = zero(), zero()
     for j in range(k + 1):
         work += fq

@@ -133,6 +133,9 @@ class Emitter(Protocol):
     def recombination(self, curve: Curve) -> Array:
         """Return the terms of a(t) that are linear in a curve's wave, shaped (times, terms)."""
 
+    def glory(self, curve: Curve) -> Array:
+        """Return the same terms for the orbits that return after passing beside the nucleus."""
+
     def forces(self, t: Array, terms: Array, core: Core | None) -> tuple[Array, Array]:
         """Return ⟨∂V/∂x⟩ and the true acceleration, from the summed `recombination` terms."""
 

@@ -25,7 +25,9 @@ def flux_dipole(study: Settings, times: Array, side: int, form: str) -> Array:
 def _one_side(line: HalfLine, times: Array, form: str) -> Array:
     terms = np.zeros((len(line.t), 3), complex)
     for process, curve, weight in line.selected():
-        line.add(terms, process, curve, weight[:, None] * _recombination(line.atom, curve))
+        line.add(terms, process, curve, weight[:, None] * _recombination(line.source, curve))
+    for process, curve, weight in line.selected("later") if line.study.system.axial else ():
+        line.add(terms, process, curve, weight[:, None] * _glory(line.source, curve))
     gradient, acceleration = line.atom.forces(line.t, terms, line.core)
     return line.at_times(gradient if form == "gradient" else acceleration, times)
 
@@ -33,3 +35,8 @@ def _one_side(line: HalfLine, times: Array, form: str) -> Array:
 @remembered
 def _recombination(atom: Emitter, curve: Curve) -> Array:
     return atom.recombination(curve)
+
+
+@remembered
+def _glory(atom: Emitter, curve: Curve) -> Array:
+    return atom.glory(curve)

@@ -70,11 +70,15 @@ class HalfLine:
         """Return which returns are of a kind that the study counts."""
         return np.array([kind in self.study.returns for kind in RETURNS])[kinds(curve, route)]
 
-    def selected(self) -> Iterator[tuple[Process, Curve, Array]]:
-        """Yield each process with each of its curves, and the weight along that."""
+    def selected(self, kind: str = "") -> Iterator[tuple[Process, Curve, Array]]:
+        """Yield each process with each of its curves, and the weight along that.
+
+        With `kind`, all of a curve is taken to be of that kind.
+        """
         for process in self.processes:
             for curve in self.curves(process, process.route):
-                chosen = self.counted(curve, process.route) & covered(process.regions, curve.label)
+                counted = kind in self.study.returns if kind else self.counted(curve, process.route)
+                chosen = counted & covered(process.regions, curve.label)
                 if chosen.any():
                     yield process, curve, faded(chosen, curve)
 

@@ -1,0 +1,88 @@
+"""Trajectories that leave a real atom at the angle θ to the axis, and pass beside its nucleus.
+
+With z = u² − w² and ρ = 2uw they are regular everywhere, so their path in τ need not be exact.
+"""
+
+import cmath
+import math
+
+import numpy as np
+
+from ..runtime.arrays import Array
+from ..runtime.compiled import compiled, entry
+from ..runtime.lanes import LANES, get, inverse, norm
+from .batch import START, Batch
+from .starts import Drive, leave
+from .steps import descend, settle_on_collision
+from .taylor import OK, load, stride
+from .travel import orbit
+
+MOST_STRIDES = 2000  # each about 20 a.u. long, far from the nucleus
+CORE = 3.0  # bohr, added to r where it steers, as t hardly moves by the nucleus
+STEERING_TIME = 2.0  # how long before its expected return a trajectory is steered onto it
+NEAR = 3.0  # bohr, from where it is steered
+FALL, MOST_FALLS = 0.25, 30  # the steps in τ that bring it there, if it is early or late
+SETTLED = 1e-5  # in τ
+
+PASS = np.dtype(
+    [(name, complex) for name in ("time", "miss", "action", "energy", "cosine", "tilt", "size")]
+)
+"""A closest approach. `miss` is half the angular momentum over θ, `cosine` is that of the direction
+from which it comes, `tilt` is sin θ times that direction's sine over θ², and `size` is A₀."""
+
+
+@entry
+def closest_approaches(b: Batch, drive: Drive, labels: Array, squares: Array, aim: float) -> Array:
+    """Return the approach near the time `aim` of up to LANES trajectories. `squares` are θ²."""
+    starts, ends, angles = np.empty(len(labels), START), np.empty(len(labels), PASS), squares**0.5
+    for k in range(len(labels)):
+        leave(drive, True, labels[k], b.gamma, starts[k])
+        starts[k].v *= cmath.cos(angles[k] / 2)
+        starts[k].y *= cmath.sin(angles[k] / 2)
+    load(b, starts, 0)
+    orbit(b, 0, 1)
+    descend(b, b.lead)
+    _go_on(b, aim - STEERING_TIME)
+    _fall(b)
+    settle_on_collision(b, SETTLED)
+    for k in range(len(labels)):
+        end, over = ends[k], inverse(angles[k])
+        u, v, w, y = get(b.u, k), get(b.v, k), get(b.w, k), get(b.y, k)
+        end.time = get(b.t, k) if b.status[k] == OK else math.nan
+        end.miss, end.action, end.energy = (u * y - w * v) * over, get(b.action, k), get(b.h, k)
+        end.cosine, end.tilt = 2 * (v * v - y * y), 4 * v * y * cmath.sin(angles[k]) * over * over
+        end.size = starts[k].amplitude
+    return ends
+
+
+@compiled
+def _go_on(b: Batch, goal: float) -> None:
+    """Go near the real axis of time, to about `goal`."""
+    for _ in range(MOST_STRIDES):
+        moving = False
+        for lane in range(LANES):
+            u, w, gap = get(b.u, lane), get(b.w, lane), goal - get(b.t, lane)
+            pace = u * u + w * w + CORE
+            ahead = min(gap.real, b.radius[lane] * math.sqrt(norm(pace)))
+            going = b.status[lane] == OK and gap.real > 0.5
+            b.remaining[lane] = complex(ahead, gap.imag) * inverse(pace) if going else 0j
+            moving |= going
+        if not moving:
+            return
+        stride(b, False)
+
+
+@compiled
+def _fall(b: Batch) -> None:
+    """Go on or back in real time, to near the closest approach."""
+    for _ in range(MOST_FALLS):
+        moving = False
+        for lane in range(LANES):
+            u, v, w, y = get(b.u, lane), get(b.v, lane), get(b.w, lane), get(b.y, lane)
+            r, outward = u * u + w * w, (u * v + w * y).real
+            far = b.status[lane] == OK and r.real > NEAR and abs(outward) > 1
+            b.remaining[lane] = -math.copysign(FALL, outward) if far else 0.0
+            moving |= far
+        if not moving:
+            return
+        stride(b, False)

@@ -1,0 +1,99 @@
+"""Orbits that pass beside a real atom's nucleus, and the wave that they bring back."""
+
+import numpy as np
+import pytest
+import score
+from scipy.integrate import solve_ivp
+
+import finco_kernel as fk
+from finco_kernel.atoms import real
+from finco_kernel.coulomb.passing import closest_approaches
+from finco_kernel.coulomb.starts import drive_of
+from finco_kernel.returns.bursts import bursts
+from finco_kernel.returns.curves import crest_curves
+from finco_kernel.returns.glory import glory_of
+from finco_kernel.runtime.memory import forget_all
+
+
+def first_curve(laser, atom="H"):
+    manifold = fk.Atom(laser, species=atom).trajectories
+    return manifold, crest_curves(manifold, bursts(manifold)[0].crest)[0]
+
+
+def approach(manifold, label, square, aim):
+    batch = manifold.batch(1.0, 1e-10)
+    batch["off_axis"] = True
+    return closest_approaches(batch, drive_of(manifold), np.r_[label], np.r_[square + 0j], aim)[0]
+
+
+def test_a_small_angle_gives_the_axial_return_and_its_spread():
+    manifold, curve = first_curve(fk.Laser(0.0534, 0.05695))
+    k = int(curve.energy.real.argmax())
+    end = approach(manifold, curve.label[k], 1e-12, curve.times[k])
+    assert end["time"] == pytest.approx(curve.times[k], abs=0.01)
+    assert end["energy"] == pytest.approx(curve.energy[k], abs=1e-3)
+    assert end["miss"] == pytest.approx(curve.across[k, 0] / np.sqrt(8), rel=5e-3)
+
+
+def test_a_finite_angle_obeys_newtons_law_in_the_plane():
+    manifold, curve = first_curve(laser := fk.Laser(0.0534, 0.05695))
+    label, angle = curve.label[np.searchsorted(curve.times, 125)], np.sqrt(0.004 + 0.012j)
+    end = approach(manifold, label, angle**2, 162.0)
+
+    def rates(_, y, pace):
+        t, z, rho, *p = y
+        pull = (z**2 + rho**2) ** -1.5
+        return pace * np.array([1, *p, laser(t) - z * pull, -rho * pull])
+
+    level, r = manifold.level, 1e-4
+    speed = np.sqrt(2 * (level.orbit[0] + level.orbit[1] * laser(label) + 1 / r))
+    way = np.array([np.cos(angle), np.sin(angle)])
+    y = np.array([label + np.sqrt(2 * r**3) / 3, *(r * way), *(speed * way)])
+    for goal in label + 2, label.real + 22, end["time"].real - 3, end["time"] - 0.3:
+        y = solve_ivp(rates, (0, 1), y, args=(goal - y[0],), rtol=1e-10, atol=1e-12).y[:, -1]
+    _, z, rho, pz, prho = y
+    assert z * prho - rho * pz == pytest.approx(2 * angle * end["miss"], abs=0.01)
+    work = -laser(y[0]) * z
+    assert (pz**2 + prho**2) / 2 - (z**2 + rho**2) ** -0.5 + work == pytest.approx(
+        end["energy"], abs=0.05
+    )
+
+
+def test_the_glory_returns_from_the_other_side_and_joins_the_axis_as_fresnels_integral_does():
+    laser = fk.Laser.from_lab(800, 1e14, cycles=4)
+    manifold, curve = first_curve(laser)
+    glory = glory_of(manifold, curve)
+    age, free = (curve.times - laser.period / 4) / laser.period, glory.weight > 0
+    assert glory.cosine[free & (abs(age - 1.25) < 0.05)].real.max() < -0.9
+    assert glory.cosine[free & (abs(age - 1.65) < 0.05)].real.min() > 0.7
+    delay = np.log(glory.phase * curve.prefactor / curve.wave * -np.sqrt(8 * np.pi))
+    near = free & (age > 1.5) & (abs(glory.zeta) < 0.6) & (glory.zeta.real > 0)
+    assert near.sum() > 4
+    assert (glory.zeta[near] ** 2).imag == pytest.approx(delay[near].imag, rel=0.1, abs=0.01)
+
+
+@pytest.mark.parametrize("nm", [900, 2000, 3000])
+def test_at_long_wavelengths_it_peaks_at_the_classical_second_return(nm):
+    laser = fk.Laser.from_lab(nm, 3e14, cycles=3)
+    manifold, curve = first_curve(laser, "He")
+    glory = glory_of(manifold, curve)
+    energy = -np.gradient(np.unwrap(np.angle(glory.phase)), curve.step) * (glory.weight > 0)
+    second = energy[glory.cosine.real < 0].max()
+    assert second == pytest.approx(1.54 * laser.ponderomotive, rel=0.1, abs=0.3)
+
+
+def test_it_mends_a_waveform_and_counts_as_a_later_return_alone(monkeypatch):
+    ref = score.reference("H_800nm")
+    study = fk.Study.automatic(fk.Laser(**score.laser_arguments(ref)), atom="H")
+
+    def measure():
+        forget_all()
+        error = score.atom_errors(ref, study.run().acceleration(score.atom_times(ref)))[1]
+        return error, study.run().spectrum_of("long").signal
+
+    whole, long = measure()
+    monkeypatch.setattr(real, "glory_of", lambda *_: None)
+    axial, same = measure()
+    forget_all()
+    assert whole < 0.75 * axial
+    np.testing.assert_array_equal(long, same)
