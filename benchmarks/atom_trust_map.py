@@ -1,6 +1,6 @@
 """Real atoms against the three-dimensional solver: a trust map, and pulses not tuned on.
 
-The first run takes about an hour. It draws docs/img/atom-trust-map.png.
+The first run takes up to an hour. It draws docs/img/atom-trust-map.png.
 """
 
 import warnings

@@ -16,7 +16,6 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import finco_kernel as fk
-from finco_kernel.coulomb.batch import VARIABLES
 from finco_kernel.coulomb.steps import shift
 from finco_kernel.coulomb.taylor import load
 from finco_kernel.coulomb.travel import orbit
@@ -27,6 +26,7 @@ from finco_kernel.runtime.lanes import LANES, get
 LASER = fk.Laser(field=0.0735, omega=0.0735)
 ATOM = fk.Atom(LASER)
 RNG = np.random.default_rng(0)
+VARIABLES = "u", "v", "h", "t", "action", "du", "dv", "dh", "dt"  # those of one dimension
 
 
 def labels(count):
