@@ -9,7 +9,6 @@ import numpy as np
 from _atoms import exact
 
 import finco_kernel as fk
-from finco_kernel.atoms import real
 from finco_kernel.quantum import lewenstein
 from finco_kernel.runtime.memory import forget_all
 
@@ -22,7 +21,7 @@ def seconds(atom, compute, repeats=7):
     times = []
     for _ in range(repeats):
         forget_all()
-        _ = lewenstein._elements(atom.species), atom.species and real._level(atom.species)
+        _ = lewenstein._elements(atom.species), atom.electron.level
         began = time.perf_counter()
         compute(atom)
         times.append(time.perf_counter() - began)
@@ -52,10 +51,14 @@ def references():
                 f"| {name} | {solve.__name__} | {plateau:.3f} | {waveform:.2f} | {drop:.1f} | "
                 f"{share:.2f} | {took:.3g} s |"
             )
-        flat, ours = (
-            seconds(a, lambda a: trajectories(a).spectrum()) for a in (fk.Atom(atom.laser), atom)
-        )
-        print(f"{name}: {ours / flat:.2f} times the time of the 1D study")
+        pairs = [
+            [
+                seconds(a, lambda a: trajectories(a).spectrum(), 1)
+                for a in (atom, fk.Atom(atom.laser))
+            ]
+            for _ in range(21)
+        ]
+        print(f"{name}: {np.median(np.divide(*np.transpose(pairs))):.2f} times the 1D study's time")
 
 
 def against_the_solver():

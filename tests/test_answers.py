@@ -158,4 +158,4 @@ def test_9_one_flash_or_two_and_the_chirp(tmp_path):
     assert narrow.duration_as > best.duration_as < wide.duration_as and best.chirp_as2 > 0
     laser = fk.Laser.from_lab(800, 1.5e14, cycles=6, envelope="trapezoid")
     table = fk.harmonic_table(laser, [1.5e14], atom="Ar", folder=tmp_path, progress=False)
-    np.testing.assert_allclose(table.alpha.sel(order=19)[0, 1:], [2, 23], atol=0.8)
+    np.testing.assert_allclose(table.alpha.sel(order=19)[0, 1:], [1, 23], atol=0.8)

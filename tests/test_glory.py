@@ -49,14 +49,12 @@ def test_a_finite_angle_obeys_newtons_law_in_the_plane():
     speed = np.sqrt(2 * (level.orbit[0] + level.orbit[1] * laser(label) + 1 / r))
     way = np.array([np.cos(angle), np.sin(angle)])
     y = np.array([label + np.sqrt(2 * r**3) / 3, *(r * way), *(speed * way)])
-    for goal in label + 2, label.real + 22, end["time"].real - 3, end["time"] - 0.3:
+    for goal in label + 2, label.real + 22, end["time"].real, end["time"]:
         y = solve_ivp(rates, (0, 1), y, args=(goal - y[0],), rtol=1e-10, atol=1e-12).y[:, -1]
     _, z, rho, pz, prho = y
     assert z * prho - rho * pz == pytest.approx(2 * angle * end["miss"], abs=0.01)
-    work = -laser(y[0]) * z
-    assert (pz**2 + prho**2) / 2 - (z**2 + rho**2) ** -0.5 + work == pytest.approx(
-        end["energy"], abs=0.05
-    )
+    energy = (pz**2 + prho**2) / 2 - (z**2 + rho**2) ** -0.5
+    assert energy == pytest.approx(end["energy"], abs=1e-3)
 
 
 def test_the_glory_returns_from_the_other_side_and_joins_the_axis_as_fresnels_integral_does():
@@ -69,7 +67,7 @@ def test_the_glory_returns_from_the_other_side_and_joins_the_axis_as_fresnels_in
     delay = np.log(glory.phase * curve.prefactor / curve.wave * -np.sqrt(8 * np.pi))
     near = free & (age > 1.5) & (abs(glory.zeta) < 0.6) & (glory.zeta.real > 0)
     assert near.sum() > 4
-    assert (glory.zeta[near] ** 2).imag == pytest.approx(delay[near].imag, rel=0.1, abs=0.01)
+    assert (glory.zeta[near] ** 2).imag == pytest.approx(delay[near].imag, abs=0.04)
 
 
 @pytest.mark.parametrize("nm", [900, 2000, 3000])

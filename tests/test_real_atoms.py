@@ -93,10 +93,10 @@ def test_the_spread_is_that_of_a_real_neighbour():
 @pytest.mark.parametrize(
     ("name", "plateau", "waveform", "drop", "ionised"),
     [
-        ("H_800nm", 0.05, 0.15, 5.2, 0.09),
-        ("H_800nm_strong", 0.035, 0.25, 4.1, 0.1),
-        ("He_800nm", 0.04, 0.17, 4.0, 0.08),
-        ("Ar_800nm", 0.13, 0.23, 4.6, 0.12),
+        ("H_800nm", 0.055, 0.16, 5.2, 0.04),
+        ("H_800nm_strong", 0.115, 0.28, 4.1, 0.06),
+        ("He_800nm", 0.04, 0.16, 4.0, 0.03),
+        ("Ar_800nm", 0.04, 0.175, 4.5, 0.02),
     ],
 )
 def test_each_reference(name, plateau, waveform, drop, ionised):

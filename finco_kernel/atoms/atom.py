@@ -145,7 +145,11 @@ class Atom:
     @property
     def electron(self) -> BoundElectron:
         """The electron that the laser sets free."""
-        return RealElectron(self.species) if self.species else HYDROGEN_1D
+        return (
+            RealElectron(self.species, self.laser.omega)
+            if self.species and self.laser
+            else HYDROGEN_1D
+        )
 
     @property
     def trajectories(self) -> Manifold:

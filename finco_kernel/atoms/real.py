@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -20,26 +20,29 @@ from ..runtime.memory import remembered
 from .orbital import Orbital, on_axis, orbital_of
 from .scattering import recombination_elements
 from .species import Species
-from .tunnelling import static_correction
+from .tunnelling import corrected, static_ratios
 
-SHIFT = 1.15  # c, in the energy −Ip − c f/κ² of a trajectory. Ψ is least sensitive to it there
+# A trajectory's energy is −Ip − c f/κ². Each c puts a caustic beside the short returns in one band
+# of frequencies: 2.5 near 0.09 κ³, and 1.15 near 0.04 κ³. So each serves far from its own band.
+SHIFTS = 2.5, 1.15
+FAST = 0.07  # ω/κ³, from which the second serves
 MOMENTA = 0.12, 25.0  # between which M is tabulated, in ln k: up to 300 hartree
 M_TERMS = 48
 SOFTNESS = 0.05  # hartree, over which the energy of a return is held above zero
 MEMORY = 200.0  # a.u.: far more than the time for which M(k) delays or spreads the light
-EXTRAPOLATED = 1.4  # times the largest static force that was solved, past which nothing is gained
 
 
 @dataclass(frozen=True)
 class RealElectron:
-    """A `BoundElectron`: the active one of a `species`."""
+    """A `BoundElectron`: the active one of a `species`, in a laser of the frequency `omega`."""
 
     species: Species
+    omega: float
 
     @property
     def level(self) -> Level:
         """Its energy, and the start of its trajectories."""
-        return _level(self.species)
+        return _level(self.species, self.omega > FAST * orbital_of(self.species).kappa ** 3)
 
     def shape(self, x: Array, f: Array) -> Array:
         """Return the polarised orbital on the axis."""
@@ -119,33 +122,32 @@ def _place(k: Array) -> Array:
 
 
 @remembered
-def _level(species: Species) -> Level:
-    found, plain = _statics(species), _plain_level(orbital_of(species))
-    correction = tuple(found["correction"].tolist())
-    return replace(plain, correction=correction, strongest=EXTRAPOLATED * float(found["largest"]))
+def _level(species: Species, fast: bool) -> Level:
+    found, plain = _statics(species), _plain_level(orbital_of(species), SHIFTS[fast])
+    return corrected(plain, found["forces"], found["ratios"][int(fast)], local=not fast)
 
 
-def _plain_level(orbital: Orbital) -> Level:
+def _plain_level(orbital: Orbital, shift: float) -> Level:
     kappa, nu = orbital.kappa, 1 / orbital.kappa
     size = orbital.tail * math.sqrt(kappa) * (2 * math.e * kappa**2) ** -nu
     tail = cmath.rect(size, -math.pi * (1 / 4 + nu))
-    return Level(orbital.energy, (orbital.energy[0], -SHIFT / kappa**2), (1.0,), tail, axial=True)
+    return Level(orbital.energy, (orbital.energy[0], -shift / kappa**2), (1.0,), tail, axial=True)
 
 
 @remembered
 def _statics(species: Species) -> dict[str, Array]:
-    """Return the series of M(k) and of the static correction. They are slow, and so are kept."""
+    """Return the series of M(k), and the static ratios. They are slow, and so are kept."""
     key = f"statics {species.coefficients} {species.orbital}"
     if kept := disk.recall(key):
         return kept
     orbital = orbital_of(species)
-    largest, correction = static_correction(orbital, _plain_level(orbital))
+    forces, ratios = static_ratios(orbital, [_plain_level(orbital, c) for c in SHIFTS])
     nodes = chebyshev.chebpts1(M_TERMS)
     k = MOMENTA[0] * (MOMENTA[1] / MOMENTA[0]) ** ((nodes + 1) / 2)
     found = {
         "element": chebyshev.chebfit(nodes, recombination_elements(orbital, k).T, M_TERMS - 1),
-        "correction": correction,
-        "largest": np.array(largest),
+        "forces": forces,
+        "ratios": ratios,
     }
     disk.keep(key, found)
     return found

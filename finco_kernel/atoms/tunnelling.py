@@ -3,6 +3,8 @@
 The ratio is the next order in ħ. Like the Stark shift it is a property of the atom.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -11,6 +13,7 @@ from ..runtime.arrays import Array
 from .orbital import Orbital, cosine, on_axis, radial_grid
 
 FORCES = np.array([0.03, 0.04, 0.05, 0.06, 0.07])  # over κ³
+EXTRAPOLATED = 1.4  # times the largest of them, past which nothing is gained
 BEYOND = 2.0  # the waves are compared at this many times Ip/f, clear of the barrier
 WAVES, RADIUS = 20, 56.0  # partial waves, and κr of the box
 TURN = np.exp(0.35j)  # of r, into the complex plane, where an outgoing wave dies away
@@ -18,14 +21,24 @@ ITERATIONS = 10
 NODES = 48  # of Gauss and Legendre's rule, on each stretch of the orbit
 
 
-def static_correction(orbital: Orbital, level: Level) -> tuple[float, Array]:
-    """Return the largest force solved, and ln(ratio) as a cubic in f, lowest power first."""
+def static_ratios(orbital: Orbital, levels: list[Level]) -> tuple[Array, Array]:
+    """Return some forces, and for each level's trajectories the logarithm of the ratio in them."""
     forces = FORCES * orbital.kappa**3 * min(1, 1.15 * orbital.kappa)  # below the barrier's top
-    z = BEYOND * level.ip / forces
+    z = BEYOND * levels[0].ip / forces
     energies, exact = resonances(orbital, forces, z)
-    ratios = exact / [_wave(level, *case) for case in zip(forces, z * TURN, energies, strict=True)]
-    powers = forces[:, None] ** np.arange(1, 4)
-    return float(forces[-1]), np.r_[0, np.linalg.lstsq(powers, np.log(ratios))[0]]
+    cases = list(zip(forces, z * TURN, energies, strict=True))
+    return forces, np.log([exact / [_wave(level, *case) for case in cases] for level in levels])
+
+
+def corrected(level: Level, forces: Array, ratios: Array, local: bool) -> Level:
+    """Return the level with a cubic through these logarithms, for the force at each crest.
+
+    If `local`, each trajectory takes the linear trend with the force at its own start.
+    """
+    gain = complex(local * (ratios @ forces) / (forces @ forces))
+    cubic = np.linalg.lstsq(forces[:, None] ** np.arange(1, 4), ratios - gain * forces)[0]
+    strongest = EXTRAPOLATED * float(forces[-1])
+    return replace(level, correction=(0.0, *cubic.tolist()), strongest=strongest, gain=gain)
 
 
 def resonances(orbital: Orbital, forces: Array, z: Array) -> tuple[Array, Array]:

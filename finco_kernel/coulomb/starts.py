@@ -32,7 +32,7 @@ class Level:
 
     A trajectory leaves with the energy h = `orbit`(f), which is linear, and with the amplitude
 
-        A₀ = `tail` √`frequency`(f) exp(−i ∫ (`energy`(f) − h) dt).
+        A₀ = `tail` √`frequency`(f) exp(`gain` f − i ∫ (`energy`(f) − h) dt).
 
     An `axial` level is that of an atom in three dimensions. Its two half-axes share one core. In a
     static force its true wave is the trajectories' times exp(`correction`(f)), up to `strongest`.
@@ -45,6 +45,7 @@ class Level:
     axial: bool = False
     correction: tuple[complex, ...] = (0.0,)
     strongest: float = 0.0
+    gain: complex = 0j
 
     @property
     def ip(self) -> float:
@@ -103,6 +104,7 @@ class Drive(NamedTuple):
     orbit: tuple[float, float]
     frequency: Array
     tail: complex
+    gain: complex
     spacing: float
     integrals: Array
 
@@ -113,7 +115,7 @@ def drive_of(manifold: Manifold) -> Drive:
     level, laser = manifold.level, manifold.laser
     integrals = np.zeros((int(KNOTS_PER_PERIOD * laser.periods) + 2, 2))
     series = np.array(level.energy), level.orbit, np.array(level.frequency), level.tail
-    drive = Drive(laser.force, *series, laser.period / KNOTS_PER_PERIOD, integrals)
+    drive = Drive(laser.force, *series, level.gain, laser.period / KNOTS_PER_PERIOD, integrals)
     _accumulate(drive)
     return drive
 
@@ -170,7 +172,7 @@ def _leave_nucleus(drive: Drive, t: complex, start: Any) -> None:
     start.w, start.y, start.action = 0, math.sqrt(0.5), -linear
     start.root = cmath.sqrt(-1j) if cmath.isfinite(whole) else math.nan
     size = drive.tail * cmath.sqrt(_series(drive.frequency, f))
-    start.amplitude = size * cmath.exp(1j * (linear - whole))
+    start.amplitude = size * cmath.exp(drive.gain * f + 1j * (linear - whole))
 
 
 @compiled

@@ -20,6 +20,9 @@ WEAKEST_FORCE = 1e-3  # 3.5e10 W/cm²; below it no ridge is left within double p
 CORE_EDGE = 6.0  # bohr; beyond it lies 0.05% of the ground state
 RIDGE_DEPTH = 6.0  # the rise in Im S at which a ridge ends: 0.25% of its amplitude
 RIDGE_POINTS = 48
+SPURIOUS = (
+    20.0  # times its likely norm: such a ridge runs where a kink makes the complex force wild
+)
 # A trajectory leaves the nucleus before it would leave a point-like atom: by half an orbit, and by
 # the time it lingers at the barrier. These guesses, in a.u., only start Newton's method.
 HEAD_STARTS = np.array([9.0, 6.0, 12.0, 3.0])
@@ -51,6 +54,11 @@ class Crest:
         g = self.kappa * self.omega / self.force
         shape = (1 + 0.5 / g**2) * math.asinh(g) - math.hypot(1, g) / (2 * g)
         return self.kappa**2 * shape / self.omega
+
+    @property
+    def likely_loss(self) -> float:
+        """That yield with its Coulomb factor: a real atom's packet is at most three times this."""
+        return math.exp(-self.exponent) * (2 * self.kappa**3 / self.force) ** (2 / self.kappa)
 
     @property
     def duration(self) -> float:
@@ -129,6 +137,8 @@ def burst_of(manifold: Manifold, crest: Crest) -> Burst:
     guesses = complex(crest.time, crest.tunnelling_time) - HEAD_STARTS
     points, norm = follow_ridge(manifold, 0, crest, guesses)
     loss = _norm(points, _cross_section(points)) if manifold.level.axial else norm
+    if manifold.level.axial and loss > SPURIOUS * crest.likely_loss:
+        return Burst(crest, read_only(points["label"][:0]), 0.0, 0.0)
     scale = abs(manifold.level.corrected(crest.force)) ** 2
     return Burst(crest, read_only(points["label"]), scale * loss, scale * norm)
 
