@@ -86,6 +86,17 @@ def test_noise_of_a_thousandth_hardly_moves_the_plateau(atom, per_period):
     assert abs(np.log10(ours.bands()[1] / clean.bands()[1]))[plateau].mean() < 0.03
 
 
+@pytest.mark.parametrize(("atom", "phase"), [(None, 1.5), ("Ar", 2.5)])
+def test_a_kink_in_the_wings_makes_no_spurious_packet(atom, phase):
+    s = np.linspace(-2.6, 2.6, 800)
+    gate = np.clip((abs(s) - 1.75) / 0.4, 0, 0.999)
+    reach = np.minimum(abs(s), 1.75) + 0.8 / np.pi * np.tan(np.pi / 2 * gate)
+    potential = np.exp(-((reach / 1.3) ** 2)) * np.sin(2 * np.pi * s + phase)
+    laser = fk.Laser.from_samples(107 * s, 0.053 * np.gradient(potential, 2 * np.pi * s))
+    exact = fk.solve_quantum(laser, atom=atom, accuracy="plateau").spectrum()
+    assert fk.Study.automatic(laser, atom=atom).run().spectrum().plateau_error(exact) < 0.07
+
+
 def test_a_poor_fit_is_reported():
     t = np.linspace(0, SHORT.duration, 600)
     with pytest.warns(fk.RangeWarning, match="from its samples"):

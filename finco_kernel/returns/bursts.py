@@ -57,7 +57,7 @@ class Crest:
 
     @property
     def likely_loss(self) -> float:
-        """That yield with its Coulomb factor: a real atom's packet is at most three times this."""
+        """That yield with its Coulomb factor: a true packet is at most three times this."""
         return math.exp(-self.exponent) * (2 * self.kappa**3 / self.force) ** (2 / self.kappa)
 
     @property
@@ -137,7 +137,7 @@ def burst_of(manifold: Manifold, crest: Crest) -> Burst:
     guesses = complex(crest.time, crest.tunnelling_time) - HEAD_STARTS
     points, norm = follow_ridge(manifold, 0, crest, guesses)
     loss = _norm(points, _cross_section(points)) if manifold.level.axial else norm
-    if manifold.level.axial and loss > SPURIOUS * crest.likely_loss:
+    if loss > SPURIOUS * crest.likely_loss:
         return Burst(crest, read_only(points["label"][:0]), 0.0, 0.0)
     scale = abs(manifold.level.corrected(crest.force)) ** 2
     return Burst(crest, read_only(points["label"]), scale * loss, scale * norm)

@@ -14,7 +14,7 @@ from ..definitions.emitter import Curve, time_step
 from ..definitions.laser import Laser
 from ..definitions.region import Box, Region, covered
 from ..definitions.route import Route
-from ..definitions.smoothing import FADE, without_spikes
+from ..definitions.smoothing import FADE, presence, without_spikes
 from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint
@@ -38,6 +38,7 @@ TILES = 8  # across the atom's bounds
 MOST_TILES = 100
 MOST_TRIES = 8  # seeds in one tile, or along one curve
 FAINT, BRIGHT = 1e-7, 2.0  # |b| of a seed: a fainter one does not matter, a brighter one diverges
+WILD = 100.0  # |b| over the root of its burst's likely norm: a true curve stays under 12
 OFF_AXIS = 0.2  # the largest |Im h| of a true return
 SEED_TIMES = (0.96, 0.8, 1.15, 0.6)  # of the time from a crest to its release, tried in turn
 SEED_RIDGE = np.arange(1, 25, 3)  # points on the inner half of a ridge, from where electrons return
@@ -73,7 +74,9 @@ def return_curves(manifold: Manifold, route: Route, box: Box, bounds: Box) -> li
 def crest_curves(manifold: Manifold, crest: Crest) -> tuple[Curve, ...]:
     """Return the curve of one burst on the dressed manifold, or nothing if it is not found."""
     checkpoint(crest.time / manifold.laser.duration)
-    return ridge_curves(manifold, Route(), crest, burst_of(manifold, crest).ridge)
+    found = ridge_curves(manifold, Route(), crest, burst_of(manifold, crest).ridge)
+    brightest = WILD * math.sqrt(crest.likely_loss)
+    return tuple(curve for curve in found if abs(curve.wave * presence(curve)).max() < brightest)
 
 
 def ridge_curves(manifold: Manifold, route: Route, crest: Crest, ridge: Array) -> tuple[Curve, ...]:

@@ -85,7 +85,10 @@ class Surface extends HTMLElement {
     const front = (edges) => edges.map(onBase).reduce((a, b) => (project(b)[2] < project(a)[2] ? b : a));
     const middle = (k) => (low[k] + high[k]) / 2, span = (k) => `${low[k].toFixed(0)} to ${high[k].toFixed(0)}`;
     label(`Re t, ${span(0)}`, front([[middle(0), low[1]], [middle(0), high[1]]]), 16);
-    label(`Im t, ${span(1)}`, front([[low[0], middle(1)], [high[0], middle(1)]]), 16);
+    const side = front([[low[0], middle(1)], [high[0], middle(1)]]);
+    pen.textAlign = project(side)[0] > width / 2 ? "left" : "right"; // outwards, clear of the other label
+    label(`  Im t, ${span(1)}  `, side, 6);
+    pen.textAlign = "center";
     label(`Re p = ${high[2].toFixed(1)}`, [post[0], post[1], high[2]], -9);
   }
 }
