@@ -44,7 +44,7 @@ def test_heliums_pulse_at_the_cutoff_is_the_quantum_one():
     exact = windowed_spectrum(ours.laser, ours.ip, ref["acceleration"][:-1], ours.form, ours.window)
     a, b = (spectrum.attosecond_pulse(*ours.cutoff_band_ev) for spectrum in (ours, exact))
     assert abs(a.duration_as - b.duration_as) < 0.01 * b.duration_as
-    assert abs(a.peak_time - b.peak_time) * AS < 0.025 * b.duration_as
+    assert abs(a.peak_time - b.peak_time) * AS < 0.01 * b.duration_as
     with pytest.raises(ValueError, match="no short and long"):
         exact.emission_time("short")
 
