@@ -1,6 +1,7 @@
 """The explorer's scheduling, history and markup, which need no browser."""
 
 import doctest
+import re
 import threading
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from finco_widgets import Explorer, markup
 from finco_widgets.controller import Controller
 from finco_widgets.markup import entry, tag
+from finco_widgets.panels.timeline import _backdrop
 from finco_widgets.plot import Stroke
 from finco_widgets.worker import Job, Priority, Worker
 
@@ -200,3 +202,10 @@ def test_a_worker_survives_a_page_that_cannot_be_reached():
             worker.want([job("slot", int, value)])
         assert worker.wait(PATIENCE_S)
     assert shown == [1, 2]
+
+
+def test_a_long_pulse_is_drawn_under_the_slider_with_no_false_beats():
+    laser = fk.Laser.from_lab(800, 1e14, cycles=995)
+    points = re.search(r'points="(.*?)"', _backdrop(fk.Atom(laser)))[1].split()
+    assert len(points) < 2100
+    assert min(abs(float(point.split(",")[1])) for point in points[1:-1]) > 0.5

@@ -69,11 +69,11 @@ def xy(x: Array | float, y: Array | float) -> Array:
     return z
 
 
-def thinned(x: Array, y: Array) -> Array:
+def thinned(x: Array, y: Array, most: int = MOST_POINTS) -> Array:
     """Return the points of a curve, or of a very long one the extremes of each short stretch."""
-    if len(x) <= MOST_POINTS:
+    if len(x) <= most:
         return xy(x, y)
-    size = 2 * len(x) // MOST_POINTS + 1
+    size = 2 * len(x) // most + 1
     stretches = y[: len(y) // size * size].reshape(-1, size)
     rows = np.sort([stretches.argmin(axis=1), stretches.argmax(axis=1)], axis=0).T
     rows = (rows + size * np.arange(len(rows))[:, None]).ravel()

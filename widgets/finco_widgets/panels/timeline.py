@@ -5,7 +5,7 @@ import math
 import numpy as np
 from markupsafe import Markup
 
-from finco_kernel.explorer_api import TIME_FS, System, remembered
+from finco_kernel.explorer_api import TIME_FS, System, remembered, thinned
 
 from ..markup import calls, entry, join, number, parse, select, tag
 from ..state import State, slider_times
@@ -74,12 +74,10 @@ def _backdrop(system: System) -> Markup:
     """Return the field's curve and the ticks."""
     laser, duration, points = system.laser, system.duration, "0,0 1,0"
     if laser:
-        share = np.linspace(0, 1, int(min(48 * laser.periods, 2000)) + 2)
+        share = np.linspace(0, 1, int(48 * laser.periods) + 2)
         field = laser(share * duration)
-        height = -field / (abs(field).max() or 1)
-        points = (
-            f"0,0 {' '.join(f'{x:.4f},{y:.2f}' for x, y in zip(share, height, strict=True))} 1,0"
-        )
+        drawn = thinned(share, -field / (abs(field).max() or 1), 2000)
+        points = f"0,0 {' '.join(f'{z.real:.4f},{z.imag:.2f}' for z in drawn)} 1,0"
     unit, symbol = (laser.period, " T") if laser else (1.0, "")
     decade = 10.0 ** math.floor(math.log10(duration / unit / MOST_TICKS))
     step = next(k * decade for k in (1, 2, 5, 10) if duration / unit <= k * decade * MOST_TICKS)
