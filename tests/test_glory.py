@@ -1,5 +1,7 @@
 """Orbits that pass beside a real atom's nucleus, and the wave that they bring back."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import score
@@ -95,3 +97,10 @@ def test_it_mends_a_waveform_and_counts_as_a_later_return_alone(monkeypatch):
     forget_all()
     assert whole < 0.75 * axial
     np.testing.assert_array_equal(long, same)
+
+
+def test_a_recollision_adds_no_second_glory(monkeypatch):
+    study = fk.Study.automatic(fk.Laser.from_lab(800, 1e14, cycles=5, envelope="sin2"), atom="H")
+    bounced = [replace(p, route=fk.Route(recollisions=1)) for p in study.processes]
+    monkeypatch.setattr(real, "glory_of", None)
+    assert study.replace(processes=bounced).run().spectrum_of("later").signal.any()

@@ -67,10 +67,8 @@ class RealElectron:
         """
         if (ring := glory_of(manifold, curve)) is None:
             return np.zeros((len(curve.wave), 3))
-        phase, sign = (
-            curve.wave / curve.prefactor / -math.sqrt(8 * math.pi),
-            np.sign(ring.zeta.real),
-        )
+        phase = curve.wave / curve.prefactor / -math.sqrt(8 * math.pi)
+        sign = np.sign(ring.zeta.real)
         saddle = 1j * np.pi * ring.size * (1 + sign)
         end = -1j * np.pi * ring.size * sign * wofz(1j * sign * ring.zeta)
         end -= self.recombination(curve)[:, 0] / phase

@@ -13,13 +13,12 @@ from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import LANES, get, inverse, norm
 from .batch import START, Batch
 from .starts import Drive, leave
-from .steps import descend, settle_on_collision
+from .steps import STEERING_TIME, descend, settle_on_collision
 from .taylor import OK, load, stride
 from .travel import orbit
 
 MOST_STRIDES = 2000  # each about 20 a.u. long, far from the nucleus
 CORE = 3.0  # bohr, added to r where it steers, as t hardly moves by the nucleus
-STEERING_TIME = 2.0  # how long before its expected return a trajectory is steered onto it
 NEAR = 3.0  # bohr, from where it is steered
 FALL, MOST_FALLS = 0.25, 30  # the steps in τ that bring it there, if it is early or late
 SETTLED = 1e-5  # in τ

@@ -26,6 +26,7 @@ CAPTURE = 4.0  # |q| from which an incoming trajectory is steered onto its colli
 GLANCE = 8.0  # a minimum of |q| with Re q below this is a recollision; above it, a soft turn
 WIDEST_MISS = 40.0  # in Im q
 SEEK_STEP = 8.0  # the longest step in t when looking for one
+STEERING_TIME = 2.0  # how long before its expected collision a trajectory is steered onto it
 BOUNCE = 2.3  # in τ: past a recollision and the zeros of ξ′ round it
 
 

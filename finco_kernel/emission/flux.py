@@ -27,7 +27,8 @@ def _one_side(line: HalfLine, times: Array, form: str) -> Array:
     for process, curve, weight in line.selected():
         line.add(terms, process, curve, weight[:, None] * _recombination(line.source, curve))
     for process, curve, weight in line.selected("later") if line.study.system.axial else ():
-        line.add(terms, process, curve, weight[:, None] * _glory(line.source, curve))
+        if not (process.route.loops or process.route.recollisions):
+            line.add(terms, process, curve, weight[:, None] * _glory(line.source, curve))
     gradient, acceleration = line.atom.forces(line.t, terms, line.core)
     return line.at_times(gradient if form == "gradient" else acceleration, times)
 

@@ -19,6 +19,7 @@ from ..definitions.laser import Laser
 from ..definitions.smoothing import without_spikes
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
+from ..runtime.work import checkpoint
 from .bursts import depletion, draining
 from .curves import OFF_AXIS
 
@@ -65,6 +66,7 @@ class Node(NamedTuple):
 
 def glory_of(manifold: Manifold, curve: Curve) -> Glory | None:
     """Return the glory that branches off the curve of a first return, if it is free and found."""
+    checkpoint(curve.times[0] / manifold.laser.duration)
     batch, drive, laser = manifold.batch(1.0, TOLERANCE), drive_of(manifold), manifold.laser
     batch["off_axis"], batch["max_stride"], step = True, math.inf, LONGEST_STEP * laser.period
     seed = None if _faint(manifold, curve) else _seed(batch, drive, curve, laser)
@@ -143,9 +145,8 @@ def _follow(batch: Batch, drive: Drive, seed: Node, longest: float, end: float) 
     while abs(step) > SHORTEST_STEP * abs(longest) and (end - nodes[-1].time) * step > 0:
         last, before = nodes[-1], nodes[-2:][0]
         bend = (last.pace - before.pace) / (last.time - before.time or 1)
-        node = _node(
-            batch, drive, last.place + step * (last.pace + step * bend / 2), last.time + step
-        )
+        guess = last.place + step * (last.pace + step * bend / 2)
+        node = _node(batch, drive, guess, last.time + step)
         error = max(node.error, abs((node.cosine - last.cosine) / SWING) ** 3)
         step = math.copysign(min(abs(step) * _growth(error), abs(longest)), step)
         if error < 1:

@@ -11,6 +11,7 @@ import numpy as np
 from ..coulomb.batch import START, Batch
 from ..coulomb.starts import Drive, Manifold, leave
 from ..coulomb.steps import (
+    STEERING_TIME,
     bounce,
     descend,
     go_to_time,
@@ -28,7 +29,6 @@ from ..runtime.lanes import LANES, get, inverse, norm
 from ..runtime.work import checkpoint
 
 MAX_BOUNCES = 6  # each bounce spreads a packet so thinly that later ones emit nothing of note
-STEERING_TIME = 2.0  # how long before its expected collision a trajectory is steered onto it
 SHORTEST_FLIGHT = 3.0  # half the ground state's orbit: any sooner, it is the same collision again
 SETTLED = 1e-3  # in τ
 MOST_CORRECTIONS = 12
