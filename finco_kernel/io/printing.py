@@ -68,7 +68,7 @@ def draw(axes: Axes, sketch: Sketch) -> None:
     labelled = {layer.label: mark for layer, mark in marks if layer.label and layer.kind != "text"}
     if named := list(labelled.items())[:MOST_LABELS]:
         texts = any(layer.kind == "text" for layer in sketch.layers)  # which "best" does not avoid
-        place: Any = "upper right" if texts or sketch.image else "best"
+        place: Any = "upper right" if sketch.image else "lower left" if texts else "best"
         handles = [mark for _, mark in named]
         legend = axes.legend(handles, ["·"] * len(named), fontsize=7, loc=place)
         for text, (name, _) in zip(legend.get_texts(), named, strict=True):
