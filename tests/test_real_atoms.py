@@ -93,7 +93,7 @@ def test_the_spread_is_that_of_a_real_neighbour():
 @pytest.mark.parametrize(
     ("name", "plateau", "waveform", "drop", "ionised"),
     [
-        ("H_800nm", 0.055, 0.16, 5.2, 0.04),
+        ("H_800nm", 0.05, 0.16, 5.2, 0.04),
         ("H_800nm_strong", 0.115, 0.28, 4.1, 0.06),
         ("He_800nm", 0.04, 0.16, 4.0, 0.03),
         ("Ar_800nm", 0.04, 0.175, 4.5, 0.02),

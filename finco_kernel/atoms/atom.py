@@ -145,11 +145,9 @@ class Atom:
     @property
     def electron(self) -> BoundElectron:
         """The electron that the laser sets free."""
-        return (
-            RealElectron(self.species, self.laser.omega)
-            if self.species and self.laser
-            else HYDROGEN_1D
-        )
+        if self.species and self.laser:
+            return RealElectron(self.species, self.laser.omega)
+        return HYDROGEN_1D
 
     @property
     def trajectories(self) -> Manifold:

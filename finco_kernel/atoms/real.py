@@ -20,7 +20,7 @@ from ..runtime.memory import remembered
 from .orbital import Orbital, on_axis, orbital_of
 from .scattering import recombination_elements
 from .species import Species
-from .tunnelling import corrected, static_ratios
+from .tunnelling import static_ratios, with_correction
 
 # A trajectory's energy is −Ip − c f/κ². Each c puts a caustic beside the short returns in one band
 # of frequencies: 2.5 near 0.09 κ³, and 1.15 near 0.04 κ³. So each serves far from its own band.
@@ -122,7 +122,7 @@ def _place(k: Array) -> Array:
 @remembered
 def _level(species: Species, fast: bool) -> Level:
     found, plain = _statics(species), _plain_level(orbital_of(species), SHIFTS[fast])
-    return corrected(plain, found["forces"], found["ratios"][int(fast)], local=not fast)
+    return with_correction(plain, found["forces"], found["ratios"][int(fast)], local=not fast)
 
 
 def _plain_level(orbital: Orbital, shift: float) -> Level:

@@ -30,7 +30,7 @@ def static_ratios(orbital: Orbital, levels: list[Level]) -> tuple[Array, Array]:
     return forces, np.log([exact / [_wave(level, *case) for case in cases] for level in levels])
 
 
-def corrected(level: Level, forces: Array, ratios: Array, local: bool) -> Level:
+def with_correction(level: Level, forces: Array, ratios: Array, local: bool) -> Level:
     """Return the level with a cubic through these logarithms, for the force at each crest.
 
     If `local`, each trajectory takes the linear trend with the force at its own start.

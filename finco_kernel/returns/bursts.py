@@ -20,9 +20,7 @@ WEAKEST_FORCE = 1e-3  # 3.5e10 W/cm²; below it no ridge is left within double p
 CORE_EDGE = 6.0  # bohr; beyond it lies 0.05% of the ground state
 RIDGE_DEPTH = 6.0  # the rise in Im S at which a ridge ends: 0.25% of its amplitude
 RIDGE_POINTS = 48
-SPURIOUS = (
-    20.0  # times its likely norm: such a ridge runs where a kink makes the complex force wild
-)
+SPURIOUS = 20.0  # times its likely norm: such a ridge comes from a kink in the pulse
 # A trajectory leaves the nucleus before it would leave a point-like atom: by half an orbit, and by
 # the time it lingers at the barrier. These guesses, in a.u., only start Newton's method.
 HEAD_STARTS = np.array([9.0, 6.0, 12.0, 3.0])

@@ -66,10 +66,12 @@ class Node(NamedTuple):
 
 def glory_of(manifold: Manifold, curve: Curve) -> Glory | None:
     """Return the glory that branches off the curve of a first return, if it is free and found."""
+    if _faint(manifold, curve):
+        return None
     checkpoint(curve.times[0] / manifold.laser.duration)
     batch, drive, laser = manifold.batch(1.0, TOLERANCE), drive_of(manifold), manifold.laser
     batch["off_axis"], batch["max_stride"], step = True, math.inf, LONGEST_STEP * laser.period
-    seed = None if _faint(manifold, curve) else _seed(batch, drive, curve, laser)
+    seed = _seed(batch, drive, curve, laser)
     if not seed or not (share := np.interp(seed.energy.real, SLOW, (0, 1))):
         return None
     nodes = _follow(batch, drive, seed, -step, curve.times[0])[:0:-1]
