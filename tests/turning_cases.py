@@ -23,6 +23,11 @@ def bicircular(amplitude, cycles=4):
     return fk.Laser(field, OMEGA, cycles, "sin2", ellipticity=-1, second=1, second_ellipticity=1)
 
 
+def crossed(phase):
+    colour = {"second": 0.35, "second_phase": phase, "second_angle": np.pi / 2}
+    return fk.Laser.from_lab(800, 1e14, cycles=4, envelope="sin2", **colour)
+
+
 REFERENCES = {
     "H_elliptical": ("H", fk.Laser(0.058 * np.sqrt(1.04), OMEGA, 4, "sin2", ellipticity=-0.2)),
     "H_orthogonal": (

@@ -15,7 +15,7 @@ from ..definitions.process import Process
 from ..definitions.region import Region
 from ..definitions.route import Route
 from ..definitions.smoothing import FREE, presence
-from ..plane.curves import bursts as plane_bursts
+from ..plane.bursts import found
 from ..plane.field import Plane
 from ..returns.bursts import Burst, Crest, burst_of, bursts, crests, draining
 from ..returns.curves import crest_curves
@@ -30,6 +30,7 @@ RETURNING_SHARE = 0.05  # roughly, of a packet's flux, what comes back after one
 FAINTEST_BOUNCE = 1e-3  # the flux, over the strongest burst's, that is worth a process
 MARGINS = (0.15, 0.15, 0.05)  # of the tunnelling time, between each ridge and its polygon
 EARLY_BURSTS = 8  # Ψ at a later time has ever more and older packets to add up
+NEIGHBOURS = 3  # earlier curves, which a curve may come near
 DIGITS = 2  # of a polygon's vertices
 NORMALS = np.exp(2j * np.pi * np.arange(12) / 12)  # of a polygon's sides
 
@@ -51,13 +52,13 @@ def select_automatically(manifold: Manifold) -> dict[str, Any]:
 
 
 def select_in_plane(plane: Plane) -> dict[str, Any]:
-    """Return a study's fields for a field that turns, with a process for each return curve."""
-    curves = [burst.curve for burst in plane_bursts(plane) if burst.curve]
-    processes = []
-    for number, curve in enumerate(curves, 1):
-        labels = curve.label[curve.times >= curve.span[0]]
-        region = _polygon(labels, MARGINS[0] * labels.imag.min())
-        processes.append(Process(f"{NAMES[0]} {number}", Route(), (region,)))
+    """Return a study's fields for a field that turns, with a process for each burst."""
+    curves = [burst.curve for burst in found(plane).bursts]
+    groups = _separate([curve.label[curve.times >= curve.span[0]] for curve in curves])
+    processes = [
+        Process(f"{NAMES[0]} {number}", Route(), regions)
+        for number, regions in enumerate(groups, 1)
+    ]
     brightest = max(curves, key=lambda c: np.sum(abs(c.wave * presence(c)) ** 2), default=None)
     time = brightest.times[brightest.energy.real.argmax()] if brightest else 0.0
     return {
@@ -67,6 +68,27 @@ def select_in_plane(plane: Plane) -> dict[str, Any]:
         "core": "dressed",
         "dipole": "flux",
     }
+
+
+def _separate(curves: list[Array]) -> list[tuple[Region, ...]]:
+    """Return polygons round the labels of some curves, grouped so that no two groups share a label.
+
+    Where two curves nearly meet, two processes would each count the returns of both.
+    """
+    regions = [_polygon(labels, MARGINS[0] * labels.imag.min()) for labels in curves]
+    groups: list[list[int]] = []
+    for new in range(len(curves)):
+        touching = [
+            group
+            for group in groups[-NEIGHBOURS:]
+            if any(
+                regions[new].contains(curves[old]).any() or regions[old].contains(curves[new]).any()
+                for old in group
+            )
+        ]
+        groups = [group for group in groups if group not in touching]
+        groups.append([old for group in touching for old in group] + [new])
+    return [tuple(regions[k] for k in group) for group in groups]
 
 
 def _telling_time(manifold: Manifold) -> float:

@@ -14,10 +14,11 @@ from ..definitions.region import Box
 from ..definitions.route import Route
 from ..definitions.smoothing import faded, kinds, presence, smoothed
 from ..definitions.species import Species
-from ..plane.curves import Burst, bursts, is_whole
+from ..plane.bursts import Burst, found
 from ..plane.depletion import dressing
+from ..plane.doubts import caustic_notes
 from ..plane.field import Plane
-from ..plane.orbits import trace
+from ..plane.orbits import trace, tunnel_exit
 from ..pulses.laser import Laser
 from ..pulses.polarisation import turned
 from ..returns.bursts import crests as axial_crests
@@ -66,7 +67,7 @@ class TurningAtom:
 
     @property
     def first_crest(self) -> float:
-        return next((burst.crest.time for burst in bursts(self.plane)), 0.0)
+        return next((burst.crest.time for burst in found(self.plane).bursts), 0.0)
 
     def whole_atom(self) -> WholeAtom:
         return NaturalAtom(self.species)
@@ -165,15 +166,15 @@ class TurningAtom:
     def doubts(self) -> tuple[str, ...]:
         """Return the reasons for which trajectories may fail in this laser."""
         left = math.exp(-dressing(self.plane).loss(np.array(self.laser.duration)))
-        lost = [
-            burst.crest.time
-            for burst in bursts(self.plane)
-            if burst.notable and not (burst.curve and is_whole(burst.curve, self.laser.duration))
-        ]
-        return *laser_warnings(self.laser, self.ip, axial=True), *emptied(left), *lost_note(lost)
+        return (
+            *laser_warnings(self.laser, self.ip, axial=True),
+            *emptied(left),
+            *lost_note(list(found(self.plane).lost)),
+            *caustic_notes(found(self.plane).bursts),
+        )
 
     def departures(self, route: Route, labels: Array) -> tuple[Array, Array]:
-        exits = [math.hypot(*self._traced(label, 1)[0, 1:]) for label in labels.tolist()]
+        exits = [self._exit(*self._nearest(label))[1] for label in labels.tolist()]
         return np.zeros(len(labels), complex), np.array(exits)
 
     def exits(self, route: Route, labels: Array) -> Array:
@@ -182,7 +183,7 @@ class TurningAtom:
     def excursion(self, label: complex, route: Route) -> Excursion:
         """Only the labels on a return curve come back, so it is that of the nearest."""
         burst, k = self._nearest(label)
-        curve, birth = _curve_of(burst), complex(_curve_of(burst).label[k])
+        curve, birth = burst.curve, complex(burst.curve.label[k])
         (distance,) = self.exits(route, np.array([birth]))
         kind = RETURNS[kinds(curve, route)[k]]
         return Excursion(birth, distance, birth.imag, curve.times[k], curve.energy[k].real, kind)
@@ -192,24 +193,24 @@ class TurningAtom:
         if not _spans(self.plane):
             return np.empty(0), np.empty(0, complex)
         burst, k = self._nearest(label)
-        rows = self._traced(label, PATH_POINTS)
-        times, *place = np.r_[rows[np.isfinite(rows[:, 0])], [[_curve_of(burst).times[k], 0, 0]]].T
-        z, x = turned(np.array(place), self.laser.angle)
-        return times, z + 1j * x
+        back = burst.curve.times[k]
+        times = np.linspace(self._exit(burst, k)[0], back, PATH_POINTS, endpoint=False)
+        places = trace(self.plane.launch(burst.crest), burst.shot(back)[0], times)
+        traced = np.isfinite(places)
+        return np.r_[times[traced], back], np.r_[places[traced], 0] * np.exp(1j * self.laser.angle)
 
-    def _traced(self, label: complex, count: int) -> Array:
-        burst, k = self._nearest(label)
-        curve, launch = _curve_of(burst), self.plane.launch(burst.crest)
-        return trace(launch, curve.label[k], curve.across[k, 0], curve.times[k], count)
+    def _exit(self, burst: Burst, k: int) -> tuple[float, float]:
+        """Return the time and the distance at which a burst's return `k` leaves the tunnel."""
+        return tunnel_exit(self.plane.launch(burst.crest), burst.shot(burst.curve.times[k])[0])
 
     def _nearest(self, label: complex) -> tuple[Burst, int]:
         """Return the burst whose curve passes nearest to a label, and the place on that curve."""
-        found = [burst for burst in bursts(self.plane) if burst.curve]
-        if not found:
+        bursts = found(self.plane).bursts
+        if not bursts:
             raise ValueError("no electron comes back to the nucleus in this field")
-        near = sorted(found, key=lambda burst: abs(burst.crest.time - label.real))[:NEIGHBOURS]
-        burst = min(near, key=lambda burst: abs(_curve_of(burst).label - label).min())
-        return burst, int(abs(_curve_of(burst).label - label).argmin())
+        near = sorted(bursts, key=lambda burst: abs(burst.crest.time - label.real))[:NEIGHBOURS]
+        burst = min(near, key=lambda burst: abs(burst.curve.label - label).min())
+        return burst, int(abs(burst.curve.label - label).argmin())
 
     def wavefunction_doubts(self, t: float, outside: float) -> NoReturn:
         _refuse(self.laser, "the wavefunction")
@@ -221,11 +222,6 @@ class TurningAtom:
         _refuse(self.laser, "the wavefunction")
 
 
-def _curve_of(burst: Burst) -> Curve:
-    assert burst.curve
-    return burst.curve
-
-
 def _refuse(laser: Laser, what: str) -> NoReturn:
     laser.require_linear(what)
     raise AssertionError("only a planar laser turns")
@@ -234,7 +230,7 @@ def _refuse(laser: Laser, what: str) -> NoReturn:
 @remembered
 def _spans(plane: Plane) -> list[tuple[Curve, tuple[float, float]]]:
     """Return each curve, with the range of Re t₀ along it."""
-    curves = (burst.curve for burst in bursts(plane) if burst.curve)
+    curves = (burst.curve for burst in found(plane).bursts)
     return [(curve, (curve.label.real.min(), curve.label.real.max())) for curve in curves]
 
 

@@ -121,7 +121,10 @@ def _way(system: System, label: complex) -> tuple[Array, Array, Array] | tuple[(
     times, returning = emitter.path(label)
     if len(times) < 3:
         return ()
-    velocity = np.gradient(returning, times, edge_order=2)[0]
-    across = 1j * np.sign(xy(*emitter.laser(times[:1]))[0])
+    # The velocity v with which a free electron is back in time: Δr = v Δt + ∫ (t − s) f(s) ds
+    force = xy(*emitter.laser(times))
+    pushed = np.trapezoid((times[-1] - times) * force, times)
+    velocity = (returning[-1] - returning[0] - pushed) / (times[-1] - times[0])
+    across = 1j * np.sign(force[0])
     sideways = across * (velocity / across).real
     return times, returning, returning - sideways * (times - times[0])

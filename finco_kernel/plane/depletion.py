@@ -19,7 +19,7 @@ STEPS_PER_PERIOD = 256  # of the tables
 RATES_PER_PERIOD = 32
 TUNNEL_POINTS = 17
 DEEPEST = 1.5  # times the tunnelling time in a steady wave, within which the true one is sought
-FAINTEST = 1e-8  # of the highest static rate: where that is lower, nothing is lost
+LEAST_RATE = 1e-8  # of the highest static rate: where that is lower, nothing is lost
 SUPPRESSION = 10.0  # the rate falls by exp(−this · f / κ⁵) as the barrier gets low (Tong and Lin)
 
 
@@ -73,7 +73,7 @@ def _log_rate(plane: Plane, t: Array, force: Array) -> Array:
     tail = abs(plane.level.tail) * (2 * math.e * kappa**2) ** nu / math.sqrt(kappa)
     prefactor = 2 * math.pi * tail**2 * (2 * kappa**2 / force) ** (2 * nu - 1)
     exponent = 2 * kappa**3 / (3 * force)
-    notable = exponent < exponent.min() - 2 * math.log(FAINTEST)
+    notable = exponent < exponent.min() - 2 * math.log(LEAST_RATE)
     exponent[notable] = _tunnelling_exponent(plane, t[notable], force[notable])
     return np.log(prefactor) - exponent - SUPPRESSION * force / kappa**5
 
@@ -88,9 +88,9 @@ def _tunnelling_exponent(plane: Plane, t: Array, force: Array) -> Array:
     is largest at the tunnelling time τ. Across the force the constant makes |Re v|² least. Along
     it, Re v is zero where the tunnel begins.
     """
-    kappa, omega = plane.kappa, plane.laser.omega
+    kappa = plane.kappa
     shares = np.linspace(0, DEEPEST, TUNNEL_POINTS)
-    sigma = np.outer(np.arcsinh(kappa * omega / force) / omega, shares)
+    sigma = np.outer(plane.tunnelling_time(force), shares)
     forces = plane.force(t[:, None] + 1j * sigma)
 
     def integral(values: Array) -> Array:

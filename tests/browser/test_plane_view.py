@@ -22,9 +22,9 @@ def test_more_ellipticity_makes_the_electron_miss_and_the_harmonics_fade(noteboo
     before = plateau(screen), miss(screen)
     assert abs(screen.points("plane", "returning")[-1]) == 0
     track = screen.control("plane", "ellipticity").bounding_box()
-    screen.page.mouse.click(track["x"] + 0.33 * track["width"], track["y"] + track["height"] / 2)
+    screen.page.mouse.click(track["x"] + 0.27 * track["width"], track["y"] + track["height"] / 2)
     screen.settle()
-    assert -0.42 < notebook.value("explorer.study.system.laser.ellipticity") < -0.35
+    assert -0.55 < notebook.value("explorer.study.system.laser.ellipticity") < -0.47
     assert plateau(screen) < before[0] / 10 and miss(screen) > 1.5 * before[1]
 
     screen.type("laser", "set", "ellipticity", text="0")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from finco_kernel import Atom, Laser, Study
+from finco_kernel import Atom, Laser, Process, Study
 from finco_kernel.explorer_api import follow
 
 from ..state import State
@@ -38,8 +38,8 @@ class Following(Panel):
             if study.time and _shape(old) != _shape(new):  # the old time may lie before the pulse
                 time = study.time
                 self.controller.look(selected=None)
-        if study.system.geometry.turning and len(study.processes) != len(state.study.processes):
-            self.controller.look(selected=None)  # its name now belongs to another crest
+        if study.system.geometry.turning and state.study.system.geometry.turning and state.process:
+            self.controller.look(selected=_born_nearest(study, state.process))
         if (old, state.process) != (new, replace(state, study=study).process):
             self.controller.look(probe=None, contour=None, spot=None)
         waiting = state.wanted if quick else None
@@ -53,6 +53,19 @@ def _follow(origin: Study, laser: Laser, carry: bool, quick: bool) -> tuple[Stud
     if not laser.periodic and origin.system.laser and _shape(origin.system.laser) != _shape(laser):
         study = study.replace(time=system.automatic_settings()["time"])
     return origin, study, quick
+
+
+def _born_nearest(study: Study, process: Process) -> str | None:
+    """Return the name of the process that now holds the same crest, whatever its number."""
+
+    def birth(each: Process) -> float:
+        times = [vertex.real for region in each.regions for vertex in region.vertices]
+        return sum(times) / len(times) if times else 0.0
+
+    if process in study.processes:
+        return process.name
+    nearest = min(study.processes, key=lambda p: abs(birth(p) - birth(process)), default=None)
+    return nearest.name if nearest else None
 
 
 def _shape(laser: Laser) -> tuple[object, ...]:
