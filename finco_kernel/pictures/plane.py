@@ -18,6 +18,7 @@ from .sketch import Axis, Layer, Scale, Sketch, xy
 
 SHOWN_DECADES = 2.0  # of the returning wave's size
 MARKS_PER_PERIOD = 128
+FAST = 0.3  # of the highest energy of return: the usual probe's lies no farther below it
 FIELD_POINTS = 96  # in a period
 FIELD_SHARE = 0.9  # of the quiver radius F/ω², at which the strongest force is drawn
 VIEW = 1.6, 1.1  # quiver radii, along z and along x
@@ -30,7 +31,8 @@ def usual_probe(study: Settings, name: str | None = None) -> tuple[str, complex]
     own = (table.kind != "later") & ((table.process == name) | (name is None))
     if not own.any():
         return None
-    best = np.argmax(np.where(own, abs(table.amplitude) * table.energy**2 * (table.energy > 0), -1))
+    fast = own & (table.energy >= table.energy[own].max() - FAST * abs(table.energy[own].max()))
+    best = np.argmax(np.where(fast, abs(table.amplitude), -1))
     return str(table.process[best]), complex(table.label[best])
 
 

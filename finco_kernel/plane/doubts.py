@@ -1,26 +1,30 @@
 """Where the return curves of a field that turns pass so near a caustic that the light is wrong."""
 
-from collections import Counter
-
 from ..definitions.smoothing import presence
 from .bursts import Burst
 
-BRIGHT = 0.25  # of the largest |Ψ(0)|, from which a return counts here
+# Of a burst's largest |Ψ(0)|
+BRIGHT = 0.25  # over that of the brightest burst, from which it counts for the slow returns
+VISIBLE = 0.1  # over that of the brightest, or of its crest's other curve, from which it is seen
 MOST_SIDEWAYS = 1.2  # |Im θ| of the direction from which a short return comes
 
 
 def caustic_notes(bursts: tuple[Burst, ...]) -> tuple[str, ...]:
     """Return a note for each kind of caustic that bright returns come near."""
-    sizes = [abs(burst.curve.wave * presence(burst.curve)) for burst in bursts]
-    least = BRIGHT * max((size.max() for size in sizes), default=0.0)
-    bright = [burst for burst, size in zip(bursts, sizes, strict=True) if size.max() > least]
+    size = {burst: abs(burst.curve.wave * presence(burst.curve)).max() for burst in bursts}
+    brightest = max(size.values(), default=0.0)
     notes = []
-    if any(_sideways(burst) > MOST_SIDEWAYS for burst in bright):
+    if any(size[b] > BRIGHT * brightest and _sideways(b) > MOST_SIDEWAYS for b in bursts):
         notes.append(
             "The field turns so far that the slowest returns pass a caustic. The lowest harmonics "
             "of the plateau may be wrong by a decade, so check them with solve_quantum."
         )
-    if any(count > 1 for count in Counter(burst.crest for burst in bright).values()):
+    visible = [burst for burst in bursts if size[burst] > VISIBLE * brightest]
+    if any(
+        other is not burst and other.crest == burst.crest and size[other] > VISIBLE * size[burst]
+        for burst in visible
+        for other in bursts
+    ):
         notes.append(
             "The two colours flatten a crest, so that its short and long returns lie on separate "
             "curves, which nearly meet. The plateau may be wrong by half a decade."
