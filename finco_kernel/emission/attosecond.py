@@ -10,16 +10,26 @@ from ..runtime.arrays import Array, read_only
 from ..units import HARTREE_EV, TIME_FS
 
 EDGE_EV = 1.5  # over which the filter opens and closes, or a quarter of a narrow band
-FINER = 2  # times for each of the signal's
-TIME_AS = 1e3 * TIME_FS
+FINER = 2  # a pulse is sampled this many times more finely than a(t)
+TIME_AS = 1e3 * TIME_FS  # the atomic unit of time, in attoseconds
 
 
 @dataclass(frozen=True, repr=False)
 class AttosecondPulse:
-    """The light in a band, at `times` in atomic units. The filtered a(t) is Re `field`.
+    """The light in a band of photon energies, from `Spectrum.attosecond_pulse`.
 
-    The duration and the chirp are those of the brightest burst. In a field that turns, `field` has
-    the components z and x first.
+    It may be a train of bursts. The duration, the peak time and the chirp are those of the
+    brightest one.
+
+    Attributes
+    ----------
+    band_ev : tuple of float
+        The lower and the upper edge of the filter, in eV.
+    times : ndarray, shape (times,)
+        Evenly spaced times from 0, in atomic units.
+    field : ndarray of complex, shape (times,) or (2, times)
+        The analytic signal, in atomic units: its real part is the filtered a(t). In a field that
+        turns, the first axis holds the components z and x.
     """
 
     band_ev: tuple[float, float]
@@ -31,48 +41,62 @@ class AttosecondPulse:
 
     @cached_property
     def intensity(self) -> Array:
-        """|field|²."""
+        """The squared modulus of `field` in atomic units, shaped like `times`."""
         return read_only(np.sum(abs(np.atleast_2d(self.field)) ** 2, axis=0))
 
     @cached_property
     def _top(self) -> int:
+        """The index of the brightest time that has a neighbour on each side."""
         return int(self.intensity[1:-1].argmax()) + 1
 
     @property
     def peak_time(self) -> float:
-        """When it is brightest, in atomic units."""
+        """The time at which the light is brightest, in atomic units."""
+        # It is the vertex of the parabola through the three brightest samples.
         before, top, after = self.intensity[self._top - 1 : self._top + 2]
-        shift = (after - before) / (2 * (2 * top - before - after) or 1)
+        bend = 2 * top - before - after
+        shift = (after - before) / (2 * bend or 1)
         return float(self.times[1] * (self._top + np.clip(shift, -1, 1)))
 
     @property
     def duration_as(self) -> float:
-        """The full width at half maximum of the intensity, in attoseconds."""
-        width = 0.0
+        """The full width at half maximum of the brightest burst's intensity, in attoseconds."""
+        steps = 0.0
         for flank in self._flanks():
-            k = int(np.argmax(np.r_[flank[:-1] < flank[0] / 2, True]))
-            width += np.interp(flank[0] / 2, flank[[k, k - 1]], [k, k - 1])
-        return float(width * self.times[1] * TIME_AS)
+            half = flank[0] / 2
+            k = _first(flank[:-1] < half)
+            steps += np.interp(half, flank[[k, k - 1]], [k, k - 1])
+        return float(steps * self.times[1] * TIME_AS)
 
     @property
     def chirp_as2(self) -> float:
-        """The group delay dispersion, in as²: positive if the higher photon energies come later.
+        """The brightest burst's group delay dispersion, in as².
 
-        It is the slope of the straight line that best fits the group delay, by spectral power.
+        It is the slope of the straight line that best fits the group delay against Ω, weighted by
+        the spectral power. It is positive if the higher photon energies come later, as they do for
+        the short returns. It is NaN if there is no light.
         """
-        before, after = (
-            int(np.argmax(np.r_[(np.diff(flank) > 0) & (flank[:-1] < flank[0] / 2), True]))
-            for flank in self._flanks()
-        )
-        burst = slice(self._top - before, self._top + after + 1)  # from one minimum to the next
-        t, field = self.times[burst], np.atleast_2d(self.field)[:, burst]
+        # The slope is cov(t, Ω) / var(Ω), and both moments can be taken in time. With
+        # d ln(field)/dt = growth − iΩ(t), the variance is var(Ω(t)) + ⟨growth²⟩.
+        burst = self._burst()
+        t = self.times[burst]
+        field = np.atleast_2d(self.field)[:, burst]
         advance = np.sum(field[:, 1:] * field[:, :-1].conj(), axis=0)
-        if not (weights := abs(advance)).any():
+        weights = abs(advance)
+        if not weights.any():
             return float("nan")
         rate = np.log(advance / self.intensity[burst][:-1]) / self.times[1]
-        moments = np.cov(t[1:], -rate.imag, aweights=weights, ddof=0)
-        spread = moments[1, 1] + np.average(rate.real**2, weights=weights)
-        return float(moments[0, 1] / spread * TIME_AS**2)
+        growth, frequency = rate.real, -rate.imag
+        covariance = np.cov(t[1:], frequency, aweights=weights, ddof=0)
+        variance = covariance[1, 1] + np.average(growth**2, weights=weights)
+        return float(covariance[0, 1] / variance * TIME_AS**2)
+
+    def _burst(self) -> slice:
+        """Return the brightest burst, out to the first minimum below half its peak on each side."""
+        before, after = (
+            _first((np.diff(flank) > 0) & (flank[:-1] < flank[0] / 2)) for flank in self._flanks()
+        )
+        return slice(self._top - before, self._top + after + 1)
 
     def _flanks(self) -> tuple[Array, Array]:
         """Return the intensity from the peak backwards, and from the peak on."""
@@ -84,18 +108,30 @@ def filtered(
 ) -> AttosecondPulse:
     """Return `signal` between two photon energies in eV, which both pass half of the amplitude.
 
-    No window shapes it. Only its first and last half period are faded, as a cut would flash.
+    No window shapes it. Only its first and last half period are faded, because a sudden start or
+    end would put a burst of its own into every band.
     """
-    inside = np.minimum(times, times[-1] - times) / (period / 2)
-    size = fft.next_fast_len(2 * len(times))
-    energy = 2 * np.pi * fft.rfftfreq(size, times[1]) * HARTREE_EV
+    step = times[1]
+    half_periods_from_end = np.minimum(times, times[-1] - times) / (period / 2)
+    faded = signal * _rise(half_periods_from_end)
+
+    size = fft.next_fast_len(2 * len(times))  # padded, so that the end does not wrap round
+    energy = 2 * np.pi * fft.rfftfreq(size, step) * HARTREE_EV
     edge = min(EDGE_EV, (high - low) / 4)
     passed = _rise(np.minimum(energy - low, high - energy) / edge + 0.5)
-    terms = 2 * passed * fft.rfft(signal * _rise(inside), size, norm="forward")
+
+    # Twice the positive frequencies make the analytic signal. Its conjugate goes as e^(−iΩt).
+    terms = 2 * passed * fft.rfft(faded, size, norm="forward")
     field = fft.ifft(terms, FINER * size, norm="forward")[..., : FINER * len(times)].conj()
-    fine = times[1] / FINER * np.arange(field.shape[-1])
-    return AttosecondPulse((low, high), read_only(fine), read_only(field))
+    fine_times = step / FINER * np.arange(field.shape[-1])
+    return AttosecondPulse((low, high), read_only(fine_times), read_only(field))
 
 
 def _rise(share: Array) -> Array:
+    """Return a smooth step, from 0 where `share` is 0 to 1 where it is 1."""
     return np.sin(np.pi / 2 * np.clip(share, 0, 1)) ** 2
+
+
+def _first(found: Array) -> int:
+    """Return the index of the first true value, or the length if there is none."""
+    return int(np.argmax(found)) if found.any() else len(found)

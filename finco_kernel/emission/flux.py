@@ -1,7 +1,12 @@
 """a(t) from the returning flux.
 
-Near the nucleus Ψ is the core plus Σ b φ, summed over the packets that are returning. Nothing is
-blurred by Gaussians there, where 1/x² weighs most.
+Near the nucleus Ψ is the core plus Σ b φ, summed over the packets that are returning. Here φ is the
+regular Coulomb wave and b its amplitude. Nothing is blurred by Gaussians there, where 1/x² weighs
+most. The atom gives the terms that are linear in each b, this file adds them up, and the atom turns
+their sums into a(t). See docs/method/returning-wave.md.
+
+A real atom's later returns include its glory: the ring of orbits that miss the nucleus, and are
+bent back on to the axis. `returns/glory.py` follows those.
 """
 
 import numpy as np
@@ -13,7 +18,7 @@ from ..definitions.settings import Settings
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from ..runtime.work import in_parallel
-from .selection import HalfLine
+from .selection import TERMS, HalfLine
 
 
 def flux_dipole(study: Settings, times: Array, side: int, form: str) -> Array:
@@ -25,7 +30,7 @@ def flux_dipole(study: Settings, times: Array, side: int, form: str) -> Array:
         return _in_plane(study, times, side, form)
     lines = [HalfLine(study, sign * side) for sign in study.system.geometry.signs]
     pieces = [(line, *piece) for line in lines for piece in line.pieces()]
-    terms = {line.side: np.zeros((len(line.t), 3), complex) for line in lines}
+    terms = {line.side: np.zeros((len(line.t), TERMS), complex) for line in lines}
     for (line, process, curve), wave in zip(pieces, in_parallel(_terms, pieces), strict=True):
         line.add(terms[line.side], process, curve, wave)
 
@@ -33,20 +38,21 @@ def flux_dipole(study: Settings, times: Array, side: int, form: str) -> Array:
         gradient, acceleration = line.atom.forces(line.t, terms[line.side], line.core)
         return line.at_times(gradient if form == "gradient" else acceleration, times)
 
-    own, *other = in_parallel(signal, lines)
-    return own - sum(other)
+    own, *mirrored = in_parallel(signal, lines)
+    return own - sum(mirrored)
 
 
 def _in_plane(study: Settings, times: Array, side: int, form: str) -> Array:
     """Return the same for a field that turns, with its two components first."""
     line = HalfLine(study, 1)
-    terms = np.zeros((len(line.t), 2, 3), complex)
+    terms = np.zeros((len(line.t), 2, TERMS), complex)
     for process, curve in line.pieces():
         weight = line.weight(process, curve)
         line.add(terms, process, curve, weight[:, None, None] * line.source.recombination(curve))
         if "later" in study.returns:
-            selected = covered_share(process.regions, curve.label[-2:])[-1]
-            line.add(terms, process, curve, selected * _glory(line.source, curve))
+            # The glory goes to the process whose regions hold the end of the curve.
+            share = covered_share(process.regions, curve.label[-2:])[-1]
+            line.add(terms, process, curve, share * _glory(line.source, curve))
     gradient, acceleration = line.atom.forces(line.t, terms, line.core)
     signal = gradient if form == "gradient" else acceleration
     return side * np.moveaxis(line.at_times(signal.T, times), -1, 0)
@@ -55,7 +61,7 @@ def _in_plane(study: Settings, times: Array, side: int, form: str) -> Array:
 def _terms(piece: tuple[HalfLine, Process, Curve]) -> Array:
     """Return the terms of a(t) that a process takes from one curve, and from its glory."""
     line, process, curve = piece
-    terms = np.zeros((len(curve.wave), 3), complex)
+    terms = np.zeros((len(curve.wave), TERMS), complex)
     if (weight := line.weight(process, curve)).any():
         terms += weight[:, None] * line.source.recombination(curve)
     direct = not (process.route.loops or process.route.recollisions)

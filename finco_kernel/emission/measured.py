@@ -27,4 +27,5 @@ def whole_fraction(atom: WholeAtom, fraction: Array) -> Array:
 def whole_notes(emitter: Emitter) -> tuple[str, ...]:
     """Return where the whole atom's spectrum is not right, in the emitter's laser."""
     laser = emitter.laser
-    return emitter.whole_atom().notes(PAST_CUTOFF * laser.cutoff_for(emitter.ip) * laser.omega)
+    highest_photon = PAST_CUTOFF * laser.cutoff_for(emitter.ip) * laser.omega
+    return emitter.whole_atom().notes(highest_photon)

@@ -1,11 +1,13 @@
-"""The wavefunction next to the nucleus, which both Ψ and a(t) are made from.
+"""The near wave: the wavefunction next to the nucleus, which both Ψ and a(t) are made from.
 
-No mesh of labels can follow a collision, so here the same integral is taken over nodes that move
-with each return curve. Ψ is this wave out to JOIN[0], and that of the mesh beyond JOIN[1].
+On a fixed mesh of labels a collision is a pole that sweeps across the cells, and the noise of that
+would bury the cutoff. So here the same integral is taken over nodes that move with each return
+curve. Ψ is this wave out to the start of JOIN, and that of the mesh beyond its end.
 """
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -23,98 +25,140 @@ from .selection import HalfLine
 
 JOIN = 3.0, 7.0  # bohr; at the outer end the core has fallen to 2% of its peak
 X_STEP = 0.125  # bohr, or less for narrow Gaussians
-LAGRANGE_POINTS = 8
+WIDEST_STEP = 0.5  # in units of a Gaussian's width 1/√γ
+LAGRANGE_POINTS = 8  # through which the wave is interpolated, in time and in position
+NODE_MARGIN = 0.1  # in the label plane: a curve this near a region may have nodes inside it
+EDGE_BLUR = 1.0  # in knots: the width over which a region's edge is smoothed in time
+INCOMING, OUTGOING = -1, 1  # the halves of a collision, as `Emitter.passage` takes them
+
+
+class Encounter(NamedTuple):
+    """One `half` of the collision that follows `route`, along one of its return curves."""
+
+    curve: Curve
+    route: Route
+    half: int
 
 
 def near_share(x: Array) -> Array:
     """Return the share of Ψ(x) that is the near wave: 1 at the nucleus, and 0 far from it."""
-    return np.cos(np.pi / 2 * np.clip((x - JOIN[0]) / (JOIN[1] - JOIN[0]), 0, 1)) ** 2 * (
-        x < JOIN[1]
-    )
+    inner, outer = JOIN
+    across = np.clip((x - inner) / (outer - inner), 0, 1)
+    return np.where(x < outer, np.cos(np.pi / 2 * across) ** 2, 0.0)
 
 
 def near_grid(gamma: float) -> Array:
     """Return the middles of even steps from the nucleus to the end of the join."""
-    step = min(X_STEP, 0.5 / math.sqrt(gamma))
-    return step * (np.arange(math.ceil(JOIN[1] / step)) + 0.5)
+    _, outer = JOIN
+    step = min(X_STEP, WIDEST_STEP / math.sqrt(gamma))
+    return step * (np.arange(math.ceil(outer / step)) + 0.5)
 
 
 def near_wave(line: HalfLine) -> Array:
     """Return the sum over a half-line's processes, shaped (its times, `near_grid`)."""
     total = np.zeros((len(line.t), len(near_grid(line.study.gamma))), complex)
     for process in line.processes:
-        for curve, route, half in _encounters(line, process):
-            line.add(total, process, curve, _wave(line, process, curve, route, half))
+        for encounter in _encounters(line, process):
+            line.add(total, process, encounter.curve, _wave(line, process, encounter))
     return total
 
 
 def near_part(line: HalfLine, process: Process, x: Array, t: float) -> Array:
     """Return one process's near wave at the flat positions `x`, and at any time `t`."""
     grid = near_grid(line.study.gamma)
-    rows, weights = _lagrange(np.array(t / line.step))
+
+    # Interpolate in time. The arrays are shaped (repeats, LAGRANGE_POINTS).
+    steps, time_weights = _lagrange(np.array(t / line.step))
     delays, amplitudes = map(np.array, zip(*line.repeats(process), strict=True))
-    total, weights = np.zeros(len(grid), complex), amplitudes[:, None] * weights
-    for curve, route, half in _encounters(line, process):
-        own = rows - curve.first - delays[:, None]
-        if (inside := (own >= 0) & (own < len(curve.label))).any():
-            total += weights[inside] @ _wave(line, process, curve, route, half)[own[inside]]
-    columns, weights = _lagrange((x + grid[-1]) / (2 * grid[0]))
-    return (np.r_[-total[::-1], total].take(columns, mode="clip") * weights).sum(axis=-1)
+    weights = amplitudes[:, None] * time_weights
+    on_grid = np.zeros(len(grid), complex)
+    for encounter in _encounters(line, process):
+        rows = steps - encounter.curve.first - delays[:, None]
+        inside = (rows >= 0) & (rows < len(encounter.curve.label))
+        if inside.any():
+            on_grid += weights[inside] @ _wave(line, process, encounter)[rows[inside]]
+
+    # Interpolate in position. The wave is odd, which continues it to x < 0.
+    both_sides = np.r_[-on_grid[::-1], on_grid]
+    x_step = 2 * grid[0]
+    columns, x_weights = _lagrange((x + grid[-1]) / x_step)
+    return (both_sides.take(columns, mode="clip") * x_weights).sum(axis=-1)
 
 
 def _lagrange(places: Array) -> tuple[Array, Array]:
     """Return the whole numbers round each place, and the weights that interpolate from them."""
     steps = np.arange(LAGRANGE_POINTS)
     nodes = np.floor(places[..., None]).astype(int) + steps - LAGRANGE_POINTS // 2 + 1
+    # The weight of node j is the product over k ≠ j of (place − node k) / (j − k).
     same = np.eye(LAGRANGE_POINTS, dtype=bool)
-    factors = (places[..., None] - nodes)[..., None, :] / (steps[:, None] - steps + same)
+    gaps = np.where(same, 1, steps[:, None] - steps)
+    factors = (places[..., None] - nodes)[..., None, :] / gaps
     return nodes, np.where(same, 1, factors).prod(axis=-1)
 
 
-def _encounters(line: HalfLine, process: Process) -> Iterator[tuple[Curve, Route, int]]:
-    """Yield the curves on which a process passes the nucleus, each with its route and its half.
+def _encounters(line: HalfLine, process: Process) -> Iterator[Encounter]:
+    """Yield each passage of a process by the nucleus.
 
-    It comes in (−1) to the collision after its route, and goes out (1) from its last recollision.
+    It comes in to the collision after its route, and goes out from its last recollision, if any.
     """
-    route = process.route
-    for half, before in ((-1, route.recollisions), (1, route.recollisions - 1)):
-        if before >= 0:
-            leading = Route(route.loops, before)
-            for curve in line.curves(process, leading):
-                if _touches(curve, process.regions):
-                    yield curve, leading, half
+    loops, recollisions = process.route.loops, process.route.recollisions
+    halves = [(Route(loops, recollisions), INCOMING)]
+    if recollisions:
+        halves.append((Route(loops, recollisions - 1), OUTGOING))
+    for route, half in halves:
+        for curve in line.curves(process, route):
+            if _touches(curve, process.regions):
+                yield Encounter(curve, route, half)
 
 
 @remembered
 def _touches(curve: Curve, regions: tuple[Region, ...]) -> bool:
     """Return whether any of a curve's nodes may lie in the regions."""
-    return bool(covered(regions, curve.label, margin=0.1).any())
+    return bool(covered(regions, curve.label, margin=NODE_MARGIN).any())
 
 
-def _wave(line: HalfLine, process: Process, curve: Curve, route: Route, half: int) -> Array:
+def _wave(line: HalfLine, process: Process, encounter: Encounter) -> Array:
     """Return Ψ(x) − Ψ(−x) at the curve's times and on the grid, for the returns that count."""
-    study, counted = line.study, line.counted(curve, route).tobytes()
-    settings = study.gamma, study.resolution, study.stokes
-    return _summed(line.source, curve, route, half, settings, process.regions, counted)
+    study = line.study
+    counted = line.counted(encounter.curve, encounter.route).tobytes()  # so that it can be hashed
+    return _summed(
+        line.source,
+        encounter,
+        process.regions,
+        counted,
+        study.gamma,
+        study.resolution,
+        study.stokes,
+    )
 
 
 @remembered
 def _summed(
     atom: Emitter,
-    curve: Curve,
-    route: Route,
-    half: int,
-    settings: tuple[float, float, bool],
+    encounter: Encounter,
     regions: tuple[Region, ...],
     counted: bytes,
+    gamma: float,
+    resolution: float,
+    stokes: bool,
 ) -> Array:
-    gamma, passage = settings[0], atom.passage(curve, route, half, *settings)
+    """Return the same, from only the values that it depends on, which are the key of its cache."""
+    curve = encounter.curve
+    passage = atom.passage(curve, encounter.route, encounter.half, gamma, resolution, stokes)
     x = near_grid(gamma)
     chosen = covered(regions, passage.labels)
-    terms = passage.knot[chosen], len(passage.knots), passage.coefficients[chosen]
-    psi = sum_frames(np.r_[-x[::-1], x], *terms, passage.xi[chosen], gamma)
-    psi = psi[:, len(x) :] - psi[:, len(x) - 1 :: -1]
+    both_sides = sum_frames(
+        np.r_[-x[::-1], x],
+        frames=passage.knot[chosen],
+        count=len(passage.knots),
+        coefficients=passage.coefficients[chosen],
+        xi=passage.xi[chosen],
+        gamma=gamma,
+    )
+    psi = both_sides[:, len(x) :] - both_sides[:, len(x) - 1 :: -1]  # Ψ(x) − Ψ(−x)
     # Nodes cross a region's edge one by one, in steps whose own spectrum would bury the cutoff.
-    envelope = CubicSpline(passage.knots, gaussian_filter1d(psi, 1.0, axis=0, mode="nearest"))
+    psi = gaussian_filter1d(psi, EDGE_BLUR, axis=0, mode="nearest")
+    # The coefficients lack the fast factor b, so their sum can be interpolated between the knots.
+    envelope = CubicSpline(passage.knots, psi)(np.arange(len(curve.label)))
     weight = faded(np.frombuffer(counted, bool), curve)
-    return envelope(np.arange(len(curve.label))) * (weight * curve.wave)[:, None]
+    return envelope * (weight * curve.wave)[:, None]

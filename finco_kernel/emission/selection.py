@@ -19,11 +19,14 @@ from ..runtime import checks
 from ..runtime.arrays import Array
 
 SPLINE_DEGREE = 7  # there may be as few as three times in a period of the cutoff
+ON_GRID = 1e-6  # of a step: a time this near one of the half-line's own needs no interpolation
+TERMS = 3  # the columns of `Emitter.recombination`
+SHEETS = 3  # of complex time, round a collision
 
 
 @dataclass(frozen=True)
 class HalfLine:
-    """One side of a study's atom, mirrored onto x > 0."""
+    """One side of a study's atom, mirrored onto x > 0, with the returns that are selected there."""
 
     study: Settings
     side: int
@@ -64,12 +67,15 @@ class HalfLine:
     def curves(self, process: Process, route: Route) -> list[Curve]:
         """Return the curves of `route` that may pass through the regions of a process."""
         box = bounding_box(process.regions)
+        if not (box and comes_back(process.route)):
+            return []
         density = min(self.study.resolution, 1.0)
-        return self.source.curves(route, box, density) if box and comes_back(process.route) else []
+        return self.source.curves(route, box, density)
 
     def counted(self, curve: Curve, route: Route) -> Array:
         """Return which returns are of a kind that the study counts."""
-        return np.array([kind in self.study.returns for kind in RETURNS])[kinds(curve, route)]
+        is_counted = np.array([kind in self.study.returns for kind in RETURNS])
+        return is_counted[kinds(curve, route)]
 
     def pieces(self) -> list[tuple[Process, Curve]]:
         """Return each process with each of its curves."""
@@ -78,7 +84,8 @@ class HalfLine:
     def weight(self, process: Process, curve: Curve, kind: str = "") -> Array:
         """Return how much of each return counts. With `kind`, all are taken to be of that kind."""
         counted = kind in self.study.returns if kind else self.counted(curve, process.route)
-        return faded(counted * covered_share(process.regions, curve.label), curve)
+        share = covered_share(process.regions, curve.label)
+        return faded(np.where(counted, share, 0.0), curve)
 
     def selected(self) -> Iterator[tuple[Process, Curve, Array]]:
         """Yield each process with each curve that it selects from, and the weight along that."""
@@ -89,7 +96,8 @@ class HalfLine:
     def repeats(self, process: Process) -> list[tuple[int, complex]]:
         """Return the delay, in steps, and the amplitude of a process and of each of its repeats."""
         delays, amplitudes = self.study.occurrences(process, self.side)
-        return list(zip(np.rint(delays / self.step).astype(int).tolist(), amplitudes, strict=True))
+        steps = np.rint(delays / self.step).astype(int).tolist()
+        return list(zip(steps, amplitudes, strict=True))
 
     def add(self, total: Array, process: Process, curve: Curve, wave: Array) -> None:
         """Add a wave along a curve, with its repeats, to `total`. Time is the first axis."""
@@ -103,7 +111,7 @@ class HalfLine:
         """Return a signal that is known at this half-line's own times, at any others."""
         place = times / self.step
         nearest = np.rint(place).astype(int)
-        if abs(place - nearest).max(initial=0) < 1e-6:
+        if abs(place - nearest).max(initial=0) < ON_GRID:
             return signal[nearest]
         from scipy.interpolate import make_interp_spline
 
@@ -112,4 +120,5 @@ class HalfLine:
 
 def comes_back(route: Route) -> bool:
     """Return whether a route ends on the sheet of the real orbit. The other two never return."""
-    return abs(route.turns) % 3 == 1 or not (route.loops or route.recollisions)
+    is_direct = not (route.loops or route.recollisions)
+    return is_direct or abs(route.turns) % SHEETS == 1

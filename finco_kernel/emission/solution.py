@@ -31,34 +31,104 @@ class Emission(ABC):
 
     @property
     def laser(self) -> Laser | None:
-        """The field, if there is one."""
+        """The `Laser` that drives the system, or None if there is none."""
         return self.system.laser
 
     @abstractmethod
     def potential_gradient(self, times: ArrayLike, *, side: int = 1) -> Array:
-        """Return ⟨∂V/∂x⟩ = ⟨1/x²⟩ − f on one half-line: the paper's a(t), not symmetrised."""
+        """Return the mean gradient of the potential: the paper's a(t), not symmetrised.
+
+        For the one-dimensional atom it is, on one half-line, ::
+
+            ⟨∂V/∂x⟩ = ⟨1/x²⟩ − f(t).
+
+        For a real atom it is minus the `acceleration` of one electron, on both sides.
+
+        Parameters
+        ----------
+        times : array_like
+            Times in atomic units, from 0 to the system's duration. Any shape.
+        side : {1, -1}, default 1
+            The half-line. -1 is the negative one, mirrored onto x > 0. A real atom has one a(t) for
+            both sides, whose sign -1 reverses.
+
+        Returns
+        -------
+        ndarray
+            In atomic units, shaped like `times`. In a field that turns, a first axis holds the
+            components z and x.
+        """
 
     @abstractmethod
     def acceleration(self, times: ArrayLike, *, side: int = 1) -> Array:
-        """Return the true d²⟨x⟩/dt² = |Ψ′(0)|²/2 − ⟨∂V/∂x⟩ on one half-line."""
+        """Return the true acceleration of the electron's mean position.
+
+        The wall at the nucleus of the one-dimensional atom pushes too, so on one half-line ::
+
+            d²⟨x⟩/dt² = |Ψ′(0)|²/2 − ⟨∂V/∂x⟩.
+
+        For a real atom it is that of one electron on both sides, and has no such term.
+
+        Parameters
+        ----------
+        times : array_like
+            Times in atomic units, from 0 to the system's duration. Any shape.
+        side : {1, -1}, default 1
+            The half-line. -1 is the negative one, mirrored onto x > 0. A real atom has one a(t) for
+            both sides, whose sign -1 reverses.
+
+        Returns
+        -------
+        ndarray
+            In atomic units, shaped like `times`. In a field that turns, a first axis holds the
+            components z and x.
+        """
 
     def spectrum(
         self, *, form: str | None = None, window: str = "hann", measured: bool = False
     ) -> Spectrum:
-        """Return the spectrum of ⟨∂V/∂x⟩ ("gradient") or of the true "acceleration".
+        """Return the harmonic spectrum of the whole pulse.
 
-        The two half-lines are subtracted. In a field with half-period symmetry the second is the
-        first, delayed by half a period. The default is "gradient", or for a real atom
-        "acceleration".
+        Its power at the photon energy Ω is ::
 
-        It is that of one electron. With `measured` it is the whole real atom's: both electrons of
-        the orbital, with the measured photoionisation cross section in the model's place. A
-        `RangeWarning` says if that is likely wrong.
+            |∫ window(t) a(t) e^(iΩt) dt|².
+
+        For the one-dimensional atom, a(t) is that of the positive half-line less that of the
+        negative one. In a flat field of one colour the second is the first, delayed by half a
+        period.
+
+        Parameters
+        ----------
+        form : {"gradient", "acceleration"}, optional
+            Whether a(t) is `potential_gradient` or `acceleration`. The default is "gradient", or
+            for a real atom "acceleration".
+        window : {"hann", "blackman", "hamming", "none"}, default "hann"
+            The window, which spans the whole pulse.
+        measured : bool, default False
+            If false, the spectrum is that of one electron. If true, it is the whole real atom's:
+            both electrons of the orbital, with the measured photoionisation cross section in place
+            of the model's.
+
+        Returns
+        -------
+        Spectrum
+            The power and the complex amplitude against the harmonic order, in atomic units.
+
+        Raises
+        ------
+        ValueError
+            If the system has no laser, or if `measured` is true and it is not a real atom.
+
+        Warns
+        -----
+        RangeWarning
+            If the `measured` spectrum is likely wrong in this laser.
         """
         spectrum = self._spectrum(form, window, measured)
-        for note in whole_notes(self.system.emitter()) if measured else ():
-            if Note.of(note).grave:
-                warnings.warn(note, checks.RangeWarning, stacklevel=2)
+        if measured:
+            for note in whole_notes(self.system.emitter()):
+                if Note.of(note).grave:
+                    warnings.warn(note, checks.RangeWarning, stacklevel=2)
         return spectrum
 
     def _spectrum(self, form: str | None, window: str, measured: bool) -> Spectrum:
@@ -79,7 +149,9 @@ class Emission(ABC):
             left = np.interp(times - laser.period / 2, times, right)
         else:
             left = half_line(times, side=-1)
-        signal = whole_signal(atom, right - left, times[1]) if atom else right - left
+        signal = right - left
+        if atom:
+            signal = whole_signal(atom, signal, step=times[1])
         return windowed_spectrum(laser, ip, signal, form, window, self._timing, measured)
 
     def _ionised(self, one_electron: Array, measured: bool) -> Array:
@@ -94,7 +166,23 @@ class Solution(Emission):
 
     @abstractmethod
     def psi(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
-        """Return Ψ(x, t), shaped like the positions `x`, at one time `t`."""
+        """Return the wavefunction Ψ(x, t) at one time.
+
+        Parameters
+        ----------
+        x : array_like
+            Positions in bohr, of any shape. For an atom they must not be negative, and for a real
+            atom they lie along the laser's axis.
+        t : float
+            The time in atomic units, from 0 to the system's duration.
+        side : {1, -1}, default 1
+            The half-line. -1 is the negative one, mirrored onto x > 0.
+
+        Returns
+        -------
+        ndarray of complex
+            Shaped like `x`, in bohr^(−1/2), or in bohr^(−3/2) for a real atom.
+        """
 
 
 def wavefunction_error(psi: Array, exact: Array) -> tuple[float, float]:

@@ -21,31 +21,76 @@ from .attosecond import AttosecondPulse, filtered
 PADDING = 8  # zero padding, so that each harmonic's line shape is resolved
 PLATEAU_START = 0.1  # hartree above Ip; below that, bound resonances dominate
 PLATEAU_DEPTH = 1e-3  # of its power, at which the plateau of a field that turns has ended
-WAVEFORM_START = 0.25  # the same, for the measure that counts the phases
-AT_CUTOFF = 0.1  # of the plateau's highest power
+PLATEAU_END = 4  # orders past the cutoff
+WAVEFORM_START = 0.25  # hartree above Ip, from which the phases are compared
+AT_CUTOFF = 0.1  # of the plateau's highest power, at the cutoff of a field that turns
 CUTOFF_BAND = 0.85, 1.25  # of the cutoff's energy
 GABOR_WIDTH = 0.04  # of a period: short enough to part the short returns from the long ones
+GABOR_REACH = 5  # widths, at which the Gaussian gate has fallen to 4e-6 and is cut
+GABOR_PADDING = 4  # zero padding of each gated piece
+GABOR_TIMES = 512  # the times of a long signal are thinned to between this many and twice as many
+GABOR_TOP = 1.5  # the transform is kept up to this times the cutoff, and PLATEAU_END orders more
+FEWEST_TIMES = 4  # at which even the shortest pulse is sampled
+ROUNDING = 1e-6  # of a step, so that a whole number of steps is not rounded down
 
 Timing = Callable[[str], tuple[Array, Array]]
+"""Gives the times and the kinetic energies of the "short" or the "long" returns."""
 
 
 def frame_times(laser: Laser, ip: float) -> Array:
     """Return the times at which a spectrum samples a(t)."""
     step = time_step(laser, ip)
-    count = max(int(laser.duration / step + 1e-6), 4)
+    count = max(int(laser.duration / step + ROUNDING), FEWEST_TIMES)
     checks.at_most("time steps for this laser's cutoff", count, checks.MAX_GRID)
     return np.arange(count) * min(step, laser.duration / count)
 
 
 @dataclass(frozen=True, repr=False)
 class Spectrum:
-    """The `power` |∫ window(t) a(t) e^(iΩt) dt|² against harmonic `order` Ω/ω, in atomic units.
+    """A harmonic spectrum, with its phase and the signal a(t) that it comes from.
 
-    `signal` is a(t) over both half-lines at `times`, in the given `form`. `ip` is the atom's
-    ionisation potential, in hartree. `timing` gives the return times and energies of one kind.
-    A `measured` spectrum is the whole real atom's, and any other is one electron's.
-    In a field that turns, `signal` and `amplitude` have the components z and x first, and `power`
-    is their sum.
+    At the photon energy Ω, which is the harmonic order times the laser's ω, ::
+
+        A(Ω) = ∫ window(t) a(t) e^(iΩt) dt,        power = |A(Ω)|².
+
+    Get one from the `spectrum` method of a `Result`, or of what `solve_quantum` or `solve_sfa`
+    returns. In a field that turns, `signal` and `amplitude` have a first axis with the components
+    z and x, and `power` is the sum over both.
+
+    Parameters
+    ----------
+    laser : Laser
+        The field that drives the atom.
+    form : {"gradient", "acceleration"}
+        Whether a(t) is ⟨∂V/∂x⟩ or the true acceleration.
+    window : {"hann", "blackman", "hamming", "none"}
+        The window, which spans the whole pulse.
+    times : ndarray, shape (times,)
+        Evenly spaced times from 0, in atomic units.
+    signal : ndarray, shape (times,) or (2, times)
+        a(t) of both half-lines together, in atomic units, without the window.
+    order : ndarray, shape (orders,)
+        The harmonic orders Ω/ω, evenly spaced from 0. They are not whole numbers.
+    power : ndarray, shape (orders,)
+        The power at each order, in atomic units.
+    ip : float, default 0.5
+        The atom's ionisation potential, in hartree.
+    timing : callable, optional
+        Given "short" or "long", it returns the times and energies of those returns, for
+        `emission_time`. A quantum spectrum has none, and nor has one that was pickled.
+    measured : bool, default False
+        Whether it is the whole real atom's spectrum, and not one electron's.
+
+    Examples
+    --------
+    >>> import finco_kernel as fk
+    >>> laser = fk.Laser.from_lab(800, 1e14, cycles=4, envelope="sin2")
+    >>> spectrum = fk.Study.automatic(laser).run().spectrum()
+    >>> print(f"{spectrum.threshold_order:.1f} to {spectrum.cutoff_order:.1f}")
+    8.8 to 21.0
+    >>> odd, power = spectrum.bands()
+    >>> odd[:4].tolist()
+    [1, 3, 5, 7]
     """
 
     laser: Laser
@@ -69,26 +114,44 @@ class Spectrum:
 
     @property
     def energy_ev(self) -> Array:
-        """The photon energy of each point."""
+        """The photon energy in eV, shaped like `order`."""
         return self.order * self.laser.omega * HARTREE_EV
 
     @property
     def cutoff_order(self) -> float:
-        """(Ip + 3.17 Up) / ω."""
+        """The classical cutoff (Ip + 3.17 Up) / ω, as a harmonic order."""
         return self.laser.cutoff_for(self.ip)
 
     @property
     def threshold_order(self) -> float:
-        """Ip / ω. Below it bound states shape the spectrum, and trajectories are not reliable."""
+        """The ionisation threshold Ip / ω, as a harmonic order.
+
+        Below it bound states shape the spectrum, and trajectories are not reliable.
+        """
         return self.ip / self.laser.omega
 
     @cached_property
     def amplitude(self) -> Array:
-        """∫ window(t) a(t) e^(iΩt) dt, from t = 0. Its phase rises with Ω at the emission time."""
+        """The complex amplitude A(Ω) in atomic units, shaped (orders,) or (2, orders).
+
+        Time counts from the start of the pulse, so d arg A / dΩ is the time of emission.
+        """
         return read_only(_transform(self.times, self.signal, self.window))
 
     def amplitude_at(self, orders: ArrayLike) -> Array:
-        """Return the same at any orders, such as the odd ones, with no interpolation."""
+        """Return A(Ω) at any orders, such as the odd ones, with no interpolation.
+
+        Parameters
+        ----------
+        orders : array_like
+            Harmonic orders Ω/ω, of any shape.
+
+        Returns
+        -------
+        ndarray of complex
+            In atomic units, shaped like `orders`. In a field that turns, a first axis holds the
+            components z and x.
+        """
         orders = checks.grid("orders", orders)
         weighted = self.times[1] * self.signal * WINDOWS[self.window](len(self.times))
         values = [weighted @ np.exp(1j * n * self.laser.omega * self.times) for n in orders.flat]
@@ -96,32 +159,44 @@ class Spectrum:
 
     @property
     def component_power(self) -> Array:
-        """The power along z and along x, shaped (2, orders)."""
+        """The power along z and along x in atomic units, shaped (2, orders)."""
         return abs(self._vector) ** 2
 
     @property
     def helicity(self) -> Array:
-        """S₃/S₀ at each order: 1 for circular light that turns from z towards x, and −1 against."""
-        total, *_, circular = stokes(self._vector)
-        return circular / np.where(total > 0, total, 1)
+        """The circular share of the power, S₃/S₀, shaped like `order`.
+
+        It is 1 for circular light that turns from z towards x, and −1 for the other sense.
+        """
+        s0, _, _, s3 = stokes(self._vector)
+        return s3 / np.where(s0 > 0, s0, 1)
 
     def polarisation(self, orders: ArrayLike) -> "Polarisation":
-        """Return the polarisation of some harmonics, each over half an order either side.
+        """Return the polarisation of some harmonics.
+
+        The Stokes parameters are summed over half an order either side of each.
 
         Parameters
         ----------
         orders : array_like
-            Harmonic orders.
+            Harmonic orders Ω/ω, of any shape.
+
+        Returns
+        -------
+        Polarisation
+            The ellipticity, the angle in radians and the helicity, each shaped like `orders`.
         """
         orders = checks.grid("orders", orders)
-        summed = np.cumsum(stokes(self._vector)[:, ::-1], axis=1)[:, ::-1]  # from the faint end
-        above, below = (
+        # Summing down from the highest order keeps the faint harmonics clear of rounding.
+        summed = np.cumsum(stokes(self._vector)[:, ::-1], axis=1)[:, ::-1]
+        from_lower_edge, from_upper_edge = (
             np.array([np.interp(orders + edge, self.order, row) for row in summed])
             for edge in (-0.5, 0.5)
         )
-        parameters = above - below
+        parameters = from_lower_edge - from_upper_edge
+        s0, _, _, s3 = parameters
         with np.errstate(invalid="ignore"):
-            return Polarisation(*ellipse(parameters), helicity=parameters[3] / parameters[0])
+            return Polarisation(*ellipse(parameters), helicity=s3 / s0)
 
     @property
     def _vector(self) -> Array:
@@ -129,9 +204,24 @@ class Spectrum:
         return self.amplitude if self.laser.planar else np.outer([1, 0], self.amplitude)
 
     def emission_time(self, kind: str) -> Array:
-        """Return when the "short" or the "long" returns of the strongest burst emit each order.
+        """Return when the short or the long returns of the strongest burst emit each order.
 
-        It is NaN where they do not reach.
+        That is the time at which such a trajectory is back with the kinetic energy Ω − Ip.
+
+        Parameters
+        ----------
+        kind : {"short", "long"}
+            Which returns.
+
+        Returns
+        -------
+        ndarray
+            Times in atomic units, shaped like `order`. It is NaN where no return has that energy.
+
+        Raises
+        ------
+        ValueError
+            For a quantum spectrum, which has no trajectories. Use `time_frequency` there.
         """
         checks.choice("kind", kind, ("short", "long"))
         if self.timing is None:
@@ -147,48 +237,135 @@ class Spectrum:
 
     @property
     def cutoff_band_ev(self) -> tuple[float, float]:
-        """A band round the cutoff, where one return a half period is left."""
+        """The usual band of an attosecond pulse: 0.85 and 1.25 times the cutoff, in eV.
+
+        There the short and the long returns merge, so each half period emits one burst. The plateau
+        of a field that turns may end well before Ip + 3.17 Up. Its cutoff is taken as the last
+        energy with a tenth of the plateau's highest power.
+        """
         cutoff = self.cutoff_order * self.laser.omega * HARTREE_EV
-        upper = self.power * (self.order * self.laser.omega > self.ip + WAVEFORM_START)
-        if self.laser.planar and upper.any():  # whose plateau may end well before Ip + 3.17 Up
-            cutoff = self.energy_ev[upper > AT_CUTOFF * upper.max()][-1]
-        return CUTOFF_BAND[0] * cutoff, CUTOFF_BAND[1] * cutoff
+        plateau = np.where(self._above_threshold_by(WAVEFORM_START), self.power, 0)
+        if self.laser.planar and plateau.any():
+            cutoff = self.energy_ev[plateau > AT_CUTOFF * plateau.max()][-1]
+        low, high = CUTOFF_BAND
+        return low * cutoff, high * cutoff
+
+    def _above_threshold_by(self, energy: float) -> Array:
+        """Return which orders lie more than `energy` hartree above Ip."""
+        return self.order * self.laser.omega > self.ip + energy
 
     def attosecond_pulse(self, low_ev: float, high_ev: float = math.inf) -> AttosecondPulse:
-        """Return the light that a filter between these photon energies lets through."""
+        """Return the light that a filter between two photon energies lets through.
+
+        The filter acts on a(t) without the window. Each edge is 1.5 eV wide, or a quarter of a
+        narrower band than 6 eV, and passes half of the amplitude at the energy given.
+
+        Parameters
+        ----------
+        low_ev : float
+            The lower edge, in eV.
+        high_ev : float, default inf
+            The upper edge, in eV. The default passes all that is above `low_ev`.
+
+        Returns
+        -------
+        AttosecondPulse
+            The field and the intensity against time, with the brightest burst's duration and chirp.
+
+        Examples
+        --------
+        >>> import finco_kernel as fk
+        >>> laser = fk.Laser.from_lab(800, 1e14, cycles=4, envelope="sin2")
+        >>> spectrum = fk.Study.automatic(laser).run().spectrum()
+        >>> pulse = spectrum.attosecond_pulse(*spectrum.cutoff_band_ev)
+        >>> print(f"{pulse.duration_as / 1000:.1f} fs")
+        0.4 fs
+        """
         highest = self.energy_ev[-1]
         low = checks.number("low_ev", low_ev, 0, highest)
-        high = min(checks.number("high_ev", min(high_ev, 1e9)), highest)
+        high = checks.number("high_ev", min(high_ev, highest))
         if high - low < (least := self.energy_ev[1]):
             raise ValueError(f"high_ev must be {least:.2g} or more above {low:g}, got {high_ev!r}")
         return filtered(self.times, self.signal, self.laser.period, low, high)
 
     def bands(self) -> tuple[Array, Array]:
-        """Return the odd orders, and the power within one order of each."""
+        """Return the odd orders, and the power within one order of each.
+
+        Returns
+        -------
+        odd : ndarray of int, shape (bands,)
+            The orders 1, 3, 5 and so on.
+        power : ndarray, shape (bands,)
+            The sum of `power` over the points between the two even orders either side, in atomic
+            units. It is not multiplied by the spacing of the points.
+        """
         odd = np.arange(1, int(min(self.order[-1], 2 * len(self.order))), 2)
         band = np.minimum(self.order // 2, len(odd)).astype(int)
         inside = (self.order % 2 != 0) & (band < len(odd))
         return odd, np.bincount(band[inside], self.power[inside], len(odd))
 
     def plateau_error(self, exact: "Spectrum") -> float:
-        """Return the mean |log₁₀| ratio of band powers from Ip + 0.1 to the cutoff + 4 orders.
+        """Return how far the plateau's power lies from that of a reference, in decades.
 
-        `exact` must be a spectrum of the same laser, form and window.
+        With P the power of each of the `bands`, it is ::
+
+            the mean of |log₁₀(P / P_exact)|
+
+        over the odd orders from 0.1 hartree above Ip to 4 orders past the cutoff. The plateau of a
+        field that turns may end sooner: where the reference falls for good below a thousandth of
+        its highest power.
+
+        Parameters
+        ----------
+        exact : Spectrum
+            The reference, usually from `solve_quantum`.
+
+        Returns
+        -------
+        float
+            The error in decades, so 0.3 is a factor of two. It is NaN if there is no plateau.
+
+        Raises
+        ------
+        ValueError
+            If `exact` has another laser, `form`, `window`, `ip` or `measured`.
         """
         self._require_alike(exact)
         odd, power = self.bands()
-        plateau = (odd * self.laser.omega > self.ip + PLATEAU_START) & (odd < self.cutoff_order + 4)
-        wanted = exact.bands()[1]
-        if self.laser.planar:  # whose plateau may end well before Ip + 3.17 Up
-            from_here_on = np.maximum.accumulate(wanted[::-1])[::-1]
-            plateau &= from_here_on > PLATEAU_DEPTH * wanted[plateau].max(initial=0)
+        _, wanted = exact.bands()
+        plateau = odd * self.laser.omega > self.ip + PLATEAU_START
+        plateau &= odd < self.cutoff_order + PLATEAU_END
+        if self.laser.planar:
+            highest_from_here_on = np.maximum.accumulate(wanted[::-1])[::-1]
+            plateau &= highest_from_here_on > PLATEAU_DEPTH * wanted[plateau].max(initial=0)
         with np.errstate(all="ignore"):
-            return float(abs(np.log10(power / wanted))[plateau].sum() / plateau.sum())
+            decades = abs(np.log10(power / wanted))[plateau]
+            return float(decades.sum() / len(decades))
 
     def waveform_error(self, exact: "Spectrum") -> float:
-        """Return the relative L2 error of `amplitude` above Ip + 0.25 hartree, so phases count."""
+        """Return the relative error of the complex amplitude, so that phases count.
+
+        Over the photon energies above Ip + 0.25 hartree, it is ::
+
+            ‖A − A_exact‖ / ‖A_exact‖.
+
+        Parameters
+        ----------
+        exact : Spectrum
+            The reference, usually from `solve_quantum`.
+
+        Returns
+        -------
+        float
+            The relative L2 error, which has no unit.
+
+        Raises
+        ------
+        ValueError
+            If `exact` has another laser, `form`, `window`, `ip` or `measured`.
+        """
         self._require_alike(exact)
-        high = self.order * self.laser.omega > self.ip + WAVEFORM_START
+        high = self._above_threshold_by(WAVEFORM_START)
         ours, theirs = self.amplitude[..., high], exact.amplitude[..., high]
         return float(np.linalg.norm(ours - theirs) / np.linalg.norm(theirs))
 
@@ -201,24 +378,49 @@ class Spectrum:
             raise ValueError(f"the spectra are of different lasers: {self.laser} and {exact.laser}")
 
     def cutoff_drop(self) -> float:
-        """Return the decades that power falls from the cutoff to 9 to 15 orders past it."""
+        """Return how far the power falls beyond the cutoff.
+
+        It compares the mean power of the `bands` within 2 orders of the cutoff with that of the
+        bands from 9 to 15 orders past it. Numerical noise makes the drop smaller.
+
+        Returns
+        -------
+        float
+            The drop in decades.
+        """
         odd, power = self.bands()
         past = odd - self.cutoff_order
+        at_cutoff = abs(past) < 2
+        beyond = (past > 9) & (past < 15)
         with np.errstate(all="ignore"):
-            return float(np.log10(power[abs(past) < 2].mean() / power[abs(past - 12) < 3].mean()))
+            return float(np.log10(power[at_cutoff].mean() / power[beyond].mean()))
 
     def time_frequency(self) -> "TimeFrequency":
-        """Return the Gabor transform of the signal, up to 1.5 times the cutoff."""
-        step, width = self.times[1], GABOR_WIDTH * self.laser.period
-        reach = int(5 * width / step) + 1
+        """Return the Gabor transform of a(t), which shows when each order is emitted.
+
+        With a gate whose width w is 0.04 of the laser's period, ::
+
+            power(Ω, t) = |∫ a(t′) exp(−(t′ − t)² / 2w²) e^(iΩt′) dt′|².
+
+        Returns
+        -------
+        TimeFrequency
+            The power against order and time, up to 4 orders past 1.5 times the cutoff.
+        """
+        step = self.times[1]
+        width = GABOR_WIDTH * self.laser.period
+        reach = int(GABOR_REACH * width / step) + 1
         gate = np.exp(-0.5 * (np.arange(-reach, reach + 1) * step / width) ** 2)
-        stride = max(1, len(self.times) // 512)
-        rows = np.atleast_2d(self.signal)
-        padded = np.pad(rows, ((0, 0), (reach, reach)), mode="reflect", reflect_type="odd")
+
+        # An odd reflection continues a(t) past its ends with no step and no kink.
+        components = np.atleast_2d(self.signal)
+        padded = np.pad(components, ((0, 0), (reach, reach)), mode="reflect", reflect_type="odd")
+        stride = max(1, len(self.times) // GABOR_TIMES)
         pieces = np.lib.stride_tricks.sliding_window_view(padded, len(gate), axis=1)[:, ::stride]
-        size = fft.next_fast_len(4 * len(gate))
+
+        size = fft.next_fast_len(GABOR_PADDING * len(gate))
         order = fft.rfftfreq(size, step / self.laser.period)
-        shown = order < 1.5 * self.cutoff_order + 4
+        shown = order < GABOR_TOP * self.cutoff_order + PLATEAU_END
         power = np.sum(abs(step * fft.rfft(pieces * gate, size)[..., shown]) ** 2, axis=0)
         return TimeFrequency(self.times[::stride], order[shown], power.T)
 
@@ -226,6 +428,8 @@ class Spectrum:
 @dataclass(frozen=True)
 class Polarisation:
     """The ellipse of each harmonic, with the conventions of `Laser`.
+
+    `Spectrum.polarisation` returns it. Each array is shaped like the orders asked for.
 
     Attributes
     ----------
@@ -244,7 +448,17 @@ class Polarisation:
 
 @dataclass(frozen=True, repr=False)
 class TimeFrequency:
-    """Emitted `power`, shaped (order, times)."""
+    """When each order is emitted: the Gabor transform from `Spectrum.time_frequency`.
+
+    Attributes
+    ----------
+    times : ndarray, shape (times,)
+        The centres of the gate, in atomic units.
+    order : ndarray, shape (orders,)
+        The harmonic orders Ω/ω.
+    power : ndarray, shape (orders, times)
+        In atomic units. In a field that turns it is the sum over both components.
+    """
 
     times: Array
     order: Array
@@ -269,4 +483,5 @@ def windowed_spectrum(
 
 
 def _transform(times: Array, signal: Array, window: str) -> Array:
+    """Return A(Ω). The FFT has e^(−iΩt), so its conjugate is taken."""
     return times[1] * fft.rfft(signal * WINDOWS[window](len(times)), PADDING * len(times)).conj()

@@ -1,10 +1,12 @@
 """The table of returns: what only trajectories can tell about each harmonic."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..definitions.emitter import RETURNS, Curve, Emitter
+from ..definitions.process import Process
 from ..definitions.route import Route
 from ..definitions.settings import Settings
 from ..definitions.smoothing import FREE, kinds
@@ -12,15 +14,55 @@ from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
 from .selection import HalfLine
 
-ROWS_PER_PERIOD = 64
+ROWS_PER_PERIOD = 64  # of return time, along each curve
+SELECTED = 0.5  # the weight from which a return is listed; weights fade at a region's edge
+COLUMN_TYPES = {
+    "process": str,
+    "side": int,
+    "label": complex,
+    "birth": complex,
+    "exit": float,
+    "tunnelling_time": float,
+    "time": float,
+    "energy": float,
+    "kind": str,
+    "amplitude": complex,
+}
 
 
 @dataclass(frozen=True, repr=False)
 class Returns:
-    """The returns that a study selects, as arrays of one length. `Excursion` defines the columns.
+    """The returns that a study selects, from `Result.returns`.
 
-    `amplitude` is b, the returning wave's slope at the nucleus. A repeat of a process keeps its
-    `label`, and has its times and its amplitude moved on. The photon has `energy` + Ip.
+    The arrays have one length, with an entry for each return. A repeat of a process keeps its
+    `label`, and has its times and its amplitude moved on.
+
+    Attributes
+    ----------
+    process : ndarray of str
+        The name of the process that the trajectory belongs to.
+    side : ndarray of int
+        Its half-line, 1 or -1.
+    label : ndarray of complex
+        Its label: the start q₀ in bohr, or on the dressed manifold the time t₀ in atomic units.
+    birth : ndarray of complex
+        The complex time at which it last leaves the nucleus, in atomic units.
+    exit : ndarray
+        The tunnel's exit in bohr: Re q on the real axis of time, straight below the last turning
+        point.
+    tunnelling_time : ndarray
+        The imaginary part of `birth`, in atomic units.
+    time : ndarray
+        When it is back at the nucleus, in atomic units.
+    energy : ndarray
+        The real part of its energy then, in hartree. The photon has that plus Ip. It is negative
+        for an electron that returns still bound.
+    kind : ndarray of str
+        "short" up to the first peak of the energy, "long" down to the next trough, and "later"
+        after that or after a recollision.
+    amplitude : ndarray of complex
+        The amplitude b of the returning wave, in atomic units. In one dimension it is the wave's
+        slope at the nucleus.
     """
 
     process: Array
@@ -40,31 +82,46 @@ class Returns:
 
 def return_table(study: Settings) -> Returns:
     """Return the table of returns along the ridges of the processes that are on."""
-    types = str, int, complex, complex, float, float, float, float, str, complex
-    blocks = [[np.empty(0, kind) for kind in types]]
-    for line in (HalfLine(study, side) for side in (1, -1)):
-        for process, curve, weight in line.selected() if line.source == line.atom else ():
-            rows, births, exits = _rows(line.atom, process.route, curve)
-            names = np.array(RETURNS)[kinds(curve, process.route)]
-            for delay, amplitude in line.repeats(process):
-                later = line.t[delay]
-                shown = (weight[rows] > 0.5) & (curve.times[rows] + later <= study.system.duration)
-                k = rows[shown]
-                blocks.append(
-                    [
-                        np.full(len(k), process.name),
-                        np.full(len(k), process.side),
-                        curve.label[k],
-                        births[shown] + later,
-                        exits[shown],
-                        births[shown].imag,
-                        curve.times[k] + later,
-                        curve.energy[k].real,
-                        names[k],
-                        curve.wave[k] * amplitude,
-                    ]
-                )
-    return Returns(*(read_only(np.concatenate(column)) for column in zip(*blocks, strict=True)))
+    blocks = [
+        block
+        for line in _own_lines(study)
+        for piece in line.selected()
+        for block in _blocks(line, *piece)
+    ]
+    columns = {
+        name: np.concatenate([np.empty(0, dtype), *(getattr(block, name) for block in blocks)])
+        for name, dtype in COLUMN_TYPES.items()
+    }
+    return Returns(**{name: read_only(column) for name, column in columns.items()})
+
+
+def _own_lines(study: Settings) -> list[HalfLine]:
+    """Return the half-lines, without one that only mirrors the processes of the other."""
+    lines = [HalfLine(study, side) for side in (1, -1)]
+    return [line for line in lines if line.source == line.atom]
+
+
+def _blocks(line: HalfLine, process: Process, curve: Curve, weight: Array) -> Iterator[Returns]:
+    """Yield the returns that a process selects from one curve, once for each repeat."""
+    rows, births, exits = _rows(line.atom, process.route, curve)
+    names = np.array(RETURNS)[kinds(curve, process.route)]
+    for steps, amplitude in line.repeats(process):
+        delay = line.t[steps]
+        in_pulse = curve.times[rows] + delay <= line.study.system.duration
+        shown = (weight[rows] > SELECTED) & in_pulse
+        k = rows[shown]
+        yield Returns(
+            process=np.full(len(k), process.name),
+            side=np.full(len(k), process.side),
+            label=curve.label[k],
+            birth=births[shown] + delay,
+            exit=exits[shown],
+            tunnelling_time=births[shown].imag,
+            time=curve.times[k] + delay,
+            energy=curve.energy[k].real,
+            kind=names[k],
+            amplitude=curve.wave[k] * amplitude,
+        )
 
 
 @remembered
@@ -79,12 +136,15 @@ def _rows(atom: Emitter, route: Route, curve: Curve) -> tuple[Array, Array, Arra
 
 def return_timing(study: Settings, kind: str) -> tuple[Array, Array]:
     """Return the times and energies of the strongest burst's "short" or "long" returns."""
-    strength, found = 0.0, (np.empty(0), np.empty(0))
-    for line in (HalfLine(study.replace(returns=RETURNS), side) for side in (1, -1)):
-        for process, curve, weight in line.selected() if line.source == line.atom else ():
-            counted = (weight > 0.5) & (curve.energy.real > 0) & (curve.times <= line.t[-1])
-            order = kinds(curve, process.route)
-            if (own := abs(curve.wave[counted & (order < 2)] ** 2).sum()) > strength:
-                rows = counted & (order == RETURNS.index(kind))
-                strength, found = own, (curve.times[rows], curve.energy.real[rows])
-    return found
+    strongest = 0.0
+    times, energies = np.empty(0), np.empty(0)
+    for line in _own_lines(study.replace(returns=RETURNS)):
+        for process, curve, weight in line.selected():
+            counted = (weight > SELECTED) & (curve.energy.real > 0) & (curve.times <= line.t[-1])
+            names = np.array(RETURNS)[kinds(curve, process.route)]
+            strength = abs(curve.wave[counted & (names != "later")] ** 2).sum()
+            if strength > strongest:
+                strongest = strength
+                rows = counted & (names == kind)
+                times, energies = curve.times[rows], curve.energy.real[rows]
+    return times, energies

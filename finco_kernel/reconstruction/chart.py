@@ -18,16 +18,44 @@ from .treatment import Treatment
 FAINT = 8.0  # in ln |K| below the ceiling: a fainter caustic is treated, but not drawn
 BIRTH_BINS = 16  # in a period: trajectories born together are looked at together
 LINE_LENGTH = 2.5  # of the drawn Stokes lines, in units of a caustic's scale: out to |F| = 16
+LINE_DISTORTION = 1  # |ln(q̃ / (label − label*))| at which they end, as the fold is not cubic there
 
 
 @dataclass(frozen=True, repr=False)
 class Chart:
-    """Rasters over `box`, shaped (rows, columns) with the lowest row first; NaN where it failed.
+    """Maps of the label plane at one time, from `Result.chart`.
 
-    `weight` is log₁₀ |K| at its highest within each pixel, so that thin ridges show. `phase` is
-    that of K, `jacobian` is |ξ′|, `position` is q̄ and `kept` is the Stokes weight. Where
-    a trajectory has hit the nucleus already, or has yet to, `earlier` is the `weight` that it had
-    just after it left the atom, and elsewhere NaN.
+    Each map is shaped (rows, columns), with the lowest row first. It is NaN where the trajectory
+    failed. K is the trajectory's estimate of the overlap of its Gaussian with Ψ::
+
+        K = (8γπ)^¼ ξ′^(−½) e^σ,        ξ = 2γq − ip.
+
+    Attributes
+    ----------
+    box : tuple of complex
+        The labels at the lower left and the upper right corner.
+    weight : ndarray
+        `log₁₀ |K|` at its highest within each pixel, so that thin ridges show.
+    re_sigma : ndarray
+        The real part of the exponent σ.
+    phase : ndarray
+        The phase of K, in radians.
+    jacobian : ndarray
+        The modulus of ξ′ = dξ/d(label), in atomic units. It vanishes at a caustic.
+    position : ndarray
+        The centre q̄ of the Gaussian, in bohr.
+    status : ndarray of int
+        How each trajectory ended, as a value of `Status`.
+    kept : ndarray
+        The Stokes weight, from 0 in a removed sector to 1. It is 1 if the treatment is off.
+    earlier : ndarray
+        Where a trajectory has hit the nucleus already, or has yet to, the `weight` that it had just
+        after it left the atom. Elsewhere it is NaN.
+    caustics : tuple of Caustic
+        The caustics in the process's regions, without the faintest. See `Packet`.
+    stokes_lines, anti_stokes_lines : list of ndarray of complex
+        Polylines of labels round those caustics. On them the difference F between the exponents of
+        the two trajectories that meet there is real, and imaginary, in that order.
     """
 
     box: Box
@@ -60,30 +88,34 @@ def raster(sampler: Sampler, t: float, box: Box, shape: tuple[int, int]) -> Endp
 @np.errstate(all="ignore")
 def peak_heights(sampler: Sampler, ends: Endpoints, box: Box, shape: tuple[int, ...]) -> Array:
     """Return the highest ln |K| within each pixel, were it on the flank of a thin ridge."""
-    span, (rows, columns) = box[1] - box[0], shape
+    # A step s in ξ, straight up the flank, raises Re σ by slope · s − s²/4γ. That is largest at
+    # s = 2γ · slope, which may lie beyond the edge of the pixel.
+    span = box[1] - box[0]
+    rows, columns = shape
     slope = abs(ends.q - ends.centre)
-    step = abs(ends.dxi) * max(span.real / columns, span.imag / rows) / 2
-    step = np.minimum(step, 2 * ends.gamma * slope)
-    return ends.height + np.where(
-        sampler.diverging(ends), 0, slope * step - step**2 / (4 * ends.gamma)
-    )
+    to_edge = abs(ends.dxi) * max(span.real / columns, span.imag / rows) / 2
+    step = np.minimum(to_edge, 2 * ends.gamma * slope)
+    rise = slope * step - step**2 / (4 * ends.gamma)
+    return ends.height + np.where(sampler.diverging(ends), 0, rise)
 
 
 @remembered
 def _earlier(sampler: Sampler, t: float, box: Box, shape: tuple[int, int]) -> Array:
     """Return ln |K| soon after birth, for the pixels that belong to another process at `t`."""
     ends = raster(sampler, t, box, shape)
-    heights, laser = np.full(shape, np.nan), sampler.system.laser
+    heights = np.full(shape, np.nan)
+    laser = sampler.system.laser
     hidden = (ends.status == Status.PASSED) | (ends.status == Status.NOT_YET)
     if laser is None or not hidden.any():
         return heights
     direct = replace(sampler, route=Route(sampler.route.loops))
-    labels, step = pixels(box, shape), laser.period / BIRTH_BINS
+    labels = pixels(box, shape)
+    step = laser.period / BIRTH_BINS
     bins = np.where(hidden, np.ceil(ends.birth.real / step), np.nan)
     for own in np.unique(bins[np.isfinite(bins)]):
         checkpoint()
-        whole = sampler.rules.ridge_view(complex(own * step), t, 0j)[0]
-        then = direct.travel(labels[bins == own], np.array([whole]))[:, 0]
+        soon_after, _ = sampler.rules.ridge_view(complex(own * step), t, 0j)
+        then = direct.travel(labels[bins == own], np.array([soon_after]))[:, 0]
         heights[bins == own] = peak_heights(direct, then, box, shape)
     return heights
 
@@ -93,21 +125,28 @@ def chart(
     sampler: Sampler, t: float, box: Box, shape: tuple[int, int], found: Treatment, stokes: bool
 ) -> Chart:
     """Return the maps over `box`, with the caustics that were `found` in the process's regions."""
-    labels, ends = pixels(box, shape), raster(sampler, t, box, shape)
-    kept, cells = np.ones(shape), found.mesh.locate(labels)
-    lines: tuple[list[Array], list[Array]] = [], []
+    labels = pixels(box, shape)
+    ends = raster(sampler, t, box, shape)
     caustics = tuple(c for c in found.caustics if c.height > sampler.ceiling - FAINT)
+
+    kept = np.ones(shape)
+    stokes_lines: list[Array] = []
+    anti_stokes_lines: list[Array] = []
     for caustic in caustics:
-        z, offset = caustic.unfold(labels, ends.xi), labels - caustic.label
-        near = (abs(z) < LINE_LENGTH * caustic.scale) & (abs(np.log(z / offset)) < 1)
+        unfolded = caustic.unfold(labels, ends.xi)  # q̃
+        distortion = abs(np.log(unfolded / (labels - caustic.label)))
+        near = (abs(unfolded) < LINE_LENGTH * caustic.scale) & (distortion < LINE_DISTORTION)
         kept[near] *= caustic.weight(labels[near], ends.xi[near])
-        f = np.ma.array(caustic.cubic * z**3, mask=~near)
-        for drawn, part in zip(lines, (f.imag, f.real), strict=True):
-            tracer = contour_generator(labels.real, labels.imag, part, line_type="Separate")
-            drawn += [np.asarray(line) @ [1, 1j] for line in tracer.lines(0.0)]
+        difference = np.ma.array(caustic.cubic * unfolded**3, mask=~near)  # F
+        stokes_lines += _zero_lines(labels, difference.imag)
+        anti_stokes_lines += _zero_lines(labels, difference.real)
+
+    # Where there is a mesh, show the weight that the wavefunction really gets.
+    cells = found.mesh.locate(labels)
     meshed = cells >= 0
     kept[meshed] = found.kept(cells[meshed], labels[meshed], ends.xi[meshed])
-    kept[meshed & sampler.diverging(ends) & found.treated] = 0
+    if found.treated:
+        kept[meshed & sampler.diverging(ends)] = 0
     maps = {
         "weight": peak_heights(sampler, ends, box, shape) / np.log(10),
         "earlier": _earlier(sampler, t, box, shape) / np.log(10),
@@ -120,5 +159,15 @@ def chart(
     }
     arrays = {name: read_only(array) for name, array in maps.items()}
     return Chart(
-        box, **arrays, caustics=caustics, stokes_lines=lines[0], anti_stokes_lines=lines[1]
+        box,
+        **arrays,
+        caustics=caustics,
+        stokes_lines=stokes_lines,
+        anti_stokes_lines=anti_stokes_lines,
     )
+
+
+def _zero_lines(labels: Array, values: Array) -> list[Array]:
+    """Return the polylines of labels on which a map of `values` is zero."""
+    tracer = contour_generator(labels.real, labels.imag, values, line_type="Separate")
+    return [np.asarray(line) @ [1, 1j] for line in tracer.lines(0.0)]

@@ -14,9 +14,10 @@ from ..runtime.arrays import Array
 from ..runtime.compiled import entry
 from .signs import join_edges
 
-SIDES = np.array([[0, 3], [1, 0], [2, 1], [3, 2]])
-CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / 2
-MOST_FIRST_CELLS = 20_000  # over a region far larger than those bounds
+CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / 2  # of a unit cell, anticlockwise
+SIDES = np.array([[0, 3], [1, 0], [2, 1], [3, 2]])  # as pairs of those corners
+HALF_DIAGONAL = 0.5**0.5  # of a unit cell
+MOST_FIRST_CELLS = 20_000  # over a region far larger than the system's bounds
 DEEPEST = 8  # splits of a first cell
 
 
@@ -35,6 +36,7 @@ class Mesh:
         cells = np.full(labels.shape, -1)
         for size in np.unique(self.sizes):
             level = np.flatnonzero(self.sizes == size)
+            # The lattice place of a cell, as one complex number that can be sorted.
             keys, wanted = (
                 np.floor(z.real / size) + 1j * np.floor(z.imag / size)
                 for z in (self.centres[level], labels)
@@ -69,13 +71,15 @@ def join_cells(centres: Array, sizes: Array, unit: float, resolved: bool) -> Mes
 def shared_corners(centres: Array, sizes: Array) -> tuple[Array, Array]:
     """Return the distinct corners of cells, and the index of each cell's four among them."""
     vertices = np.empty(4 * len(sizes), np.complex128)
-    corners, slots = np.empty((len(sizes), 4), np.int64), np.full(8 * len(sizes) + 1, -1)
+    corners = np.empty((len(sizes), 4), np.int64)
+    slots = np.full(8 * len(sizes) + 1, -1)  # a hash table of the vertices, at most half full
     count = 0
     for cell in range(len(sizes)):
         for k in range(4):
             z = centres[cell] + sizes[cell] * CORNERS[k]
+            # The large odd factors only scatter the corners over the table.
             slot = int(abs(z.real * 1_234_577 + z.imag * 7_654_337) * 65_537 % len(slots))
-            while slots[slot] >= 0 and vertices[slots[slot]] != z:  # an open hash table
+            while slots[slot] >= 0 and vertices[slots[slot]] != z:
                 slot = (slot + 1) % len(slots)
             if slots[slot] < 0:
                 slots[slot], vertices[count] = count, z
@@ -85,15 +89,20 @@ def shared_corners(centres: Array, sizes: Array) -> tuple[Array, Array]:
 
 
 def first_cells(regions: tuple[Region, ...], unit: float, fewest: float) -> tuple[Array, float]:
-    """Return the centres and the size of lattice cells that cover the regions' bounding box."""
+    """Return the centres and the size of lattice cells that cover the regions' bounding box.
+
+    Both are in units of the lattice. The size is a power of two, chosen to give at least `fewest`
+    cells and at most MOST_FIRST_CELLS.
+    """
     box = bounding_box(regions)
     size = 1.0
     if box is None:
         return np.empty(0, complex), size
     low, high = box[0] / unit, box[1] / unit
-    while (high - low).real * (high - low).imag < fewest * size**2 and size > 2.0**-DEEPEST:
+    width, height = (high - low).real, (high - low).imag
+    while width * height < fewest * size**2 and size > 2.0**-DEEPEST:
         size /= 2
-    while ((high - low).real / size + 2) * ((high - low).imag / size + 2) > MOST_FIRST_CELLS:
+    while (width / size + 2) * (height / size + 2) > MOST_FIRST_CELLS:
         size *= 2
     x = np.arange(np.floor(low.real / size), np.ceil(high.real / size)) + 0.5
     y = np.arange(np.floor(low.imag / size), np.ceil(high.imag / size)) + 0.5

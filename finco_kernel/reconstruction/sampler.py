@@ -20,13 +20,17 @@ from ..runtime.memory import look_up
 TOL = 1e-6  # of each step; the integrator's own safety factor leaves errors near 1e-6
 CELL_WIDTH = 4.0  # in ξ, in units of √γ
 FAINTEST_OF_TERM = 1e-4  # the |K| that matters where Ψ₀ is a sum, whose many terms all cost time
-DIVERGING = 2.0  # in ln |K| above the ceiling
+DIVERGING = 2.0  # in ln |K| above the ceiling, from which a trajectory is taken to diverge
+LEAST_RANGE = 2  # in ln |K|, by which the ceiling is held above the floor
 OVERSHOOT = 0.55  # by which a true summit's ln |K| may pass ln ‖Ψ‖, as K is approximate
 
 
 @shared
 def summit(height: Any, slope: Any, gamma: float) -> Any:
-    """Return at least how high a true ridge stands, beside where Re σ has this `slope` in ξ."""
+    """Return at least how high a true ridge stands, beside where Re σ has this `slope` in ξ.
+
+    The slope is |q − q̄|. This is half of the rise γ · slope² that one Gaussian would have.
+    """
     return height + gamma * slope**2 / 2
 
 
@@ -53,7 +57,7 @@ class Sampler:
         rules = system.sampling(bounding_box(process.regions))
         faintest = rules.faintest if process.initial is None else FAINTEST_OF_TERM / factor**0.5
         floor = rules.highest + math.log(faintest / study.resolution)
-        rules = replace(rules, ceiling=max(rules.ceiling, floor + 2))
+        rules = replace(rules, ceiling=max(rules.ceiling, floor + LEAST_RANGE))
         return cls(system, process.route, study.gamma, study.resolution, rules, floor, factor)
 
     @property

@@ -24,21 +24,27 @@ def continuous_signs(
     Each connected piece takes the sign that most of its norm, Σ `weight`² · `area` in ξ, has from
     its own path. `own` gives the prefactors of the few vertices that stand for that norm.
     """
-    product = prefactor[edges[:, 0]] * prefactor[edges[:, 1]].conj()
+    one, other = edges.T
+    product = prefactor[one] * prefactor[other].conj()
+    relative = np.copysign(1.0, product.real)
+    # Where the phase turns by about 90° along an edge, its relative sign is a guess. So edges are
+    # ranked by their lighter end times cos⁸ of that angle, which puts such ones last.
     with np.errstate(all="ignore"):
-        square = product.real**2 / (product.real**2 + product.imag**2)  # near 0, too fast to tell
-    lightest = np.minimum(weight[edges[:, 0]], weight[edges[:, 1]])
-    order = np.argsort(-lightest * np.square(np.square(square)))
-    pieces, signs = join_edges(len(weight), edges[order], np.copysign(1.0, product.real[order]))
+        cos_squared = product.real**2 / (product.real**2 + product.imag**2)
+    lightest = np.minimum(weight[one], weight[other])
+    order = np.argsort(-lightest * np.square(np.square(cos_squared)))
+    pieces, signs = join_edges(len(weight), edges[order], relative[order])
+
     voters = _voters(pieces, np.fmax(weight**2 * area, 0))
     agree = np.sign((signs[voters] * prefactor[voters] * own(voters).conj()).real)
-    votes = np.bincount(pieces[voters], np.fmax(agree, -1) * np.isfinite(agree), len(weight))
+    votes = np.bincount(pieces[voters], np.nan_to_num(agree), len(weight))  # a failure abstains
     return signs * np.where(votes[pieces] < 0, -1, 1)
 
 
 def _voters(pieces: Array, norms: Array) -> Array:
     """Return vertices at even quantiles of the norm of each piece that has any to speak of."""
-    order, totals = np.argsort(pieces, kind="stable"), np.bincount(pieces, norms)
+    order = np.argsort(pieces, kind="stable")
+    totals = np.bincount(pieces, norms)
     heavy = totals > FAINTEST_PIECE * totals.sum()
     shares = (np.arange(VOTERS) + 0.5) / VOTERS
     levels = np.cumsum(totals)[heavy, None] - totals[heavy, None] * shares
@@ -53,7 +59,8 @@ def join_edges(count: int, edges: Array, relative: Array) -> tuple[Array, Array]
         a, sign_a = _root(parent, sign, edges[k, 0])
         b, sign_b = _root(parent, sign, edges[k, 1])
         if a != b:
-            parent[b], sign[b] = a, sign_a * sign_b * relative[k]
+            parent[b] = a
+            sign[b] = sign_a * sign_b * relative[k]
     for vertex in range(count):
         parent[vertex], sign[vertex] = _root(parent, sign, vertex)
     return parent, sign
@@ -65,7 +72,8 @@ def _root(parent: Array, sign: Array, vertex: int) -> tuple[int, float]:
     total = 1.0
     while parent[vertex] != vertex:
         above = parent[vertex]
-        parent[vertex], sign[vertex] = parent[above], sign[vertex] * sign[above]
+        parent[vertex] = parent[above]
+        sign[vertex] *= sign[above]
         total *= sign[vertex]
         vertex = parent[vertex]
     return vertex, total

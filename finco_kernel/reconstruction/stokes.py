@@ -5,7 +5,12 @@ Near a zero of ξ′ two trajectories share each ξ, and their exponents differ 
     F = i p′ ξ″ q̃³ / 3γ,    q̃ = ±√(2 (ξ − ξ*) / ξ″).
 
 Of the three directions in which F > 0, one diverges. The 60° sector round it is removed, and the
-two next to it get Berry's smooth weight.
+two next to it get Berry's smooth weight,
+
+    ½ + ½ erf(± Im F / √(2 |Re F|)).
+
+The removal is that of Koch and Tannor (2018), and the weight that of Berry (1989). See
+docs/method/three-steps.md.
 """
 
 from collections.abc import Callable
@@ -25,7 +30,10 @@ FAN_ANGLES = np.radians([-24.0, -12.0, 0.0, 12.0, 24.0])
 # A sector fades out where the fold is no guide any more, or a faint caustic's would cut into the
 # main ridge. What still diverges beyond that is found by its height.
 DISTORTED = 1.1  # |ln(q̃ / (label − label*))|
+DISTORTION_POWER, DISTANCE_POWER = 8, 12  # of the fade: high ones leave the sector whole until then
 CLEAR_MARGIN = 0.5  # in ln |K|: a smaller lead over the second direction is ambiguous
+OVERRULE_REACH = 2  # in units of a caustic's scale, within which a user's choice applies to it
+FAILED_HEIGHT = -1e9  # of a direction in which every trajectory fails
 
 
 @dataclass(frozen=True)
@@ -65,14 +73,19 @@ class Caustic:
         """Return 0 in the removed sector, rising through ½ on the Stokes lines 60° away, to 1."""
         if self.removed is None:
             return np.ones(labels.shape)
+        # q̃, turned and scaled so that F = z³, and the removed sector lies round z > 0.
         z = self.unfold(labels, xi) * np.exp(-1j * self.removed) / self.scale
+        # Within 30° the weight is 0 and beyond 90° it is 1. Re F vanishes at both.
         angle = np.clip(abs(np.angle(z)), np.pi / 6, np.pi / 2)
         size, turn = abs(z) ** 3, 3 * angle  # F = size · e^(i turn)
-        berry = np.sqrt(size) * np.sin(turn) / np.sqrt(2 * abs(np.cos(turn)))
+        berry = np.sqrt(size) * np.sin(turn) / np.sqrt(2 * abs(np.cos(turn)))  # Im F / √(2 |Re F|)
+        removed = erfc(-berry) / 2
+
         distortion = np.log(abs(z) * self.scale / abs(labels - self.label))
         distance = abs(labels - self.label) / self.scale
-        local = np.exp(-((distortion / DISTORTED) ** 8) - (distance / self.extent) ** 12)
-        return np.nan_to_num(1 - erfc(-berry) / 2 * local, nan=1.0)
+        too_distorted = (distortion / DISTORTED) ** DISTORTION_POWER
+        too_far = (distance / self.extent) ** DISTANCE_POWER
+        return np.nan_to_num(1 - removed * np.exp(-too_distorted - too_far), nan=1.0)
 
     def overruled(self, direction: float | None) -> "Caustic":
         """Return the caustic with the sector nearest `direction` removed, or with none."""
@@ -89,9 +102,10 @@ def judge(caustics: list[Caustic], travel: Callable[[Array], Endpoints]) -> list
     labels = np.array(
         [c.label + c.scale * np.exp(1j * np.array(c.directions))[:, None] * fan for c in caustics]
     )
-    heights = travel(labels.ravel()).height.reshape(labels.shape)
+    heights = travel(labels.ravel()).height.reshape(labels.shape)  # (caustics, directions, fan)
+    highest = np.fmax.reduce(heights, axis=2, initial=FAILED_HEIGHT)
     judged = []
-    for caustic, height in zip(caustics, np.fmax.reduce(heights, 2, initial=-1e9), strict=True):
+    for caustic, height in zip(caustics, highest, strict=True):
         _, second, first = np.argsort(height)
         ambiguous = bool(height[first] - height[second] < CLEAR_MARGIN)
         judged.append(replace(caustic, removed=caustic.directions[first], ambiguous=ambiguous))
@@ -100,10 +114,12 @@ def judge(caustics: list[Caustic], travel: Callable[[Array], Endpoints]) -> list
 
 def overrule(caustics: list[Caustic], overrules: tuple[Overrule, ...]) -> list[Caustic]:
     """Apply each of the user's choices to the nearest caustic, if that is still close by."""
+    if not caustics:
+        return []
     caustics = list(caustics)
-    for choice in overrules if caustics else ():
+    for choice in overrules:
         distances = [abs(c.label - choice.label) / c.scale for c in caustics]
-        if min(distances) < 2:
+        if min(distances) < OVERRULE_REACH:
             k = int(np.argmin(distances))
             caustics[k] = caustics[k].overruled(choice.direction)
     return caustics

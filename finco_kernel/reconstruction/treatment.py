@@ -1,6 +1,6 @@
 """One process at one time: its mesh, its caustics, and what the Stokes treatment keeps."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,6 +16,12 @@ from .stokes import Caustic, judge, overrule
 
 MOST_ROUGH = 300  # cells whose nodes are all propagated, at resolution 1
 MOST_CAUSTICS = 24  # the heaviest; more than these means a chaotic patch that no treatment mends
+ROUGH_MARGIN = 1  # in ln |K|: a rough cell counts from this far below half way up to the ceiling
+BESIDE = 0.05  # of a caustic's scale: the distance at which its height is taken, as K has a spike
+BESIDE_IN_CELL = 10  # that distance is at most the cell's side over this
+SAME_CAUSTIC = 0.05  # of its scale, within which a second zero of ξ′ is the same one
+UNTOUCHED = 0.999  # the Stokes weight above which a vertex lies outside a sector
+NO_HEIGHT = -1e300  # of a trajectory that failed or has no weight
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,7 @@ class Treatment:
     def kept(self, cells: Array, labels: Array, xi: Array) -> Array:
         """Return the Stokes weight of `labels`, which lie in `cells`."""
         cells = np.broadcast_to(cells, labels.shape)
-        weight = 1.0 - self.lost[cells]
+        weight = np.where(self.lost[cells], 0.0, 1.0)
         for caustic, reach in zip(self.caustics, self.reaches, strict=True):
             inside = reach[cells]
             weight[inside] *= caustic.weight(labels[inside], xi[inside])
@@ -66,7 +72,8 @@ def treat(
 ) -> Treatment:
     """Mesh the `regions` for the positions in `window`, and find and judge their caustics."""
     sampled = sample(sampler, t, regions, window)
-    mesh, vertices = sampled.mesh, sampled.at_vertices()
+    mesh = sampled.mesh
+    vertices = sampled.at_vertices()
     caustics = judge(_caustics(sampler, t, sampled), lambda z: sampled.anywhere(z, sampler, t))
     caustics = overrule(caustics, overrules)
 
@@ -77,43 +84,72 @@ def treat(
         reach[:] = _reach(caustic, mesh, weight)
         touched = np.unique(mesh.corners[reach])
         kept[touched] *= weight[touched]
+
     taper = sampler.rules.weight(vertices, t)
     with np.errstate(divide="ignore"):
-        heights = np.fmax(vertices.height + np.log(taper), -1e300)
+        heights = np.fmax(vertices.height + np.log(taper), NO_HEIGHT)
         divergent = below_divergence(mesh, vertices, heights + np.log(kept) - sampler.impossible)
     if sampler.rules.connected:
-        divergent |= disconnected(mesh, sampled.smooth, vertices, kept * ~divergent)
-    divergent &= all(caustic.removed is not None for caustic in caustics)  # show what was asked for
-    lost = np.asarray(divergent[mesh.corners].any(axis=1))
-    left, right = in_sight(sampler, window)
-    visible = ~((vertices.centre < left) | (vertices.centre > right))
-    # A cell that no polynomial fits costs a trajectory a node, which a faint one is not worth.
-    seen, top = np.asarray(visible[mesh.corners].any(axis=1)), heights[mesh.corners].max(axis=1)
-    rough = np.flatnonzero(seen & ~sampled.smooth)
-    seen[rough[top[rough] <= (sampler.floor + sampler.ceiling) / 2 - 1]] = False
-    seen[rough[np.argsort(-top[rough])[int(MOST_ROUGH * max(sampler.resolution, 1)) :]]] = False
+        divergent |= disconnected(mesh, sampled.smooth, vertices, np.where(divergent, 0.0, kept))
+    if any(caustic.removed is None for caustic in caustics):
+        divergent[:] = False  # whoever leaves a caustic untreated wants to see its divergence
+
     return Treatment(
-        sampled, vertices, tuple(caustics), reaches, lost, seen, kept * ~divergent, taper
+        sampled=sampled,
+        vertices=vertices,
+        caustics=tuple(caustics),
+        reaches=reaches,
+        lost=np.asarray(divergent[mesh.corners].any(axis=1)),
+        seen=_seen(sampler, sampled, vertices.centre, heights, window),
+        vertex_kept=np.where(divergent, 0.0, kept),
+        vertex_taper=taper,
     )
+
+
+def _seen(
+    sampler: Sampler, sampled: Sampled, centres: Array, heights: Array, window: tuple[float, float]
+) -> Array:
+    """Return the cells that are worth summing, given q̄ and ln |K| at the vertices."""
+    corners = sampled.mesh.corners
+    left, right = in_sight(sampler, window)
+    hidden = (centres < left) | (centres > right)
+    seen = np.asarray(~hidden[corners].all(axis=1))
+
+    # A rough cell costs a trajectory for each node, which a faint one is not worth.
+    rough = np.flatnonzero(seen & ~sampled.smooth)
+    top = heights[corners[rough]].max(axis=1)
+    faintest = (sampler.floor + sampler.ceiling) / 2 - ROUGH_MARGIN
+    seen[rough[top <= faintest]] = False
+    brightest_first = rough[np.argsort(-top)]
+    most = int(MOST_ROUGH * max(sampler.resolution, 1))
+    seen[brightest_first[most:]] = False
+    return seen
 
 
 def _caustics(sampler: Sampler, t: float, sampled: Sampled) -> list[Caustic]:
     """Return the caustics that carry weight, heaviest first."""
-    cells, labels, curvature, dp = sampled.folds()
-    if not len(cells):
+    folds = sampled.folds()
+    if not len(folds.cells):
         return []
-    xi = Endpoints.unpack(sampled.ends(cells, labels), sampler.gamma).xi
-    cubic = 1j * dp * curvature / (3 * sampler.gamma)
-    beside = labels + np.minimum(0.05 * abs(cubic) ** (-1 / 3), sampled.mesh.sizes[cells] / 10)
-    ends = Endpoints.unpack(sampled.ends(cells, beside), sampler.gamma)
-    heights = np.where(sampler.rules.has_sector(ends, t), ends.height, -np.inf)
-    extent = sampler.rules.sector_extent
+    xi = Endpoints.unpack(sampled.ends(folds.cells, folds.labels), sampler.gamma).xi
+    cubic = 1j * folds.dp * folds.curvature / (3 * sampler.gamma)  # F / q̃³ = i p′ ξ″ / 3γ
+    scale = abs(cubic) ** (-1 / 3)
+    offset = np.minimum(BESIDE * scale, sampled.mesh.sizes[folds.cells] / BESIDE_IN_CELL)
+    beside = Endpoints.unpack(sampled.ends(folds.cells, folds.labels + offset), sampler.gamma)
+    heights = np.where(sampler.rules.has_sector(beside, t), beside.height, -np.inf)
     found: list[Caustic] = []
     for k in np.argsort(-heights):
-        new = Caustic(labels[k].item(), xi[k].item(), curvature[k].item(), cubic[k].item(), extent)
-        fresh = all(abs(new.label - old.label) > 0.05 * new.scale for old in found)
-        if sampler.floor < heights[k] < DIVERGING and fresh and len(found) < MOST_CAUSTICS:
-            found.append(replace(new, height=float(heights[k])))
+        new = Caustic(
+            label=folds.labels[k].item(),
+            xi=xi[k].item(),
+            curvature=folds.curvature[k].item(),
+            cubic=cubic[k].item(),
+            extent=sampler.rules.sector_extent,
+            height=float(heights[k]),
+        )
+        is_new = all(abs(new.label - old.label) > SAME_CAUSTIC * new.scale for old in found)
+        if sampler.floor < new.height < DIVERGING and is_new and len(found) < MOST_CAUSTICS:
+            found.append(new)
     return found
 
 
@@ -122,9 +158,10 @@ def _reach(caustic: Caustic, mesh: Mesh, weight: Array) -> Array:
 
     Unbounded, the sector would also cut through any unrelated ridge that lies in its direction.
     """
-    holds = abs(mesh.centres - caustic.label) < mesh.sizes
-    inside = weight < 0.999
-    inside[mesh.corners[holds]] = True
+    at_caustic = abs(mesh.centres - caustic.label) < mesh.sizes
+    inside = weight < UNTOUCHED
+    inside[mesh.corners[at_caustic]] = True
     edges = mesh.edges()
     pieces = mesh.pieces(edges[inside[edges].all(axis=1)])
-    return np.asarray(np.isin(pieces, pieces[mesh.corners[holds]])[mesh.corners].any(axis=1))
+    joined = np.isin(pieces, pieces[mesh.corners[at_caustic]])
+    return np.asarray(joined[mesh.corners].any(axis=1))

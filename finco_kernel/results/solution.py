@@ -27,7 +27,9 @@ from ..runtime import checks
 from ..runtime.arrays import Array, doubled_to_hold
 from ..runtime.work import part_of, progress_if_slow
 
-TIME_DIGITS = 10
+TIME_DIGITS = 10  # to which times are rounded, so that equal times share their cache
+FAINTEST_CONTRIBUTOR = 1e-3  # of the largest term of Ψ at a point
+ON_CREST = 0.7  # of a packet's largest weight, from which a sample is on the crest of its ridge
 
 
 class TrajectorySolution(Solution):
@@ -42,11 +44,68 @@ class TrajectorySolution(Solution):
         return f"Result({names or 'no process'}; γ = {self.study.gamma:g}, core {self.study.core})"
 
     def psi(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
-        """Return Ψ(x, t), shaped like `x`: the processes that are on, and any core."""
+        """Return the wavefunction Ψ(x, t) at one time.
+
+        It is the sum of the `parts` of the processes that are on, and of the `core`.
+
+        Parameters
+        ----------
+        x : array_like
+            Positions in bohr, of any shape. For an atom they must not be negative, and for a real
+            atom they lie along the laser's axis.
+        t : float
+            The time in atomic units, from 0 to the system's duration.
+        side : {1, -1}, default 1
+            The half-line. -1 is the negative one, mirrored onto x > 0.
+
+        Returns
+        -------
+        ndarray of complex
+            Shaped like `x`, in bohr^(−1/2), or in bohr^(−3/2) for a real atom.
+
+        Raises
+        ------
+        ValueError
+            If the field turns, as only the trajectories that return are followed there.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import finco_kernel as fk
+        >>> study = fk.preset("paper-ground-state")
+        >>> x = np.linspace(0, 10, 101)
+        >>> psi = study.run().psi(x, study.time)
+        >>> print(f"{x[abs(psi).argmax()]:.0f} bohr")  # the peak of 2x exp(-x)
+        1 bohr
+        """
         return sum(self.parts(x, t, side=side).values(), self.core(x, t, side=side))
 
     def parts(self, x: ArrayLike, t: float, *, side: int = 1) -> dict[str, Array]:
-        """Return each process's part of Ψ(x, t). For the atom that is Ψ(x) − Ψ(−x)."""
+        """Return each process's part of the wavefunction.
+
+        A part is an integral over the labels in the process's regions, ::
+
+            Ψ(x, t) = ∫ d²label |ξ′|² K g(x) / 4πγ,
+
+        where g is the Gaussian that a trajectory ends on, at ξ = 2γq − ip, and K approximates its
+        overlap with Ψ. For the one-dimensional atom the part is Ψ(x) − Ψ(−x), which vanishes at the
+        nucleus. Any repeats of the process are included.
+
+        Parameters
+        ----------
+        x : array_like
+            Positions in bohr, of any shape. For an atom they must not be negative, and for a real
+            atom they lie along the laser's axis.
+        t : float
+            The time in atomic units, from 0 to the system's duration.
+        side : {1, -1}, default 1
+            The half-line. -1 is the negative one, mirrored onto x > 0.
+
+        Returns
+        -------
+        dict of str to ndarray of complex
+            By the name of each process that is on, its part, with the shape and unit of `psi`.
+        """
         x, t, active = self._positions(x), self._time(t), self.study.active(side)
         parts = {}
         with progress_if_slow("The wavefunction"):
@@ -56,25 +115,129 @@ class TrajectorySolution(Solution):
         return parts
 
     def core(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
-        """Return the bound state that the study adds to its processes, or zeros."""
+        """Return the bound state that the study adds to its processes.
+
+        It is zero if the study's `core` is "none".
+
+        Parameters
+        ----------
+        x : array_like
+            Positions in bohr, of any shape. For an atom they must not be negative, and for a real
+            atom they lie along the laser's axis.
+        t : float
+            The time in atomic units, from 0 to the system's duration.
+        side : {1, -1}, default 1
+            The half-line. -1 is the negative one, mirrored onto x > 0.
+
+        Returns
+        -------
+        ndarray of complex
+            Shaped like `x`, in bohr^(−1/2), or in bohr^(−3/2) for a real atom.
+        """
         x, t = self._positions(x), self._time(t)
         core = self.study.added_core(side)
         return core.amplitude(t) * core.shape(x, t) if core else np.zeros(x.shape, complex)
 
     def potential_gradient(self, times: ArrayLike, *, side: int = 1) -> Array:
-        """Return ⟨∂V/∂x⟩ = ⟨1/x²⟩ − f on one half-line: the paper's a(t), not symmetrised."""
+        """Return the mean gradient of the potential: the paper's a(t), not symmetrised.
+
+        For the one-dimensional atom it is, on one half-line, ::
+
+            ⟨∂V/∂x⟩ = ⟨1/x²⟩ − f(t).
+
+        For a real atom it is minus the `acceleration` of one electron, on both sides.
+
+        The study's `dipole` says whether it comes from the wavefunction or from the returning flux.
+        For a real atom it always comes from the flux.
+
+        Parameters
+        ----------
+        times : array_like
+            Times in atomic units, from 0 to the system's duration. Any shape.
+        side : {1, -1}, default 1
+            The half-line. -1 is the negative one, mirrored onto x > 0. A real atom has one a(t) for
+            both sides, whose sign -1 reverses.
+
+        Returns
+        -------
+        ndarray
+            In atomic units, shaped like `times`. In a field that turns, a first axis holds the
+            components z and x.
+        """
         return self._dipole(times, side, "gradient")
 
     def acceleration(self, times: ArrayLike, *, side: int = 1) -> Array:
-        """Return the true d²⟨x⟩/dt² = |Ψ′(0)|²/2 − ⟨∂V/∂x⟩ on one half-line."""
+        """Return the true acceleration of the electron's mean position.
+
+        The wall at the nucleus of the one-dimensional atom pushes too, so on one half-line ::
+
+            d²⟨x⟩/dt² = |Ψ′(0)|²/2 − ⟨∂V/∂x⟩.
+
+        For a real atom it is that of one electron on both sides, and has no such term.
+
+        The study's `dipole` says whether it comes from the wavefunction or from the returning flux.
+        For a real atom it always comes from the flux.
+
+        Parameters
+        ----------
+        times : array_like
+            Times in atomic units, from 0 to the system's duration. Any shape.
+        side : {1, -1}, default 1
+            The half-line. -1 is the negative one, mirrored onto x > 0. A real atom has one a(t) for
+            both sides, whose sign -1 reverses.
+
+        Returns
+        -------
+        ndarray
+            In atomic units, shaped like `times`. In a field that turns, a first axis holds the
+            components z and x.
+        """
         return self._dipole(times, side, "acceleration")
 
     def spectrum(
         self, *, form: str | None = None, window: str | None = None, measured: bool | None = None
     ) -> Spectrum:
-        """Return the harmonic spectrum. What is not given is as the study has it.
+        """Return the harmonic spectrum of the whole pulse.
 
-        It is that of one electron or, if `measured`, of the whole real atom.
+        Its power at the photon energy Ω is ::
+
+            |∫ window(t) a(t) e^(iΩt) dt|²,
+
+        where a(t) is that of both half-lines, and counts the kinds of return in `study.returns`.
+
+        Parameters
+        ----------
+        form : {"gradient", "acceleration"}, optional
+            Whether a(t) is `potential_gradient` or `acceleration`. The default is the study's.
+        window : {"hann", "blackman", "hamming", "none"}, optional
+            The window, which spans the whole pulse. The default is the study's.
+        measured : bool, optional
+            If false, the spectrum is that of one electron. If true, it is the whole real atom's:
+            both electrons of the orbital, with the measured photoionisation cross section in place
+            of the model's. The default is the study's.
+
+        Returns
+        -------
+        Spectrum
+            The power and the complex amplitude against the harmonic order, in atomic units.
+
+        Raises
+        ------
+        ValueError
+            If the system has no laser, or if `measured` is true and it is not a real atom.
+
+        Warns
+        -----
+        RangeWarning
+            If the `measured` spectrum is likely wrong in this laser.
+
+        Examples
+        --------
+        >>> import finco_kernel as fk
+        >>> laser = fk.Laser.from_lab(800, 1e14, cycles=4, envelope="sin2")
+        >>> spectrum = fk.Study.automatic(laser).run().spectrum(window="blackman")
+        >>> print(f"{spectrum.cutoff_order:.0f}", spectrum.power.shape == spectrum.order.shape)
+        21 True
         """
         study = self.study
         with progress_if_slow("The spectrum"):
@@ -85,10 +248,33 @@ class TrajectorySolution(Solution):
             )
 
     def ionised_fraction(self, times: ArrayLike, *, side: int = 1, measured: bool = False) -> Array:
-        """Return the chance that the electron has left the atom, or in one dimension this side.
+        """Return the probability that the electron has left the atom.
 
-        With `measured` it is the share of the whole real atoms that have lost one. It counts every
-        burst, whichever regions are selected.
+        With c(t) the amplitude of the dressed core, it is ::
+
+            1 − |c(t)|².
+
+        It counts every burst of ionisation, whichever regions are selected.
+
+        Parameters
+        ----------
+        times : array_like
+            Times in atomic units, from 0 to the system's duration. Any shape.
+        side : {1, -1}, default 1
+            For the one-dimensional atom, the half-line whose electron is meant.
+        measured : bool, default False
+            If true, return the share of the whole real atoms that have lost an electron. That is
+            1 − (1 − P)ⁿ, for n electrons in the orbital that each leave with the probability P.
+
+        Returns
+        -------
+        ndarray
+            From 0 to 1, shaped like `times`.
+
+        Raises
+        ------
+        ValueError
+            For a `Model`, which has no core.
         """
         at = checks.times("times", times, self.system.duration)
         if (core := self.system.on_side(side).core("dressed")) is None:
@@ -96,20 +282,65 @@ class TrajectorySolution(Solution):
         return self._ionised(1 - abs(core.amplitude(at)) ** 2, measured)
 
     def returns(self) -> Returns:
-        """Return the birth, tunnel exit, return time and energy along each process's ridge."""
+        """Return the birth, tunnel exit, return time and energy along each process's ridge.
+
+        Returns
+        -------
+        Returns
+            Arrays of one length, in atomic units, with an entry for each return that is selected.
+
+        Examples
+        --------
+        >>> import finco_kernel as fk
+        >>> laser = fk.Laser.from_lab(800, 1e14, cycles=4, envelope="sin2")
+        >>> returns = fk.Study.automatic(laser).run().returns()
+        >>> short = returns.kind == "short"
+        >>> flight = (returns.time - returns.birth.real)[short] / laser.period
+        >>> print(f"{flight.max():.1f} periods")
+        0.7 periods
+        """
         return return_table(self.study)
 
     def packet(self, name: str, t: float) -> Packet:
-        """Return the Gaussians and the caustics of one process, without its repeats."""
+        """Return the Gaussians and the caustics of one process, without its repeats.
+
+        Parameters
+        ----------
+        name : str
+            The name of one of the study's processes.
+        t : float
+            The time in atomic units, from 0 to the system's duration.
+
+        Returns
+        -------
+        Packet
+            The `labels`, `coefficients` and `xi` of the Gaussians that reach the system's
+            `x_range`, and the `caustics`.
+        """
         return self._packet(self.study.process(name), self._time(t))
 
     def chart(
         self, name: str, t: float, box: Box | None = None, shape: tuple[int, int] = (128, 128)
     ) -> Chart:
-        """Return maps of the label plane for one process's route, at time `t`.
+        """Return maps of the label plane for one process's route.
 
-        `box` holds the lower left and upper right labels, by default the system's bounds, and
-        `shape` the rows and columns of pixels.
+        They show the ridges, the caustics and the Stokes lines, by which regions are chosen.
+
+        Parameters
+        ----------
+        name : str
+            The name of one of the study's processes.
+        t : float
+            The time in atomic units, from 0 to the system's duration.
+        box : tuple of complex, optional
+            The lower left and the upper right label. The default is the system's `bounds`.
+        shape : tuple of int, default (128, 128)
+            The rows and the columns of pixels, at least 2 of each.
+
+        Returns
+        -------
+        Chart
+            Maps of that `shape`, with the lowest row first.
         """
         process, t = self.study.process(name), self._time(t)
         box = checks.box("box", self.system.bounds if box is None else box)
@@ -120,7 +351,25 @@ class TrajectorySolution(Solution):
         return chart(sampler, t, box, (rows, columns), found, self.study.stokes)
 
     def contributors(self, x: float, t: float, *, side: int = 1) -> dict[str, tuple[Array, Array]]:
-        """Return, for each process, the labels that build Ψ(x, t) and the size of each term."""
+        """Return the trajectories that build the wavefunction at one point.
+
+        Terms below a thousandth of the largest are left out.
+
+        Parameters
+        ----------
+        x : float
+            The position in bohr. For an atom it must not be negative.
+        t : float
+            The time in atomic units, from 0 to the system's duration.
+        side : {1, -1}, default 1
+            The half-line. -1 is the negative one, mirrored onto x > 0.
+
+        Returns
+        -------
+        dict of str to tuple of ndarray
+            By the name of each process that is on, two flat arrays of one length: the complex
+            labels, and the modulus of each one's term in Ψ(x, t), in the unit of `psi`.
+        """
         point, t = self._positions(checks.number("x", x)), self._time(t)
         found = {}
         for process in self.study.active(side):
@@ -129,25 +378,62 @@ class TrajectorySolution(Solution):
             for factor, age in self._occurrences(process, t, side):
                 piece = self._packet(process, age, point)
                 labels.append(piece.labels)
-                sizes.append(
-                    abs(factor * piece.coefficients * gaussian(point, piece.xi, self.study.gamma))
-                )
+                g = gaussian(point, piece.xi, self.study.gamma)
+                sizes.append(abs(factor * piece.coefficients * g))
             found[process.name] = np.concatenate(labels), np.concatenate(sizes)
-        least = 1e-3 * max((size.max(initial=0) for _, size in found.values()), default=0)
+        largest = max((size.max(initial=0) for _, size in found.values()), default=0)
+        least = FAINTEST_CONTRIBUTOR * largest
         return {name: (z[size > least], size[size > least]) for name, (z, size) in found.items()}
 
     def heaviest(self, name: str, t: float) -> complex | None:
-        """Return a label on the crest of a process, or else of its route's plainest ridge."""
+        """Return a typical label on the crest of a process's ridge.
+
+        If its regions hold nothing, the label is on the broadest ridge of its route instead.
+
+        Parameters
+        ----------
+        name : str
+            The name of one of the study's processes.
+        t : float
+            The time in atomic units, from 0 to the system's duration.
+
+        Returns
+        -------
+        complex or None
+            The label, or None if the route has no ridge within the system's `bounds`.
+        """
         piece = self.packet(name, t)
         if len(piece.labels):
             # The very highest sample may sit on a caustic or a cut, which makes a poor example.
-            crest = piece.labels[piece.weights > 0.7 * piece.weights.max()]
+            crest = piece.labels[piece.weights > ON_CREST * piece.weights.max()]
             middle = np.average(piece.labels, weights=abs(piece.coefficients))
             return complex(crest[abs(crest - middle).argmin()])
         return broadest_ridge(Sampler.of(self.study, self.study.process(name)), self._time(t))
 
     def propose_region(self, name: str, label: complex, t: float) -> Region:
-        """Return the outline of the ridge at or near `label`, for one process's route."""
+        """Return the outline of the ridge at or near a label, for one process's route.
+
+        The study is not changed. Use `study.edit(name, regions=[region])` to select the ridge.
+
+        Parameters
+        ----------
+        name : str
+            The name of one of the study's processes.
+        label : complex
+            A point of the label plane on or beside the ridge, such as `heaviest` gives.
+        t : float
+            The time in atomic units, from 0 to the system's duration.
+
+        Returns
+        -------
+        Region
+            A polygon round the ridge.
+
+        Raises
+        ------
+        ValueError
+            If there is no ridge near `label`.
+        """
         sampler = Sampler.of(self.study, self.study.process(name))
         return outline(sampler, checks.points("label", [label], 1)[0], self._time(t))
 
@@ -159,7 +445,29 @@ class TrajectorySolution(Solution):
         window: str | None = None,
         measured: bool | None = None,
     ) -> Spectrum:
-        """Return the spectrum of one kind of return alone, without the core's own response."""
+        """Return the spectrum of one kind of return alone.
+
+        Its a(t) is that with only those returns, less that with none. So it lacks the core's own
+        response to the field.
+
+        Parameters
+        ----------
+        kind : {"short", "long", "later"}
+            Which returns, whether or not `study.returns` counts them.
+        form : {"gradient", "acceleration"}, optional
+            Whether a(t) is `potential_gradient` or `acceleration`. The default is the study's.
+        window : {"hann", "blackman", "hamming", "none"}, optional
+            The window, which spans the whole pulse. The default is the study's.
+        measured : bool, optional
+            If false, the spectrum is that of one electron. If true, it is the whole real atom's:
+            both electrons of the orbital, with the measured photoionisation cross section in place
+            of the model's. The default is the study's.
+
+        Returns
+        -------
+        Spectrum
+            In atomic units, on the same orders as `spectrum`.
+        """
         one, none = (
             TrajectorySolution(self.study.replace(returns=kinds)).spectrum(
                 form=form, window=window, measured=measured
@@ -187,16 +495,20 @@ class TrajectorySolution(Solution):
         return positions
 
     def _part(self, process: Process, x: Array, t: float, side: int) -> Array:
-        """Return the Gaussians of the mesh, joined to the better quadrature by a driven nucleus."""
-        part, grid = np.zeros(x.shape, complex), x.tobytes()
-        sampler, selection = Sampler.of(self.study, process), self._selection(process, x)
+        """Return one process's wave: that of its mesh, joined in a field to its near wave."""
+        part = np.zeros(x.shape, complex)
+        grid = x.tobytes()  # so that it can be hashed
+        sampler = Sampler.of(self.study, process)
+        selection = self._selection(process, x)
         occurrences = self._occurrences(process, t, side)
         for k, (factor, age) in enumerate(occurrences):
             with part_of(k / len(occurrences), 1 / len(occurrences)):
-                part += factor * packet_wave(grid, sampler, age, *selection).reshape(x.shape)
+                part += factor * packet_wave(grid, sampler, age, selection).reshape(x.shape)
+        share = near_share(x)
         if not self.system.geometry.full_wave:  # a wave that is back is not on the axis alone
-            return part * (1 - near_share(x))
-        if self.laser and self.laser.field and (near := (share := near_share(x)) > 0).any():
+            return part * (1 - share)
+        near = share > 0
+        if self.laser and self.laser.field and near.any():
             wave = near_part(HalfLine(self.study, side), process, x[near], t)
             part[near] += share[near] * (wave - part[near])
         return part
@@ -208,10 +520,10 @@ class TrajectorySolution(Solution):
         return window if x is None else doubled_to_hold(window, x)
 
     def _selection(self, process: Process, x: Array | None) -> Selection:
-        return process.regions, process.overrules, self._window(x), self.study.stokes
+        return Selection(process.regions, process.overrules, self._window(x), self.study.stokes)
 
     def _packet(self, process: Process, t: float, x: Array | None = None) -> Packet:
-        return packet(Sampler.of(self.study, process), t, *self._selection(process, x))
+        return packet(Sampler.of(self.study, process), t, self._selection(process, x))
 
     def _occurrences(self, process: Process, t: float, side: int) -> list[tuple[complex, float]]:
         """Return the amplitude of each time that a process has happened, and its own time now."""
