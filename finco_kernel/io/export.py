@@ -38,6 +38,7 @@ LONGEST_CELL = 30_000  # spreadsheets cut a cell at 32,767 characters
 # Excel misreads all but ASCII without a byte-order mark, and numpy fails on the mark. Some
 # spreadsheets split cells at a semicolon.
 _UNSAFE_IN_CSV = re.compile(r"[^ -~]|;")
+HIGHEST_BAND = 0.9  # of the highest photon energy, below which a band must start
 AMPLITUDE = "the integral of window a(t) exp(i Omega t)"
 WHOSE = {False: "one electron", True: "the whole atom, with the measured cross section"}
 SIGNAL_NAMES = {"gradient": "<dV/dx>", "acceleration": "d2<x>/dt2"}
@@ -77,9 +78,10 @@ def check_comparisons(study: Settings, quantum: Solution | None, sfa: Emission |
     """Refuse a solution of another problem."""
     given: list[tuple[str, Any, Any]] = [("quantum", quantum, Solution), ("sfa", sfa, Emission)]
     for name, other, kind in given:
-        if other is not None and not study.system.same_problem(
-            checks.instance(name, other, kind).system
-        ):
+        if other is None:
+            continue
+        checks.instance(name, other, kind)
+        if not study.system.same_problem(other.system):
             raise ValueError(f"{name} solves {other.system}, but the study is of {study.system}")
 
 
@@ -112,13 +114,14 @@ def dataset(
 
     study, laser = result.study, result.study.system.laser
     check_comparisons(study, quantum, sfa)
-    every: dict[str, Any] = {"": result, "quantum_": quantum, "sfa_": sfa}
-    solutions = {prefix: solution for prefix, solution in every.items() if solution}
+    # Each method, by the prefix of its variables.
+    with_psi: dict[str, Any] = {"": result, "quantum_": quantum} if quantum else {"": result}
+    solutions = with_psi | {"sfa_": sfa} if sfa else with_psi
     data = xr.Dataset(attrs={"finco_version": version(), "time_au": study.time})
     if study.system.geometry.turning:
         data.coords["component"] = list(COMPONENTS)
     else:
-        _add_wavefunctions(data, result, solutions)
+        _add_wavefunctions(data, result, with_psi)
     if laser is not None and laser.field > 0:
         for prefix, solution in solutions.items():
             spectrum = solution.spectrum(
@@ -132,12 +135,14 @@ def dataset(
 
 
 def _add_wavefunctions(data: xr.Dataset, result: Exportable, solutions: dict[str, Any]) -> None:
-    study, x = result.study, positions(result)
+    """Add Ψ from each method that has one, and each process's part of it."""
+    study = result.study
+    x = positions(result)
     data.coords["x"] = variable("x", x, "bohr", "position")
 
     units = study.system.geometry.psi_unit
-    for prefix in [p for p in solutions if p != "sfa_"]:
-        psi = solutions[prefix].psi(x, study.time)
+    for prefix, solution in solutions.items():
+        psi = solution.psi(x, study.time)
         _add_complex(data, f"{prefix}psi", "x", psi, units, "the wavefunction")
     if parts := result.parts(x, study.time):
         data.coords["process"] = [printable(name) for name in parts]
@@ -162,7 +167,8 @@ def _add_emission(
         data[f"{prefix}ellipticity"] = variable("order", ellipticity, "1", "minor over major axis")
         data[f"{prefix}angle"] = variable("order", angle, "rad", "major axis, from z towards x")
         data[f"{prefix}helicity"] = variable("order", spectrum.helicity, "1", "S3 / S0")
-    pulse = spectrum.attosecond_pulse(min(band[0], 0.9 * spectrum.energy_ev[-1]), band[1])
+    low, high = band
+    pulse = spectrum.attosecond_pulse(min(low, HIGHEST_BAND * spectrum.energy_ev[-1]), high)
     data[f"{prefix}attosecond_intensity"] = variable(
         "t", pulse.intensity[::FINER], "a.u.", "in the band"
     )
@@ -209,6 +215,7 @@ def _add_returns(data: xr.Dataset, result: Exportable) -> None:
 def _add_complex(
     data: xr.Dataset, name: str, dims: Any, values: Array, units: str, meaning: str
 ) -> None:
+    """Add a complex variable as its two parts, as neither format has complex numbers."""
     data[f"{name}_real"] = variable(dims, values.real, units, f"real part of {meaning}")
     data[f"{name}_imag"] = variable(dims, values.imag, units, f"imaginary part of {meaning}")
 
@@ -242,6 +249,7 @@ def _write_csv(data: xr.Dataset, path: Path) -> None:
 
 
 def _columns(data: xr.Dataset) -> Iterator[tuple[str, list[float]]]:
+    """Yield the heading and the values of each column. Vectors and parts take several."""
     for dim in TABLES:
         for name in (*data.coords, *data.data_vars):
             array = data[name]

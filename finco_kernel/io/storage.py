@@ -1,4 +1,4 @@
-"""Studies as JSON, in the format of docs/study-format.md.
+"""Studies as JSON, in the format of docs/reference/formats.md.
 
 A file mirrors the dataclasses of a study, field by field. Reading one only ever calls their
 constructors, which check every value.
@@ -50,6 +50,7 @@ def dumps(study: Settings, *, compact: bool = False) -> str:
         text = json.dumps(tree, ensure_ascii=False, separators=(",", ":"))
     else:
         text = json.dumps(tree, ensure_ascii=False, indent=2) + "\n"
+        # Put each [real, imaginary] pair back on one line.
         text = re.sub(r"\[\n +([-\d.e+]+),\n +([-\d.e+]+)\n *\]", r"[\1, \2]", text)
     return text.encode(errors="backslashreplace").decode()
 
@@ -78,16 +79,19 @@ def decode(kind: type[S], content: str | bytes, name: str) -> S:
         raise ValueError(f"{name}: it is nested too deeply to be a study") from None
     except ValueError as error:
         cause = str(error)
-        raise ValueError(
-            f"{name}: {cause[:LONGEST_MESSAGE]}{'…' * (len(cause) > LONGEST_MESSAGE)}"
-        ) from None
+        if len(cause) > LONGEST_MESSAGE:
+            cause = cause[:LONGEST_MESSAGE] + "…"
+        raise ValueError(f"{name}: {cause}") from None
 
 
 def encode(value: Any) -> Any:
     """Return a study, or any part of one, as JSON holds it."""
     if is_dataclass(value):
-        kind = [("kind", name) for name, system in SYSTEMS.items() if isinstance(value, system)]
-        return dict(kind) | {f.name: encode(getattr(value, f.name)) for f in fields(value)}
+        tree = {f.name: encode(getattr(value, f.name)) for f in fields(value)}
+        for name, system in SYSTEMS.items():
+            if isinstance(value, system):
+                return {"kind": name} | tree
+        return tree
     if isinstance(value, tuple):
         return [encode(member) for member in value]
     return [value.real, value.imag] if isinstance(value, complex) else value
@@ -107,6 +111,7 @@ def _text(content: bytes) -> str:
 
 
 def _parse(content: str) -> Any:
+    """Return the tree of a JSON text, or raise an error that says where it goes wrong."""
     text = content.lstrip("\ufeff").replace("\r\n", "\n").rstrip()
     try:
         return json.loads(text, object_pairs_hook=_unique)
@@ -121,6 +126,7 @@ def _parse(content: str) -> Any:
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Return the fields of one JSON object, refusing any that is given twice."""
     for key, count in Counter(key for key, _ in pairs).items():
         if count > 1:
             raise ValueError(f"the field {key!r} is given {count} times in one place")
@@ -131,7 +137,7 @@ def _decode(kind: Any, value: Any, where: str) -> Any:
     """Return the JSON `value` of the field `where`, as its annotation `kind` wants it."""
     if value is None:
         return None
-    if isinstance(kind, UnionType):
+    if isinstance(kind, UnionType):  # the first member is the one that is saved
         kind = get_args(kind)[0]
     if kind is System:
         name = _expect(dict, value, where).pop("kind", None)

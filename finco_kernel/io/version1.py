@@ -1,4 +1,4 @@
-"""What a file of version 1 meant, in today's terms."""
+"""How a study's file of version 1 is brought up to the current version."""
 
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -43,15 +43,20 @@ def upgrade_study(study: S) -> S:
         atom = replace(atom, laser=laser)
     processes = study.processes
     if atom.dressed:
-        moved = [_moved(p, atom.on_side(p.side).trajectories) for p in processes]
-        unedited = [len(p.regions) == 1 and is_automatic(p.regions[0]) for p in processes]
-        drawn = atom.automatic_settings()["processes"] if any(unedited) else []
-        middles = np.array([np.mean(today.regions[0].vertices) for today in drawn])
-        processes = tuple(
-            _redrawn(process, drawn, middles) if automatic else process
-            for process, automatic in zip(moved, unedited, strict=True)
-        )
+        processes = _upgraded_processes(atom, processes)
     return replace(study, system=atom, processes=processes)
+
+
+def _upgraded_processes(atom: Atom, processes: tuple[Process, ...]) -> tuple[Process, ...]:
+    """Return the processes with their regions moved or, if they were automatic, drawn afresh."""
+    moved = [_moved(p, atom.on_side(p.side).trajectories) for p in processes]
+    unedited = [len(p.regions) == 1 and is_automatic(p.regions[0]) for p in processes]
+    drawn = atom.automatic_settings()["processes"] if any(unedited) else []
+    middles = np.array([np.mean(process.regions[0].vertices) for process in drawn])
+    return tuple(
+        _redrawn(process, drawn, middles) if automatic else process
+        for process, automatic in zip(moved, unedited, strict=True)
+    )
 
 
 def _moved(process: Process, manifold: Manifold) -> Process:
@@ -67,7 +72,10 @@ def _moved(process: Process, manifold: Manifold) -> Process:
 
 
 def _redrawn(moved: Process, drawn: list[Process], middles: Array) -> Process:
-    """Return a process with the polygon of today's like one, whose middle its own holds."""
+    """Return a process with the polygon of its counterpart among the automatic ones, `drawn`.
+
+    That has the same side and route, and its middle lies in the process's own region.
+    """
     for k in np.flatnonzero(moved.regions[0].contains(middles)):
         if (drawn[k].side, drawn[k].route) == (moved.side, moved.route):
             return replace(moved, regions=drawn[k].regions)
@@ -76,12 +84,14 @@ def _redrawn(moved: Process, drawn: list[Process], middles: Array) -> Process:
 
 def _divided(vertices: tuple[complex, ...]) -> Array:
     """Return the same polygon, with each edge in so many parts as to have about LEAST_VERTICES."""
-    count, parts = len(vertices), max(LEAST_VERTICES // len(vertices), 1)
+    count = len(vertices)
+    parts = max(LEAST_VERTICES // count, 1)
     places = np.arange(count * parts) / parts
     return np.asarray(np.interp(places, np.arange(count), vertices, period=count))
 
 
 def _old_level(manifold: Manifold) -> Level:
+    """Return the level with the Stark shift that version 1 gave it."""
     level = manifold.level
     kappa = np.sqrt(2 * level.ip)
     shift = STARK_SHIFT

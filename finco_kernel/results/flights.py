@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,15 +11,20 @@ from ..definitions.process import Process
 from ..definitions.route import Route
 from ..definitions.settings import Settings
 from ..definitions.system import System
-from ..emission.table import return_table
+from ..emission.table import Returns, return_table
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint
 
 FLIGHT_POINTS = 120
 ESCAPE = 1.0  # periods for which one that does not return is followed
-PATHS = 14  # of each kind, from one burst
-MOST_BURSTS = 16
+STOP_SHORT = 0.3  # a.u. before its collision, where the momentum is infinite, a flight ends
+EMERGING = 0.2  # periods after its birth, within which an electron is taken to leave the tunnel
+GAMMA = 0.3  # any will do, as q and p do not depend on it
+TOLERANCE = 1e-6  # of each step
+PATHS = 14  # at most, from one process
+MOST_BURSTS = 16  # processes in a fan, and repeats of each
+FAINTEST_BURST = 0.05  # of the strongest process's amplitude, below which one has no paths
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,33 +43,48 @@ class Flight:
     photon: float
 
 
+class PlacedFlight(NamedTuple):
+    """A flight as it happens in one repeat of its process."""
+
+    way: Flight
+    delay: float
+    sign: int  # −1 if it is mirrored on to the other half-line
+
+
 @remembered
 def flight(system: System, process: Process, label: complex) -> Flight | None:
     """Return a label's way out and back, or None if it never leaves the atom."""
-    own, route = system.on_side(process.side), Route(process.route.loops)
+    own = system.on_side(process.side)
+    route = Route(process.route.loops)
     emitter = own.emitter()
-    laser, told = emitter.laser, emitter.excursion(label, route)
-    if np.isnan(told.birth):
+    laser = emitter.laser
+    excursion = emitter.excursion(label, route)
+    if np.isnan(excursion.birth):
         return None
-    end = told.time - 0.3 if told.kind else told.birth.real + ESCAPE * laser.period
-    t = np.linspace(told.birth.real, end, FLIGHT_POINTS)
+    start = excursion.birth.real
+    end = excursion.time - STOP_SHORT if excursion.kind else start + ESCAPE * laser.period
+    t = np.linspace(start, end, FLIGHT_POINTS)
     # Backwards, so that a trajectory which fails by the barrier loses only those times.
-    ends = own.travel(np.array([label]), route, t[::-1], 0.3, 1e-6, prune=False)[0]
+    ends = own.travel(np.array([label]), route, t[::-1], GAMMA, TOLERANCE, prune=False)[0]
     q, p = ends.q[::-1], ends.p[::-1]
-    early = np.where(t < t[0] + laser.period / 5, np.nan_to_num(abs(p.real), nan=np.inf), np.inf)
-    out = np.isfinite(q) & (t >= t[early.argmin()])  # it emerges at rest
+
+    # It emerges from the tunnel at rest, so it is shown from its slowest early moment.
+    speed = np.nan_to_num(abs(p.real), nan=np.inf)
+    early = t < start + EMERGING * laser.period
+    emerges = t[np.where(early, speed, np.inf).argmin()]
+    out = np.isfinite(q) & (t >= emerges)
     if out.sum() < 2:
         return None
-    energy = (p[out] ** 2 / 2 - 1 / q[out] - laser(t[out]) * q[out]).real
-    return Flight(
-        process.name, label, t[out], process.side * q[out].real, energy, told.energy + emitter.ip
-    )
+    t, q, p = t[out], q[out], p[out]
+    energy = (p**2 / 2 - 1 / q - laser(t) * q).real
+    photon = excursion.energy + emitter.ip
+    return Flight(process.name, label, t, process.side * q.real, energy, photon)
 
 
 def returning_probe(study: Settings) -> tuple[str, complex] | None:
     """Return the process and the label of the strongest burst's fastest first return."""
     found = return_table(study)
-    first = np.flatnonzero((found.kind != "later") & (found.energy > 0))
+    first = np.flatnonzero(_first_returns(found))
     if not len(first):
         return None
     best = first[np.argmax((abs(found.amplitude) * found.energy**2)[first])]
@@ -71,30 +92,40 @@ def returning_probe(study: Settings) -> tuple[str, complex] | None:
 
 
 @remembered
-def paths(study: Settings) -> list[tuple[Flight, float, int]]:
-    """Return a fan of first returns from each strong burst, and the delay and sign of each."""
-    found, laser = return_table(study), study.system.emitter().laser
-    first = (found.kind != "later") & (found.energy > 0)
-    strength = {
-        name: abs(found.amplitude[first & (found.process == name)]).max()
-        for name in {*found.process[first]}
-    }
+def paths(study: Settings) -> list[PlacedFlight]:
+    """Return a fan of first returns from each strong burst."""
+    found = return_table(study)
+    first = _first_returns(found)
+    rows = {str(name): first & (found.process == name) for name in {*found.process[first]}}
+    strength = {name: abs(found.amplitude[own]).max() for name, own in rows.items()}
+    strongest_first = sorted(strength, key=lambda name: (-strength[name], name))
     fan = []
-    for name in sorted(strength, key=lambda name: (-strength[name], name))[:MOST_BURSTS]:
-        process, labels = study.process(str(name)), found.label[first & (found.process == name)]
-        labels = labels[np.sort(np.unique(labels, return_index=True)[1])]
-        sides = [side for side in (1, -1) if process in study.active(side)]
-        for label in (
-            labels[:: 1 + len(labels) // PATHS]
-            if strength[name] > max(strength.values()) / 20
-            else ()
-        ):
-            checkpoint()
-            if way := flight(study.system, process, complex(label)):
-                fan += [
-                    (way, float(delay), side * process.side)
-                    for side in sides
-                    for delay in study.occurrences(process, side)[0][:MOST_BURSTS]
-                    if way.t[0] + delay < laser.duration
-                ]
+    for name in strongest_first[:MOST_BURSTS]:
+        if strength[name] > FAINTEST_BURST * max(strength.values()):
+            labels = list(dict.fromkeys(found.label[rows[name]]))  # repeats share their labels
+            for label in labels[:: 1 + len(labels) // PATHS]:
+                checkpoint()
+                fan += _placed(study, study.process(name), complex(label))
     return fan
+
+
+def _placed(study: Settings, process: Process, label: complex) -> list[PlacedFlight]:
+    """Return a label's flight in each repeat of its process that begins during the laser."""
+    way = flight(study.system, process, label)
+    if way is None:
+        return []
+    placed = []
+    for side in (1, -1):
+        if process in study.active(side):
+            delays, _ = study.occurrences(process, side)
+            placed += [
+                PlacedFlight(way, float(delay), side * process.side)
+                for delay in delays[:MOST_BURSTS]
+                if way.t[0] + delay < study.system.duration
+            ]
+    return placed
+
+
+def _first_returns(found: Returns) -> Array:
+    """Return which returns are short or long, and free."""
+    return (found.kind != "later") & (found.energy > 0)

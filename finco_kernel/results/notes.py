@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -21,7 +21,8 @@ from .crosscheck import cross_check
 from .solution import TrajectorySolution
 
 OVERLAP = 0.1  # of a process's weight, that lies in another's regions too
-MOST_NAMED = 3
+MOST_NAMED = 3  # processes in one note
+MOST_PROBES = 64  # trajectories that are asked why a region is empty
 _WHY_EMPTY = {
     Status.OK: "its region holds no ridge. Lasso a bright part of the map, or change its loops",
     Status.NO_SINGULARITY: "its trajectories do not meet the singularity times that its route "
@@ -34,48 +35,60 @@ _FAILING = "its trajectories run off to infinity. Choose another region, or fewe
 
 def advise(result: TrajectorySolution, t: float) -> tuple[Note, ...]:
     """Return the notes on a result at time `t`, the gravest first."""
-    study, laser = result.study, result.laser
+    study = result.study
     active = [process for process in study.processes if process.enabled]
     if not active:
-        return remark("No process is on. Add one, or switch one on."), *map(
-            Note.of, study.system.doubts()
-        )
+        doubts = map(Note.of, study.system.doubts())
+        return remark("No process is on. Add one, or switch one on."), *doubts
     if study.system.geometry.turning:
         return _in_a_plane(study, active)
+
     faults = [*_faulty(result, active, t), *_counted_twice(result, active, t)]
-    notes = (
-        *faults,
-        *study.system.doubts(),
-        *(whole_notes(study.system.emitter()) if study.measured else ()),
-        *map(remark, _without_effect(study, active)),
-        *map(remark, _empty(result, active, t)),
-        *(signs := [] if faults else list(cross_check(result, t))),
-        *(map(remark, _unresolved(result, active, t)) if faults or signs else ()),
-        *(unphysical(laser) if laser else ()),
-    )
+    notes = [*faults, *_doubts(study)]
+    notes += map(remark, _without_effect(study, active))
+    notes += map(remark, _empty(result, active, t))
+    # A second calculation is worth its time only if no fault has been found.
+    signs = [] if faults else list(cross_check(result, t))
+    notes += signs
+    if faults or signs:
+        notes += map(remark, _unresolved(result, active, t))
+    if result.laser:
+        notes += unphysical(result.laser)
+    return _gravest_first(notes)
+
+
+def _doubts(study: Settings) -> Iterator[str]:
+    """Yield the doubts that follow from the atom and the laser, whatever is selected."""
+    yield from study.system.doubts()
+    if study.measured:
+        yield from whole_notes(study.system.emitter())
+
+
+def _gravest_first(notes: Iterable[str]) -> tuple[Note, ...]:
     return tuple(sorted(map(Note.of, notes), key=lambda note: not note.grave))
 
 
 def _in_a_plane(study: Settings, active: list[Process]) -> tuple[Note, ...]:
     """Return the notes in a field that turns, where a process is only a part of a return curve."""
-    emitter, line = study.system.emitter(), HalfLine(study, 1)
+    line = HalfLine(study, 1)
     covering: dict[Curve, list[Array]] = {}
     for process, curve in line.pieces():
         covering.setdefault(curve, []).append(covered(process.regions, curve.label))
     counts = [np.sum(each, axis=0) for each in covering.values()]
-    notes = [*study.system.doubts(), *(whole_notes(emitter) if study.measured else ())]
+    notes = list(_doubts(study))
     if any((count > 1).mean() > OVERLAP for count in counts):
         notes.append("Two processes count the same returns, so the spectrum is too strong.")
     emitting = {process for process, *_ in line.selected()}
     if idle := [process for process in active if process not in emitting]:
         notes.append(remark(f"{_names(idle)} holds no returns. Lasso a curve of birth times."))
-    notes += unphysical(emitter.laser)
-    return tuple(sorted(map(Note.of, notes), key=lambda note: not note.grave))
+    notes += unphysical(study.system.emitter().laser)
+    return _gravest_first(notes)
 
 
 def _names(processes: Sequence[Process]) -> str:
-    more = f" and {len(processes) - MOST_NAMED} more" * (len(processes) > MOST_NAMED)
-    return ", ".join(f"“{process.name}”" for process in processes[:MOST_NAMED]) + more
+    names = ", ".join(f"“{process.name}”" for process in processes[:MOST_NAMED])
+    others = len(processes) - MOST_NAMED
+    return f"{names} and {others} more" if others > 0 else names
 
 
 def _faulty(result: TrajectorySolution, active: list[Process], t: float) -> Iterator[str]:
@@ -150,11 +163,8 @@ def _without_effect(study: Settings, active: list[Process]) -> Iterator[str]:
         yield "A real atom's a(t) always comes from the flux, as Ψ is known only on the axis."
     if not geometry.full_wave and study.core == "none":
         yield "With no core the electron has nothing to fall back into. Add the dressed one."
-    if (
-        laser.symmetric
-        and not geometry.two_sided
-        and (left := [process for process in active if process.side == -1])
-    ):
+    left = [process for process in active if process.side == -1]
+    if left and laser.symmetric and not geometry.two_sided:
         yield (
             f"In this field the spectrum mirrors x > 0, so {_names(left)} changes only Ψ on x < 0. "
             "Move it to x > 0 to let it emit."
@@ -167,16 +177,17 @@ def _empty(result: TrajectorySolution, active: list[Process], t: float) -> Itera
     """Yield why processes give nothing. One that waits for its turn is no fault."""
     drawn = [process for process in active if process.regions]
     empty = [process for process in drawn if not len(result.packet(process.name, t).labels)]
+    all_empty = len(empty) == len(active)
+    if not all_empty and len(active) > MOST_NAMED:
+        return
     causes: dict[Status, list[Process]] = {}
-    if len(empty) == len(active) or len(active) <= MOST_NAMED:
-        for process in empty:
-            causes.setdefault(_commonest_status(result, process, t), []).append(process)
+    for process in empty:
+        causes.setdefault(_commonest_status(result, process, t), []).append(process)
     for status, processes in causes.items():
         if result.laser and not _all_born(result, processes, t):
             continue
-        if len(empty) == len(active) or (
-            status == Status.OK and not processes[0].route.recollisions
-        ):
+        misses_its_ridge = status == Status.OK and not processes[0].route.recollisions
+        if all_empty or misses_its_ridge:
             why = _WHY_EMPTY.get(status, _FAILING)
             yield f"{_names(processes)} gives nothing at this time: {why}."
 
@@ -189,6 +200,6 @@ def _all_born(result: TrajectorySolution, processes: list[Process], t: float) ->
 
 def _commonest_status(result: TrajectorySolution, process: Process, t: float) -> Status:
     """Return the commonest status between the middle of the first region and its vertices."""
-    vertices = np.array(process.regions[0].vertices)[:64]
+    vertices = np.array(process.regions[0].vertices)[:MOST_PROBES]
     ends = Sampler.of(result.study, process).recall((vertices + vertices.mean()) / 2, t)
     return Status(int(np.bincount(ends.status).argmax()))
