@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: lab test lint bench figures chromium
+.PHONY: lab test lint docs bench figures chromium
 
 lab: .venv/has-finco
 	$(BIN)/finco lab notebooks $(ARGS)
@@ -15,6 +15,11 @@ lint: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/python .ci/docstrings.py
+
+docs: .venv/has-docs
+	$(BIN)/python -m sphinx --fail-on-warning --fresh-env --quiet docs build/manual
+	@echo "The manual is at build/manual/index.html"
 
 bench: .venv/has-dev .venv/has-bench chromium
 	$(call run-each,benchmarks/[!_]*.py)
@@ -41,6 +46,6 @@ chromium: .venv/has-dev
 	$(BIN)/python -m pip install --disable-pip-version-check -q -e .
 	@touch $@
 
-.venv/has-dev .venv/has-bench: .venv/has-%: pyproject.toml | .venv/pyvenv.cfg
+.venv/has-dev .venv/has-docs .venv/has-bench: .venv/has-%: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --disable-pip-version-check -q --only-binary heyoka -e '.[$*]'
-	@touch $@ .venv/has-finco
+	@touch $@ .venv/has-finco $(if $(filter dev,$*),.venv/has-docs)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import socket
 import subprocess
@@ -35,6 +36,15 @@ def check_run():
     with xr.open_dataset("result.nc") as data:
         assert data["power"].max() > 0
         assert data.attrs["finco_version"] != "unknown"
+
+
+def check_readme(checkout):
+    """The README's example runs, and prints its plateau error first."""
+    [example] = re.findall(
+        r"```python\n(.*?)```", (checkout / "README.md").read_text("utf-8"), re.S
+    )
+    printed = subprocess.check_output([sys.executable, "-I", "-c", example], text=True)
+    assert float(printed.split()[0]) < 0.15, printed
 
 
 def check_lab(checkout):
@@ -76,4 +86,5 @@ def check_lab(checkout):
 if __name__ == "__main__":
     check_files(Path(sys.argv[1]))
     check_run()
+    check_readme(Path(sys.argv[1]))
     check_lab(Path(sys.argv[1]))

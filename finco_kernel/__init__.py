@@ -9,6 +9,7 @@ from .definitions.route import Contour, Route
 from .definitions.species import Species
 from .emission.classical import classical_returns
 from .emission.spectrum import Spectrum
+from .io.export import version as _version
 from .models.model import Model
 from .pulses.laser import Laser
 from .pulses.pulse_file import EXAMPLE_PULSE
@@ -24,6 +25,8 @@ from .studies.propagate import propagate
 from .studies.result import Result
 from .studies.scans import scan
 from .studies.study import Study, load
+
+__version__ = _version()
 
 __all__ = [
     "EXAMPLE_PULSE",

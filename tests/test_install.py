@@ -53,8 +53,9 @@ def test_all_that_the_source_imports_is_declared():
     assert imported - sys.stdlib_module_names - own - with_jupyterlab <= declared
 
 
-def test_the_citation_has_this_version():
-    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == PROJECT["version"]
+def test_the_version_stands_in_one_place():
+    assert "version" not in yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    assert python("import finco_kernel; print(finco_kernel.__version__)") == PROJECT["version"]
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.name)

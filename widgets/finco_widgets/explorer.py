@@ -25,13 +25,37 @@ from .plot import Stroke
 class Explorer(Bridge):
     """Choose routes and regions with the mouse, and see the wavefunction and spectrum they give.
 
-    `study` is a Study or the name of a preset. `panels` chooses a smaller page from "toolbar",
-    "manifold", "time", "processes", "orbit", "wavefunction", "spectrum" and "timeline", and from
-    "surface", "picture", "map", "arches", "signal" and "gas". `probe` is the label of the
-    trajectory to show first. `view` chooses the tab of a page with a toolbar: "Manifold" (Select),
-    "Real space", "Surface" (Complex time), "Light" or "Gas". With `full` it fills the window.
-    `units` is "laboratory" or "atomic"; by default the first with a toolbar, and the second
-    without.
+    Leave it as the last line of a notebook's cell. It computes in the background, and needs no
+    network.
+
+    Parameters
+    ----------
+    study : Study or str, default "paper-hhg"
+        What to open: a study, or the name of a preset.
+    panels : list of str, optional
+        The panels of a smaller page, from "toolbar", "manifold", "time", "processes", "orbit",
+        "wavefunction", "spectrum", "timeline", "surface", "picture", "map", "arches" (time and
+        frequency), "signal" (the returns) and "gas". By default it has all of them. The views and
+        the autosave come with the toolbar.
+    probe : complex, optional
+        The label of the trajectory to show first, in atomic units. By default one is chosen.
+    view : str, default "Manifold"
+        The tab to open, on a page with a toolbar: "Manifold" (shown as Select), "Real space",
+        "Surface" (shown as Complex time), "Light" or "Gas".
+    full : bool, default False
+        Whether it fills the browser's window.
+    units : {"laboratory", "atomic"}, optional
+        The units of the axes. By default they are the laboratory's on a page with a toolbar, and
+        otherwise atomic. In Python, all values are atomic.
+
+    Examples
+    --------
+    >>> from finco_widgets import Explorer
+    >>> explorer = Explorer("quartic", panels=["manifold", "wavefunction"], probe=1j)
+    >>> explorer.study = explorer.study.replace(gamma=0.4)
+    >>> explorer.study.gamma
+    0.4
+    >>> explorer.close()
     """
 
     def __init__(
@@ -90,11 +114,22 @@ class Explorer(Bridge):
 
     @property
     def probe(self) -> complex | None:
-        """The label of the trajectory on show."""
+        """The label of the trajectory on show, in atomic units, or None."""
         return self._controller.state.probe
 
     def wait(self, timeout: float = 600.0) -> None:
-        """Return once everything is computed and drawn, or raise TimeoutError."""
+        """Return once everything is computed and drawn.
+
+        Parameters
+        ----------
+        timeout : float, default 600
+            The longest wait, in seconds.
+
+        Raises
+        ------
+        TimeoutError
+            If it is still computing then.
+        """
         if not self._controller.wait(timeout):
             raise TimeoutError(f"the explorer was still computing after {timeout:g} s")
 

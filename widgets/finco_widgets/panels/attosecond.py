@@ -13,6 +13,7 @@ from ..state import State
 from ..worker import Job
 from .base import ComparingPanel
 
+TRAIN, BURST = "Train", "Burst"  # how much is shown
 MEASURES = "The duration, a FWHM, and the chirp are those of the brightest burst."
 
 
@@ -21,7 +22,7 @@ class AttosecondPanel(ComparingPanel):
 
     name, title = "attosecond", "Attosecond pulse"
     views = ("Light",)
-    _extent = "Train"
+    _extent = TRAIN
 
     def shown(self, state: State) -> bool:
         return super().shown(state) if "views" in self.company else state.band_ev is not None
@@ -33,13 +34,13 @@ class AttosecondPanel(ComparingPanel):
         yield from (solving := self.solving(spectrum_of, *spectrum_options(state.study)))
         scene = self.scene(state.timeless, solving, self.controller.with_sfa)
         yield self.drawing(
-            signals.attosecond, replace(scene, band_ev=state.band_ev), self._extent == "Burst"
+            signals.attosecond, replace(scene, band_ev=state.band_ev), self._extent == BURST
         )
 
     def html(self, state: State) -> Markup:
         sketch = self.plot.sketch
         band = sketch.title.removeprefix(f"{self.title}, ") if sketch else ""
-        options = tabs(("Train", "Burst"), self._extent, self.on_extent), tag("p", MEASURES)
+        options = tabs((TRAIN, BURST), self._extent, self.on_extent), tag("p", MEASURES)
         return self.frame(f"From {band}", [*options, button("Clear the band", self.on_close)])
 
     def on_extent(self, extent: str) -> None:

@@ -19,12 +19,13 @@ from ..state import State
 from ..worker import MAP, REFINEMENT, Job
 from .base import PlotPanel
 
+ADD, CUT, RIDGE, EDIT, STOKES = "Add", "Cut", "Ridge", "Edit", "Stokes"  # the tools, by their tabs
 TOOLS = {
-    "Add": "Drag round a ridge",
-    "Cut": "Drag round what must go",
-    "Ridge": "Click a bright ridge",
-    "Edit": "Drag a region's corners",
-    "Stokes": "Click a spoke or a star",
+    ADD: "Drag round a ridge",
+    CUT: "Drag round what must go",
+    RIDGE: "Click a bright ridge",
+    EDIT: "Drag a region's corners",
+    STOKES: "Click a spoke or a star",
 }
 ABOUT = (
     "Each point starts one trajectory, and the bright ones matter. The pale part of a ridge has "
@@ -53,7 +54,7 @@ class ManifoldPanel(PlotPanel):
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
-        self._tool, self._quantity = "Add", "weight"
+        self._tool, self._quantity = ADD, "weight"
         self._active = -1  # the region whose vertices can be dragged
         self._shape = (126, 189)
         self._home = controller.state.system.bounds
@@ -70,8 +71,8 @@ class ManifoldPanel(PlotPanel):
         if self.turns_to(state.system, process and process.name):
             self._ridge, self._active, self._sources, self._builders = None, -1, None, None
             self._home = self._usual_view()
-            if process and not process.regions and self._tool == "Cut":  # there is nothing to cut
-                self._tool = "Add"
+            if process and not process.regions and self._tool == CUT:  # there is nothing to cut
+                self._tool = ADD
         found = self._chart, self._sources, self._builders, self._home
         chosen = (
             process,
@@ -93,7 +94,7 @@ class ManifoldPanel(PlotPanel):
         sketch, layers = manifold.blank(state.system, self._home), []
         if state.process and self._chart:
             sketch = replace(self._chart, box=self._home)
-            layers += manifold.spoke_layers(sketch.source) if self._tool == "Stokes" else []
+            layers += manifold.spoke_layers(sketch.source) if self._tool == STOKES else []
         if state.process:
             layers += manifold.regions(state.study, state.process)
         if state.process and self._sources:
@@ -103,7 +104,7 @@ class ManifoldPanel(PlotPanel):
             layers += [rings] if state.band else []
         if self._builders and state.spot is not None:
             layers.append(self._builders)
-        if self._tool == "Edit" and self._regions:
+        if self._tool == EDIT and self._regions:
             layers.append(handles(self._regions[self._index].vertices))
         if state.probe is not None:
             layers.append(manifold.probe(state.probe))
@@ -176,7 +177,7 @@ class ManifoldPanel(PlotPanel):
             button(
                 "Delete this region",
                 self.on_delete,
-                hidden=self._tool != "Edit" or not self._regions,
+                hidden=self._tool != EDIT or not self._regions,
             ),
         )
         drag = "lasso" if self._tool in lassos else "pan"
@@ -212,17 +213,17 @@ class ManifoldPanel(PlotPanel):
 
     def on_tap(self, stroke: Stroke) -> None:
         process = self.state.process
-        if process and self._tool == "Ridge":
+        if process and self._tool == RIDGE:
             self._propose(process, stroke.end)
-        elif process and self._tool == "Stokes":
+        elif process and self._tool == STOKES:
             self._overrule(process, stroke)
-        elif process and process.regions and self._tool == "Edit":
+        elif process and process.regions and self._tool == EDIT:
             self._active = _region_at(process.regions, stroke.end)
         else:
             self.controller.look(probe=stroke.end)
 
     def on_stroke(self, stroke: Stroke) -> None:
-        self.controller.lasso(stroke, subtract=self._tool == "Cut")
+        self.controller.lasso(stroke, subtract=self._tool == CUT)
 
     def on_drag(self, stroke: Stroke, handle: int) -> None:
         regions = self._regions

@@ -13,13 +13,16 @@ from ..worker import PROBE, Job
 from .base import PlotPanel
 
 
+ALL, CORE = "All", "Core"  # how much is shown
+
+
 class OrbitPanel(PlotPanel):
     """It only shows."""
 
     name, title = "orbit", "Orbit"
     views = ("Surface",)
     turning = False
-    _extent = "All"
+    _extent = ALL
 
     def follow(self, state: State) -> None:
         self.turns_to(state.system, self._extent)
@@ -29,18 +32,16 @@ class OrbitPanel(PlotPanel):
     def jobs(self, state: State) -> Iterator[Job]:
         if probe := state.traced:
             yield self.drawing(
-                orbit.sketch, probe, self._extent == "Core", state.study.time, priority=PROBE
+                orbit.sketch, probe, self._extent == CORE, state.study.time, priority=PROBE
             )
 
     def film(self, state: State) -> Film | None:
         probe = state.traced
-        args = probe, self._extent == "Core"
+        args = probe, self._extent == CORE
         return Film(state.study.system, orbit.frame, args) if probe else None
 
     def html(self, state: State) -> Markup:
-        extents = (
-            tabs(("All", "Core"), self._extent, self.on_extent) if state.system.laser else None
-        )
+        extents = tabs((ALL, CORE), self._extent, self.on_extent) if state.system.laser else None
         return self.frame("The probe's position", [extents])
 
     def on_extent(self, extent: str) -> None:

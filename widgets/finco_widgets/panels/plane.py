@@ -17,7 +17,8 @@ from ..worker import PROBE, Job
 from .base import PlotPanel
 from .spectrum import SpectrumPanel
 
-TOOLS = {"Add": "Drag round some returns", "Cut": "Drag round what must go"}
+ADD, CUT = "Add", "Cut"  # the tools, by their tabs
+TOOLS = {ADD: "Drag round some returns", CUT: "Drag round what must go"}
 ABOUT = (
     "Each mark is the complex time at which an electron leaves that comes back to the nucleus. "
     "Each crest of the force has one curve of them. A click picks the probe."
@@ -30,7 +31,7 @@ class BirthsPanel(PlotPanel):
 
     name, title = "births", "Birth times"
     views, turning = ("Manifold",), True
-    _tool = "Add"
+    _tool = ADD
 
     def follow(self, state: State) -> None:
         self.turns_to(state.process and state.process.name)
@@ -51,7 +52,7 @@ class BirthsPanel(PlotPanel):
             self.controller.look(probe=complex(labels[stroke.distances(labels).argmin()]))
 
     def on_stroke(self, stroke: Stroke) -> None:
-        self.controller.lasso(stroke, subtract=self._tool == "Cut")
+        self.controller.lasso(stroke, subtract=self._tool == CUT)
 
 
 class PlanePanel(PlotPanel):
