@@ -12,7 +12,6 @@ from ..state import State
 from ..worker import PROBE, Job
 from .base import PlotPanel
 
-
 ALL, CORE = "All", "Core"  # how much is shown
 
 
