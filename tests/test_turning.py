@@ -234,6 +234,15 @@ def test_no_curve_runs_wild_in_random_fields():
         assert 3 < ours.power[plateau].sum() / sfa.power[plateau].sum() < 200
 
 
+@pytest.mark.filterwarnings("ignore::finco_kernel.RangeWarning")
+@pytest.mark.parametrize("cycles", [4.0, 4.1, 4.2, 4.3, 4.4])
+def test_a_flat_laser_may_end_anywhere_after_its_last_crest(cycles):
+    laser = fk.Laser(0.054, 0.0456, cycles, ellipticity=0.28)
+    t = np.linspace(0, 3.5 * laser.period, 500)
+    longer = run(replace(laser, cycles=5)).acceleration(t)
+    assert run(laser).acceleration(t) == pytest.approx(longer, abs=1e-3 * abs(longer).max())
+
+
 def test_a_flattened_crest_has_two_curves_and_needs_both():
     atom = fk.Atom(crossed(2.5), species="H")
     with pytest.warns(fk.RangeWarning, match="flatten a crest"):

@@ -161,7 +161,9 @@ def _grown(plane: Plane, search: Search, seed: Array) -> Burst | None:
     crest, laser = search.crest, plane.laser
     launch = plane.launch(crest)
     end = min(crest.time + REACH * laser.period, laser.duration + 2 * FADE)
-    nodes = np.r_[follow(launch, seed, crest.time)[:0:-1], follow(launch, seed, end)]
+    earlier = follow(launch, seed, crest.time)
+    later = follow(launch, seed, max(end, seed["time"][0].real))  # a seed may lie past the end
+    nodes = np.r_[earlier[:0:-1], later]
     curve = interpolated(plane, crest, nodes, search.fastest.time, end)
     if curve is None:
         return None
