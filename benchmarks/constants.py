@@ -1,4 +1,4 @@
-"""Halve and double each constant that shapes Ψ or the spectrum, for docs/constants.md."""
+"""Halve and double each constant that shapes Ψ or the spectrum, for docs/reference/constants.md."""
 
 import sys
 import warnings
@@ -18,7 +18,7 @@ from finco_kernel.emission.solution import wavefunction_error
 from finco_kernel.runtime.memory import forget_all
 from finco_kernel.runtime.work import thread_count, watching
 
-PAGE = Path(__file__).parents[1] / "docs/constants.md"
+PAGE = Path(__file__).parents[1] / "docs/reference/constants.md"
 HEADING = "| Constant | Value | Reason | Halved | Doubled |\n|---|---|---|---|---|\n"
 NO_DISK = SimpleNamespace(recall=lambda key: None, keep=lambda key, value: None)
 REAL_ATOMS = [

@@ -74,7 +74,7 @@ def long_pulse():
 
 
 def published():
-    """The experiment of docs/gas.md."""
+    """The experiment of docs/reference/accuracy.md."""
     measured_nj, measured_efficiency = 330, 1.5e-5
     laser = fk.Laser.from_lab(800, 2.5e14, fwhm_fs=35, envelope="gaussian")
     light = fk.far_field(laser, fk.Gas("Ar", 1.8 * MBAR_PER_TORR, 100, 50), 200)

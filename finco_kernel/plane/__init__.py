@@ -1,1 +1,1 @@
-"""Trajectories in a field that turns in a plane. See docs/turning.md."""
+"""Trajectories in a field that turns in a plane. See docs/method/turning.md."""
