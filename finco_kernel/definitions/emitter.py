@@ -17,12 +17,15 @@ from .ridge import Ridge
 from .route import Route
 
 RETURNS = ("short", "long", "later")
+FEWEST_STEPS = 256  # of a(t), in a period
+STEPS_AT_CUTOFF = 3  # the fewest in a period of the cutoff harmonic
+SAME_RETURN = 3  # a.u. either side of a return, within which a curve may hold it
 
 
 def time_step(laser: Laser, ip: float) -> float:
     """Return the step at which a(t) is sampled: 256 a period, or more if the cutoff needs it."""
-    per_period = 256
-    while per_period < 3 * laser.cutoff_for(ip):
+    per_period = FEWEST_STEPS
+    while per_period < STEPS_AT_CUTOFF * laser.cutoff_for(ip):
         per_period *= 2
     checks.at_most("time steps for this laser's cutoff", per_period, checks.MAX_GRID)
     return laser.period / per_period
@@ -55,9 +58,13 @@ class Curve:
 
     def passes(self, label: complex, time: float) -> bool:
         """Return whether this return lies within a few a.u. of the curve."""
-        k, reach = round(time / self.step) - self.first, math.ceil(3 / self.step)
+        k = round(time / self.step) - self.first
+        reach = math.ceil(SAME_RETURN / self.step)
         near = self.label[max(k - reach, 0) : max(k + reach, 0)]
-        return len(near) > 1 and abs(near - label).min() < abs(near[-1] - near[0]) / 2
+        if len(near) < 2:
+            return False
+        half_length = abs(near[-1] - near[0]) / 2
+        return abs(near - label).min() < half_length
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,18 +15,39 @@ from ..runtime.compiled import shared
 
 
 class Status(IntEnum):
-    """How one trajectory ended. Unless it is OK, its values are NaN."""
+    """How one trajectory ended. Unless it is `OK`, its values are NaN.
+
+    Attributes
+    ----------
+    OK
+        It reached its end.
+    SINGULAR_START
+        The manifold is singular at this label: q₀ = 0, or the energy is zero, at q₀ = ±i.
+    HIT_SINGULARITY
+        The contour runs through a singularity time.
+    NO_SINGULARITY
+        The route asks for a loop or a recollision that this label does not have.
+    DIVERGED
+        The trajectory ran off to infinity.
+    TOO_MANY_STEPS
+        The integrator reached its limit of steps.
+    NOT_YET
+        At this time it belongs to an earlier process, as it has still to recollide.
+    PASSED
+        It went through the nucleus, so it belongs to the route with one more recollision.
+    """
 
     OK = 0
-    SINGULAR_START = 1  # the manifold is singular at this label: q0 = 0, or E = 0 at q0 = ±i
-    HIT_SINGULARITY = 2  # the contour runs through a singularity time
-    NO_SINGULARITY = 3  # the route asks for a loop or a recollision that this label does not have
-    DIVERGED = 4  # the trajectory ran off to infinity
+    SINGULAR_START = 1
+    HIT_SINGULARITY = 2
+    NO_SINGULARITY = 3
+    DIVERGED = 4
     TOO_MANY_STEPS = 5
-    NOT_YET = 6  # at this time it belongs to an earlier process: it has still to recollide
-    PASSED = 7  # it went through the nucleus, so it belongs to the route with one more recollision
+    NOT_YET = 6
+    PASSED = 7
 
 
+# One end, as compiled code writes it. The fields are those of `Endpoints`, in their order.
 END = np.dtype(
     [(name, complex) for name in ("q", "p", "action", "dq", "dp", "prefactor", "birth", "spread")]
     + [("status", np.int8)],
@@ -36,19 +57,22 @@ END = np.dtype(
 
 @shared
 def centre_of(end: Any, gamma: float) -> Any:
-    """Return q̄ for an END record, or for `Endpoints`."""
+    """Return q̄ = Re ξ / 2γ for an END record, or for `Endpoints`."""
     return end.q.real + end.p.imag / (2 * gamma)
 
 
 @shared
 def height_of(end: Any, gamma: float) -> Any:
-    """Return ln |K|, less the spike that ξ′^(−½) has at a caustic."""
-    momentum = end.p.real - 2 * gamma * end.q.imag
-    exponent = (end.p.real**2 - end.p.imag**2 - momentum**2) / (4 * gamma) - end.action.imag
+    """Return ln |K|, less the spike that ξ′^(−½) has at a caustic.
+
+    That is Re σ + ¼ ln(8γπ |prefactor|⁴ min(|ξ′|², 1)), with σ as in `Endpoints.sigma`.
+    """
+    p_bar = end.p.real - 2 * gamma * end.q.imag
+    real_sigma = (end.p.real**2 - end.p.imag**2 - p_bar**2) / (4 * gamma) - end.action.imag
     dxi = 2 * gamma * end.dq - 1j * end.dp
-    square = end.prefactor.real**2 + end.prefactor.imag**2
-    stretch = np.minimum(dxi.real**2 + dxi.imag**2, 1.0)
-    return exponent + np.log(8 * gamma * np.pi * square**2 * stretch) / 4
+    prefactor_squared = end.prefactor.real**2 + end.prefactor.imag**2
+    without_spike = np.minimum(dxi.real**2 + dxi.imag**2, 1.0)
+    return real_sigma + np.log(8 * gamma * np.pi * prefactor_squared**2 * without_spike) / 4
 
 
 @dataclass(frozen=True)
@@ -104,13 +128,13 @@ class Endpoints:
 
     @property
     def kernel(self) -> Array:
-        """K = (8γπ)^¼ ξ′^(−½) e^σ, which approximates ⟨g|Ψ(t)⟩."""
+        """K = (8γπ)^¼ ξ′^(−½) e^σ, which approximates `⟨g|Ψ(t)⟩`."""
         with np.errstate(over="ignore", invalid="ignore"):
             return (8 * self.gamma * np.pi) ** 0.25 * self.prefactor * np.exp(self.sigma)
 
     @cached_property
     def height(self) -> Array:
-        """ln |K|, less the spike that ξ′^(−½) has at a caustic."""
+        """`ln |K|`, less the spike that ξ′^(−½) has at a caustic."""
         with np.errstate(all="ignore"):
             return height_of(self, self.gamma)
 

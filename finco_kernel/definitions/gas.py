@@ -23,9 +23,10 @@ PASCAL_PER_MBAR = 100.0
 HIGHEST_PRESSURE = 1e5  # mbar: beyond it no gas is ideal, and the number is likely in pascal
 SHORTEST, LONGEST = 1e-4, 1e4  # mm
 JET_REACH = 1.8  # widths either side of its centre, where a jet has 1e-4 of its density left
-JET_POINTS = 361
+JET_POINTS = 361  # a hundred to a width
 NARROWEST, WIDEST = 1.0, 1e4  # µm, of a waist
-RESOLUTIONS = 0.3, 10.0
+RESOLUTIONS = 0.3, 10.0  # the lowest and the highest
+TEMPERATURES = 1, 1e4  # K, the lowest and the highest
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,8 @@ class Gas:
 
     Examples
     --------
-    >>> cell = Gas("Ar", pressure_mbar=20, length_mm=2, position_mm=3)
+    >>> import finco_kernel as fk
+    >>> cell = fk.Gas("Ar", pressure_mbar=20, length_mm=2, position_mm=3)
     >>> cell.extent_mm
     (2.0, 4.0)
     """
@@ -78,7 +80,7 @@ class Gas:
             length_mm=checks.number("length_mm", self.length_mm, SHORTEST, LONGEST),
             position_mm=checks.number("position_mm", self.position_mm, -LONGEST, LONGEST),
             profile=checks.choice("profile", self.profile, PROFILES),
-            temperature_k=checks.number("temperature_k", self.temperature_k, 1, 1e4),
+            temperature_k=checks.number("temperature_k", self.temperature_k, *TEMPERATURES),
             points=_checked_points(self.points),
             f1=_rising_pairs("f1", self.f1),
         )
@@ -148,6 +150,11 @@ class Gas:
         ----------
         **changes
             New values, by the names that `Gas` takes.
+
+        Returns
+        -------
+        Gas
+            The changed copy.
         """
         return replace(self, **changes)
 
@@ -164,22 +171,33 @@ class Gas:
         return per_cubic_metre * (BOHR_NM * nano) ** 3
 
     def pressure_at(self, z_mm: ArrayLike) -> Array:
-        """Return the pressure in mbar.
+        """Return the pressure along the axis.
 
         Parameters
         ----------
         z_mm : array_like
             Positions after the focus, in mm.
+
+        Returns
+        -------
+        ndarray
+            The pressure in mbar, shaped like `z_mm`. It is zero outside `extent_mm`.
         """
-        return self.pressure_mbar * np.interp(checks.grid("z_mm", z_mm), *self._outline, 0, 0)
+        share = np.interp(checks.grid("z_mm", z_mm), *self._outline, left=0, right=0)
+        return self.pressure_mbar * share
 
     def column(self, z: ArrayLike) -> Array:
-        """Return the column density ∫ N dz up to some positions, in atoms per bohr².
+        """Return the column density ∫ N dz from where the gas begins.
 
         Parameters
         ----------
         z : array_like
             Positions after the focus, in bohr.
+
+        Returns
+        -------
+        ndarray
+            The column density up to each, in atoms per bohr², shaped like `z`.
         """
         z_mm = np.clip(np.divide(z, MILLIMETRE), *self.extent_mm)
         return self.peak_density * MILLIMETRE * self._integral(z_mm)
@@ -198,6 +216,7 @@ class Gas:
 
     @cached_property
     def _integral(self) -> Any:
+        """The integral of the share of the pressure, as a function of the position in mm."""
         from scipy.interpolate import make_interp_spline
 
         return make_interp_spline(*self._outline, k=1).antiderivative()
@@ -247,6 +266,13 @@ class Setup:
         What computes the single atoms.
     resolution : float, default 1
         The density of the grids along and across the beam; 2 doubles each.
+
+    Examples
+    --------
+    >>> import finco_kernel as fk
+    >>> setup = fk.Setup(fk.Gas("Ar", pressure_mbar=20, length_mm=2), waist_um=40)
+    >>> setup.replace(gas=setup.gas.replace(position_mm=3)).gas
+    Gas(Ar, 20 mbar, cell of 2 mm at 3 mm, 293 K)
     """
 
     gas: Gas
@@ -254,7 +280,7 @@ class Setup:
     _: KW_ONLY
     measured: bool = True
     reshaping: bool = True
-    method: str = METHODS[0]
+    method: str = "trajectories"
     resolution: float = 1.0
 
     def __post_init__(self) -> None:
@@ -275,5 +301,10 @@ class Setup:
         ----------
         **changes
             New values, by the names that `Setup` takes.
+
+        Returns
+        -------
+        Setup
+            The changed copy.
         """
         return replace(self, **changes)

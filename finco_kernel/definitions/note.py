@@ -2,7 +2,9 @@
 
 from typing import Self
 
-WAVEFUNCTION, SPECTRUM = CURVES = "wavefunction", "spectrum"
+WAVEFUNCTION = "wavefunction"
+SPECTRUM = "spectrum"
+CURVES = WAVEFUNCTION, SPECTRUM
 
 
 class Note(str):

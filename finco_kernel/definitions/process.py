@@ -9,10 +9,15 @@ from .route import Route
 
 @dataclass(frozen=True)
 class Overrule:
-    """The user's choice at the caustic nearest `label`.
+    """Your own choice of the Stokes sector to remove at one caustic. A `Process` holds it.
 
-    It removes the sector that lies nearest `direction`, an angle in the label plane in radians.
-    None leaves that caustic untreated.
+    Parameters
+    ----------
+    label : complex
+        A point of the label plane, in atomic units. The choice holds at the nearest caustic.
+    direction : float or None
+        An angle in the label plane, in radians. The sector that lies nearest to it, seen from the
+        caustic, is removed. With None, nothing is removed at that caustic.
     """
 
     label: complex
@@ -26,11 +31,38 @@ class Overrule:
 
 @dataclass(frozen=True)
 class Process:
-    """One contribution to the wavefunction: the labels in `regions`, all following `route`.
+    """One contribution to the wavefunction: the labels in some regions, all following one route.
 
-    `side` is the half-line of the atom, 1 or −1. With `repeat`, in a periodic field, the process
-    happens again each period, times the core's amplitude then. For a model, `initial` may be a
-    formula for one term of its initial state, which this process alone carries.
+    It is immutable. `study.edit(name, ...)` gives a study in which it is changed.
+
+    Parameters
+    ----------
+    name : str
+        What results and pictures call it. Each process of a study needs its own.
+    route : Route, default Route()
+        The way through complex time. The default circles no singularity time.
+    regions : sequence of Region, default ()
+        The polygons that select its labels. Later ones overrule earlier ones.
+    enabled : bool, default True
+        Whether it counts in the result.
+    side : {1, -1}, default 1
+        The half-line of the atom on which it happens.
+    repeat : bool, default False
+        Whether it happens again each period of a flat laser, times the core's amplitude then.
+    overrules : sequence of Overrule, default ()
+        Your own choices of the sectors to remove at caustics.
+    initial : str, optional
+        For a model, a formula in `x` for one term of the initial state, which this process alone
+        carries.
+
+    Examples
+    --------
+    >>> import finco_kernel as fk
+    >>> ridge = fk.Region.box(2 + 3j, 4.5 + 9j)
+    >>> process = fk.Process("ionisation", fk.Route(loops=3), [ridge])
+    >>> study = fk.Study(fk.Atom(fk.Laser(0.0735, 0.0735)), processes=[process])
+    >>> study.process("ionisation").route.loops
+    3
     """
 
     name: str

@@ -19,11 +19,23 @@ SUBSTEPS = 32  # of a path's step that an edge crosses
 
 @dataclass(frozen=True)
 class Region:
-    """A polygon that adds labels to a process or, with `subtract`, takes them away.
+    """A polygon that adds labels to a process, or takes them away. It is immutable.
 
-    It may cross itself: whatever it winds round is inside.
+    Among the regions of a process, later ones overrule earlier ones.
 
-    >>> Region([0, 2, 2j]).contains(np.array([0.5 + 0.5j, 2 + 2j])).tolist()
+    Parameters
+    ----------
+    vertices : sequence of complex
+        Three or more corners in the label plane, in atomic units. Each may also be a pair (real,
+        imaginary). The polygon may cross itself: whatever it winds round is inside.
+    subtract : bool, default False
+        Whether it takes away labels that earlier regions selected.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import finco_kernel as fk
+    >>> fk.Region([0, 2, 2j]).contains(np.array([0.5 + 0.5j, 2 + 2j])).tolist()
     [True, False]
     """
 
@@ -39,11 +51,35 @@ class Region:
 
     @classmethod
     def box(cls, low: complex, high: complex) -> Region:
-        """Return the rectangle with these opposite corners."""
+        """Return a rectangle of labels, with its sides along the real and imaginary axes.
+
+        Parameters
+        ----------
+        low : complex
+            One corner, in atomic units.
+        high : complex
+            The opposite corner.
+
+        Returns
+        -------
+        Region
+            It adds its labels.
+        """
         return cls((low, complex(high.real, low.imag), high, complex(low.real, high.imag)))
 
     def contains(self, labels: Array) -> Array:
-        """Return which of `labels` the polygon winds round."""
+        """Return which labels lie inside the polygon, whether it adds or subtracts them.
+
+        Parameters
+        ----------
+        labels : array_like of complex
+            Points of the label plane, in atomic units, of any shape.
+
+        Returns
+        -------
+        ndarray of bool
+            True where the polygon winds round the label, shaped like `labels`.
+        """
         return covered([Region(self.vertices)], labels)
 
 
@@ -54,10 +90,14 @@ def covered(regions: Iterable[Region], labels: Array, margin: Array | float = 0.
     distance of the selection.
     """
     flat = np.array(labels, complex).ravel()
-    selected, margins = np.zeros(flat.shape, bool), np.full(flat.shape, margin, float)
+    selected = np.zeros(flat.shape, bool)
+    margins = np.full(flat.shape, margin, float)
     for region in regions:
         inside, near = _locate(np.array(region.vertices), flat, margins)
-        selected = selected & (near | ~inside) if region.subtract else selected | inside | near
+        if region.subtract:
+            selected &= near | ~inside
+        else:
+            selected |= inside | near
     return selected.reshape(np.shape(labels))
 
 
@@ -77,32 +117,48 @@ def bounding_box(regions: Iterable[Region]) -> Box | None:
     z = np.array([v for region in regions if not region.subtract for v in region.vertices])
     if not z.size:
         return None
-    return complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
+    return _corners(z)
 
 
 def box_round(points: Iterable[complex] | Array, margin: float = 0.08, least: float = 1.0) -> Box:
-    """Return a box round the finite points, at least `least` wide and high."""
+    """Return a box round the finite points, at least `least` wide and high.
+
+    The `margin` is added on each side, as a share of the width or the height.
+    """
     z = np.array(points if isinstance(points, np.ndarray) else list(points), complex)
     z = z[np.isfinite(z)] if np.isfinite(z).any() else np.zeros(1, complex)
-    low, high = complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
-    half = (0.5 + margin) * complex(max((high - low).real, least), max((high - low).imag, least))
-    return (low + high) / 2 - half, (low + high) / 2 + half
+    low, high = _corners(z)
+    size = complex(max((high - low).real, least), max((high - low).imag, least))
+    half = (0.5 + margin) * size
+    middle = (low + high) / 2
+    return middle - half, middle + half
+
+
+def _corners(z: Array) -> Box:
+    return complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
 
 
 @entry
 def _locate(vertices: Array, labels: Array, margins: Array) -> tuple[Array, Array]:
-    """Return which labels are inside the polygon, and which are within `margins` of its edge."""
+    """Return which labels are inside the polygon, and which are within `margins` of its edge.
+
+    The winding number counts the edges that cross the horizontal line to the right of a label:
+    +1 for each that goes up, and −1 for each that goes down.
+    """
     winding = np.zeros(len(labels), np.int64)
     near = np.zeros(len(labels), np.bool_)
     for k in range(len(vertices)):
         start, edge = vertices[k - 1], vertices[k] - vertices[k - 1]
-        scale = 1 / (edge.real**2 + edge.imag**2 + 1e-300)
+        scale = 1 / (edge.real**2 + edge.imag**2 + 1e-300)  # an edge may have no length
         for i in range(len(labels)):
             z = labels[i] - start
             local = z * edge.conjugate()  # along the edge, and to its left
-            above_start, above_end = z.imag >= 0, labels[i].imag >= vertices[k].imag
-            winding[i] += above_start & (not above_end) & (local.imag > 0)
-            winding[i] -= above_end & (not above_start) & (local.imag < 0)
-            gap = z - min(max(local.real * scale, 0.0), 1.0) * edge
+            above_start = z.imag >= 0
+            above_end = labels[i].imag >= vertices[k].imag
+            crosses_up = above_start & (not above_end) & (local.imag > 0)
+            crosses_down = above_end & (not above_start) & (local.imag < 0)
+            winding[i] += (1 if crosses_up else 0) - (1 if crosses_down else 0)
+            nearest = min(max(local.real * scale, 0.0), 1.0)  # as a share of the edge
+            gap = z - nearest * edge
             near[i] |= gap.real**2 + gap.imag**2 < margins[i] ** 2
     return winding != 0, near

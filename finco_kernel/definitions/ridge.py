@@ -11,6 +11,8 @@ from .region import Region
 
 LATER = 0.97  # the place round which all later returns crowd; a band that reaches it holds them
 BAND_POINTS = 14  # along each side of a polygon
+FIRST_MARGIN = 0.25  # of the usual, past a ridge's first label: the next may begin just beyond
+DECIMALS = 4  # of a polygon's vertices
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,15 +44,21 @@ class Ridge:
     def regions(self, chosen: Array | None = None) -> tuple[Region, ...]:
         """Return a band round each stretch of `chosen` labels, by default round them all."""
         chosen = np.ones(len(self.labels), bool) if chosen is None else chosen
-        starts, ends = np.flatnonzero(np.diff(np.r_[0, chosen, 0])).reshape(-1, 2).T
-        return tuple(self._band(a, b) for a, b in zip(starts, ends, strict=True) if b - a > 1)
+        changes = np.flatnonzero(np.diff(np.r_[False, chosen, False]))
+        stretches = changes.reshape(-1, 2)
+        return tuple(self._band(start, end) for start, end in stretches if end - start > 1)
 
     def _band(self, start: int, end: int) -> Region:
+        """Return the polygon that runs a margin either side of `labels[start:end]`."""
         labels = self.labels[start:end]
         length = np.r_[0, np.cumsum(abs(np.diff(labels)))]
         even = np.linspace(0, length[-1], BAND_POINTS)
-        middle, half = (np.interp(even, length, a) for a in (labels, self.margins[start:end]))
-        along = np.exp(1j * np.angle(np.gradient(middle))) * half
-        middle[0] -= along[0] * (start == 0) / 4  # the next ridge may begin just past this end
-        middle[-1] += along[-1] * (self.places[end - 1] > LATER)
-        return Region(tuple(np.r_[middle + 1j * along, (middle - 1j * along)[::-1]].round(4)))
+        middle = np.interp(even, length, labels)
+        margin = np.interp(even, length, self.margins[start:end])
+        along = np.exp(1j * np.angle(np.gradient(middle))) * margin
+        if start == 0:
+            middle[0] -= FIRST_MARGIN * along[0]
+        if self.places[end - 1] > LATER:
+            middle[-1] += along[-1]
+        left, right = middle + 1j * along, middle - 1j * along
+        return Region(tuple(np.r_[left, right[::-1]].round(DECIMALS)))

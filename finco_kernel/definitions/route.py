@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from ..runtime import checks
 
 MAX_DETOURS = 12  # each costs a search round every label, after all those before it
+MAX_TURNS = 6  # either way round
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,32 @@ class Detour:
 class Route:
     """A recipe for a contour, which every trajectory follows round its own singularity times.
 
-    It circles the first `loops` singularity times of the bound motion, descends to real time, and
-    circles the next `recollisions` that the field creates. The last one is passed and then circled
-    `turns` more times, anticlockwise if positive. For the Coulomb atom ±1 is the paper's loop, and
-    +2 and −2 reach the other two sheets.
+    For an atom, the contour circles the first singularity times of the bound motion, descends to
+    real time, and circles the next ones that the field creates. A model has no such count, so its
+    route lists detours. A route is immutable.
 
-    A model has no such count, so its route lists `detours`, which `Model.trace` offers. The last is
-    circled `turns` times, and the others once, passing on their far side. With `turns=0` every
-    label keeps to the probe's side of the last, even where it has crossed the real axis.
+    Parameters
+    ----------
+    loops : int, default 0
+        How many singularity times of the bound motion are circled, at most 1000.
+    recollisions : int, default 0
+        How many of those that the field creates are circled, at most 1000.
+    turns : int, default 1
+        The signed winding round the last singularity time, from −6 to 6. That one is passed and
+        then circled so many more times, anticlockwise if positive. For the Coulomb atom ±1 is the
+        paper's loop, and +2 and −2 reach the other two sheets. Only a route with detours may
+        have 0: every label then keeps to the same side of the last one as the detour's own label
+        does, even where that singularity time has crossed the real axis.
+    detours : sequence of Detour, default ()
+        A model's loops, at most 12. The last is circled `turns` times, and the others once,
+        passing on their far side. Each of `model.trace(label, route, t).singularities` offers
+        such a route, as its `toggled`.
+
+    Examples
+    --------
+    >>> import finco_kernel as fk
+    >>> fk.Route(loops=3, recollisions=1)
+    Route(loops=3, recollisions=1, turns=1, detours=())
     """
 
     loops: int = 0
@@ -58,7 +77,7 @@ class Route:
             detours=tuple(checks.instance("each of detours", d, Detour) for d in self.detours),
             loops=checks.integer("loops", self.loops, 0, checks.MAX_LOOPS),
             recollisions=checks.integer("recollisions", self.recollisions, 0, checks.MAX_LOOPS),
-            turns=checks.integer("turns", self.turns, -6, 6),
+            turns=checks.integer("turns", self.turns, -MAX_TURNS, MAX_TURNS),
         )
         if not self.turns and not self.detours:
             raise ValueError("turns must not be 0: to leave a singularity alone, loop one fewer")
@@ -66,7 +85,20 @@ class Route:
 
 @dataclass(frozen=True)
 class Contour:
-    """A polyline in complex time, from the trajectories' starting time to its last vertex."""
+    """A fixed path through complex time, the same for every trajectory. `propagate` takes it.
+
+    Parameters
+    ----------
+    vertices : sequence of complex
+        Two or more complex times, in atomic units, joined by straight lines. The path runs from
+        the trajectories' starting time to the last vertex.
+
+    Examples
+    --------
+    >>> import finco_kernel as fk
+    >>> fk.Contour([0, 2 - 1j, 5]).vertices
+    (0j, (2-1j), (5+0j))
+    """
 
     vertices: tuple[complex, ...]
 

@@ -28,21 +28,58 @@ WINDOWS: dict[str, Callable[[int], Array]] = {
 }
 CORES = ("none", "bare", "dressed")
 DIPOLES = ("wavefunction", "flux")
+GAMMAS = 1e-3, 1e3  # 1/bohr², the lowest and the highest
+RESOLUTIONS = 0.1, 100  # the lowest and the highest
 
 
 @dataclass(frozen=True)
 class Settings:
-    """A system, the Gaussians' width parameter `gamma`, and the processes to add up.
+    """What to compute: a system, the processes to add up, and the settings.
 
-    - `gamma`: in 1/bohr². A Gaussian is exp(−γ (x − q̄)²).
-    - `time`: the time, in atomic units, at which the wavefunction is shown and exported.
-    - `core`: the bound state added to the processes: "none", "bare" or "dressed".
-    - `dipole`: where a(t) comes from, the "wavefunction" or the returning "flux".
-    - `returns`: which returns to the nucleus a(t) counts, of "short", "long" and "later".
-    - `stokes`: whether diverging sectors are removed at caustics.
-    - `resolution`: the density of samples; 2 doubles their number.
-    - `form`, `window`, `measured`: the defaults of `result.spectrum`.
-    - `setup`: a gas of these atoms in the laser's focus, for `result.far_field`.
+    A study and all its parts are immutable, so each edit returns a new one. `Study.automatic`
+    makes one that needs no manual selection, `preset` gives a ready-made one, and `study.run()`
+    gives the `Result`.
+
+    Parameters
+    ----------
+    system : Atom or Model
+        The potential, the initial state and any laser.
+    gamma : float, default 0.3
+        The width parameter γ of the Gaussians exp(−γ (x − q̄)²), in 1/bohr², from 0.001 to 1000.
+    processes : sequence of Process, default ()
+        The contributions to add up, each with its own name.
+    time : float, default 0
+        When the wavefunction is shown and exported, in atomic units, up to `system.duration`.
+    core : {"none", "bare", "dressed"}, default "none"
+        The bound state that is added to the processes. The bare one ignores the laser, and the
+        dressed one is shifted, polarised and depleted by it.
+    dipole : {"wavefunction", "flux"}, default "wavefunction"
+        Whether a(t) comes from the wavefunction near the nucleus, or from the returning flux.
+    returns : sequence of {"short", "long", "later"}, default all three
+        Which returns to the nucleus a(t) counts.
+    stokes : bool, default True
+        Whether diverging sectors are removed at caustics.
+    resolution : float, default 1
+        The density of samples, from 0.1 to 100; 2 doubles their number. Below 1 the search for
+        returns is sparser too, and may miss some.
+    form : {"gradient", "acceleration"}, default "gradient"
+        The a(t) of the spectrum: the paper's ⟨∂V/∂x⟩, or the true acceleration. For a real atom
+        they differ only in sign, and the second is the usual one.
+    window : {"hann", "blackman", "hamming", "none"}, default "hann"
+        The window of the spectrum.
+    measured : bool, default False
+        Whether the result, its exports and its figures are by default those of the whole atom,
+        and not of one electron. It needs a real atom.
+    setup : Setup, optional
+        A gas of these atoms in the laser's focus, for `result.far_field()`.
+
+    Examples
+    --------
+    >>> import finco_kernel as fk
+    >>> study = fk.preset("paper-hhg")
+    >>> short = study.replace(returns=["short"], window="blackman")
+    >>> short.returns, study.returns
+    (('short',), ('short', 'long', 'later'))
     """
 
     system: System
@@ -69,14 +106,14 @@ class Settings:
         ]
         checks.store(
             self,
-            gamma=checks.number("gamma", checks.positive("gamma", self.gamma), 1e-3, 1e3),
+            gamma=checks.number("gamma", checks.positive("gamma", self.gamma), *GAMMAS),
             processes=checks.members("processes", self.processes, Process),
             time=float(time),
             core=checks.choice("core", self.core, CORES),
             dipole=checks.choice("dipole", self.dipole, DIPOLES),
             returns=tuple(r for r in RETURNS if r in returns),
             stokes=checks.flag("stokes", self.stokes),
-            resolution=checks.number("resolution", self.resolution, 0.1, 100),
+            resolution=checks.number("resolution", self.resolution, *RESOLUTIONS),
             form=checks.choice("form", self.form, FORMS),
             window=checks.choice("window", self.window, WINDOWS),
             measured=checks.flag("measured", self.measured),
@@ -93,46 +130,127 @@ class Settings:
                 raise ValueError(f"each process needs its own name, but {count} are {name!r}")
 
     def process(self, name: str) -> Process:
-        """Return the process with this name."""
-        known = self._by_name.get(name) if isinstance(name, str) else None
-        return known or self._by_name[checks.choice("the process", name, self._by_name)]
+        """Return one of the processes.
+
+        Parameters
+        ----------
+        name : str
+            Its name.
+
+        Returns
+        -------
+        Process
+            The process with that name.
+
+        Raises
+        ------
+        ValueError
+            If there is none.
+        """
+        if not isinstance(name, str) or name not in self._by_name:
+            name = checks.choice("the process", name, self._by_name)  # which lists the names
+        return self._by_name[name]
 
     @cached_property
     def _by_name(self) -> dict[str, Process]:
         return {process.name: process for process in self.processes}
 
     def replace(self, **changes: Any) -> Self:
-        """Return a copy with some fields changed."""
+        """Return a copy with some settings changed.
+
+        Parameters
+        ----------
+        **changes
+            New values, by the names that `Study` takes, as in `study.replace(returns=["short"])`.
+
+        Returns
+        -------
+        Study
+            The changed copy. This study stays as it is.
+        """
         return replace(self, **changes)
 
     def edit(self, name: str, /, **changes: Any) -> Self:
-        """Return a copy with some fields of the process `name` changed."""
+        """Return a copy with one process changed.
+
+        Parameters
+        ----------
+        name : str
+            The name of the process. Give it by position, so that `name=` can rename the process.
+        **changes
+            New values, by the names that `Process` takes, as in `enabled=False`.
+
+        Returns
+        -------
+        Study
+            The changed copy. This study stays as it is.
+        """
         edited = replace(self.process(name), **changes)
         return self.replace(processes=[edited if p.name == name else p for p in self.processes])
 
     def added_core(self, side: int) -> Core | None:
-        """Return the bound state that is added to the processes of one half-line, if any."""
+        """Return the bound state that is added to the processes of one half-line.
+
+        Parameters
+        ----------
+        side : {1, -1}
+            The half-line.
+
+        Returns
+        -------
+        Core or None
+            The bound state, with its `amplitude(t)` and `shape(x, t)`, or None if none is added.
+        """
         system = self.system.on_side(side)
         return None if self.core == "none" else system.core(self.core)
 
     def active(self, side: int) -> list[Process]:
         """Return the processes that make the wavefunction of one half-line.
 
-        Where f(t + T/2) = −f(t), the negative one repeats those of the positive one half a period
-        away, unless it has any of its own.
+        Where f(t + T/2) = −f(t), the negative half-line repeats the processes of the positive one
+        half a period away, unless it has any of its own.
+
+        Parameters
+        ----------
+        side : {1, -1}
+            The half-line.
+
+        Returns
+        -------
+        list of Process
+            Those that are enabled and happen there.
         """
         laser = self.system.on_side(side).laser
         borrowed = laser and laser.symmetric and all(p.side == 1 for p in self.processes)
         return [p for p in self.processes if p.enabled and (borrowed or p.side == side)]
 
     def occurrences(self, process: Process, side: int) -> tuple[Array, Array]:
-        """Return the delay and the amplitude of each time that a process happens on a half-line."""
-        laser, first = self.system.laser, 0.0
+        """Return each time that a process happens on a half-line.
+
+        It happens once, unless the laser is flat and the process has `repeat`.
+
+        Parameters
+        ----------
+        process : Process
+            One of `active(side)`.
+        side : {1, -1}
+            The half-line.
+
+        Returns
+        -------
+        delays : ndarray, shape (n,)
+            How much later than the process itself each one happens, in atomic units.
+        amplitudes : ndarray of complex, shape (n,)
+            The factor on each, by which the core's amplitude has changed in that delay.
+        """
+        laser = self.system.laser
         if laser is None or not laser.periodic:
             return np.zeros(1), np.ones(1, complex)
-        if side != process.side:
-            own, other = (self.system.on_side(s).emitter().first_crest for s in (-side, side))
-            first = math.copysign(laser.period / 2, other - own)
+        first = 0.0
+        if side != process.side:  # half a period away, towards this half-line's first crest
+            own_crest = self.system.on_side(process.side).emitter().first_crest
+            other_crest = self.system.on_side(side).emitter().first_crest
+            first = math.copysign(laser.period / 2, other_crest - own_crest)
         delays = np.arange(first, laser.duration, laser.period) if process.repeat else np.r_[first]
         lead = max(-first, 0.0)  # the core's amplitude is not known before t = 0
         return delays, self._amplitude(side, delays + lead) / self._amplitude(process.side, lead)

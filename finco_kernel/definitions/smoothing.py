@@ -18,6 +18,7 @@ FADE = 12.0  # a.u. either side of a switch, over which a weight along a curve c
 KAISER = 10.0  # the shape of a fade: what it leaks beyond one hartree is seven decades down
 FREE = -0.2  # the energy of return from which a trajectory counts as a packet, and not as the core
 BLUR = 0.05  # hartree, of that limit
+QUICKEST_RISE = 1.5  # times FADE: the least time in which a curve appears. A whole fade takes 2
 
 
 def smoothed(values: Array, step: float) -> Array:
@@ -28,8 +29,10 @@ def smoothed(values: Array, step: float) -> Array:
 
 @entry
 def _averaged(rows: Array, kernel: Array) -> Array:
-    count, reach = rows.shape[1], len(kernel) // 2
-    averages, held = np.zeros_like(rows), np.empty(count + 2 * reach, rows.dtype)
+    count = rows.shape[1]
+    reach = len(kernel) // 2
+    averages = np.zeros_like(rows)
+    held = np.empty(count + 2 * reach, rows.dtype)  # one row, with its end values repeated
     for row in range(len(rows)):
         for k in range(len(held)):
             held[k] = rows[row, min(max(k - reach, 0), count - 1)]
@@ -59,17 +62,26 @@ def presence(curve: Curve) -> Array:
     A curve begins as part of the core, and rises round the time when its energy passes FREE. The
     rise is over when the energy is half way to its peak, or it would eat into the short returns.
     """
-    energy, times, (begin, end) = curve.energy.real, curve.times, curve.span
+    energy, times = curve.energy.real, curve.times
+    begin, end = curve.span
     peak = energy.max()
     half_way = first_passing(times, energy, peak - abs(peak) / 2)
+
     # The time that it spends bound before then. Unlike a crossing, that moves smoothly with a dip.
-    bound = np.clip((FREE - energy) / BLUR + 0.5, 0, 1)
-    counted = np.clip((times - begin) / curve.step + 0.5, 0, 1)
-    counted *= np.clip((half_way - times) / curve.step + 0.5, 0, 1)
+    bound = _ramp((FREE - energy) / BLUR)
+    counted = _ramp((times - begin) / curve.step) * _ramp((half_way - times) / curve.step)
     freed = begin + curve.step * (bound @ counted)
+
     start = max(freed - FADE, begin)
-    rise = np.clip(half_way - start, 1.5 * FADE, 2 * FADE)
-    return read_only(switch((times - start) / rise) * switch((end - times) / (2 * FADE)))
+    rise = np.clip(half_way - start, QUICKEST_RISE * FADE, 2 * FADE)
+    fading_in = switch((times - start) / rise)
+    fading_out = switch((end - times) / (2 * FADE))
+    return read_only(fading_in * fading_out)
+
+
+def _ramp(x: Array) -> Array:
+    """Return 0 below x = −½, 1 above x = ½, and a straight line between."""
+    return np.clip(x + 0.5, 0, 1)
 
 
 def faded(chosen: Array, curve: Curve) -> Array:
@@ -83,17 +95,24 @@ def kinds(curve: Curve, route: Route) -> Array:
     It is short up to the first peak of the energy, long down to the next trough, and then later.
     """
     energy = curve.energy.real
+    kind = np.full(len(energy), RETURNS.index("later"))
     if route.recollisions:
-        return np.full(len(energy), RETURNS.index("later"))
+        return kind
+    from_then_on = np.logical_or.accumulate
     rising = np.diff(energy, append=energy[-1]) > 0
-    past_peak = np.maximum.accumulate(~rising & np.maximum.accumulate(energy > FREE))
-    return past_peak.astype(int) + np.maximum.accumulate(past_peak & rising)
+    past_peak = from_then_on(~rising & from_then_on(energy > FREE))
+    past_trough = from_then_on(past_peak & rising)
+    kind[~past_trough] = RETURNS.index("long")
+    kind[~past_peak] = RETURNS.index("short")
+    return kind
 
 
 def first_passing(times: Array, values: Array, level: float) -> float:
     """Return the time at which `values` first rise to a `level` that they do reach."""
     k = int(np.argmax(values >= level))
-    return float(np.interp(level, values[k - 1 : k + 1], times[k - 1 : k + 1]) if k else times[0])
+    if k == 0:
+        return float(times[0])
+    return float(np.interp(level, values[k - 1 : k + 1], times[k - 1 : k + 1]))
 
 
 def switch(share: Array) -> Array:
