@@ -14,8 +14,12 @@ HIGHEST_FLOOR = 0.6  # of the peak
 SIGNIFICANT = 5.0  # standard deviations of the noise, which it passes once in 3 million
 SMOOTHING = 1 / 5  # of the pulse's full width at half maximum: the rows that are averaged
 ROUNDING = 1e-12  # of the peak: the least noise
-REFITS = 3
-AGREEMENT = 0.15  # between two estimates of a baseline
+REFITS = 3  # of the floor, each through the rows that the last one left outside the pulse
+BRIGHT = 2 * SIGNIFICANT  # standard deviations: a row above this is kept, and not averaged
+FEWEST_END_ROWS = 4
+LEVEL_IN_NOISE = 3.0  # standard errors by which the halves of a level end may differ as well
+LEVEL_IN_ROUNDING = 1e-7  # of the peak: the same, for a table with no floor and no noise
+AGREEMENT = 0.15  # the share by which two estimates of a baseline may differ
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +47,11 @@ def cleaned(intensity: Array, floor: float | None = None, gate: float = 0.0) -> 
 
     outside = np.isin(rows, np.concatenate(ends))
     for _ in range(REFITS):
-        line = Polynomial.fit(rows[outside], intensity[outside], len(ends) - 1)(rows)
+        degree = len(ends) - 1  # one level end gives a constant, and two give a slope
+        line = Polynomial.fit(rows[outside], intensity[outside], degree)(rows)
         signal = intensity - line
-        width = 2 * int(SMOOTHING * (signal > signal.max() / 2).sum() / 2) + 1
+        fwhm = (signal > signal.max() / 2).sum()  # in rows
+        width = 2 * int(SMOOTHING * fwhm / 2) + 1  # odd, so that the average shifts nothing
         averaged = uniform_filter1d(signal, width)
         noise = max(signal[outside].std(), ROUNDING * signal.max())
         averaged_noise = max(averaged[outside].std(), noise / np.sqrt(width))
@@ -55,15 +61,16 @@ def cleaned(intensity: Array, floor: float | None = None, gate: float = 0.0) -> 
             outside = ~inside
     if not inside.any():
         raise ValueError("no pulse stands out of its noise")
-    left = np.where(averaged > 2 * SIGNIFICANT * noise, signal, averaged)
+    left = np.where(averaged > BRIGHT * noise, signal, averaged)
     if floor is not None:
-        left, line = left + line - floor, np.full(len(rows), floor)
+        left = left + line - floor
+        line = np.full(len(rows), floor)
         inside |= left > SIGNIFICANT * averaged_noise
-    return Cleaned(np.maximum(left, 0) * inside, line, float(noise))
+    return Cleaned(np.where(inside, np.maximum(left, 0), 0), line, float(noise))
 
 
 def _ends(count: int) -> list[Array]:
-    size = max(int(END_SHARE * count), 4)
+    size = max(int(END_SHARE * count), FEWEST_END_ROWS)
     return [np.arange(size), np.arange(count - size, count)]
 
 
@@ -71,7 +78,8 @@ def _is_level(end: Array, peak: float) -> bool:
     """Return whether the rows at one end of a table neither rise nor fall."""
     first, second = (half.mean() for half in np.array_split(end, 2))
     noise = np.diff(end, 2).std() / np.sqrt(6)  # second differences have 6 times the variance
-    allowed = LEVEL * abs(end.mean()) + 6 * noise / np.sqrt(len(end)) + 1e-7 * peak
+    standard_error = 2 * noise / np.sqrt(len(end))  # of the difference of the halves' means
+    allowed = LEVEL * abs(end.mean()) + LEVEL_IN_NOISE * standard_error + LEVEL_IN_ROUNDING * peak
     return bool(abs(first - second) <= allowed and end.mean() < HIGHEST_FLOOR * peak)
 
 
@@ -84,7 +92,8 @@ def baseline(force: Array) -> Array:
     place = np.linspace(0, 1, len(force))
     hann = np.sin(np.pi * place) ** 2
     wide, narrow = (Polynomial.fit(place, force, 1, w=np.sqrt(w))(place) for w in (hann, hann**2))
-    for keep in (lambda line: line), (lambda line: np.full_like(line, line.mean())):
-        if np.linalg.norm(keep(wide - narrow)) < AGREEMENT * np.linalg.norm(keep(wide)):
-            return keep(wide)
+    if np.linalg.norm(wide - narrow) < AGREEMENT * np.linalg.norm(wide):
+        return wide
+    if abs((wide - narrow).mean()) < AGREEMENT * abs(wide.mean()):  # only the slopes disagree
+        return np.full_like(wide, wide.mean())
     return np.zeros_like(force)

@@ -1,6 +1,8 @@
 """The colours in a sampled pulse: its fundamental, and any others that stand apart from it."""
 
+import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -16,7 +18,10 @@ FARTHEST = 5.5  # the largest: what lies further below is a baseline
 WEAKEST = 0.03  # of the strongest colour's amplitude: the side lobes of sin² are lower
 VALLEY = 0.3  # of the weaker colour's amplitude: the most that may lie between two
 WEAKEST_FUNDAMENTAL = 0.2  # of the amplitude of its harmonic
-GRID = 2000
+HARMONIC_WITHIN = 0.1  # the share by which the order of a harmonic may miss a whole number
+MEAN_WITHIN = 0.6  # of a colour's peak frequency: how far either side its mean is taken
+SAME_COLOUR = 0.4  # orders, within which two components of a force belong to one colour
+GRID = 2000  # bins from zero to FARTHEST, in which colours are sought
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,13 @@ class Colour:
         """Return its largest amplitude from t = 0 to `periods`."""
         t, values = self.envelope.profile
         return float(abs(values[(t >= 0) & (t <= periods)]).max())
+
+
+class ColourPeak(NamedTuple):
+    """A colour's largest amplitude over the laser's `field`, and its frequency over `omega`."""
+
+    size: float
+    order: float
 
 
 @dataclass(frozen=True)
@@ -53,17 +65,22 @@ def bands(frequencies: Array, amplitude: Array) -> list[Band]:
     strongest = frequencies[(amplitude * (frequencies > 0)).argmax()]
     edges, step = np.linspace(0, FARTHEST * strongest, GRID + 1, retstep=True)
     area = np.interp(edges, frequencies, cumulative_trapezoid(amplitude, frequencies, initial=0))
-    grid, blurred = edges[1:] - step / 2, gaussian_filter1d(np.diff(area), BLUR * strongest / step)
+    grid = edges[1:] - step / 2
+    blurred = gaussian_filter1d(np.diff(area), BLUR * strongest / step)
     top = int(strongest / step)
     main = Band(-np.inf, np.inf, strongest, blurred[top])
     others = []
-    for low, high in (1 / FARTHEST, 1 / APART), (APART, FARTHEST):
+    below, above = (1 / FARTHEST, 1 / APART), (APART, FARTHEST)
+    for low, high in below, above:
         there = np.flatnonzero((grid > low * strongest) & (grid < high * strongest))
         peak = there[blurred[there].argmax()]
+        height = blurred[peak]
         first, last = sorted((peak, top))
         valley = first + blurred[first:last].argmin()
-        height, is_peak = blurred[peak], there[0] < peak < there[-1]
-        if not (is_peak and height > WEAKEST * main.height and blurred[valley] < VALLEY * height):
+        is_peak = there[0] < peak < there[-1]
+        is_strong = height > WEAKEST * main.height
+        stands_apart = blurred[valley] < VALLEY * height
+        if not (is_peak and is_strong and stands_apart):
             continue
         if peak < top:
             others.append(Band(-np.inf, grid[valley], grid[peak], height))
@@ -79,7 +96,7 @@ def fundamental_band(frequencies: Array, amplitude: Array) -> Array:
     main, *others = bands(frequencies, amplitude)
     for other in others:
         order = main.peak / other.peak
-        is_harmonic = order > 1 and abs(order / round(order) - 1) < 0.1
+        is_harmonic = order > 1 and abs(order / round(order) - 1) < HARMONIC_WITHIN
         if is_harmonic and other.height > WEAKEST_FUNDAMENTAL * main.height:
             return other.holds(frequencies)
     return main.holds(frequencies)
@@ -93,14 +110,34 @@ def colours_of(envelope: Envelope) -> tuple[Colour, ...]:
     found = bands(fft.fftshift(orders), fft.fftshift(abs(terms)))
     colours = []
     for band in sorted(found, key=lambda band: abs(band.peak - 1)):
-        own = terms * band.holds(orders)
-        power = abs(own) ** 2 * (abs(orders / band.peak - 1) < 0.6)
-        part = replace(envelope, values=tuple(fft.ifft(own).tolist())) if found[1:] else envelope
+        own = np.where(band.holds(orders), terms, 0)
+        power = np.where(abs(orders / band.peak - 1) < MEAN_WITHIN, abs(own) ** 2, 0)
+        part = envelope
+        if len(found) > 1:
+            part = replace(envelope, values=tuple(fft.ifft(own).tolist()))
         colours.append(Colour(part, float(np.average(orders, weights=power))))
     return tuple(colours)
+
+
+def peaks_of(envelope: Envelope, periods: float) -> list[ColourPeak]:
+    """Return the peak of each colour of an envelope from t = 0 to `periods`, fundamental first."""
+    return [ColourPeak(each.peak_within(periods), each.order) for each in colours_of(envelope)]
+
+
+def joined_peaks(along: list[ColourPeak], across: list[ColourPeak]) -> list[ColourPeak]:
+    """Return the colours of a force with two components. One that is in both adds in squares."""
+    joined = list(along)
+    for new in across:
+        for k, known in enumerate(joined):
+            if abs(known.order - new.order) < SAME_COLOUR:
+                joined[k] = ColourPeak(math.hypot(known.size, new.size), known.order)
+                break
+        else:
+            joined.append(new)
+    return joined
 
 
 def peak_phase(envelope: Envelope) -> float:
     """Return the phase that the envelope of the fundamental has at its peak."""
     fundamental = colours_of(envelope)[0].envelope
-    return float(np.angle(fundamental(fundamental.peak[0])))
+    return float(np.angle(fundamental(fundamental.peak.time)))

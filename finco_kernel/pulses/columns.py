@@ -19,6 +19,17 @@ ANGSTROMS_FROM = 2500  # a wavelength above this with no unit may be in Å, and 
 SECONDS_BELOW = 1e-9  # no pulse's table reaches a nanosecond, or is shorter than 1e-9 fs
 BRIGHTNESS = "field", "intensity", "amplitude", "re"
 USUAL_AFTER_INTENSITY = {0: [], 1: ["phase"], 3: ["phase", "re", "im"]}  # as FROG programs write
+FROG_COLUMNS = 5  # an axis, the intensity, the phase, Re and Im
+SWING = 0.3  # of its larger extreme: a field goes at least this far the other way
+BUMP_ENDS = 0.1  # of its peak: an intensity is below this at both ends of its table
+EVEN = 0.003  # the share by which the steps of an even axis may differ, in the median
+
+# What shows that a phase with no unit is not in radians
+FEWEST_STEPS = 5  # within the pulse, by which to judge
+WILD_STEP = 2  # radians from row to row
+WILD_SHARE = 0.1  # of the steps: so many may be wild
+JUMP_IN_DEGREES = 300  # a wrapped phase jumps by nearly 360
+JUMP_IN_PI = 1.5  # or by nearly 2, in units of π
 
 
 class Unsettled(ValueError):
@@ -38,8 +49,7 @@ def settled(table: Table, said: list[Column], omega: float | None, log: Log) -> 
     if columns[axis].unit is None:
         is_field = roles[bright] == "field"
         columns[axis] = _axis_unit(columns[axis], data[axis], data[bright], is_field, omega)
-        known = said[axis].role and not _may_be_other(columns[axis], data[axis], is_field, omega)
-        if said[axis].role and not known:
+        if said[axis].role and _may_be_other(columns[axis], data[axis], is_field, omega):
             log.notices.append(f"Its axis has no unit, and was taken as {columns[axis]}.")
     if "phase" in roles and columns[roles.index("phase")].unit is None:
         if "re" not in roles:
@@ -47,10 +57,10 @@ def settled(table: Table, said: list[Column], omega: float | None, log: Log) -> 
         log.conventions.append("The phase has no unit, and is taken in radians.")
     columns = [_usual_unit(column) for column in columns]
 
-    guessed = [str(new) for new, old in zip(columns, said, strict=True) if old.role is None]
-    guessed = [name for name in guessed if name != "not used"]
+    pairs = zip(columns, said, strict=True)
+    guessed = [str(new) for new, old in pairs if old.role is None and new.role != "skip"]
     if guessed:  # Re and Im bear out the other three, and only FROG programs write them
-        sentences = log.conventions if len(guessed) == 5 else log.notices
+        sentences = log.conventions if len(guessed) == FROG_COLUMNS else log.notices
         sentences.append(f"Columns with no known name were taken as {', '.join(guessed)}.")
     for place in table.text_columns:
         log.notices.append(f"Column {place + 1} holds text, and was not used.")
@@ -60,94 +70,113 @@ def settled(table: Table, said: list[Column], omega: float | None, log: Log) -> 
 def oscillates(values: Array) -> bool:
     """Return whether values swing both ways, as a field does and an intensity does not."""
     finite = values[np.isfinite(values)]
-    return bool(finite.min() < -0.3 * finite.max() and finite.max() > -0.3 * finite.min())
+    return bool(finite.min() < -SWING * finite.max() and finite.max() > -SWING * finite.min())
 
 
 def _check_radians(phase: Array, brightness: Array) -> None:
     """Refuse a phase with no unit, if it jumps as one in radians does not."""
     finite = brightness[np.isfinite(brightness)]
     with np.errstate(invalid="ignore"):
-        steps = np.diff(phase)[brightness[1:] > finite.max() - (1 - BRIGHT) * np.ptp(finite)]
-    steps, reach = steps[np.isfinite(steps)], np.nanmax(abs(phase))
-    if len(steps) > 4 and (abs(wrapped(steps)) > 2).mean() > 0.1:
+        bright = brightness[1:] > finite.max() - (1 - BRIGHT) * np.ptp(finite)
+        steps = np.diff(phase)[bright]
+    steps = steps[np.isfinite(steps)]
+    reach = np.nanmax(abs(phase))
+    if len(steps) >= FEWEST_STEPS and (abs(wrapped(steps)) > WILD_STEP).mean() > WILD_SHARE:
         raise Unsettled(
             "its phase changes by radians from row to row. If it is in degrees, say so with "
             '"phase_deg"; if not, with "phase_rad"'
         )
-    if reach <= 360 and (abs(steps) > 300).any():
+    if reach <= 360 and (abs(steps) > JUMP_IN_DEGREES).any():
         raise Unsettled('its phase jumps by 360, as if in degrees. Say so with "phase_deg"')
-    if reach <= 2 and (abs(steps) > 1.5).any() and np.ptp(phase[np.isfinite(phase)]) <= 2:
+    if reach <= 2 and (abs(steps) > JUMP_IN_PI).any() and np.ptp(phase[np.isfinite(phase)]) <= 2:
         raise Unsettled('its phase jumps by 2, as if in units of π. Say so with "phase_pi"')
 
 
 def _usual_unit(column: Column) -> Column:
+    """Return a column that has no unit with the first one of its role."""
     assert column.role
     return replace(column, unit=next(iter(UNITS[column.role]))) if column.unit is None else column
 
 
+class _Roles:
+    """The columns of a table, while their roles are being settled."""
+
+    def __init__(self, said: list[Column]) -> None:
+        self.columns = list(said)
+
+    def places(self, *roles: str | None) -> list[int]:
+        """Return the columns that have one of these roles. None stands for an unknown one."""
+        return [k for k, column in enumerate(self.columns) if column.role in roles]
+
+    def assign(self, place: int, role: str) -> None:
+        """Give a column a role. It keeps its unit, if that role can have it."""
+        column = self.columns[place]
+        unit = column.unit if column.unit in UNITS[role] else None
+        self.columns[place] = replace(column, role=role, unit=unit)
+
+    def skip(self, place: int) -> None:
+        """Leave a column unused."""
+        self.columns[place] = replace(self.columns[place], role="skip", unit="")
+
+
 def _with_roles(said: list[Column], data: Array, omega: float | None, log: Log) -> list[Column]:
     """Return the columns with one axis, something that gives the brightness, and no role twice."""
-    columns = list(said)
-
-    def places(*roles: str | None) -> list[int]:
-        return [k for k, column in enumerate(columns) if column.role in roles]
-
-    def assign(place: int, role: str) -> None:
-        unit = columns[place].unit
-        columns[place] = replace(
-            columns[place], role=role, unit=unit if unit in UNITS[role] else None
-        )
-
-    def leave(place: int) -> None:
-        columns[place] = replace(columns[place], role="skip", unit="")
-
-    nameless = not any(column.role for column in said)
-    for place in places(None)[:1] if len(places(None)) > 1 or places(*AXES) else ():
-        if not nameless and (np.diff(data[place]) == 1).all():
-            leave(place)  # the rows' numbers
-    unknown = places(None)
-    axis = None if places(*AXES) or not unknown else unknown.pop(0)
-    if not places(*BRIGHTNESS) and unknown:
-        bright = unknown.pop(0)
-        assign(bright, "field" if oscillates(data[bright]) else "intensity")
-        if nameless:
-            usual = _usual_layout(data, columns[bright].role == "field")
-            for place, role in zip(unknown, usual, strict=True):
-                assign(place, role)
-    for place in places("amplitude"):
-        if oscillates(data[place]):
-            assign(place, "field")
-    if axis is not None and places(*BRIGHTNESS):
-        is_field = bool(places("field"))
-        kind = _axis_by_looks(data[axis], data[places(*BRIGHTNESS)[0]], is_field, omega)
-        if nameless and kind == "time" and len(data) == 2 and not is_field:
-            raise Unsettled("its 2 columns are not plainly a time and the field, or a spectrum")
-        assign(axis, kind)
-
-    if (second := _along_x(columns, places("field"))) is not None:
-        assign(second, "fieldx")
+    roles = _Roles(said)
+    _guess_from_numbers(roles, data, omega)
+    if (second := _along_x(roles.columns, roles.places("field"))) is not None:
+        roles.assign(second, "fieldx")
         log.notices.append(
             f"The field turns: {_called(said, second)} was taken as its part along x."
         )
 
-    for place in places(*SPECTRAL)[1:]:
-        leave(place)  # the same axis in other units
-    if places("intensity"):
-        for place in places("amplitude"):
-            leave(place)
-    _check_roles(columns)
+    for place in roles.places(*SPECTRAL)[1:]:
+        roles.skip(place)  # the same axis in other units
+    if roles.places("intensity"):
+        for place in roles.places("amplitude"):
+            roles.skip(place)
+    _check_roles(roles.columns)
 
-    for place in places(None):
-        if not places("phase", "field", "re"):
+    for place in roles.places(None):
+        if not roles.places("phase", "field", "re"):
             raise Unsettled(f"{_called(said, place)} is not known, and may be the phase")
-        leave(place)
-    for place in places("skip"):
+        roles.skip(place)
+    for place in roles.places("skip"):
         if said[place].heading or said[place].role != "skip":
             log.notices.append(f"Not used: {_called(said, place)}.")
-    for place in places("amplitude"):
-        if said[place].heading and not places("phase"):
+    for place in roles.places("amplitude"):
+        if said[place].heading and not roles.places("phase"):
             raise Unsettled(f"{_called(said, place)} may be the intensity, or its square root")
-    return columns
+    return roles.columns
+
+
+def _guess_from_numbers(roles: _Roles, data: Array, omega: float | None) -> None:
+    """Take the first unknown columns as the axis and the brightness, where none is named so."""
+    unknown = roles.places(None)
+    nameless = len(unknown) == len(roles.columns)
+    has_axis = bool(roles.places(*AXES))
+    has_one_to_spare = len(unknown) > 1 or (has_axis and len(unknown) == 1)
+    if has_one_to_spare and not nameless and (np.diff(data[unknown[0]]) == 1).all():
+        roles.skip(unknown.pop(0))  # the rows' numbers
+
+    axis = unknown.pop(0) if unknown and not has_axis else None
+    if unknown and not roles.places(*BRIGHTNESS):
+        bright = unknown.pop(0)
+        is_field = oscillates(data[bright])
+        roles.assign(bright, "field" if is_field else "intensity")
+        if nameless:
+            for place, role in zip(unknown, _usual_layout(data, is_field), strict=True):
+                roles.assign(place, role)
+    for place in roles.places("amplitude"):
+        if oscillates(data[place]):
+            roles.assign(place, "field")
+
+    if axis is not None and roles.places(*BRIGHTNESS):
+        is_field = bool(roles.places("field"))
+        brightness = data[roles.places(*BRIGHTNESS)[0]]
+        kind = _axis_by_looks(data[axis], brightness, is_field, omega)
+        if nameless and kind == "time" and len(data) == 2 and not is_field:
+            raise Unsettled("its 2 columns are not plainly a time and the field, or a spectrum")
+        roles.assign(axis, kind)
 
 
 def _along_x(columns: list[Column], fields: list[int]) -> int | None:
@@ -184,7 +213,7 @@ def _usual_layout(data: Array, is_field: bool) -> list[str]:
 
 def _is_bump(values: Array) -> bool:
     """Return whether values are positive, and small at both ends."""
-    small = 0.1 * np.nanmax(values)
+    small = BUMP_ENDS * np.nanmax(values)
     return bool(np.nanmin(values) > -small and abs(values[[0, -1]]).max() < small)
 
 
@@ -213,7 +242,7 @@ def _centre(axis: Array, brightness: Array) -> float:
 
 def _is_even(axis: Array) -> bool:
     steps = np.diff(axis)
-    return bool(np.median(abs(steps / np.median(steps) - 1)) < 0.003)
+    return bool(np.median(abs(steps / np.median(steps) - 1)) < EVEN)
 
 
 def _axis_by_looks(axis: Array, brightness: Array, is_field: bool, omega: float | None) -> str:
@@ -225,10 +254,14 @@ def _axis_by_looks(axis: Array, brightness: Array, is_field: bool, omega: float 
         if _is_even(1 / finite[finite != 0]) and not _is_even(finite):
             return "wavelength"  # on the grid of a Fourier transform
     centre = _centre(axis, brightness)
-    if finite.min() <= 2 * abs(finite[1] - finite[0]) or abs(finite).max() < SECONDS_BELOW:
+    starts_by_zero = finite.min() <= 2 * abs(finite[1] - finite[0])
+    if starts_by_zero or abs(finite).max() < SECONDS_BELOW:
         return "time"
-    in_nm = (centre * UNITS["wavelength"][unit] for unit in ("nm", "m"))
-    if _spectral_units(centre, omega, ("wavelength",)) if omega else any(map(_is_light, in_nm)):
+    if omega:
+        is_wavelength = bool(_spectral_units(centre, omega, ("wavelength",)))
+    else:
+        is_wavelength = any(_is_light(centre * UNITS["wavelength"][unit]) for unit in ("nm", "m"))
+    if is_wavelength:
         return "wavelength"
     raise Unsettled(
         f"its first column, from {finite.min():g} to {finite.max():g}, may be a time or a "
@@ -251,18 +284,20 @@ def _axis_unit(
 ) -> Column:
     """Return an axis with the unit that its numbers must have."""
     if column.role == "time":
+        if is_field:
+            return replace(column, unit=_unit_of_field(axis, brightness, omega))
         in_seconds = np.nanmax(abs(axis)) < SECONDS_BELOW
-        unit = _unit_of_field(axis, brightness, omega) if is_field else "s" if in_seconds else "fs"
-        return replace(column, unit=unit)
+        return replace(column, unit="s" if in_seconds else "fs")
 
     assert column.role
     centre = _centre(axis, brightness)
     alike = ("frequency", "omega") if column.role in ("frequency", "omega") else (column.role,)
     if omega and len(fitting := _spectral_units(centre, omega, alike)) == 1:
         return replace(fitting[0], heading=column.heading)
-    for unit in ("nm", "um", "m") if column.role == "wavelength" else ():
-        if _is_light(centre * UNITS["wavelength"][unit]):
-            return replace(column, unit=unit)
+    if column.role == "wavelength":
+        for unit in "nm", "um", "m":
+            if _is_light(centre * UNITS["wavelength"][unit]):
+                return replace(column, unit=unit)
     raise Unsettled(
         f"the unit of its {column}, round {centre:g}, is not known. Give the wavelength_nm it has"
     )

@@ -16,8 +16,10 @@ from .reading import Log
 
 NOTABLE = 0.2  # of the stronger component's size: such a one may hold the fundamental
 NEGLIGIBLE = 1e-6  # of the size along the major axis: less across it is rounding
-FUNDAMENTAL = 0.4  # orders either side of it
+FUNDAMENTAL = 0.4  # orders either side of the fundamental that count as part of it
 CIRCULAR = 1e-3  # the linear share of the polarisation, below which there is no major axis
+ANGLE_DECIMALS = 9  # so that rounding does not turn a pulse that lies along z
+PER_PERIOD = 8  # times at which the peak of two components is sought
 
 
 def fit_components(
@@ -55,6 +57,7 @@ def fundamental(t: Array, force: Array) -> float:
 
 
 def _even(t: Array, rows: Array) -> tuple[float, Array]:
+    """Return a step, and each component of a force at even steps."""
     steps, values = zip(*(evenly(*ascending("t", t, row)) for row in rows), strict=True)
     return steps[0], np.array(values)
 
@@ -64,17 +67,19 @@ def _major_axis(step: float, vectors: Array, omega: float) -> float:
     frequencies = 2 * math.pi * fft.rfftfreq(vectors.shape[1], step)
     near = fft.rfft(vectors)[:, abs(frequencies / omega - 1) < FUNDAMENTAL]
     parameters = stokes(near).sum(axis=1)
-    if math.hypot(*parameters[1:3]) < CIRCULAR * parameters[0]:
+    s0, s1, s2, _ = parameters
+    if math.hypot(s1, s2) < CIRCULAR * s0:
         return 0.0
-    return round(float(ellipse(parameters)[1]), 9)
+    _, angle = ellipse(parameters)
+    return round(float(angle), ANGLE_DECIMALS)
 
 
 def _together(along: Fit, across: Fit) -> Fit:
     """Return one fit whose `field` is the fundamental's largest amplitude, in both components."""
-    t = np.linspace(0, along.cycles, math.ceil(8 * along.cycles))
-    field = float(
-        np.hypot(*(fit.field * _fundamental(fit.envelope, t) for fit in (along, across))).max()
-    )
+    t = np.linspace(0, along.cycles, math.ceil(PER_PERIOD * along.cycles))
+    size_along = along.field * _fundamental(along.envelope, t)
+    size_across = across.field * _fundamental(across.envelope, t)
+    field = float(np.hypot(size_along, size_across).max())
 
     def scaled(fit: Fit) -> Envelope:
         return replace(fit.envelope, values=tuple(fit.envelope.array * (fit.field / field)))
@@ -86,4 +91,4 @@ def _fundamental(envelope: Envelope, t: Array) -> Array:
     """Return the size of an envelope's part near its carrier, at times in periods."""
     times, values = envelope.profile
     near = abs(fft.fftfreq(len(times), times[1] - times[0])) < FUNDAMENTAL
-    return np.interp(t, times, abs(fft.ifft(fft.fft(values) * near)))
+    return np.interp(t, times, abs(fft.ifft(np.where(near, fft.fft(values), 0))))

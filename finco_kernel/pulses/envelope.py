@@ -10,6 +10,7 @@ import hashlib
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -22,11 +23,34 @@ from .reading import Reading
 EDGE = 2.0**-8  # of its peak, where a pulse ends: as a Gaussian does two widths from its centre
 ROUNDING = 1e-14  # of the spectrum's peak: what lies below would only grow at complex times
 FAINT = 1e-5  # the same: what lies below may be delayed by a chirp past the ends of the grid
-SERIES_SPACING = 0.25
+BULK = 0.1  # the same: what lies above sets the length of a chirped pulse
+HALF_INTENSITY = math.sqrt(0.5)  # of its peak: the field where the intensity is half its own
+SERIES_SPACING = 0.25  # periods between the Taylor series of a force, at most
 HIGHEST = 100  # of an envelope, whose fundamental peaks at 1 and may be the weaker colour
 FINE_STEP = 1 / 16  # of the grid on which an envelope's peak and width are measured
+FEWEST_VALUES = 8
+MOST_PERIODS = 50_000  # of the grid, with the room that a chirp adds at both ends
 
-Carriers = list[tuple[float, complex]]  # the harmonic order and the complex amplitude of each
+
+class Carrier(NamedTuple):
+    """The wave Im[`amplitude` e^(2πi `order` t)], which an envelope multiplies."""
+
+    order: float
+    amplitude: complex
+
+
+class Peak(NamedTuple):
+    """The `time` at which |a| is largest, and its `size` there."""
+
+    time: float
+    size: float
+
+
+class FourierSeries(NamedTuple):
+    """a(t) = Σ `terms` e^(i `frequencies` (t − start)). The frequencies are in rad/period."""
+
+    frequencies: Array
+    terms: Array
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -48,10 +72,12 @@ class Envelope:
             self,
             start=checks.number("start", self.start, -1e6, 1e6),
             step=checks.number("step", self.step, 1e-3, 10),
-            values=checks.points("an envelope's values", self.values, 8, checks.MAX_GRID),
+            values=checks.points(
+                "an envelope's values", self.values, FEWEST_VALUES, checks.MAX_GRID
+            ),
             misfit=checks.number("misfit", self.misfit, 0),
         )
-        checks.at_most("periods in an envelope", int(self.step * len(self.values)), 50_000)
+        checks.at_most("periods in an envelope", int(self.step * len(self.values)), MOST_PERIODS)
         if not 0 < abs(self.array).max() < HIGHEST:
             raise ValueError("an envelope's values must peak near 1; `field` gives the strength")
 
@@ -63,7 +89,7 @@ class Envelope:
     @cached_property
     def _digest(self) -> str:
         """Lasers are hashed at every turn, which must not take longer for a longer pulse."""
-        numbers = np.r_[self.start, self.step, self.misfit, self.array] + 0.0
+        numbers = np.r_[self.start, self.step, self.misfit, self.array] + 0.0  # −0 becomes 0
         doubts = " ".join(self.reading.doubts if self.reading else ())  # they reach the results
         return hashlib.sha256(numbers.tobytes() + ascii(doubts).encode()).hexdigest()[:24]
 
@@ -77,12 +103,12 @@ class Envelope:
         return isinstance(other, Envelope) and self._digest == other._digest
 
     @cached_property
-    def _spectrum(self) -> tuple[Array, Array]:
-        """Angular frequencies from the carrier's, and the Fourier coefficients."""
+    def _spectrum(self) -> FourierSeries:
+        """Its Fourier series, without the outer frequencies that hold only rounding."""
         terms = fft.fft(self.array, norm="forward")
         frequencies = 2 * np.pi * fft.fftfreq(len(terms), self.step)
         band = abs(frequencies[abs(terms) > ROUNDING * abs(terms).max()]).max()
-        return frequencies, terms * (abs(frequencies) <= band)
+        return FourierSeries(frequencies, np.where(abs(frequencies) <= band, terms, 0))
 
     def __call__(self, t: float) -> complex:
         """Return a(t) at one time."""
@@ -93,33 +119,45 @@ class Envelope:
     def profile(self) -> tuple[Array, Array]:
         """Closely spaced times, and a(t) at them."""
         factor = math.ceil(self.step / FINE_STEP)
-        values = _refined(self._spectrum[1], factor)
+        values = _refined(self._spectrum.terms, factor)
         return self.start + self.step / factor * np.arange(len(values)), values
 
     @cached_property
-    def peak(self) -> tuple[float, float]:
-        """The time at which |a| is largest, and its value there."""
-        t, size = self.profile[0], abs(self.profile[1])
+    def peak(self) -> Peak:
+        """The highest sample of |a|, at the time of the top of a parabola through three."""
+        t, values = self.profile
+        size = abs(values)
         k = int(np.clip(size.argmax(), 1, len(t) - 2))
         before, top, after = size[k - 1 : k + 2]
-        shift = (after - before) / (2 * max(2 * top - before - after, 1e-12))
-        return float(t[k] + (t[1] - t[0]) * np.clip(shift, -1, 1)), float(top)
+        curvature = max(2 * top - before - after, 1e-12)  # a flat top has none
+        shift = np.clip((after - before) / (2 * curvature), -1, 1)  # in steps
+        return Peak(float(t[k] + (t[1] - t[0]) * shift), float(top))
 
     def span(self, share: float) -> tuple[float, float]:
         """Return the first and the last time at which |a| is this share of its peak."""
-        t, over = self.profile[0], abs(self.profile[1]) - share * self.peak[1]
-        first, last = np.clip(np.flatnonzero(over >= 0)[[0, -1]], 1, len(t) - 2)
-        ends = [first - 1, first], [last + 1, last]
-        low, high = (float(np.interp(0, over[pair], t[pair])) for pair in ends)
-        return low, high
+        t, values = self.profile
+        return outer_crossings(t, abs(values), share * self.peak.size)
+
+    def size_and_phase_rate(self, t: Array) -> tuple[Array, Array]:
+        """Return |a| and d(arg a)/dt at the times `t`."""
+        times, values = self.profile
+        rate = np.angle(values[2:] * values[:-2].conj()) / (times[2] - times[0])
+        return np.interp(t, times[1:-1], abs(values[1:-1])), np.interp(t, times[1:-1], rate)
 
     def chirped(self, gdd: float) -> Envelope:
-        """Return the pulse after a group delay dispersion, in periods². Its energy is kept."""
+        """Return the pulse after a group delay dispersion, in periods². Its energy is kept.
+
+        A frequency Ω from the carrier's gets the factor e^(−i gdd Ω²/2), and so is late by gdd Ω.
+        """
         frequencies, terms = self._spectrum
-        strong = (abs(frequencies[abs(terms) > share * abs(terms).max()]) for share in (0.1, FAINT))
-        bulk, delay = (abs(gdd) * band.max() for band in strong)
-        checks.at_most("cycles in the chirped pulse", int(bulk), checks.MAX_CYCLES)
-        room = math.ceil(min(delay, 4 * checks.MAX_CYCLES) / self.step)
+
+        def longest_delay(share: float) -> float:
+            """Of the frequencies with more than this share of the strongest one's amplitude."""
+            strong = abs(terms) > share * abs(terms).max()
+            return abs(gdd) * abs(frequencies[strong]).max()
+
+        checks.at_most("cycles in the chirped pulse", int(longest_delay(BULK)), checks.MAX_CYCLES)
+        room = math.ceil(min(longest_delay(FAINT), 4 * checks.MAX_CYCLES) / self.step)
         terms = fft.fft(np.pad(self.array, room))
         frequencies = 2 * np.pi * fft.fftfreq(len(terms), self.step)
         values = fft.ifft(terms * np.exp(-0.5j * gdd * frequencies**2))
@@ -129,25 +167,38 @@ class Envelope:
         """Return the same shape over `factor` times as many periods."""
         return replace(self, start=self.start * factor, step=self.step * factor)
 
-    def series(self, carriers: Carriers, derivative: bool) -> tuple[float, Array]:
+    def series(self, carriers: list[Carrier], vector_potential: bool) -> tuple[float, Array]:
         """Return the spacing and the rows of Taylor series, in t, of Im[a(t) Σ c e^(2πint)].
 
-        `carriers` holds each n and c. With `derivative`, the envelope is that of the integral of
-        the field. The first row belongs to the time `start`.
+        `carriers` holds each n and c. With `vector_potential`, the envelope is that of the
+        integral of the field. The first row belongs to the time `start`.
         """
         frequencies, terms = self._spectrum
-        factor, stride = math.ceil(self.step / SERIES_SPACING), int(SERIES_SPACING / self.step) or 1
+        factor = math.ceil(self.step / SERIES_SPACING)  # refines a grid that is too coarse
+        stride = max(int(SERIES_SPACING / self.step), 1)  # thins one that is too fine
         spacing = self.step / factor * stride
         rows = np.zeros((math.ceil(len(terms) * factor / stride), TERMS))
         t = self.start + spacing * np.arange(len(rows))
-        for order, size in carriers:
-            rate: Array = 1j * (frequencies + 2 * np.pi * order)
-            term: Array = size * terms * (rate / (2j * np.pi * order) if derivative else 1)
+        for order, amplitude in carriers:
+            rate: Array = 1j * (frequencies + 2 * np.pi * order)  # d/dt multiplies a term by this
+            term: Array = amplitude * terms
+            if vector_potential:  # the derivative, scaled so that the carrier keeps its amplitude
+                term = term * (rate / (2j * np.pi * order))
             carrier = np.exp(2j * np.pi * order * t)
             for n in range(TERMS):
                 rows[:, n] += (_refined(term, factor)[::stride] * carrier).imag
                 term = term * rate / (n + 1)
         return spacing, rows
+
+
+def outer_crossings(x: Array, y: Array, level: float) -> tuple[float, float]:
+    """Return where y first rises to a `level`, and where it last falls from it."""
+    over = y - level
+    first, last = np.clip(np.flatnonzero(over >= 0)[[0, -1]], 1, len(x) - 2)
+    rising, falling = [first - 1, first], [last + 1, last]  # each from below the level to above
+    low = np.interp(0, over[rising], x[rising])
+    high = np.interp(0, over[falling], x[falling])
+    return float(low), float(high)
 
 
 def _refined(terms: Array, factor: int) -> Array:

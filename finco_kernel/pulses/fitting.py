@@ -17,20 +17,43 @@ from ..runtime.arrays import Array
 from ..units import HARTREE_NM, TIME_FS
 from .background import baseline
 from .colours import colours_of, fundamental_band
-from .envelope import Envelope
+from .envelope import HALF_INTENSITY, Envelope
 from .reading import Log, Reading
 
-FEWEST_SAMPLES, FEWEST_PER_PERIOD = 16, 3
+FEWEST_SAMPLES = 16
+FEWEST_PER_PERIOD = 3
 MOST_PER_PERIOD = 256  # more samples than this hold only noise, and would cost memory
 STATIC = 5e-4  # of the peak field: a baseline below this moves no harmonic by 0.01 decades
-SHORTEST_FADE = 0.25  # of the margin: a quicker one would add frequencies above the carrier's
-UNSTEADY = 0.25  # the misfit at which the end of a field no longer counts as steady
+LARGEST_MISFIT = 0.01  # in the field, which the rate of tunnelling magnifies some twentyfold
+DECIMALS = 10  # of the envelope's values, which a study file holds
+TINY = 1e-300  # keeps a divisor from zero
+
+# The field beyond the ends of the samples
 MARGIN = 4.0  # periods beyond each end, in which the field is led smoothly to zero
-WEAKEST = 3e-3  # of the spectrum's peak: a component above this is kept
-CLEARANCE = 4.5  # times the noise's median, which it passes once in a million
+SHORTEST_FADE = 0.25  # of the margin: a quicker one would add frequencies above the carrier's
+FADE_WIDTHS = 8  # of the error function, in the length of that fade
+UNSTEADY = 0.25  # the misfit at which the end of a field no longer counts as steady
+RESOLVED = 0.4  # cycles a sample, up to which a steady harmonic is fitted; Nyquist's limit is 0.5
+
+# The noise
 GATE = 0.7  # periods: the standard deviation of the Gabor transform's window
+GATE_WIDTHS = 12  # standard deviations in the whole of that window
+NOISE_ABOVE = 1.4  # the lowest order at which the noise is measured
+CLEARANCE = 4.5  # times the noise's median, which it passes once in a million
+
+# The band that is kept
+WEAKEST = 3e-3  # of the spectrum's peak: a component above this is kept
+LOWEST = 1.2  # the harmonic order up to which all is kept
 HIGHEST = 5.5  # the last harmonic order that may be kept
 ROLL_OFF = 0.3  # in orders. A smooth filter rings for less than a period round a kink
+SKIRT = 3 * ROLL_OFF  # either side of its middle, beyond which that filter is flat
+
+# Even steps, and the carrier
+EVEN = 0.02  # of a step: an axis that lies this near to an even one was only rounded
+MOST_REFINEMENT = 8  # by which even steps may outnumber the uneven ones
+PADDING = 4  # of the spectrum in which the carrier is sought
+END_PARTS = 8  # the first and the last of so many parts of a field are its ends
+MEAN_WITHIN = 0.5  # of the strongest frequency: how far either side the mean is taken
 
 
 @dataclass(frozen=True)
@@ -79,9 +102,20 @@ def fit_samples(
 
     envelope, scale = _band_limited(values, step)
     peak = colours_of(envelope)[0].peak_within(cycles)
-    envelope = replace(envelope, values=tuple((envelope.array / peak).round(10)))
+    envelope = replace(envelope, values=tuple((envelope.array / peak).round(DECIMALS)))
     reading = _reading(envelope, omega, cycles, log)
     return Fit(scale * peak, omega, cycles, replace(envelope, reading=reading), float(times[0]))
+
+
+def misfit_doubts(misfit: float) -> tuple[str, ...]:
+    """Return a doubt if a pulse lies so far from its samples that it matters, or else none."""
+    if misfit <= LARGEST_MISFIT:
+        return ()
+    return (
+        f"The band-limited pulse lies {misfit:.1%} from its samples, and 1% of the field "
+        "is 0.1 decades of yield. They are noisy, or have steps or high harmonics. Plot the "
+        "laser against them.",
+    )
 
 
 def _without_baseline(force: Array, background: float | None, log: Log) -> Array:
@@ -97,23 +131,26 @@ def _without_baseline(force: Array, background: float | None, log: Log) -> Array
 def _band_limited(values: Array, step: float) -> tuple[Envelope, float]:
     """Return the envelope of a field sampled `step` periods apart, and the size of its unit."""
     room = math.ceil(MARGIN / step)
-    before, after = (_continuation(each, step, room) for each in (values, values[::-1]))
-    extended = np.r_[before, values, after[::-1]]
+    before = _continuation(values, step, room)
+    after = _continuation(values[::-1], step, room)[::-1]
+    extended = np.r_[before, values, after]
     length = step * len(extended)
     count = min(len(extended), math.ceil(MOST_PER_PERIOD * length))
     thinned = fft.irfft(fft.rfft(extended, norm="forward"), count, norm="forward")
+
+    # A smooth low-pass filter, which is still flat at the last strong frequency.
     terms = fft.rfft(_denoised(thinned, length / count), norm="forward")
     order = np.arange(len(terms)) / length
     strong = (abs(terms) > WEAKEST * abs(terms).max()) & (order < HIGHEST)
-    top = order[strong].max(initial=1.2) + 3 * ROLL_OFF
+    top = order[strong].max(initial=LOWEST) + SKIRT
     terms *= erfc((order - top) / ROLL_OFF) / 2
     fitted = fft.irfft(terms, len(extended), norm="forward")[room:-room]
     misfit = float(np.linalg.norm(fitted - values) / np.linalg.norm(values))
 
     # The positive frequencies, less the carrier's, on a grid that just holds them.
-    reach = top + 3 * ROLL_OFF
+    reach = top + SKIRT
     count = math.ceil(2 * (reach - 1) * length)
-    terms[0] /= 2
+    terms[0] /= 2  # the other terms stand for their negative frequencies too
     grid = -room * step + length / count * np.arange(count)
     analytic = 2j * fft.ifft(terms[order < reach], count, norm="forward")
     envelope = analytic * np.exp(-2j * np.pi * grid)
@@ -132,13 +169,15 @@ def _continuation(inward: Array, step: float, room: int) -> Array:
     near = inward[: room + 1]
     steady = _steady_part(near, step, room)
     rest = np.pad(near - steady[room:], (0, room + 1 - len(near)))
-    half = math.ceil(0.5 / step)
-    outer, inner = (abs(near[k : k + half]).max() + 1e-300 for k in (0, half))
-    distance = step * np.arange(room, 0, -1)  # periods
-    decay = min(outer / inner, 1) ** (distance / (half * step))
+    half = math.ceil(0.5 / step)  # samples in half a period
+    outer = abs(near[:half]).max() + TINY
+    inner = abs(near[half : 2 * half]).max() + TINY
+    distance = step * np.arange(room, 0, -1)  # d, in periods
+    decay = min(outer / inner, 1) ** (distance / (half * step))  # e^(−γd)
     mirrored = (2 * rest[0] * np.cos(2 * np.pi * distance) - rest[:0:-1] * decay) * decay
-    reach = MARGIN * max(outer / (abs(near).max() + 1e-300), SHORTEST_FADE)
-    return (steady[:room] + mirrored) * erfc(8 * (distance / reach - 0.5)) / 2
+    reach = MARGIN * max(outer / (abs(near).max() + TINY), SHORTEST_FADE)
+    fade = erfc(FADE_WIDTHS * (distance / reach - 0.5)) / 2
+    return (steady[:room] + mirrored) * fade
 
 
 def _steady_part(near: Array, step: float, room: int) -> Array:
@@ -146,7 +185,7 @@ def _steady_part(near: Array, step: float, room: int) -> Array:
 
     They count less as they fit worse, and so not at all for the wing of a short pulse.
     """
-    orders = np.arange(1, min(HIGHEST, 0.4 / step))
+    orders = np.arange(1, min(HIGHEST, RESOLVED / step))
     angles = 2 * np.pi * step * np.outer(np.arange(-room, len(near)), orders)
     waves = np.c_[np.cos(angles), np.sin(angles)]
     steady = waves @ np.linalg.lstsq(waves[room:], near)[0]
@@ -157,10 +196,11 @@ def _steady_part(near: Array, step: float, room: int) -> Array:
 def _reading(envelope: Envelope, omega: float, cycles: float, log: Log) -> Reading:
     """Return the log with the numbers that the pulse has."""
     colour = colours_of(envelope)[0]
-    first, last = np.clip(colour.envelope.span(math.sqrt(0.5)), 0, cycles)
+    first, last = np.clip(colour.envelope.span(HALF_INTENSITY), 0, cycles)
     size = abs(fft.fft(colour.envelope.array))
-    unchirped = fft.fftshift(fft.ifft(size * (size > WEAKEST * size.max())))
-    limit = replace(envelope, values=tuple(unchirped / abs(unchirped).max())).span(math.sqrt(0.5))
+    unchirped = fft.fftshift(fft.ifft(np.where(size > WEAKEST * size.max(), size, 0)))
+    shortest = replace(envelope, values=tuple(unchirped / abs(unchirped).max()))
+    rise, fall = shortest.span(HALF_INTENSITY)
     period_fs = 2 * math.pi / omega * TIME_FS
     return Reading(
         conventions=tuple(log.conventions),
@@ -168,7 +208,7 @@ def _reading(envelope: Envelope, omega: float, cycles: float, log: Log) -> Readi
         doubts=tuple(log.doubts),
         wavelength_nm=HARTREE_NM / (omega * colour.order),
         fwhm_fs=(last - first) * period_fs,
-        transform_limit_fs=(limit[1] - limit[0]) * period_fs,
+        transform_limit_fs=(fall - rise) * period_fs,
     )
 
 
@@ -193,24 +233,26 @@ def evenly(axis: Array, values: Array, finer: int = 1) -> tuple[float, Array]:
     from scipy.interpolate import make_interp_spline
 
     even, step = np.linspace(axis[0], axis[-1], len(axis), retstep=True)
-    if finer == 1 and abs(axis - even).max() < 0.02 * step:
+    if finer == 1 and abs(axis - even).max() < EVEN * step:
         return float(step), values
-    count = min(math.ceil((axis[-1] - axis[0]) / np.median(np.diff(axis))), 8 * len(axis))
+    usual_step = np.median(np.diff(axis))
+    count = min(math.ceil((axis[-1] - axis[0]) / usual_step), MOST_REFINEMENT * len(axis))
     even, step = np.linspace(axis[0], axis[-1], finer * count + 1, retstep=True)
-    return float(step), make_interp_spline(axis, values, 3)(even)
+    return float(step), make_interp_spline(axis, values, k=3)(even)
 
 
 def carrier(step: float, values: Array) -> float:
     """Return the mean frequency of the fundamental, in a real field sampled `step` apart."""
-    size = fft.next_fast_len(4 * len(values))
+    size = fft.next_fast_len(PADDING * len(values))
     values = values - values.mean()
-    ends = np.r_[values[: len(values) // 8], values[-(len(values) // 8) :]]
+    end = len(values) // END_PARTS
+    ends = np.r_[values[:end], values[-end:]]
     abruptness = min(2 * ends.var() / values.var(), 1)  # abrupt ends would leak between colours
     window = 1 - abruptness * np.cos(np.linspace(0, np.pi, len(values))) ** 2
     amplitude = abs(fft.rfft(values * window, size))[1:]
     omega = 2 * np.pi * fft.rfftfreq(size, step)[1:]
-    amplitude *= fundamental_band(omega, amplitude)
-    near = abs(omega / omega[amplitude.argmax()] - 1) < 0.5
+    amplitude[~fundamental_band(omega, amplitude)] = 0
+    near = abs(omega / omega[amplitude.argmax()] - 1) < MEAN_WITHIN
     return float(np.average(omega[near], weights=amplitude[near] ** 4))
 
 
@@ -222,13 +264,16 @@ def _denoised(values: Array, step: float) -> Array:
     from scipy.signal import ShortTimeFFT, windows
 
     width = GATE / step
-    gabor = ShortTimeFFT(
-        windows.gaussian(math.ceil(12 * width), width), math.ceil(width / 2), 1 / step
-    )
+    window = windows.gaussian(math.ceil(GATE_WIDTHS * width), width)
+    gabor = ShortTimeFFT(window, hop=math.ceil(width / 2), fs=1 / step)
     terms = gabor.stft(values)
-    inside = (
-        abs(gabor.t(len(values)) - step * len(values) / 2) < step * len(values) / 2 - MARGIN + GATE
-    )
-    noise = np.median(abs(terms[gabor.f > max(gabor.f[-1] / 2, 1.4)][:, inside]))
-    kept = 1 - np.minimum(CLEARANCE * noise / (abs(terms) + 1e-300), 1) ** 4
+
+    # The noise is measured at high frequencies, and where there are samples: not in the margins.
+    middle = step * len(values) / 2
+    inside = abs(gabor.t(len(values)) - middle) < middle - MARGIN + GATE
+    high = gabor.f > max(gabor.f[-1] / 2, NOISE_ABOVE)
+    noise = np.median(abs(terms[high][:, inside]))
+
+    # A soft threshold: a term below the clearance goes, and one of twice that loses a sixteenth.
+    kept = 1 - np.minimum(CLEARANCE * noise / (abs(terms) + TINY), 1) ** 4
     return gabor.istft(terms * kept, k1=len(values))

@@ -41,9 +41,12 @@ def nearest_series(t: float, first: float, spacing: float, count: int) -> int:
 
 @compiled
 def wave_at(wave: Array, decay: float, middle: float, t: complex) -> tuple[complex, complex]:
-    """Return one wave with its envelope, and the same with a cosine for the sine."""
-    size, omega = wave[0], wave[1]
-    angle = omega * t.real + wave[2]
+    """Return one wave with its envelope, and the same with a cosine for the sine.
+
+    The wave is a row (A, w, φ) of `Force.waves`, and sin(x + iy) = sin x cosh y + i cos x sinh y.
+    """
+    size, omega, phase = wave[0], wave[1], wave[2]
+    angle = omega * t.real + phase
     grow = math.exp(omega * t.imag) if t.imag else 1.0
     sin, cos = size * math.sin(angle), size * math.cos(angle)
     cosh, sinh = (grow + 1 / grow) / 2, (grow - 1 / grow) / 2
@@ -58,11 +61,12 @@ def force_at(force: Force, t: complex) -> tuple[complex, complex]:
     if len(force.series):
         row = nearest_series(t.real, force.first, force.spacing, len(force.series))
         offset = t - (force.first + row * force.spacing)
-        for n in range(TERMS - 1, -1, -1):
+        for n in range(TERMS - 1, -1, -1):  # Horner's rule, for the series and its derivative
             f, slope = f * offset + force.series[row, n], slope * offset + f
     for k in range(len(force.waves)):
         sin, cos = wave_at(force.waves[k], force.decay, force.middle, t)
-        f, slope = f + sin, slope + force.waves[k, 1] * cos
+        omega = force.waves[k, 1]
+        f, slope = f + sin, slope + omega * cos
     return f, slope - 2 * force.decay * (t - force.middle) * f
 
 

@@ -4,10 +4,11 @@ import re
 import unicodedata
 from dataclasses import replace
 
-from .quantities import AXES, DENSITIES, SPECTRAL, UNITS, Column
+from .quantities import AXES, DENSITIES, SPECTRAL, UNITS, UNKNOWN, Column
 from .text_table import COMMENT_MARKS, Table
 
 NEAREST_TITLES = 4  # a heading may have a row each for names, units and comments, and a rule
+LONGEST_SYMBOL = 3  # letters: in a unit so short, such as "ms", a last s makes no plural
 
 # The first pattern that a name holds gives its role.
 ROLES = (
@@ -29,6 +30,7 @@ ROLES = (
     ("intensity", r"spe[ck]trum|counts|signal|\b(i|s|int|psd)\b"),
     ("time", r"\b(t|tau|τ)\b"),
 )
+# Other ways to write each unit of UNITS, in lower case and without spaces or dots.
 SPELLINGS = {
     "fs": "fsec femtosecond",
     "ps": "psec picosecond",
@@ -65,6 +67,7 @@ SPELLINGS = {
 _UNIT_OF = {word: unit for unit, words in SPELLINGS.items() for word in (unit, *words.split())}
 _UNIT_OF |= {unit: unit for units in UNITS.values() for unit in units}
 _UNIT_OF |= {"hartree": "hartree", "eh": "hartree"}
+# What a unit such as 1/fs means for an ordinary frequency, and for an angular one.
 _RATES = {"1/fs": ("phz", "rad/fs"), "1/ps": ("thz", "rad/ps"), "1/s": ("hz", "rad/s")}
 _PER = {
     "per_wavelength": r"(/|\bper\b) ?(unit )?(nm|um|wavelength|λ)\b|\bnm ?\^?-1",
@@ -76,6 +79,7 @@ _ASIDES = re.compile(  # in brackets, and no unit
     r"in|units? of|multiples of)\b"
 )
 _OUTSIDE_BRACKETS = r"(?![^()\[\]]*[)\]])"
+# A title for one column, such as "Column 2: phase (rad)".
 _NUMBERED = re.compile(r"\W*col(?:umn)?\W*(\d+)\W+(.+)", re.IGNORECASE)
 _MENTIONS = {  # units that a title may mention, and that are not the usual one
     "time": r"ps|picoseconds?|attoseconds?|atomic units",
@@ -100,8 +104,9 @@ def from_names(table: Table, names: list[str]) -> list[Column]:
 
 
 def _named(name: str) -> Column:
+    """Return the column that one name of `columns=` stands for, such as "time_ps"."""
     role, _, unit = name.lower().partition("_")
-    if name == Column().name:
+    if name == UNKNOWN:
         return Column()  # to be told from its numbers
     if unit and unit in UNITS.get(role, ()):
         return Column(role, unit)
@@ -128,15 +133,22 @@ def from_titles(table: Table, strict: bool = True) -> list[Column]:
             if strict:
                 raise
             columns.append(Column(heading=cell))
-    for role, units in _MENTIONS.items() if strict else ():
-        stated = any(column.role == role and column.unit for column in columns)
+    if strict:
+        _check_mentions(columns, other_titles)
+    return columns
+
+
+def _check_mentions(columns: list[Column], titles: list[str]) -> None:
+    """Refuse a table whose titles mention an unusual unit, where its column states none."""
+    for role, units in _MENTIONS.items():
+        if any(column.role == role and column.unit for column in columns):
+            continue
         pattern = rf"(?<![\d.] )\b({units})\b"  # after a number, it is that number's unit
-        for title in () if stated else other_titles:
+        for title in titles:
             if found := re.search(pattern, title.lower()):
                 raise UnknownUnit(
                     f"the line {title.strip()[:60]!r} speaks of {found[0]}, but not of which column"
                 )
-    return columns
 
 
 def _heading(table: Table) -> tuple[list[str], list[str]]:
@@ -168,7 +180,8 @@ def _is_row_of_names(title: str, cells: list[str]) -> bool:
     if all(_unit(cell) is not None for cell in cells):
         return False
     understood = sum(bool(_role(_plain(cell)) or _BRACKETS.search(cell)) for cell in cells)
-    return understood >= (1 if re.search(r"[\t,;|]", title) else 2)
+    has_separators = re.search(r"[\t,;|]", title)
+    return understood >= (1 if has_separators else 2)
 
 
 def _split(title: str, table: Table) -> list[str] | None:
@@ -195,7 +208,8 @@ def _split_at_roles(text: str) -> list[str]:
     """Return the cells of a heading such as "Time in fs Intensity Phase deg"."""
     cells: list[str] = []
     for word in re.split(rf"\s+{_OUTSIDE_BRACKETS}", text.strip()):
-        if not cells or (_role(_plain(word)) and _unit(word) is None and _role(_plain(cells[-1]))):
+        names_a_role = _role(_plain(word)) and _unit(word) is None
+        if not cells or (names_a_role and _role(_plain(cells[-1]))):
             cells.append(word)
         else:
             cells[-1] += f" {word}"
@@ -216,7 +230,9 @@ def _role(name: str) -> str | None:
 def _unit(text: str) -> str | None:
     """Return the unit that some text spells, or None."""
     word = re.sub(r"[\s.,^*·×(){}\[\]]", "", _plain(text))
-    return _UNIT_OF.get(word, _UNIT_OF.get(word.removesuffix("s")) if len(word) > 3 else None)
+    if word not in _UNIT_OF and len(word) > LONGEST_SYMBOL:
+        word = word.removesuffix("s")  # a plural
+    return _UNIT_OF.get(word)
 
 
 def _column(cell: str) -> Column:
@@ -252,12 +268,14 @@ def _column(cell: str) -> Column:
 
 def _name_and_unit(text: str) -> tuple[str, str]:
     """Return a heading's name, and the words that it gives as its unit."""
+    # What stands in the brackets of abs(E) or Re(E(t)) is no unit.
     text = re.sub(r"(abs|re|im|arg|real|imag) ?\((\w+(\(\w+\))?)\)", r"\1 e", text)
     text = re.sub(r"(?<=[^\W\d])\((t|ω|omega|w|λ|lambda|ν|nu|f)\)", "", text)  # as in E(t)
     name = _BRACKETS.sub(" ", text).strip()
     bracketed = [_ASIDES.sub("", inside).strip(" ,") for inside in _BRACKETS.findall(text)]
     if stated := [words for words in bracketed if words]:
-        return name, max(stated, key=lambda words: _unit(words) != "")
+        definite = (words for words in stated if _unit(words) != "")  # and not an arbitrary unit
+        return name, next(definite, stated[0])
     words = name.split()
     for k in range(len(words)):
         ending = " ".join(words[k:])
@@ -280,8 +298,10 @@ def _agreed(role: str | None, unit: str, says_atomic: bool) -> tuple[str | None,
         return role, ""
     if role == "amplitude" and unit == "db":
         return "intensity", unit  # decibels are the same for both
+    if unit == "" and role in (*AXES, "phase"):
+        return role, None  # these have no arbitrary unit
     if unit in ("", "au"):
-        return role, None if role in (*AXES, "phase") and not unit else unit
+        return role, unit
     owners = [owner for owner, units in UNITS.items() if unit in units]
     if role == "omega" and owners == ["frequency"]:
         return role, None  # "ω (THz)" is written for both

@@ -17,70 +17,121 @@ from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.files import PathLike
 from ..units import HARTREE_NM, INTENSITY_W_CM2, RYDBERG, TIME_FS
-from .colours import Colour, colours_of, peak_phase
+from .colours import ColourPeak, colours_of, joined_peaks, peak_phase, peaks_of
 from .components import fit_components
-from .envelope import Carriers, Envelope
-from .fitting import Fit
+from .envelope import HALF_INTENSITY, Carrier, Envelope
+from .fitting import Fit, misfit_doubts
 from .force import Force, evaluate
-from .polarisation import jones, turned
+from .polarisation import Jones, jones, turned
 from .pulse_file import Request, read_pulse
 from .reading import Reading
 from .shapes import (
-    FEW_WAVES,
     FWHM_SHARE,
-    RAMPS_IN_FWHM,
     Pulse,
     as_series,
     as_waves,
+    cycles_for_fwhm,
     envelope_name,
+    has_closed_form,
     pulse,
 )
 
-SHORTEST_FS = 1e-3  # anything below is a duration in other units
 MIN_OMEGA = 1e-3  # 45 µm
 MAX_OMEGA = 2.0  # 23 nm: anything above is a wavelength or an energy in other units
-LARGEST_MISFIT = 0.01  # in the field, which the rate of tunnelling magnifies some twentyfold
-
 STRONGEST_SECOND = 10.0  # times the fundamental's amplitude
-POLARISATION = "ellipticity", "angle", "second_ellipticity", "second_angle"
 TURN = 2 * math.pi  # the largest angle: anything above is in degrees
-SAME_COLOUR = 0.4  # orders, within which two components belong to one colour
+USUAL_CYCLES = 4
+POLARISATION = "ellipticity", "angle", "second_ellipticity", "second_angle"
+
+FASTEST_RETURN = 3.17  # the highest energy with which a classical electron returns, over Up
 ABOVE_SECOND = 2.5  # the order from which a colour is no second harmonic
+SAME_FORCE = 1e-7  # of the peak: two forces that differ by less are the same, to rounding
 
 
 @dataclass(frozen=True)
 class Laser:
-    """The force f(t) = field · shape(t) · [sin θ + second · sin(2θ + second_phase)].
+    """A laser pulse, as the force f(t) on the electron, in atomic units. It is immutable.
 
-    Here θ = omega · t + phase, and all is in atomic units. The potential is −1/x − f(t) x, from
-    t = 0 to `cycles` periods. `second` is the second harmonic's amplitude over the fundamental's.
+    From t = 0 to `duration`, the force is::
 
-    - `envelope`: "flat", "sin2", "gaussian", "sech2", or "trapezoid" with smooth ramps of `ramp`
-      periods.
-    - `phase`: the carrier's phase at t = 0, in radians.
-    - `cep`: instead, the carrier-envelope phase. The carrier is then cos(ω (t − peak) + cep).
-    - `gdd_fs2`: a group delay dispersion, positive if the frequency rises. It stretches the pulse
-      that the other arguments describe, and keeps its energy.
-    - `vector_potential`: whether the shape is that of ∫f dt, which then ends at zero.
-    - `samples`: the envelope that `from_samples` or `from_file` fitted.
-    - `ellipticity`, `angle`: the fundamental's polarisation in the plane of z and x. The major axis
-      lies at `angle` from z towards x. A positive ellipticity, the minor axis over the major, turns
-      that way too. The intensity stays the same, and sin θ is the part along the major axis.
-    - `second_ellipticity`, `second_angle`: the same for the second harmonic.
-    - `samples_across`: the envelope across the major axis, if two components were fitted.
+        f(t) = field · shape(t) · [sin θ + second · sin(2θ + second_phase)]
+        θ = omega · t + phase
 
-    With any of the last three the laser is `planar`, and its force has two components, z first.
+    It adds −f(t) x to the atom's potential. Call the laser to get f. `Laser.from_lab` takes the
+    units of the laboratory, and `Laser.from_file` and `Laser.from_samples` take a measured pulse.
+    To change an argument, use `dataclasses.replace(laser, cep=1.0)`.
 
-    >>> laser = Laser.from_lab(wavelength_nm=800, intensity_w_cm2=2e14)
-    >>> print(f"{laser.omega:.5f} {laser.field:.5f} {laser.ponderomotive:.4f}")
-    0.05695 0.07549 0.4392
-    >>> round(laser.cutoff_order, 1)
-    33.2
+    Parameters
+    ----------
+    field : float
+        The fundamental's peak amplitude, in atomic units, from 0 to 1.
+    omega : float
+        The fundamental's angular frequency, in atomic units, from 0.001 to 2.
+    cycles : float, default 4
+        The whole duration before any chirp, in periods, at most 2000.
+    envelope : {"flat", "sin2", "gaussian", "sech2", "trapezoid"}, default "flat"
+        The shape, in any usual spelling, such as "cos^2". "sin2" names the shape of the field, and
+        "sech2" that of the intensity. "gaussian" and "sech2" are cut at 0.4% of the peak field.
+        A measured pulse has the envelope "sampled".
+    phase : float, default 0
+        The carrier's phase at t = 0, in radians. It is not the carrier-envelope phase.
+    second : float, default 0
+        The second harmonic's amplitude over the fundamental's, from 0 to 10.
+    second_phase : float, default 0
+        The second harmonic's phase, in radians. In a measured pulse it counts at the peak.
+    cep : float, optional
+        The carrier-envelope phase, in radians, instead of `phase`. The carrier is then
+        cos(omega · (t − peak_time) + cep).
+    gdd_fs2 : float, default 0
+        A group delay dispersion, in fs², positive if the frequency rises with time. Like glass in
+        the beam, it stretches the pulse that the other arguments describe, and keeps its spectrum
+        and its energy. A flat envelope takes none.
+    ramp : float, default 1
+        The periods in which a trapezoid rises, as an error function. It is at least 1.
+    vector_potential : bool, default False
+        Whether the envelope shapes ∫f dt, and not f, so that ∫f dt ends at zero. A flat envelope
+        does not take it.
+    samples : Envelope, optional
+        The envelope of a measured pulse. `from_samples` and `from_file` make it.
+    ellipticity : float, default 0
+        The minor axis of the fundamental's ellipse over the major, from −1 to 1. It is positive if
+        the force turns from z towards x. It does not change the intensity.
+    angle : float, default 0
+        The angle of the fundamental's major axis, from z towards x, in radians.
+    second_ellipticity : float, default 0
+        The ellipticity of the second harmonic, from −1 to 1.
+    second_angle : float, default 0
+        The angle of the second harmonic's major axis, from z towards x, in radians.
+    samples_across : Envelope, optional
+        The envelope across the major axis, of a pulse that was measured in two components.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or two do not go together. The message names them.
+
+    Notes
+    -----
+    With an ellipticity, an angle or `samples_across`, the laser is `planar`. Its force then has two
+    components, z first. A colour of amplitude F, phase θ and ellipticity ε is::
+
+        f = F (sin θ · major − ε cos θ · minor) / √(1 + ε²)
+
+    where major and minor are the unit vectors along the axes of its ellipse.
+
+    Examples
+    --------
+    >>> import finco_kernel as fk
+    >>> laser = fk.Laser(field=0.0735, omega=0.0735)
+    >>> print(f"{laser.wavelength_nm:.0f} nm, {laser.intensity_w_cm2:.2g} W/cm²")
+    620 nm, 1.9e+14 W/cm²
+    >>> print(f"{laser(laser.period / 4):.4f}")
+    0.0735
     """
 
     field: float
     omega: float
-    cycles: float = 4
+    cycles: float = USUAL_CYCLES
     envelope: str = "flat"
     phase: float = 0.0
     _: KW_ONLY
@@ -98,6 +149,11 @@ class Laser:
     samples_across: Envelope | None = None
 
     def __post_init__(self) -> None:
+        self._check_units()
+        self._check_each_argument()
+        self._check_combination()
+
+    def _check_units(self) -> None:
         if checks.positive("omega", self.omega) > MAX_OMEGA:
             raise ValueError(
                 f"omega is a frequency in atomic units, at most {MAX_OMEGA:g}, got {self.omega!r}. "
@@ -109,6 +165,8 @@ class Laser:
                 f"field is an amplitude in atomic units, at most 1, got {self.field!r}; "
                 "Laser.from_lab takes nm and W/cm²"
             )
+
+    def _check_each_argument(self) -> None:
         checks.store(
             self,
             field=float(self.field),
@@ -127,6 +185,8 @@ class Laser:
             second_ellipticity=checks.number("second_ellipticity", self.second_ellipticity, -1, 1),
             second_angle=checks.number("second_angle, in radians,", self.second_angle, -TURN, TURN),
         )
+
+    def _check_combination(self) -> None:
         if self.samples_across is not None:
             checks.instance("samples_across", self.samples_across, Envelope)
             if not self.samples or self.ellipticity or self.second or self.gdd_fs2:
@@ -150,8 +210,12 @@ class Laser:
             _ = self._pulse  # which refuses one that grows too long
 
     def __repr__(self) -> str:
-        usual = {f.name: f.default for f in fields(self) if f.kw_only}
-        shown = (f"{k}={v!r}" for k, v in self._arguments.items() if v != usual.get(k, ...))
+        defaults = {f.name: f.default for f in fields(self) if f.kw_only}
+        shown = [
+            f"{name}={value!r}"
+            for name, value in self._arguments.items()
+            if name not in defaults or value != defaults[name]
+        ]
         return f"Laser({', '.join(shown)})"
 
     @property
@@ -179,11 +243,59 @@ class Laser:
         second_ellipticity: float = 0.0,
         second_angle: float = 0.0,
     ) -> Laser:
-        """Return the laser with this wavelength and this peak intensity of the fundamental.
+        """Return a laser from its wavelength and its intensity.
 
-        Give its length as `cycles`, the whole duration in periods (4 by default), or as `fwhm_fs`,
-        the full width at half maximum of the intensity in femtoseconds. Like the intensity, it is
-        that of the pulse before any chirp.
+        Parameters
+        ----------
+        wavelength_nm : float
+            The fundamental's wavelength, in nm, from about 23 to 45,000.
+        intensity_w_cm2 : float
+            The fundamental's peak intensity before any chirp, in W/cm².
+        cycles : float, optional
+            The whole duration before any chirp, in periods. It is 4 unless `fwhm_fs` is given.
+        fwhm_fs : float, optional
+            Instead of `cycles`, the intensity's full width at half maximum before any chirp, in fs.
+        envelope : {"flat", "sin2", "gaussian", "sech2", "trapezoid"}, default "flat"
+            The shape. This and the following arguments are those of `Laser`.
+        phase : float, default 0
+            The carrier is sin(ωt + phase), with the phase in radians.
+        second : float, default 0
+            The second harmonic's amplitude over the fundamental's.
+        second_phase : float, default 0
+            The second harmonic's phase, in radians.
+        cep : float, optional
+            The carrier-envelope phase, in radians, instead of `phase`.
+        gdd_fs2 : float, default 0
+            A group delay dispersion, in fs², positive if the frequency rises with time.
+        ramp : float, default 1
+            The periods in which a trapezoid rises.
+        vector_potential : bool, default False
+            Whether the envelope shapes ∫f dt, and not f.
+        ellipticity : float, default 0
+            The fundamental's minor axis over its major, positive if it turns from z towards x.
+        angle : float, default 0
+            The angle of the fundamental's major axis, from z towards x, in radians.
+        second_ellipticity : float, default 0
+            The ellipticity of the second harmonic.
+        second_angle : float, default 0
+            The angle of the second harmonic's major axis, in radians.
+
+        Returns
+        -------
+        Laser
+            The same pulse, with `field` and `omega` in atomic units.
+
+        Examples
+        --------
+        >>> import finco_kernel as fk
+        >>> laser = fk.Laser.from_lab(wavelength_nm=800, intensity_w_cm2=2e14)
+        >>> print(f"{laser.omega:.5f} {laser.field:.5f} {laser.ponderomotive:.4f}")
+        0.05695 0.07549 0.4392
+        >>> round(laser.cutoff_order, 1)
+        33.2
+        >>> chirped = fk.Laser.from_lab(800, 1e14, envelope="gaussian", fwhm_fs=5, gdd_fs2=10)
+        >>> round(chirped.fwhm_fs, 1)
+        7.5
         """
         shortest, longest = HARTREE_NM / MAX_OMEGA, HARTREE_NM / MIN_OMEGA
         omega = HARTREE_NM / checks.number("wavelength_nm", wavelength_nm, shortest, longest)
@@ -191,18 +303,10 @@ class Laser:
         if fwhm_fs is not None:
             if cycles is not None:
                 raise ValueError("give either cycles or fwhm_fs, not both")
-            if (width := checks.positive("fwhm_fs", fwhm_fs)) < SHORTEST_FS:
-                raise ValueError(
-                    f"fwhm_fs is in femtoseconds, and at least {SHORTEST_FS:g}, got {width:g}. "
-                    f"If that is in seconds, give {width * 1e15:g}"
-                )
-            cycles = width / TIME_FS * omega / (2 * math.pi)
-            if (name := envelope_name(envelope)) in FWHM_SHARE:
-                cycles /= FWHM_SHARE[name]
-            else:
-                cycles += RAMPS_IN_FWHM * checks.number("ramp", ramp)
+            cycles = cycles_for_fwhm(fwhm_fs, omega, envelope, ramp)
+        elif cycles is None:
+            cycles = USUAL_CYCLES
         field = math.sqrt(intensity / INTENSITY_W_CM2)
-        cycles = 4 if cycles is None else cycles
         return cls(
             field,
             omega,
@@ -230,12 +334,46 @@ class Laser:
         omega: float | None = None,
         background: float | None = None,
     ) -> Laser:
-        """Return the band-limited pulse nearest to `force` at the times `t`, in atomic units.
+        """Return the band-limited pulse nearest to samples of a force.
 
-        Its t = 0 is the earliest of them. `omega` only numbers the harmonics, and is by default the
-        fundamental's mean frequency. `background` is the baseline to take off: by default it is
-        found, and 0 keeps a static field. It warns if `misfit` is large enough to matter.
-        A force that turns is shaped (2, times), z first.
+        Trajectories need the force at complex times, where noise would grow without bound. So the
+        fit leaves out what noise could have made, and all above the last strong frequency.
+
+        Parameters
+        ----------
+        t : array_like, shape (n,)
+            Rising or falling times, in atomic units. The earliest becomes the laser's t = 0. There
+            must be at least 16, and at least 3 in a period.
+        force : array_like, shape (n,) or (2, n)
+            The force at those times, in atomic units. One that turns has two rows, z first.
+        omega : float, optional
+            The angular frequency that numbers the harmonics, in atomic units. By default it is the
+            fundamental's mean frequency.
+        background : float, optional
+            The baseline to take off, in atomic units. By default it is found, and 0 keeps a
+            static field.
+
+        Returns
+        -------
+        Laser
+            Its `misfit` is its distance from the samples, and its `reading` says what was done.
+
+        Warns
+        -----
+        PulseNotice
+            If a baseline was taken off.
+        RangeWarning
+            If the `misfit` is above 1%.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import finco_kernel as fk
+        >>> t = np.linspace(0, 880, 400)
+        >>> force = 0.05 * np.sin(np.pi * t / 880) ** 2 * np.sin(0.057 * t)
+        >>> laser = fk.Laser.from_samples(t, force)
+        >>> print(f"{laser.field:.3f} {laser.omega:.3f}")
+        0.050 0.057
         """
         return cls._announced(fit_components(t, force, omega, background))
 
@@ -252,31 +390,57 @@ class Laser:
     ) -> Laser:
         """Return the pulse in a table of the field, or of intensity and phase.
 
-        `reading` says how it was read. What was taken off or assumed is also a `PulseNotice`, and
-        what the result hangs on is a `RangeWarning`. See docs/pulses.md.
+        See docs/tasks/measured-pulse.md, and docs/reference/formats.md for the columns and units.
 
         Parameters
         ----------
-        path
-            A text file, with a time or a spectral axis.
-        wavelength_nm
-            The carrier's wavelength. A table of intensity against time needs it.
-        intensity_w_cm2
-            The fundamental's peak intensity. It is needed unless the table has absolute units.
-        columns
+        path : str or Path
+            A text file, with a time or a spectral axis. `EXAMPLE_PULSE` is the path of a
+            synthetic one.
+        wavelength_nm : float, optional
+            The carrier's wavelength, in nm. A table of intensity against time needs it.
+        intensity_w_cm2 : float, optional
+            The fundamental's peak intensity, in W/cm². It is needed unless the table is against
+            time and has absolute units.
+        columns : str or sequence of str, optional
             The role and unit of each column, as in "frequency_thz intensity_db phase_deg". By
             default they come from the table's heading.
-        phase_sign
+        phase_sign : {1, -1}, default 1
             With 1 the field is √I(t) cos(ωt − φ(t)), and √S(ω) e^(−iφ(ω)) multiplies e^(iωt), as in
             FROG programs. With −1 the phase has the other sign.
-        background
+        background : float, optional
             The floor or baseline to take off, on the column's linear scale. By default it is found.
+
+        Returns
+        -------
+        Laser
+            It starts at t = 0. Print its `reading` to see how the file was read.
+
+        Raises
+        ------
+        ValueError
+            If the table cannot be read for certain. The message names the file and the cause.
+
+        Warns
+        -----
+        PulseNotice
+            If something was taken off the pulse, or was assumed.
+        RangeWarning
+            If the duration hangs on a choice, or the `misfit` is above 1%.
+
+        Examples
+        --------
+        >>> import finco_kernel as fk
+        >>> laser = fk.Laser.from_file(fk.EXAMPLE_PULSE, intensity_w_cm2=1e14)
+        >>> print(f"{laser.wavelength_nm:.0f} nm, {laser.fwhm_fs:.0f} fs")
+        800 nm, 10 fs
         """
         request = Request(wavelength_nm, intensity_w_cm2, columns, phase_sign, background)
         return cls._announced(read_pulse(path, request))
 
     @classmethod
     def _announced(cls, fit: Fit) -> Laser:
+        """Return the laser of a fit, and warn the user's own line of its notices and doubts."""
         laser = fitted_laser(fit)
         if laser.reading:
             laser.reading.tell(stacklevel=3)
@@ -286,38 +450,55 @@ class Laser:
 
     @property
     def reading(self) -> Reading | None:
-        """How a measured pulse was read, and what came out. It is None for a named shape."""
+        """How a measured pulse was read, as a `Reading`, or None for a named shape."""
         return self.samples.reading if self.samples else None
 
     @property
     def misfit(self) -> float:
-        """The relative L2 distance of a fitted pulse from its samples."""
-        return max(
-            (each.misfit for each in (self.samples, self.samples_across) if each), default=0.0
-        )
+        """The relative L2 distance of a measured pulse from its samples, or 0 for a named shape."""
+        misfits = [each.misfit for each in (self.samples, self.samples_across) if each]
+        return max(misfits, default=0.0)
 
     def fit_warnings(self) -> tuple[str, ...]:
-        """Return the doubts about a measured pulse, and a note if the `misfit` matters."""
+        """Return the doubts about a measured pulse.
+
+        Returns
+        -------
+        tuple of str
+            What its duration hangs on, and a sentence more if the `misfit` is above 1%.
+        """
         doubts = self.reading.doubts if self.reading else ()
-        if self.misfit <= LARGEST_MISFIT:
-            return doubts
-        return (
-            *doubts,
-            f"The band-limited pulse lies {self.misfit:.1%} from its samples, and 1% of the field "
-            "is 0.1 decades of yield. They are noisy, or have steps or high harmonics. Plot the "
-            "laser against them.",
-        )
+        return (*doubts, *misfit_doubts(self.misfit))
 
     def at_wavelength(self, wavelength_nm: float) -> Laser:
-        """Return it with another carrier. A measured pulse keeps its times, others their cycles."""
+        """Return a copy with another carrier.
+
+        A measured pulse keeps its length in time. A named shape keeps its number of cycles, and so
+        does a measured pulse of several colours, whose harmonics must stay harmonics.
+
+        Parameters
+        ----------
+        wavelength_nm : float
+            The new wavelength of the fundamental, in nm.
+
+        Returns
+        -------
+        Laser
+            The copy, with the same intensity.
+        """
         omega = Laser.from_lab(wavelength_nm, 0).omega
-        if not self.samples or self.other_colours > self.second:  # harmonics must stay harmonics
+        if not self.samples or self.other_colours > self.second:  # the samples hold harmonics
             return replace(self, omega=omega)
         factor = omega / self.omega
-        samples = self.samples.stretched(factor)
-        steady: dict[str, Any] = {"phase": 0.0, "cep": self.carrier_envelope_phase}
-        steady["samples_across"] = self.samples_across and self.samples_across.stretched(factor)
-        return replace(self, omega=omega, cycles=self.cycles * factor, samples=samples, **steady)
+        return replace(
+            self,
+            omega=omega,
+            cycles=self.cycles * factor,
+            phase=0.0,
+            cep=self.carrier_envelope_phase,
+            samples=self.samples.stretched(factor),
+            samples_across=self.samples_across.stretched(factor) if self.samples_across else None,
+        )
 
     @property
     def period(self) -> float:
@@ -331,115 +512,134 @@ class Laser:
 
     @property
     def periods(self) -> float:
-        """The whole duration in periods: `cycles`, or more if a chirp has stretched it."""
+        """The whole duration in periods, which is `cycles` unless a chirp has stretched it."""
         return self._pulse.periods if self.gdd_fs2 else self.cycles
 
     @property
     def peak_time(self) -> float:
-        """When the envelope is largest: in the middle, unless it is sampled."""
+        """When the envelope is largest, in atomic units. For a named shape it is the middle."""
         return self._pulse.centre * self.period if self.samples else self.duration / 2
 
     @property
     def peak_field(self) -> float:
-        """The fundamental's largest amplitude: `field`, unless a chirp has changed it."""
-        return self.field * (self._pulse.fundamental.peak[1] if self.gdd_fs2 else 1.0)
+        """The fundamental's largest amplitude after any chirp, in atomic units."""
+        return self.field * (self._pulse.fundamental.peak.size if self.gdd_fs2 else 1.0)
 
     @cached_property
     def other_colours(self) -> float:
         """The amplitudes of all colours but the fundamental, added up, over `peak_field`."""
-        return sum(size for size, _ in self._sizes_and_orders[1:]) / self._sizes_and_orders[0][0]
+        fundamental, *others = self._colour_peaks
+        return sum(colour.size for colour in others) / fundamental.size
 
     @property
     def high_colours(self) -> float:
-        """The same, of the colours above the second harmonic."""
-        high = (size for size, order in self._sizes_and_orders if order > ABOVE_SECOND)
-        return sum(high) / self._sizes_and_orders[0][0]
-
-    @property
-    def _colours(self) -> tuple[Colour, ...]:
-        return colours_of(self._pulse.envelope)
+        """The amplitudes of the colours above the second harmonic, added up, over `peak_field`."""
+        high = (colour.size for colour in self._colour_peaks if colour.order > ABOVE_SECOND)
+        return sum(high) / self._colour_peaks[0].size
 
     @cached_property
-    def _sizes_and_orders(self) -> list[tuple[float, float]]:
-        """Each colour's peak over `field`, and its frequency over `omega`, fundamental first."""
+    def _colour_peaks(self) -> list[ColourPeak]:
+        """The colours of the envelope, fundamental first, and then the one that `second` adds."""
         if self.samples:
-            own = [(colour.peak_within(self.periods), colour.order) for colour in self._colours]
+            peaks = peaks_of(self._pulse.envelope, self.periods)
         else:
-            own = [(self._pulse.envelope.peak[1] if self.gdd_fs2 else 1.0, 1.0)]
-        for colour in colours_of(self.samples_across) if self.samples_across else ():
-            alike = [k for k, (_, n) in enumerate(own) if abs(n - colour.order) < SAME_COLOUR]
-            size = colour.peak_within(self.periods)
-            if alike:
-                own[alike[0]] = math.hypot(own[alike[0]][0], size), own[alike[0]][1]
-            else:
-                own.append((size, colour.order))
-        size, order = own[0]
-        return [*own, (self.second * size, 2 * order)]
+            size = self._pulse.envelope.peak.size if self.gdd_fs2 else 1.0
+            peaks = [ColourPeak(size, order=1.0)]
+        if self.samples_across:
+            peaks = joined_peaks(peaks, peaks_of(self.samples_across, self.periods))
+        fundamental = peaks[0]
+        return [*peaks, ColourPeak(self.second * fundamental.size, 2 * fundamental.order)]
 
     @property
     def carrier_envelope_phase(self) -> float:
-        """The `cep` that gives this field, from −π to π, whichever phase was given."""
-        turned = self.omega * self.peak_time + self.start_phase + self._envelope_phase
-        return math.remainder(turned - math.pi / 2, 2 * math.pi)
+        """The `cep` that gives this field, in radians from −π to π, whichever phase was given."""
+        at_peak = self.omega * self.peak_time + self.start_phase + self._envelope_phase
+        return math.remainder(at_peak - math.pi / 2, 2 * math.pi)  # sin θ = cos(θ − π/2)
 
     @property
     def start_phase(self) -> float:
-        """The carrier's phase at t = 0, whichever phase was given."""
+        """The carrier's phase at t = 0, in radians, whichever phase was given."""
         if self.cep is not None:
             return self.cep + math.pi / 2 - self.omega * self.peak_time - self._envelope_phase
-        return self.phase - 2 * math.pi * self._pulse.delay if self.gdd_fs2 else self.phase
+        if self.gdd_fs2:  # the stretched pulse begins before the time at which `phase` counts
+            return self.phase - 2 * math.pi * self._pulse.delay
+        return self.phase
 
     @cached_property
     def _envelope_phase(self) -> float:
-        complex_envelope = self.samples or self.gdd_fs2
-        return cmath.phase(self._pulse.fundamental(self._pulse.centre)) if complex_envelope else 0.0
+        """The phase of the fundamental's envelope at its peak."""
+        if not self.samples and not self.gdd_fs2:
+            return 0.0  # a named shape is real
+        return cmath.phase(self._pulse.fundamental(self._pulse.centre))
 
     @cached_property
     def _pulse(self) -> Pulse:
-        gdd = self.gdd_fs2 / (self.period * TIME_FS) ** 2
+        gdd = self.gdd_fs2 / (self.period * TIME_FS) ** 2  # in periods²
         return pulse(self.envelope, self.cycles, self.ramp, self.samples, gdd)
 
     @property
     def wavelength_nm(self) -> float:
-        """The wavelength of the fundamental."""
+        """The wavelength of the fundamental, in nm."""
         return HARTREE_NM / self.omega
 
     @property
     def intensity_w_cm2(self) -> float:
-        """The peak intensity of the fundamental, before any chirp."""
+        """The peak intensity of the fundamental before any chirp, in W/cm²."""
         return self.field**2 * INTENSITY_W_CM2
 
     @property
     def fwhm_fs(self) -> float:
-        """The full width at half maximum of the intensity."""
+        """The full width at half maximum of the fundamental's intensity after any chirp, in fs."""
         if self.envelope in FWHM_SHARE and not self.gdd_fs2:
             return self.duration * FWHM_SHARE[self.envelope] * TIME_FS
-        first, last = np.clip(self._pulse.fundamental.span(math.sqrt(0.5)), 0, self.periods)
+        first, last = np.clip(self._pulse.fundamental.span(HALF_INTENSITY), 0, self.periods)
         return float(last - first) * self.period * TIME_FS
 
     @property
     def ponderomotive(self) -> float:
-        """Up = Σ (F / 2ω)² over the colours: the mean quiver energy at the peak, in hartree."""
-        quiver = sum((size / order) ** 2 for size, order in self._sizes_and_orders)
+        """The mean quiver energy at the peak, Up = Σ (F / 2ω)² over the colours, in hartree."""
+        quiver = sum((colour.size / colour.order) ** 2 for colour in self._colour_peaks)
         return (self.field / (2 * self.omega)) ** 2 * quiver
 
     @property
     def keldysh(self) -> float:
-        """Hydrogen's Keldysh parameter: see `keldysh_for`."""
+        """Hydrogen's Keldysh parameter, a pure number. `keldysh_for` serves any atom."""
         return self.keldysh_for(RYDBERG)
 
     @property
     def cutoff_order(self) -> float:
-        """Hydrogen's cutoff: see `cutoff_for`."""
+        """Hydrogen's cutoff, as a harmonic order. `cutoff_for` serves any atom."""
         return self.cutoff_for(RYDBERG)
 
     def keldysh_for(self, ip: float) -> float:
-        """Return √(Ip / 2Up), for `ip` in hartree. Below 1 the electron tunnels."""
+        """Return Keldysh's parameter √(Ip / 2Up) for an atom.
+
+        Parameters
+        ----------
+        ip : float
+            The ionisation potential Ip, in hartree, such as `atom.ip`.
+
+        Returns
+        -------
+        float
+            A pure number. Below 1 the electron tunnels. With no field it is infinite.
+        """
         return math.sqrt(ip / 2 / self.ponderomotive) if self.field else math.inf
 
     def cutoff_for(self, ip: float) -> float:
-        """Return the harmonic order (Ip + 3.17 Up) / ω, for `ip` in hartree."""
-        return (ip + 3.17 * self.ponderomotive) / self.omega
+        """Return the classical cutoff (Ip + 3.17 Up) / ω for an atom.
+
+        Parameters
+        ----------
+        ip : float
+            The ionisation potential Ip, in hartree, such as `atom.ip`.
+
+        Returns
+        -------
+        float
+            The cutoff, as a harmonic order.
+        """
+        return (ip + FASTEST_RETURN * self.ponderomotive) / self.omega
 
     @property
     def periodic(self) -> bool:
@@ -462,49 +662,86 @@ class Laser:
         """The linear laser that is this one's component along the fundamental's major axis."""
         if not self.planar:
             return self
-        first, _ = jones(self.ellipticity, 0.0)
-        second, _ = jones(self.second_ellipticity, self.second_angle - self.angle)
+        first, second = self._polarisations
         linear: dict[str, Any] = dict.fromkeys(POLARISATION, 0.0) | {"samples_across": None}
         return replace(
             self,
-            field=self.field * abs(first),
-            second=min(self.second * abs(second / first), STRONGEST_SECOND),
-            second_phase=self.second_phase + cmath.phase(second),
+            field=self.field * abs(first.along),
+            second=min(self.second * abs(second.along / first.along), STRONGEST_SECOND),
+            second_phase=self.second_phase + cmath.phase(second.along),
             **linear,
         )
 
+    @property
+    def _polarisations(self) -> tuple[Jones, Jones]:
+        """Those of the fundamental and the second harmonic, on the axes of the fundamental."""
+        first = jones(self.ellipticity, 0.0)
+        second = jones(self.second_ellipticity, self.second_angle - self.angle)
+        return first, second
+
     def profile(self, count: int = 1000) -> tuple[Array, Array, Array]:
-        """Return times, the fundamental's intensity in W/cm², and its instantaneous frequency."""
+        """Return the fundamental's intensity and frequency through the pulse, after any chirp.
+
+        Parameters
+        ----------
+        count : int, default 1000
+            The number of times.
+
+        Returns
+        -------
+        t : ndarray, shape (count,)
+            Even times from 0 to `duration`, in atomic units.
+        intensity : ndarray, shape (count,)
+            The intensity, in W/cm².
+        omega : ndarray, shape (count,)
+            The instantaneous angular frequency, in atomic units.
+        """
         t = np.linspace(0, self.duration, checks.integer("count", count, 2, checks.MAX_GRID))
         if self.periodic:
             return t, np.full(count, self.intensity_w_cm2), np.full(count, self.omega)
-        periods, envelope = self._pulse.fundamental.profile
-        turning = np.angle(envelope[2:] * envelope[:-2].conj()) / (periods[2] - periods[0])
-        size, rate = (
-            np.interp(t / self.period, periods[1:-1], v) for v in (abs(envelope[1:-1]), turning)
-        )
+        size, rate = self._pulse.fundamental.size_and_phase_rate(t / self.period)
         return t, self.intensity_w_cm2 * size**2, self.omega + rate / self.period
 
     def matches(self, other: Laser) -> bool:
-        """Return whether `other` is the same field, to rounding."""
+        """Return whether another laser is the same field, however it was described.
+
+        Parameters
+        ----------
+        other : Laser
+            The laser to compare with.
+
+        Returns
+        -------
+        bool
+            True if both have the same duration, frequency and force, to rounding.
+        """
         t = self.duration * np.sqrt(np.linspace(0, 1, 101))  # uneven, so as to miss the nodes
-        alike = math.isclose(self.duration, other.duration) and math.isclose(
-            self.omega, other.omega
+        return (
+            math.isclose(self.duration, other.duration)
+            and math.isclose(self.omega, other.omega)
+            and self.planar == other.planar
+            and np.allclose(self(t), other(t), rtol=0, atol=SAME_FORCE * self.field)
         )
-        alike = alike and self.planar == other.planar
-        return alike and np.allclose(self(t), other(t), rtol=0, atol=1e-7 * self.field)
 
     def mirrored(self) -> Laser:
-        """Return the laser −f(t), which the negative half-line feels."""
+        """Return the laser that the negative half-line feels.
+
+        Returns
+        -------
+        Laser
+            Its force is −f(t).
+        """
         return self._mirror
 
     @cached_property
     def _mirror(self) -> Laser:
         """Its own mirror is this very laser, and not one 2π away, so both share their caches."""
-        turned: dict[str, Any] = (
-            {"phase": self.phase + math.pi} if self.cep is None else {"cep": self.cep + math.pi}
-        )
-        mirror = replace(self, second_phase=self.second_phase - math.pi, **turned)
+        # Adding π to θ adds 2π to 2θ, so the second harmonic needs a π of its own.
+        second_phase = self.second_phase - math.pi
+        if self.cep is None:
+            mirror = replace(self, phase=self.phase + math.pi, second_phase=second_phase)
+        else:
+            mirror = replace(self, cep=self.cep + math.pi, second_phase=second_phase)
         vars(mirror)["_mirror"] = self
         return mirror
 
@@ -514,59 +751,82 @@ class Laser:
 
     @cached_property
     def force(self) -> Force:
-        """The force as an analytic function, which is all that the trajectories know of a laser."""
+        """The force in the form that compiled code reads, in atomic units, of a linear laser."""
         self.require_linear("a trajectory along the axis")
         return self._shaped(self._carriers())
 
     @cached_property
     def forces(self) -> tuple[Force, Force]:
-        """The same along the fundamental's major axis, and across it."""
-        first = jones(self.ellipticity, 0.0)
-        second = jones(self.second_ellipticity, self.second_angle - self.angle)
-        along, across = (
-            self._shaped(self._carriers(*pair)) for pair in zip(first, second, strict=True)
-        )
+        """The pair of such a `force` along the fundamental's major axis, and one across it."""
+        first, second = self._polarisations
+        along = self._shaped(self._carriers(first.along, second.along))
+        across = self._shaped(self._carriers(first.across, second.across))
         if self.samples_across:
             shape = replace(self._pulse, envelope=self.samples_across)
             across = as_series(shape, self._carriers(), self.period, self.vector_potential)
         return along, across
 
     def require_linear(self, what: str) -> None:
-        """Raise ValueError if it is `planar`, and say that `what` cannot take that."""
+        """Refuse a laser that is not linear along z.
+
+        Parameters
+        ----------
+        what : str
+            What needs a linear laser, for the message, such as "the far field".
+
+        Raises
+        ------
+        ValueError
+            If the laser is `planar`.
+        """
         if self.planar:
             raise ValueError(
                 f"{what} needs a laser that is linear along z, but this one has an ellipticity, an "
                 "angle or two components"
             )
 
-    def _shaped(self, carriers: Carriers) -> Force:
-        shaped = self.vector_potential
-        has_closed_form = self.envelope in FEW_WAVES and (self.envelope == "sin2" or not shaped)
-        if has_closed_form and not self.gdd_fs2:
-            return as_waves(self.envelope, self.cycles, carriers, self.omega, shaped)
-        return as_series(self._pulse, carriers, self.period, shaped)
+    def _shaped(self, carriers: list[Carrier]) -> Force:
+        """Return the force of these carriers under the envelope."""
+        if has_closed_form(self.envelope, self.vector_potential) and not self.gdd_fs2:
+            return as_waves(self.envelope, self.cycles, carriers, self.omega, self.vector_potential)
+        return as_series(self._pulse, carriers, self.period, self.vector_potential)
 
-    def _carriers(self, of_first: complex = 1, of_second: complex = 1) -> Carriers:
+    def _carriers(self, of_first: complex = 1, of_second: complex = 1) -> list[Carrier]:
         """Return the waves that the envelope multiplies, with a factor on each colour.
 
         A sampled envelope has a phase α at its peak, and turns at a mean rate δ. The fundamental
         gets those from it, and so does the second harmonic, which needs them twice.
         """
         phase = self.start_phase
-        order, second_phase = 2.0, 2 * phase + self.second_phase
+        second_order = 2.0
+        second_phase = 2 * phase + self.second_phase
         if self.samples and self.second:
             # Samples with no reading come from a file of version 1, whose field had no δ.
             detuning = colours_of(self.samples)[0].order - 1 if self.reading else 0.0
-            order += detuning
+            second_order += detuning
             second_phase += peak_phase(self.samples) - detuning * self.omega * self.peak_time
-        first = 1.0, of_first * cmath.rect(self.field, phase)
-        second = order, of_second * cmath.rect(self.field * self.second, second_phase)
-        return [(order, size) for order, size in (first, second) if size]
+        first = Carrier(1.0, of_first * cmath.rect(self.field, phase))
+        second_amplitude = cmath.rect(self.field * self.second, second_phase)
+        second = Carrier(second_order, of_second * second_amplitude)
+        return [carrier for carrier in (first, second) if carrier.amplitude]
 
     def waves(self) -> Array:
-        """Return rows (A, w, φ) such that f(t) = exp(−decay (t − duration/2)²) Σ A sin(wt + φ).
+        """Return the force as a sum of sines under a Gaussian.
 
-        Only a flat, sin² or Gaussian pulse with no chirp has them.
+        With one row (A, w, φ) for each wave::
+
+            f(t) = exp(−decay · (t − duration/2)²) Σ A sin(wt + φ)
+
+        Returns
+        -------
+        ndarray, shape (waves, 3)
+            The amplitude A and the angular frequency w in atomic units, and the phase φ in radians.
+
+        Raises
+        ------
+        ValueError
+            If the force has no such form. A linear pulse with no chirp has it if it is flat or
+            sin², or Gaussian without `vector_potential`.
         """
         if len(self.force.series):
             raise ValueError("this pulse is not a few waves; call the laser for its force")
@@ -574,24 +834,45 @@ class Laser:
 
     @property
     def decay(self) -> float:
-        """The exponent of a Gaussian envelope (see `waves`), and zero for the others."""
+        """The exponent of a Gaussian envelope (see `waves`), in atomic units, or 0 for others."""
         return self.force.decay
 
     def __call__(self, t: ArrayLike) -> Array:
-        """Return f(t), shaped like `t`, continued to complex t and past the ends of the pulse.
+        """Return the force f(t), continued to complex times and past the ends of the pulse.
 
-        A `planar` laser's has its two components first.
+        Parameters
+        ----------
+        t : array_like
+            Real or complex times, in atomic units, of any shape.
+
+        Returns
+        -------
+        ndarray
+            The force, in atomic units, shaped like `t`, and real if `t` is. For a `planar` laser
+            the components z and x come first, as an axis of length 2.
         """
         return self._evaluated(t, derivative=0)
 
     def slope(self, t: ArrayLike) -> Array:
-        """Return df/dt, shaped as f(t) is."""
+        """Return the force's derivative df/dt.
+
+        Parameters
+        ----------
+        t : array_like
+            Real or complex times, in atomic units, of any shape.
+
+        Returns
+        -------
+        ndarray
+            The derivative, in atomic units, shaped as `laser(t)` is.
+        """
         return self._evaluated(t, derivative=1)
 
     def _evaluated(self, t: ArrayLike, derivative: int) -> Array:
         if not self.planar:
             return evaluate(self.force, t)[derivative]
-        return turned(np.array([evaluate(each, t)[derivative] for each in self.forces]), self.angle)
+        on_own_axes = np.array([evaluate(each, t)[derivative] for each in self.forces])
+        return turned(on_own_axes, self.angle)
 
 
 def fitted_laser(fit: Fit) -> Laser:

@@ -18,20 +18,36 @@ from . import phase as phases
 from .background import Cleaned, cleaned
 from .colours import fundamental_band
 from .columns import NEAR, Unsettled
-from .envelope import EDGE
+from .envelope import EDGE, outer_crossings
 from .fitting import evenly
 from .reading import Log
-from .rows import Measurement
+from .rows import Measurement, circular_middle
 
 WORTH_SAYING = 1e-6  # of the peak intensity: a floor or a noise below this is rounding
+OWN_WAVELENGTH = 0.05  # if `wavelength_nm` is further than this from a table's own, that is used
+ROUND_ZERO = 0.2  # of their width: bright frequencies that start below this count from the carrier
+BRIGHT = 0.1  # of the peak amplitude, above which a row or a time is well within the pulse
+
+# Doubts about the duration
 STRICT_GATE = 3.0  # times the noise: where the pulse ends, on a second try
 TOLERANCE = 0.02  # by which a second try may change the duration, before that is a doubt
-CUT = {"time": 1e-2, "spectrum": 2e-3}  # of the peak intensity: an end above it cuts the pulse
-PEDESTAL, LARGEST_PEDESTAL = 0.01, 0.2  # a Gaussian has 3% of its amplitude below 1% of its peak
+CUT_IN_TIME = 1e-2  # of the peak intensity: an end above it cuts the pulse
+CUT_IN_SPECTRUM = 2e-3  # the same, for a spectrum
+PEDESTAL = 0.01  # of the peak intensity: what lies below is a spectrum's pedestal
+LARGEST_PEDESTAL = 0.2  # its share of the amplitude. A Gaussian has 3% there
 FEWEST_ACROSS = 4  # rows above half the peak
-OWN_WAVELENGTH = 0.05  # if `wavelength_nm` is further than this from a table's own, that is used
+ENOUGH_TO_HALVE = 4 * FEWEST_ACROSS  # the same, beyond which every other row is tried alone
+END_PARTS = 20  # the first of so many parts of all the times must be dark
+
+# From a spectrum to a pulse
+DARK = EDGE**2 / 1e4  # of the peak intensity: rows below this, at the ends, are left out
+SPARE_ROWS = 4  # of those, which are kept at each end
+PHASE_STEP = 2  # radians, the most from one interpolated row to the next
+STEPS_HELD = 0.9  # the share of the bright rows that must keep to that
+MOST_REFINEMENT = 16  # of the rows, to that end
 PADDING = 8  # of a spectrum: its envelope is sampled this much finer than it need be
-NOISE_REACH = 6.0  # times its 30% quantile, which noise passes three times in a million
+NOISE_QUANTILE = 0.3  # of the field over all times, by which its noise is measured
+NOISE_REACH = 6.0  # times that quantile, which noise passes three times in a million
 LOUDEST_NOISE = 0.05  # of the peak field, for what is taken as noise before and after the pulse
 
 
@@ -46,15 +62,9 @@ class Wave:
     @property
     def fwhm(self) -> float:
         """The full width at half maximum of the intensity."""
-        return full_width(self.t, abs(self.envelope) ** 2)
-
-
-def full_width(x: Array, y: Array) -> float:
-    """Return the distance between the first and the last place where y is half its peak."""
-    over = y - y.max() / 2
-    first, last = np.clip(np.flatnonzero(over >= 0)[[0, -1]], 1, len(x) - 2)
-    low, high = (np.interp(0, over[p], x[p]) for p in ([first - 1, first], [last + 1, last]))
-    return float(high - low)
+        intensity = abs(self.envelope) ** 2
+        first, last = outer_crossings(self.t, intensity, intensity.max() / 2)
+        return last - first
 
 
 def agreed_frequency(given: float | None, own: float, log: Log) -> float:
@@ -86,11 +96,11 @@ def wave_of(found: Measurement, omega: float | None, background: float | None, l
         return _transformed(x, _per_frequency(found, x, intensity), whole_phase, omega)
 
     best = wave(clean.intensity)
-    tries = {}
+    tries = {}  # the same pulse with each choice made otherwise, by the words for that choice
     if clean.noise > WORTH_SAYING * clean.intensity.max():
         strict = cleaned(found.values, background, STRICT_GATE)
         tries["where the pulse ends in its noise or background"] = wave(strict.intensity)
-        if (clean.intensity > clean.intensity.max() / 2).sum() > 4 * FEWEST_ACROSS:
+        if (clean.intensity > clean.intensity.max() / 2).sum() > ENOUGH_TO_HALVE:
             tries["the noise in its rows"] = wave(clean.intensity, rows=slice(None, None, 2))
     if (blank & (clean.intensity > 0)).any():
         tries["how the blanked phase is carried on"] = wave(clean.intensity, degree=2)
@@ -106,7 +116,8 @@ def wave_of(found: Measurement, omega: float | None, background: float | None, l
 
 def _say_what_was_done(found: Measurement, clean: Cleaned, blank: Array, log: Log) -> None:
     peak = clean.intensity.max()
-    floor, noise = clean.floor[abs(clean.floor).argmax()] / peak, clean.noise / peak
+    floor = clean.floor[abs(clean.floor).argmax()] / peak
+    noise = clean.noise / peak
     if abs(floor) > max(WORTH_SAYING, noise / 2):
         log.notices.append(f"A background of {floor:.2g} of the peak was taken off, as a floor.")
     if noise > WORTH_SAYING:
@@ -135,53 +146,58 @@ def _in_atomic_units(
 
     frequencies = found.axis.frequencies(found.x)
     bright = frequencies[intensity > intensity.max() / 2]
-    if bright.min() < 0.2 * np.ptp(bright):
+    if bright.min() < ROUND_ZERO * np.ptp(bright):
         if omega is None:
             raise ValueError("its frequencies are counted from the carrier's; give wavelength_nm")
         log.notices.append("Its frequencies lie round zero, and were counted from the carrier's.")
         frequencies = frequencies + omega
     order = np.argsort(frequencies)
-    rising, power = frequencies[order], _per_frequency(found, frequencies, intensity)[order]
-    weights = power * np.gradient(rising) * fundamental_band(rising, np.sqrt(power))
+    rising = frequencies[order]
+    power = _per_frequency(found, frequencies, intensity)[order]
+    is_fundamental = fundamental_band(rising, np.sqrt(power))
+    weights = np.where(is_fundamental, power * np.gradient(rising), 0)
     own = float(np.average(rising, weights=weights))
     return frequencies, agreed_frequency(omega, own, log)
 
 
 def _per_frequency(found: Measurement, frequencies: Array, intensity: Array) -> Array:
     """Return S(ω) = S(λ) |dλ/dω|, which is nothing at negative frequencies."""
-    positive = np.where(frequencies > 0, frequencies, np.inf)
-    return intensity * (positive**-2.0 if found.per_wavelength else np.isfinite(positive))
+    if found.per_wavelength:
+        return intensity * np.where(frequencies > 0, frequencies, np.inf) ** -2.0
+    return np.where(frequencies > 0, intensity, 0)
 
 
 def _transformed(frequencies: Array, power: Array, phase: Array, omega: float) -> Wave:
     """Return the pulse of a spectrum, in the middle of the times that its rows can tell apart."""
-    lit = np.flatnonzero(power > (EDGE**2 / 1e4) * power.max())
-    rows = np.arange(max(lit[0] - 4, 0), min(lit[-1] + 5, len(power)))
+    lit = np.flatnonzero(power > DARK * power.max())
+    rows = np.arange(max(lit[0] - SPARE_ROWS, 0), min(lit[-1] + 1 + SPARE_ROWS, len(power)))
     rows = rows[np.argsort(frequencies[rows])]
     frequencies, size, phase = frequencies[rows], np.sqrt(power[rows]), phase[rows]
 
     # A delay is no part of the pulse. What is left of the phase needs steps well below π.
-    bright = size[1:] > 0.1 * size.max()
+    bright = size[1:] > BRIGHT * size.max()
     delays = np.diff(phase) / np.diff(frequencies)
     phase = phase - np.average(delays, weights=size[1:] ** 2) * (frequencies - omega)
-    finer = math.ceil(np.quantile(abs(np.diff(phase))[bright], 0.9) / 2) or 1
-    step, size = evenly(frequencies, size, min(finer, 16))
-    _, phase = evenly(frequencies, phase, min(finer, 16))
+    steep = np.quantile(abs(np.diff(phase))[bright], STEPS_HELD)
+    finer = min(max(math.ceil(steep / PHASE_STEP), 1), MOST_REFINEMENT)
+    step, size = evenly(frequencies, size, finer)
+    _, phase = evenly(frequencies, phase, finer)
 
+    # The transform is periodic in time. Take the period that is centred on the pulse.
     count = fft.next_fast_len(PADDING * len(size))
     envelope = fft.ifft(size * np.exp(-1j * phase), count)
-    middle = np.angle(abs(envelope) ** 2 @ np.exp(2j * np.pi * np.arange(count) / count))
-    places = round(middle / (2 * np.pi) * count) + np.arange(count) - count // 2
+    places = circular_middle(abs(envelope) ** 2) + np.arange(count) - count // 2
     t = places * 2 * np.pi / (step * count)
-    return Wave(t, envelope[places % count] * np.exp(1j * (frequencies[0] - omega) * t), omega)
+    from_carrier = np.exp(1j * (frequencies[0] - omega) * t)  # and not from the first row
+    return Wave(t, envelope[places % count] * from_carrier, omega)
 
 
 def _doubts(found: Measurement, intensity: Array, place: Array, wave: Wave) -> list[str]:
     """Return what the table cannot show of its pulse. `intensity` has a peak of 1."""
-    kind = "time" if found.axis.role == "time" else "spectrum"
+    is_spectrum = found.axis.role != "time"
     doubts = []
     end = 0 if intensity[0] > intensity[-1] else -1
-    if intensity[end] > CUT[kind]:
+    if intensity[end] > (CUT_IN_SPECTRUM if is_spectrum else CUT_IN_TIME):
         doubts.append(
             f"The table ends at {found.at(found.x[end])}, where the intensity is still "
             f"{intensity[end]:.1%} of its peak. Its edge cuts the pulse, or that is a background; "
@@ -189,7 +205,7 @@ def _doubts(found: Measurement, intensity: Array, place: Array, wave: Wave) -> l
         )
     if (across := (intensity > 0.5).sum()) < FEWEST_ACROSS:
         doubts.append(f"Only {across} rows lie above half the peak: too few to give the duration.")
-    if kind == "spectrum":
+    if is_spectrum:
         area = np.sqrt(_per_frequency(found, place, intensity)) * abs(np.gradient(place))
         if (share := area[intensity < PEDESTAL].sum() / area.sum()) > LARGEST_PEDESTAL:
             doubts.append(
@@ -197,7 +213,7 @@ def _doubts(found: Measurement, intensity: Array, place: Array, wave: Wave) -> l
                 "amplitude. If that is a background, give its height as `background`."
             )
         power = abs(wave.envelope) ** 2
-        if power[: len(power) // 20].mean() > CUT["time"] * power.max():
+        if power[: len(power) // END_PARTS].mean() > CUT_IN_TIME * power.max():
             doubts.append(
                 "The pulse fills all the time that rows so far apart can show, so its duration is "
                 "in doubt. The phase may be noisy, or in other units."
@@ -210,14 +226,16 @@ def _trimmed(found: Measurement, wave: Wave, log: Log) -> Wave:
     size = abs(wave.envelope) / abs(wave.envelope).max()
     level = EDGE
     if found.axis.role != "time":
-        level = float(np.clip(NOISE_REACH * np.quantile(size, 0.3), EDGE, LOUDEST_NOISE))
+        noise = np.quantile(size, NOISE_QUANTILE)
+        level = float(np.clip(NOISE_REACH * noise, EDGE, LOUDEST_NOISE))
     first, last = np.flatnonzero(size > level)[[0, -1]]
     kept = slice(max(first - 1, 0), last + 2)
     log.conventions.append(f"Its ends, below {level:.1%} of the peak field, are left out.")
 
     length = np.ptp(wave.t[kept])
     cycles = length * wave.omega / (2 * math.pi)
-    if np.ptp(wave.t[size > 0.1]) * wave.omega < 2 * math.pi or cycles > checks.MAX_CYCLES:
+    within_a_cycle = np.ptp(wave.t[size > BRIGHT]) * wave.omega < 2 * math.pi
+    if within_a_cycle or cycles > checks.MAX_CYCLES:
         raise Unsettled(
             f"with its axis as {found.axis} it lasts {length * TIME_FS:.3g} fs, or {cycles:.3g} "
             f"cycles, where a pulse has 1 to {checks.MAX_CYCLES}. Is the unit of its first column "

@@ -7,12 +7,14 @@ from scipy.ndimage import binary_propagation, median_filter
 from ..runtime.arrays import Array
 
 BRIGHT = 0.1  # of the peak intensity: the rows by which a phase is judged
+FAINT = 3 * BRIGHT  # the same: only below this may a run of one value be a blank
+WRAPPED_RANGE = 2.001 * np.pi  # with room for rounding: a phase that spans more is unwrapped
 NEIGHBOURS = 7  # steps, whose median a step is unwrapped towards
 DEGREE = 3  # of the polynomial that carries a phase on: chirp, and dispersion of the third order
 
 
 def blanks(phase: Array, intensity: Array) -> Array:
-    """Return the rows that are NaN, and the runs of one value that reach an end of the table."""
+    """Return the rows that are NaN, and the faint runs of zeros, or of one value up to an end."""
     blank = np.isnan(phase)
     known = phase[~blank & (intensity > BRIGHT * intensity.max())]
     if not len(known):
@@ -23,8 +25,9 @@ def blanks(phase: Array, intensity: Array) -> Array:
     in_a_run = np.r_[repeats, False] | np.r_[False, repeats]
     at_an_end = np.isin(np.arange(len(phase)), (0, len(phase) - 1))
     zeros = in_a_run & (phase == 0)
-    faint = intensity < 3 * BRIGHT * intensity.max()
-    return blank | (faint & (zeros | binary_propagation(at_an_end & in_a_run, mask=in_a_run)))
+    faint = intensity < FAINT * intensity.max()
+    reaches_an_end = binary_propagation(at_an_end & in_a_run, mask=in_a_run)
+    return blank | (faint & (zeros | reaches_an_end))
 
 
 def continued(
@@ -49,7 +52,7 @@ def wrapped(angle: Array) -> Array:
 def _unwrapped(phase: Array) -> Array:
     """Return a phase without jumps of 2π. One that is unwrapped already may be steeper than π."""
     steps = np.diff(phase)
-    if np.ptp(phase) <= 2.001 * np.pi:
+    if np.ptp(phase) <= WRAPPED_RANGE:
         steps = wrapped(steps)
     trend = median_filter(steps, NEIGHBOURS, mode="mirror")
     return phase[0] + np.r_[0, np.cumsum(trend + wrapped(steps - trend))]

@@ -8,16 +8,24 @@ intensity, does not depend on ε:
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ..runtime.arrays import Array
 
 
-def jones(ellipticity: float, angle: float) -> tuple[complex, complex]:
+class Jones(NamedTuple):
+    """A Jones vector: its components `along` the axis from which angles count, and `across` it."""
+
+    along: complex
+    across: complex
+
+
+def jones(ellipticity: float, angle: float) -> Jones:
     """Return the unit vector J for which f = F Im(J e^(iθ))."""
-    major, minor = turned(np.array([1, -1j * ellipticity]), angle) / math.hypot(1, ellipticity)
-    return complex(major), complex(minor)
+    along, across = turned(np.array([1, -1j * ellipticity]), angle) / math.hypot(1, ellipticity)
+    return Jones(complex(along), complex(across))
 
 
 def turned(vectors: Array, angle: float) -> Array:
@@ -27,7 +35,7 @@ def turned(vectors: Array, angle: float) -> Array:
 
 
 def stokes(amplitude: Array) -> Array:
-    """Return S₀ to S₃ of the waves Re(amplitude · e^(−iΩt)), whose two components are first."""
+    """Return Stokes's S₀ to S₃ of the waves Re(amplitude · e^(−iΩt)), with z and x first."""
     z, x = amplitude
     cross = 2 * z.conj() * x
     return np.array([abs(z) ** 2 + abs(x) ** 2, abs(z) ** 2 - abs(x) ** 2, cross.real, cross.imag])
@@ -35,6 +43,7 @@ def stokes(amplitude: Array) -> Array:
 
 def ellipse(parameters: Array) -> tuple[Array, Array]:
     """Return the ellipticity and the angle of the polarised part of light, from S₀ to S₃."""
-    _, straight, slanted, circular = parameters
-    ellipticity = np.tan(np.arctan2(circular, np.hypot(straight, slanted)) / 2)
-    return ellipticity, np.arctan2(slanted, straight) / 2
+    _, s1, s2, s3 = parameters
+    ellipticity = np.tan(np.arctan2(s3, np.hypot(s1, s2)) / 2)
+    angle = np.arctan2(s2, s1) / 2
+    return ellipticity, angle

@@ -48,7 +48,8 @@ def preview(name: str, content: bytes, request: Request) -> Preview:
             so_far = with_headings(from_names(table, list(request.columns)))
         columns = columns_of(table, request, log)
         so_far = with_headings(columns)
-        so_far = replace(so_far, found=(found := measurement(table, columns, log)))
+        found = measurement(table, columns, log)
+        so_far = replace(so_far, found=found)
         fit = fitted(name, columns, found, request, log)
         return replace(so_far, laser=fitted_laser(fit), start=fit.start, sign=request.phase_sign)
     except ValueError as error:

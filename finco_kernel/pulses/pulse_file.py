@@ -1,4 +1,7 @@
-"""A measured pulse from a file. It is read right, or refused with its cause: see docs/pulses.md."""
+"""A measured pulse from a file. It is read right, or refused with its cause.
+
+The formats are in docs/reference/formats.md.
+"""
 
 import math
 import re
@@ -24,7 +27,10 @@ from .rows import Measurement, measurement
 from .text_table import Table, parse_table
 
 EXAMPLE_PULSE = Path(__file__).with_name("example-pulse.csv")
+WAVELENGTHS_NM = 20, 50_000  # the shortest and the longest
 PER_PERIOD = 12  # samples of the field that is made from an envelope
+SPLINE_DEGREE = 5  # through that envelope
+PEAK_POINTS = 201  # within a step either side of its highest sample, among which its peak is sought
 SIGNS = {
     1: "The phase's sign is that of FROG programs: the field is √I cos(ωt − φ(t)), and √S "
     "exp(−iφ(ω)) multiplies exp(iωt). With phase_sign=-1 the chirp is reversed.",
@@ -45,7 +51,7 @@ class Request:
 
     def __post_init__(self) -> None:
         if self.wavelength_nm is not None:
-            checks.number("wavelength_nm", self.wavelength_nm, 20, 50_000)
+            checks.number("wavelength_nm", self.wavelength_nm, *WAVELENGTHS_NM)
         if self.intensity_w_cm2 is not None:
             checks.positive("intensity_w_cm2", self.intensity_w_cm2, INTENSITY_W_CM2)
         if self.background is not None:
@@ -90,23 +96,8 @@ def columns_of(table: Table, request: Request, log: Log) -> list[Column]:
 
 def fitted(name: str, columns: list[Column], found: Measurement, request: Request, log: Log) -> Fit:
     """Return the band-limited pulse of a measurement, with the account of its reading."""
-    if found.is_field:
-        t, force = found.x * found.axis.size, found.values * found.column.size
-        level = None if request.background is None else request.background * found.column.size
-        if found.across is not None:
-            force = np.array([force, found.across * found.column.size])
-        omega = agreed_frequency(request.omega, fundamental(t, force), log)
-        fit = fit_components(t, force, omega, level, log)
-        field = fit.field if found.column.unit else None
-    else:
-        if found.phase is not None:
-            found = replace(found, phase=request.phase_sign * found.phase)
-            log.conventions.append(SIGNS[request.phase_sign])
-        wave = wave_of(found, request.omega, request.background, log)
-        fit = fit_samples(*_with_carrier(wave), wave.omega, 0.0, log)
-        is_absolute = found.axis.role == "time" and found.column.unit == "w/cm2"
-        field = abs(wave.envelope).max() * math.sqrt(found.column.size) if is_absolute else None
-
+    fitter = _from_field if found.is_field else _from_intensity
+    fit, field = fitter(found, request, log)
     if request.intensity_w_cm2 is not None:
         field = math.sqrt(request.intensity_w_cm2 / INTENSITY_W_CM2)
     if field is None:
@@ -116,15 +107,40 @@ def fitted(name: str, columns: list[Column], found: Measurement, request: Reques
     return replace(fit, field=field, envelope=replace(fit.envelope, reading=reading))
 
 
+def _from_field(found: Measurement, request: Request, log: Log) -> tuple[Fit, float | None]:
+    """Return the fit of a table of the field, and its peak field if it has absolute units."""
+    t = found.x * found.axis.size
+    force = found.values * found.column.size
+    if found.across is not None:
+        force = np.array([force, found.across * found.column.size])
+    level = None if request.background is None else request.background * found.column.size
+    omega = agreed_frequency(request.omega, fundamental(t, force), log)
+    fit = fit_components(t, force, omega, level, log)
+    return fit, fit.field if found.column.unit else None
+
+
+def _from_intensity(found: Measurement, request: Request, log: Log) -> tuple[Fit, float | None]:
+    """Return the same for a table of the intensity, and any phase."""
+    if found.phase is not None:
+        found = replace(found, phase=request.phase_sign * found.phase)
+        log.conventions.append(SIGNS[request.phase_sign])
+    wave = wave_of(found, request.omega, request.background, log)
+    fit = fit_samples(*_with_carrier(wave), wave.omega, background=0.0, log=log)
+    if found.axis.role == "time" and found.column.unit == "w/cm2":
+        return fit, abs(wave.envelope).max() * math.sqrt(found.column.size)
+    return fit, None
+
+
 def _with_carrier(wave: Wave) -> tuple[Array, Array]:
     """Return times, and the field at them with a carrier-envelope phase of zero."""
     from scipy.interpolate import make_interp_spline
 
     cycles = np.ptp(wave.t) * wave.omega / (2 * math.pi)
     times = np.linspace(wave.t[0], wave.t[-1], math.ceil(PER_PERIOD * cycles) + 1)
-    spline = make_interp_spline(wave.t, wave.envelope, min(5, len(wave.t) - 1))
+    spline = make_interp_spline(wave.t, wave.envelope, min(SPLINE_DEGREE, len(wave.t) - 1))
     values = spline(times)
-    close = times[abs(values).argmax()] + np.linspace(-1, 1, 201) * (times[1] - times[0])
+    step = times[1] - times[0]
+    close = times[abs(values).argmax()] + np.linspace(-1, 1, PEAK_POINTS) * step
     close = np.clip(close, times[0], times[-1])
     peak = close[abs(spline(close)).argmax()]
     return times, (values / spline(peak) * np.exp(1j * wave.omega * (times - peak))).real
@@ -132,10 +148,10 @@ def _with_carrier(wave: Wave) -> tuple[Array, Array]:
 
 def _example(table: Table) -> str:
     """Return names for a table's columns: those that its heading gives, and usual ones."""
-    usual = "time_fs", "intensity", "phase_rad"
     said = from_titles(table, strict=False)
-    names = [column.name for column in said]
-    unused = (name for name in usual if name.split("_")[0] not in (c.role for c in said))
+    taken = {column.role for column in said}
     if said[0].role:
-        unused = (name for name in unused if name != "time_fs")
-    return " ".join(next(unused, "skip") if name == "?" else name for name in names)
+        taken.add("time")  # the first column is the axis
+    usual = Column("time", "fs"), Column("intensity"), Column("phase", "rad")
+    unused = (column.name for column in usual if column.role not in taken)
+    return " ".join(column.name if column.role else next(unused, "skip") for column in said)

@@ -17,6 +17,7 @@ SECOND = 1 / (femto * TIME_FS)  # each of these is in atomic units
 HERTZ = 2 * math.pi / SECOND  # as an angular frequency
 VOLT_PER_METRE = BOHR_NM * nano / HARTREE_EV
 DENSITIES = "per_wavelength", "per_frequency"
+DECIBELS = "db", "db_per_wavelength", "db_per_frequency"
 
 # For each role, the size of each unit. Wavelengths come out in nm, the other spectral axes as ω,
 # and the rest in atomic units or radians. The unit "" is an arbitrary one.
@@ -58,7 +59,7 @@ UNITS: dict[str, dict[str, float]] = {
     "intensity": {
         "": 1.0,
         **dict.fromkeys(DENSITIES, 1.0),
-        **dict.fromkeys(("db", *(f"db_{density}" for density in DENSITIES)), 1.0),
+        **dict.fromkeys(DECIBELS, 1.0),
         "w/cm2": 1 / INTENSITY_W_CM2,
     },
     "amplitude": dict.fromkeys(("", *DENSITIES), 1.0),
@@ -76,6 +77,7 @@ UNITS: dict[str, dict[str, float]] = {
 UNITS["fieldx"] = UNITS["field"]  # of a force that turns, whose "field" is then along z
 SPECTRAL = "wavelength", "frequency", "omega", "wavenumber", "energy"
 AXES = "time", *SPECTRAL
+UNKNOWN = "?"  # what `columns=` calls a column whose role is left to the reader
 ROLE_NAMES = {
     "omega": "angular frequency",
     "energy": "photon energy",
@@ -117,13 +119,23 @@ class Column:
     @property
     def name(self) -> str:
         """What `columns=` calls it."""
-        return f"{self.role}_{self.unit}" if self.unit else self.role or "?"
+        return f"{self.role}_{self.unit}" if self.unit else self.role or UNKNOWN
 
     @property
     def size(self) -> float:
         """The size of its unit."""
         assert self.role and self.unit is not None
         return UNITS[self.role][self.unit]
+
+    @property
+    def in_decibels(self) -> bool:
+        """Whether its scale is logarithmic."""
+        return self.unit in DECIBELS
+
+    @property
+    def density(self) -> str | None:
+        """Which of DENSITIES its unit says that it is, if any."""
+        return next((name for name in DENSITIES if self.unit in (name, f"db_{name}")), None)
 
     @property
     def unit_name(self) -> str:

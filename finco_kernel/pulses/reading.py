@@ -1,24 +1,42 @@
 """The account of how a measured pulse was read."""
 
 import warnings
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 from ..runtime import checks
 
 
 class PulseNotice(UserWarning):
-    """Something was taken off a measured pulse, or was assumed where its file does not say."""
+    """The warning that something was taken off a measured pulse, or was assumed of its file.
+
+    `Laser.from_file` and `Laser.from_samples` give it. The same sentences stay in
+    `laser.reading.notices`. Once you have read them, silence it with
+    `warnings.simplefilter("ignore", fk.PulseNotice)`.
+    """
 
 
 @dataclass(frozen=True, repr=False)
 class Reading:
-    """How a pulse was read from its samples. Print it to see all.
+    """How a measured pulse was read, and what came out. Print `laser.reading` to see all of it.
 
-    - `source` is the file's name, and `columns` are its columns as `columns=` would name them.
-    - `conventions` are the sign of the phase, and what else a file seldom says.
-    - `notices` say what was taken off or assumed, and `doubts` what the result hangs on.
-    - `wavelength_nm` is that of the mean frequency, `fwhm_fs` the intensity's full width at half
-      maximum, and `transform_limit_fs` the same for a flat spectral phase.
+    Attributes
+    ----------
+    source : str
+        The file's name, or "" for samples.
+    columns : tuple of str
+        The file's columns, as the argument `columns` of `Laser.from_file` would name them.
+    conventions : tuple of str
+        The sign of the phase, and what else a file seldom says.
+    notices : tuple of str
+        What was taken off or assumed. These also make a `PulseNotice`.
+    doubts : tuple of str
+        What the duration hangs on. Each is also a `RangeWarning`, and a note of every result.
+    wavelength_nm : float
+        The wavelength of the fundamental's mean frequency, in nm.
+    fwhm_fs : float
+        The full width at half maximum of the fundamental's intensity, in fs.
+    transform_limit_fs : float
+        The width that the same spectrum would give with a flat phase, in fs.
     """
 
     source: str = ""
@@ -32,13 +50,14 @@ class Reading:
 
     def __post_init__(self) -> None:
         checks.instance("source", self.source, str)
-        for name, usual in ((each.name, each.default) for each in fields(self)[1:]):
-            check = checks.members if usual == () else checks.number
-            checks.store(self, **{name: check(name, getattr(self, name))})
+        for name in "columns", "conventions", "notices", "doubts":
+            checks.store(self, **{name: checks.members(name, getattr(self, name))})
+        for name in "wavelength_nm", "fwhm_fs", "transform_limit_fs":
+            checks.store(self, **{name: checks.number(name, getattr(self, name))})
 
     @property
     def summary(self) -> str:
-        """The numbers that came out."""
+        """One line of text with the wavelength in nm, and the two durations in fs."""
         return (
             f"{self.wavelength_nm:.1f} nm, {self.fwhm_fs:.4g} fs (FWHM), "
             f"transform limit {self.transform_limit_fs:.4g} fs"
@@ -52,7 +71,13 @@ class Reading:
         return "\n".join([*lines, *self.conventions, *self.notices, *doubts])
 
     def tell(self, stacklevel: int) -> None:
-        """Warn of the notices, as one."""
+        """Warn of the notices, if there are any, as one `PulseNotice`.
+
+        Parameters
+        ----------
+        stacklevel : int
+            Which caller the warning points to, as in `warnings.warn`.
+        """
         if self.notices:
             named = f"{self.source}: " if self.source else ""
             warnings.warn(named + " ".join(self.notices), PulseNotice, stacklevel=stacklevel + 1)

@@ -9,12 +9,20 @@ from ..runtime.arrays import Array
 from ..units import HARTREE_NM
 from .columns import Unsettled, oscillates
 from .fitting import FEWEST_SAMPLES
-from .quantities import AXES, DENSITIES, Column
+from .quantities import AXES, Column
 from .reading import Log
 from .text_table import Table
 
 FAINT = 0.02  # of the peak: rows this faint may be blank, and a table may end at them
 AGREEMENT = 0.9  # the least overlap of the phase with that of Re and Im
+BRIGHT = 0.05  # of the peak intensity: the rows in which it is compared with Re and Im
+LOWEST_DB = -1e3  # stands for the peak of a column that has no finite number
+
+# A pulse that lies across the ends of its table
+SMOOTHING_PARTS = 32  # a field's power is averaged over one of so many parts of the table
+END_PARTS = 16  # the first and the last of so many parts are the ends of the joined table
+ENDS_ALIKE = 0.5  # the least ratio of the powers in the first row and the last
+ENDS_DARKER = 0.1  # of that power: the most that the ends of the joined table may have
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +60,13 @@ def measurement(table: Table, columns: list[Column], log: Log) -> Measurement:
     column = next(by_role[r] for r in ("field", "intensity", "amplitude", "re") if r in by_role)
     values = _linear(column, data)
     rows = _usable_rows(axis, data[axis.role], values, table.lines, log)
-    data, values = {role: numbers[rows] for role, numbers in data.items()}, values[rows]
+    data = {role: numbers[rows] for role, numbers in data.items()}
+    values = values[rows]
 
     found = Measurement(axis, column, data[axis.role], values)
     if "fieldx" in data:
-        if not np.isfinite(data["fieldx"]).all():
-            raise ValueError(
-                f"line {table.lines[rows][~np.isfinite(data['fieldx'])][0]} lacks a number"
-            )
+        if (blank := ~np.isfinite(data["fieldx"])).any():
+            raise ValueError(f"line {table.lines[rows][blank][0]} lacks a number")
         if bool(by_role["fieldx"].unit) != bool(column.unit):
             raise Unsettled("only one of its two fields has a unit")
         found = replace(found, across=data["fieldx"] * by_role["fieldx"].size / column.size)
@@ -87,8 +94,9 @@ def _linear(column: Column, data: dict[str | None, Array]) -> Array:
         return values**2 + data["im"] ** 2
     if column.role == "amplitude":
         return values * abs(values)  # noise below zero stays below zero
-    if (column.unit or "").startswith("db"):
-        return 10 ** ((values - values[np.isfinite(values)].max(initial=-1e3)) / 10)
+    if column.in_decibels:
+        peak = values[np.isfinite(values)].max(initial=LOWEST_DB)
+        return 10 ** ((values - peak) / 10)
     return values
 
 
@@ -133,7 +141,7 @@ def _phase_of(parts: Array, phase: Array | None, intensity: Array, log: Log) -> 
     if phase is None:
         log.conventions.append("The phase is −arg(Re + i Im).")
         return -angle
-    weights = intensity**2 * np.isfinite(phase)
+    weights = np.where(np.isfinite(phase), intensity**2, 0)
     overlaps = {
         sign: abs(np.average(np.exp(1j * (np.nan_to_num(phase) - sign * angle)), weights=weights))
         for sign in (1, -1)
@@ -148,11 +156,14 @@ def _per_wavelength(found: Measurement, parts: Array | None, log: Log) -> bool:
     """Return whether a spectrum's intensity is per wavelength, and not per frequency."""
     if found.axis.role == "time":
         return False
-    if (found.column.unit or "").endswith(DENSITIES):
-        return (found.column.unit or "").endswith("wavelength")
-    per_wavelength, reason = found.axis.role == "wavelength", "as its axis suggests"
-    if parts is not None and found.x.min() > 0:  # they are the amplitude per frequency
-        bright = (found.values > 0.05 * found.values.max()) & (parts != 0)
+    if found.column.density:
+        return found.column.density == "per_wavelength"
+    per_wavelength = found.axis.role == "wavelength"
+    reason = "as its axis suggests"
+    if parts is not None and found.x.min() > 0:
+        # Re and Im are the amplitude per frequency. So the intensity over |Re + i Im|² is constant
+        # if it is per frequency, and goes as 1/λ² if it is per wavelength.
+        bright = (found.values > BRIGHT * found.values.max()) & (parts != 0)
         nm = HARTREE_NM / found.axis.frequencies(found.x[bright])
         ratio = np.log(found.values[bright] / abs(parts[bright]) ** 2)
         per_wavelength = bool(np.std(ratio + 2 * np.log(nm)) < np.std(ratio))
@@ -162,18 +173,28 @@ def _per_wavelength(found: Measurement, parts: Array | None, log: Log) -> bool:
     return per_wavelength
 
 
+def circular_middle(power: Array) -> int:
+    """Return the index of the mean of `power`, taken round a circle. It may be negative."""
+    count = len(power)
+    angle = np.angle(power @ np.exp(2j * np.pi * np.arange(count) / count))
+    return round(angle / (2 * np.pi) * count)
+
+
 def _centred(found: Measurement, log: Log) -> Measurement:
     """Return a pulse that ran off one end of its table and in at the other, made whole."""
     count = len(found.x)
-    power = (found.values - np.median(found.values)) ** 2 if found.is_field else found.values
-    power = uniform_filter1d(power, max(count // 32, 1) if found.is_field else 1, mode="wrap")
+    if found.is_field:
+        power = (found.values - np.median(found.values)) ** 2
+        power = uniform_filter1d(power, max(count // SMOOTHING_PARTS, 1), mode="wrap")
+    else:
+        power = found.values
     power = power - power.min()
-    turn = np.angle(power @ np.exp(2j * np.pi * np.arange(count) / count))
-    shift = count // 2 - round(turn / (2 * np.pi) * count)
+    shift = count // 2 - circular_middle(power)
     ends = power[[0, -1]]
-    new_ends = np.roll(power, shift)[np.r_[: count // 16, -(count // 16) : 0]]
-    joins = ends.min() > FAINT * power.max() and ends.min() > 0.5 * ends.max()
-    if not (joins and new_ends.mean() < 0.1 * ends.min()):
+    end_rows = count // END_PARTS
+    new_ends = np.roll(power, shift)[np.r_[:end_rows, -end_rows:0]]
+    joins = ends.min() > FAINT * power.max() and ends.min() > ENDS_ALIKE * ends.max()
+    if not (joins and new_ends.mean() < ENDS_DARKER * ends.min()):
         return found
     log.notices.append(
         "The pulse lay across the ends of the table, as an FFT leaves it, and was joined."

@@ -1,6 +1,6 @@
 """The named shapes of a pulse, what a chirp makes of them, and their force.
 
-Times are in periods. A carrier is its harmonic order and its complex amplitude.
+Times are in periods. Only a `Force` is in atomic units.
 """
 
 import cmath
@@ -14,20 +14,31 @@ from scipy.special import erf, erfinv
 
 from ..runtime import checks
 from ..runtime.memory import remembered
+from ..units import TIME_FS
 from .colours import colours_of
-from .envelope import EDGE, Carriers, Envelope
+from .envelope import EDGE, Carrier, Envelope
 from .force import TERMS, Force
 
 ENVELOPES = "flat", "sin2", "gaussian", "sech2", "trapezoid", "sampled"
-FEW_WAVES = "flat", "sin2", "gaussian"  # the shapes whose force has a closed form
+SHORTEST_FS = 1e-3  # anything below is a duration in other units
 SECH_REACH = math.acosh(1 / EDGE)  # the field sech(t / τ) is cut at this t / τ
 # The full width at half maximum of intensity, as a share of the whole duration. The Gaussian is cut
 # two widths from its centre, where the field is 0.4% of its peak, and so is the sech².
-FWHM_SHARE = {"flat": 1.0, "sin2": 2 * math.acos(2**-0.25) / math.pi, "gaussian": 0.25}
-FWHM_SHARE["sech2"] = math.acosh(math.sqrt(2)) / SECH_REACH
+FWHM_SHARE = {
+    "flat": 1.0,
+    "sin2": 2 * math.acos(2**-0.25) / math.pi,
+    "gaussian": 0.25,
+    "sech2": math.acosh(math.sqrt(2)) / SECH_REACH,
+}
 RAMP_WIDTHS = 4.0  # a ramp is an error function that starts at 0.2% of its height
 RAMPS_IN_FWHM = 1 + 2 * float(erfinv(math.sqrt(2) - 1)) / RAMP_WIDTHS  # what the FWHM lacks
-STEP = 1 / 20
+# sin²(πt/N) = 1/2 − e^(2πit/N)/4 − e^(−2πit/N)/4. Each term has its share, and its order times N.
+SIN2_SIDEBANDS = (0.5, 0), (-0.25, 1), (-0.25, -1)
+
+STEP = 1 / 20  # periods, of the grid of a named shape
+ROOM = 4  # periods of that grid beyond the tails of a shape
+SIN2_SIDEBANDS_KEPT = 3  # a sin² is filtered beyond so many sidebands, or one order if that is more
+LARGEST_COSH = 100  # an argument at which 1/cosh is nothing, and cosh does not overflow
 _SPELLINGS = {
     "flat": "flat cw constant continuous",
     "sin2": "sin2 cos2 sinsquared cossquared sinesquared cosinesquared sinsq cossq hann",
@@ -46,6 +57,21 @@ def envelope_name(given: object) -> str:
     word = re.sub(r"[\s^*_-]", "", str(given).lower().replace("²", "2"))
     names = (name for name, spellings in _SPELLINGS.items() if word in spellings.split())
     return checks.choice("envelope", next(names, given), ENVELOPES)  # type: ignore[return-value]
+
+
+def cycles_for_fwhm(fwhm_fs: float, omega: float, envelope: str, ramp: float) -> float:
+    """Return the whole duration of a shape whose intensity has this full width at half maximum."""
+    width_fs = checks.positive("fwhm_fs", fwhm_fs)
+    if width_fs < SHORTEST_FS:
+        raise ValueError(
+            f"fwhm_fs is in femtoseconds, and at least {SHORTEST_FS:g}, got {width_fs:g}. "
+            f"If that is in seconds, give {width_fs * 1e15:g}"
+        )
+    width = width_fs / TIME_FS * omega / (2 * math.pi)
+    name = envelope_name(envelope)
+    if name in FWHM_SHARE:
+        return width / FWHM_SHARE[name]
+    return width + RAMPS_IN_FWHM * checks.number("ramp", ramp)  # a trapezoid
 
 
 @dataclass(frozen=True)
@@ -74,55 +100,81 @@ def pulse(name: str, cycles: float, ramp: float, samples: Envelope | None, gdd: 
         first, last = min(low, first), max(high, last)
         checks.at_most("cycles in the chirped pulse", int(last - first), checks.MAX_CYCLES)
         envelope = replace(envelope, start=envelope.start - first)
-    if not samples:
-        return Pulse(envelope, envelope, last - first, cycles / 2 - first, -first)
-    fundamental = colours_of(envelope)[0].envelope
-    return Pulse(envelope, fundamental, last - first, fundamental.peak[0], -first)
+    if samples:
+        fundamental = colours_of(envelope)[0].envelope
+        centre = fundamental.peak.time
+    else:
+        fundamental = envelope
+        centre = cycles / 2 - first
+    return Pulse(envelope, fundamental, periods=last - first, centre=centre, delay=-first)
 
 
-def as_waves(name: str, cycles: float, carriers: Carriers, omega: float, derivative: bool) -> Force:
+def has_closed_form(name: str, vector_potential: bool) -> bool:
+    """Return whether `as_waves` can give the force of this shape, if it has no chirp."""
+    return name == "sin2" or (name in ("flat", "gaussian") and not vector_potential)
+
+
+def as_waves(
+    name: str, cycles: float, carriers: list[Carrier], omega: float, vector_potential: bool
+) -> Force:
     """Return the force of a flat, sin² or Gaussian shape. A sin² may be that of its integral."""
-    duration, sidebands = 2 * math.pi * cycles / omega, [(0.5, 0), (-0.25, 1), (-0.25, -1)]
+    duration = 2 * math.pi * cycles / omega
+    sidebands = SIN2_SIDEBANDS if name == "sin2" else ((1.0, 0),)
     rows = []
-    for order, size in carriers:
-        for share, beats in sidebands if name == "sin2" else [(1.0, 0)]:
-            own = order + beats / cycles
-            scale = share * (own / order if derivative else 1)
-            rows.append((scale * abs(size), own * omega, cmath.phase(size)))
-    width = duration * FWHM_SHARE["gaussian"]
-    decay = 2 * math.log(2) / width**2 if name == "gaussian" else 0.0
-    return Force(np.array(rows).reshape(-1, 3), decay, duration / 2)
+    for carrier in carriers:
+        for share, beats in sidebands:
+            order = carrier.order + beats / cycles
+            scale = share * (order / carrier.order) if vector_potential else share
+            size, phase = cmath.polar(carrier.amplitude)
+            rows.append((scale * size, order * omega, phase))
+    fwhm = duration * FWHM_SHARE["gaussian"]
+    decay = 2 * math.log(2) / fwhm**2 if name == "gaussian" else 0.0
+    return Force(np.array(rows).reshape(-1, 3), decay, middle=duration / 2)
 
 
-def as_series(shape: Pulse, carriers: Carriers, period: float, derivative: bool) -> Force:
-    """Return the force of any pulse. With `derivative`, the shape is that of its integral."""
-    envelope, turns = shape.envelope, 2 * math.pi * shape.periods
-    spacing, rows = envelope.series(carriers, derivative)
-    rows[[0, -1]] = 0
-    if derivative:  # a steady force, 1e-4 of the peak, takes back what the cut ends leave
-        last, first = envelope(shape.periods), envelope(0.0)
-        area = sum(c * (last * cmath.exp(1j * n * turns) - first) / (1j * n) for n, c in carriers)
-        rows[:, 0] -= area.imag / turns
+def as_series(
+    shape: Pulse, carriers: list[Carrier], period: float, vector_potential: bool
+) -> Force:
+    """Return the force of any pulse. With `vector_potential`, the shape is that of its integral."""
+    spacing, rows = shape.envelope.series(carriers, vector_potential)
+    rows[[0, -1]] = 0  # these rows serve all earlier and later times
+    if vector_potential:  # a steady force, 1e-4 of the peak, takes back what the cut ends leave
+        rows[:, 0] -= _mean_force(shape, carriers)
     rows /= period ** np.arange(TERMS)
-    return Force(np.empty((0, 3)), 0.0, 0.0, rows, envelope.start * period, spacing * period)
+    first = shape.envelope.start * period
+    return Force(np.empty((0, 3)), series=rows, first=first, spacing=spacing * period)
+
+
+def _mean_force(shape: Pulse, carriers: list[Carrier]) -> float:
+    """Return the mean of f over a pulse, where the shape is that of ∫f dt.
+
+    With θ = 2πt, a carrier of order n and amplitude c has ∫f dθ = Im[c a e^(inθ) / in].
+    """
+    theta = 2 * math.pi * shape.periods
+    first, last = shape.envelope(0.0), shape.envelope(shape.periods)
+    area = sum(c * (last * cmath.exp(1j * n * theta) - first) / (1j * n) for n, c in carriers)
+    return area.imag / theta
 
 
 def _on_grid(name: str, cycles: float, ramp: float) -> Envelope:
+    """Return the envelope of a named pulse."""
+    # How far beyond its cut each shape takes to fall to rounding.
     tails = {"gaussian": 0.8 * cycles, "sech2": 2.2 * cycles, "trapezoid": 1.1 * ramp}
-    room = tails.get(name, 0.0) + 4  # in which the envelope falls to rounding
+    room = tails.get(name, 0.0) + ROOM
     reach = math.ceil((cycles / 2 + room) / STEP)
     t = STEP * np.arange(-reach, reach + 1)  # from the middle
     if name == "gaussian":
         values = 2.0 ** (-2 * (t / (FWHM_SHARE[name] * cycles)) ** 2)
     elif name == "sech2":
-        values = 1 / np.cosh(np.minimum(2 * SECH_REACH * abs(t) / cycles, 100))
+        values = 1 / np.cosh(np.minimum(2 * SECH_REACH * abs(t) / cycles, LARGEST_COSH))
     elif name == "trapezoid":
-        rise, fall = (
-            erf(RAMP_WIDTHS * (t + side * (cycles - ramp) / 2) / ramp) for side in (1, -1)
-        )
+        mid_ramp = (cycles - ramp) / 2
+        rise = erf(RAMP_WIDTHS * (t + mid_ramp) / ramp)
+        fall = erf(RAMP_WIDTHS * (t - mid_ramp) / ramp)
         values = (rise - fall) / 2
     else:  # the corners of sin² are rounded, as their sidebands would rule at complex times
-        values = np.cos(np.pi * t / cycles) ** 2 * (abs(t) < cycles / 2)
-        band = max(1.0, 3 / cycles)
-        values = fft.ifft(fft.fft(values) * np.exp(-((fft.fftfreq(len(t), STEP) / band) ** 4)))
+        values = np.where(abs(t) < cycles / 2, np.cos(np.pi * t / cycles) ** 2, 0.0)
+        band = max(1.0, SIN2_SIDEBANDS_KEPT / cycles)
+        low_pass = np.exp(-((fft.fftfreq(len(t), STEP) / band) ** 4))
+        values = fft.ifft(fft.fft(values) * low_pass)
     return Envelope(cycles / 2 + t[0], STEP, tuple(values.tolist()))

@@ -15,6 +15,7 @@ from ..runtime.work import checkpoint
 
 MOST_LINES = 500_000  # which take a few seconds
 PROBED_LINES = 300  # from which the dialect and the kind of each column are judged
+CHECKPOINT_LINES = 10_000  # between two reports of progress
 COMMENT_MARKS = "#%!"
 SPACES = r"\s+"
 SIGNATURES = {
@@ -97,7 +98,7 @@ def parse_table(content: bytes) -> Table:
 
     rows = {}
     for done, (number, line) in enumerate(lines.items()):
-        if not done % 10_000:
+        if done % CHECKPOINT_LINES == 0:
             checkpoint(done / len(lines))
         if row := _row(dialect, line, width, text_columns):
             rows[number] = row
@@ -124,7 +125,8 @@ def _lines(content: bytes) -> dict[int, str]:
     checks.at_most("bytes", len(content), checks.MAX_FILE_BYTES)
     text = _decoded(content)
     kinds = (kind for signature, kind in SIGNATURES.items() if content.startswith(signature))
-    if kind := next(kinds, "a binary file" if "\0" in text.rstrip("\0") else None):
+    is_binary = "\0" in text.rstrip("\0")
+    if kind := next(kinds, "a binary file" if is_binary else None):
         raise ValueError(
             f"it is {kind}, and not text. Save its columns with numpy.savetxt or as CSV"
         )
@@ -190,7 +192,8 @@ def _layout(dialect: Dialect, lines: list[str]) -> tuple[int, tuple[int, ...]]:
     text_columns = []
     for place, column in enumerate(zip(*(r for r in rows if len(r) == usual), strict=True)):
         filled = [cell for cell in column if cell.lower() not in _BLANKS]
-        if 2 * sum(map(meant_as_number, filled)) < len(filled):
+        numbers = [cell for cell in filled if meant_as_number(cell)]
+        if len(numbers) < len(filled) / 2:
             text_columns.append(place)
     return usual, tuple(text_columns)
 
@@ -201,7 +204,7 @@ def _row(dialect: Dialect, line: str, width: int, text_columns: tuple[int, ...])
         return []
     values = [dialect.number(cell) for cell in dialect.cells(line)]
     if any(map(_is_number, values[width:])) and width - 1 not in text_columns:
-        return []
+        return []  # it has too many numbers
     values += [None] * (width - len(values))
     row = [math.nan if place in text_columns else values[place] for place in range(width)]
     return row if None not in row and any(map(_is_number, row)) else []  # type: ignore[return-value]

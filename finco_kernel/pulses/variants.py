@@ -1,4 +1,4 @@
-"""A pulse as a sum of colours, and the same pulse with each colour scaled and turned.
+"""A pulse as a sum of colours, and the same pulse with each colour scaled and delayed.
 
 With the analytic field F_c(t) ∝ e^(−iω_c t) of each colour, a variant's force is Re Σ b_c F_c(t).
 So a factor b_c = e^(iφ) makes that colour's carrier late by φ/ω_c, under the same envelope.
@@ -44,13 +44,17 @@ def variant(laser: Laser, factors: Sequence[complex]) -> Laser:
 
 
 def analytic_fields(laser: Laser, t: Array) -> Array:
-    """Return F_c(t), shaped (colours, times). It follows, as the force is linear in the b_c."""
+    """Return F_c(t), shaped (colours, times).
+
+    The force is linear in the b_c. A colour adds Re F_c to it, and with b_c = i it adds −Im F_c.
+    """
     count = len(colour_frequencies(laser))
     force = laser(t)
-    fields = [force - 1j * variant(laser, [1j] * count)(t)]
+    total = force - 1j * variant(laser, [1j] * count)(t)
+    others = []
     for own in np.eye(count, dtype=bool)[1:]:
         without = variant(laser, np.where(own, 0, 1).tolist())(t)
-        turned = variant(laser, np.where(own, 1j, 1).tolist())(t)
-        fields.append(force - without - 1j * (turned - without))
-    fields[0] -= sum(fields[1:])
-    return np.array(fields)
+        shifted = variant(laser, np.where(own, 1j, 1).tolist())(t)
+        others.append(force - without - 1j * (shifted - without))
+    fundamental = total - sum(others)  # as no variant can be without it
+    return np.array([fundamental, *others])
