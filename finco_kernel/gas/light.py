@@ -54,7 +54,7 @@ class Light:
 
     @property
     def order(self) -> Array:
-        """The harmonic order of each point of `spectrum` and `image`."""
+        """The harmonic order of each point of `spectrum` and `image`, a pure number."""
         return self._photon[self._above] / self.laser.omega
 
     @property
@@ -70,7 +70,7 @@ class Light:
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        """The kinds of return that `of` can show apart."""
+        """The kinds of return that `of` can show apart. Only trajectories have any."""
         parts = self.experiment.parts
         return parts if len(parts) > 1 else ()
 
@@ -81,7 +81,7 @@ class Light:
 
     @property
     def peak_intensity_w_cm2(self) -> float:
-        """The fundamental's highest intensity at the focus in vacuum, after any chirp."""
+        """The fundamental's peak intensity at the focus in vacuum, after any chirp, in W/cm²."""
         return self.laser.intensity_w_cm2 * float(self.experiment.focus.shape.peaks[0])
 
     @property
@@ -96,6 +96,11 @@ class Light:
         ----------
         within_mrad : float, optional
             The half-angle of an aperture, in mrad. By default all angles count.
+
+        Returns
+        -------
+        ndarray, shape (len(energy_ev),)
+            The photons of one shot, per eV.
         """
         per_bin = self._passed(within_mrad).sum(axis=0)
         return per_bin[self._above] / (self.experiment.band.step * HARTREE_EV)
@@ -111,6 +116,7 @@ class Light:
         Returns
         -------
         angles_mrad : ndarray, shape (n,)
+            The angles, in mrad.
         photons : ndarray, shape (n, len(energy_ev))
             Per eV and per mrad² of solid angle.
         """
@@ -134,9 +140,14 @@ class Light:
         Parameters
         ----------
         orders : array_like
-            Harmonic orders.
+            Harmonic orders, above the ionisation potential.
         within_mrad : float, optional
             The half-angle of an aperture, in mrad. By default all angles count.
+
+        Returns
+        -------
+        ndarray
+            The photons of one shot within one order of each, shaped like `orders`.
         """
         return self._bands(orders) @ self._passed(within_mrad).sum(axis=0)
 
@@ -148,9 +159,14 @@ class Light:
         Parameters
         ----------
         orders : array_like
-            Harmonic orders.
+            Harmonic orders, above the ionisation potential.
         within_mrad : float, optional
             The half-angle of an aperture, in mrad. By default all angles count.
+
+        Returns
+        -------
+        ndarray
+            The angles in mrad, shaped like `orders`.
         """
         bands, passed = self._bands(orders), self._passed(within_mrad)
         with np.errstate(invalid="ignore"):
@@ -167,6 +183,11 @@ class Light:
             Harmonic orders. By default it is one number, for all light above the threshold.
         within_mrad : float, optional
             The half-angle of an aperture, in mrad. By default all angles count.
+
+        Returns
+        -------
+        ndarray or float
+            The energies of one shot in nJ, shaped like `orders`.
         """
         bands = self._above if orders is None else self._bands(orders)
         return bands @ (self._passed(within_mrad).sum(axis=0) * self._photon) * HARTREE_J / nano
@@ -182,6 +203,11 @@ class Light:
             Harmonic orders. By default it is one number, for all light above the threshold.
         within_mrad : float, optional
             The half-angle of an aperture, in mrad. By default all angles count.
+
+        Returns
+        -------
+        ndarray or float
+            Pure numbers, shaped like `orders`.
         """
         return self.pulse_energy_nj(orders, within_mrad) * nano / (self.laser_energy_mj * milli)
 
@@ -193,7 +219,8 @@ class Light:
         Parameters
         ----------
         low_ev, high_ev : float
-            The photon energies between which the filter is open, in eV.
+            The photon energies between which the filter is open, in eV. The first lies above the
+            ionisation potential. By default the filter has no upper edge.
         within_mrad : float, optional
             The half-angle of the aperture, in mrad. By default all angles count.
 
@@ -219,13 +246,13 @@ class Light:
         Parameters
         ----------
         orders : array_like
-            Harmonic orders.
+            Harmonic orders, above the ionisation potential.
 
         Returns
         -------
         z_mm : ndarray, shape (n,)
-            Positions after the focus, from the entrance to the exit.
-        photons : ndarray, shape (*orders.shape, n)
+            Positions after the focus, in mm, from the entrance to the exit.
+        photons : ndarray, shape orders.shape + (n,)
             The photons at all angles that pass each position.
         """
         entrance, end = self.setup.gas.extent_mm
@@ -240,13 +267,18 @@ class Light:
         Parameters
         ----------
         orders : array_like
-            Harmonic orders.
+            Harmonic orders, above the ionisation potential.
+
+        Returns
+        -------
+        ndarray
+            The lengths in mm, shaped like `orders`.
         """
         sigma = self.experiment.optics.cross_section(self._orders(orders) * self.laser.omega)
         return 1 / (self.setup.gas.peak_density * sigma * MILLIMETRE)
 
     def coherence_length_mm(self, orders: ArrayLike) -> Array:
-        """Return π/|Δk| on the axis, half way through the gas, in mm.
+        """Return the coherence length `π/|Δk|` on the axis, half way through the gas, in mm.
 
         Δk is read from the phases of two neighbouring slices, so it holds the focus, the gas, the
         plasma and the dipole. It is a mean over the band, and so over the pulse. Short and long
@@ -255,7 +287,12 @@ class Light:
         Parameters
         ----------
         orders : array_like
-            Harmonic orders.
+            Harmonic orders, above the ionisation potential.
+
+        Returns
+        -------
+        ndarray
+            The lengths in mm, shaped like `orders`.
         """
         z, axis = self._run.grids.z, self._run.axis
         column = self.setup.gas.column(z)
@@ -273,7 +310,14 @@ class Light:
         order : float
             The harmonic order.
         angle_mrad : float, optional
-            An angle from the axis, in mrad, for only the light near it.
+            An angle from the axis, in mrad, for only the light near it. By default all count.
+
+        Returns
+        -------
+        Origin
+            The `photons` that each ring of gas gives, and those `per_atom`, against `z_mm` and
+            `radius_um`, with the `intensity_w_cm2` there. A ring that is out of phase with the
+            rest gives a negative number.
         """
         weights = self._bands(checks.number("order", order))[None] * self._photons_per_power
         if angle_mrad is not None:
@@ -289,6 +333,11 @@ class Light:
         ----------
         kind : {"short", "long", "later"}
             Only the trajectories' atoms have these.
+
+        Returns
+        -------
+        FarField
+            The same gas, in which the atoms emit only through those returns.
         """
         if not self.kinds:
             raise ValueError("only the whole light of trajectories has short and long returns")
@@ -303,9 +352,14 @@ class Light:
         Parameters
         ----------
         orders : array_like
-            Harmonic orders.
+            Harmonic orders, above the ionisation potential.
         within_mrad : float, optional
             The half-angle of an aperture, in mrad. By default all angles count.
+
+        Returns
+        -------
+        ndarray
+            Shares of the photons, shaped like `orders`.
         """
         ours = self.photons(orders, within_mrad)
         change = abs(self.coarser.photons(orders, within_mrad) - ours)
@@ -322,7 +376,12 @@ class Light:
         Parameters
         ----------
         **changes
-            A new `laser`, or a new `setup` of the same atoms.
+            A new `laser`, or a new `setup` with the same element and the same `method`.
+
+        Returns
+        -------
+        FarField
+            It is computed when first asked for, and does not warn: ask for its `notes`.
         """
         return type(self)(replace(self.experiment, **changes))
 

@@ -41,19 +41,47 @@ NODES_PER_WIDTH = 3  # of the lattice over which singularity times are continued
 
 @dataclass(frozen=True)
 class Model:
-    """The potential V(x) and the initial state Ψ₀(x), in atomic units, from t = 0 to `duration`.
+    """A particle of unit mass in any analytic potential, from any analytic initial state.
+
+    In atomic units, from t = 0 to `duration`::
+
+        i ∂Ψ/∂t = −½ ∂²Ψ/∂x² + V(x) Ψ,   Ψ(x, 0) = Ψ₀(x)
 
     Formulas are written as in Python, from numbers, `x`, `i`, `pi`, `e`, `+ - * / ** ^` and exp,
-    log or ln, sqrt, sin, cos, tan, atan, sinh, cosh, tanh and sech.
+    log or ln, sqrt, sin, cos, tan, atan, sinh, cosh, tanh and sech. They are parsed and never run.
+    A model has no laser, so it has no spectrum.
 
-    Ψ₀ is normalised for you. `bounds` (two corners in the plane of q₀) and `x_range` are the first
-    views; left out, they are fitted round the packet.
+    Parameters
+    ----------
+    potential : str, default `"x**2/2"`
+        V(x) in hartree, with x in bohr. It must be real, finite and analytic over `x_range`.
+    initial : str, default `"exp(-x**2/2)"`
+        Ψ₀(x). It must die away on both sides, and is normalised for you.
+    duration : float, default 1
+        The last time, in atomic units.
+    bounds : (complex, complex), optional
+        Two corners in the plane of the labels q₀, in bohr. They are the first view, and the region
+        of the automatic study. By default they are fitted round the packet.
+    x_range : (float, float), optional
+        The positions of the first view, in bohr. By default, all that the packet could reach.
 
-    >>> well = Model("x**2/2", "exp(-(x - 1)**2/2)", duration=6.0)
+    Raises
+    ------
+    ValueError
+        If a formula cannot be read, or does not meet these conditions.
+
+    Examples
+    --------
+    Half a period takes a packet to the other side of a harmonic well.
+
+    >>> import numpy as np
+    >>> import finco_kernel as fk
+    >>> well = fk.Model("x**2/2", "exp(-(x - 1)**2/2)", duration=6.0)
     >>> well.potential_at([0.0, 2.0]).tolist()
     [0.0, 2.0]
-    >>> round(float(abs(well.initial_at(1.0)) ** 4 * np.pi), 9)
-    1.0
+    >>> psi = well.automatic().run().psi([-1.0, 1.0], t=np.pi)
+    >>> abs(psi).round(2).tolist()
+    [0.75, 0.1]
     """
 
     potential: str = "x**2/2"
@@ -81,75 +109,172 @@ class Model:
 
     @property
     def laser(self) -> None:
-        """A model has no field."""
+        """None, as a model has no field."""
 
     @property
     def label_name(self) -> str:
-        """A trajectory is labelled by where it starts."""
+        """The symbol q₀, as a trajectory is labelled by where it starts."""
         return "q₀"
 
     def automatic(self) -> Study:
-        """Return the study that `Study.automatic` makes of this model."""
+        """Return the study that `Study.automatic` makes of this model.
+
+        Returns
+        -------
+        Study
+            It follows all labels along real time, and its `time` is the `duration`.
+        """
         from ..studies.study import Study
 
         return Study.automatic(self)
 
     def potential_at(self, x: ArrayLike) -> Array:
-        """Return V at real `x`."""
+        """Return V at real `x`.
+
+        Parameters
+        ----------
+        x : array_like
+            Positions in bohr, in any shape.
+
+        Returns
+        -------
+        ndarray
+            V in hartree, shaped like `x`.
+        """
         return parse("potential", self.potential)(checks.grid("x", x))[0].real
 
     def initial_at(self, x: ArrayLike) -> Array:
-        """Return the normalised Ψ₀ at real `x`."""
+        """Return the normalised Ψ₀ at real `x`.
+
+        Parameters
+        ----------
+        x : array_like
+            Positions in bohr, in any shape.
+
+        Returns
+        -------
+        ndarray of complex
+            Ψ₀ in bohr^(−1/2), shaped like `x`.
+        """
         log = parse("initial", self.initial, logarithm=True)(checks.grid("x", x))[0]
         return exponential(log + moments(self.initial).log_norm)
 
     @property
     def geometry(self) -> Geometry:
-        """The space that it lives in."""
+        """The space that it lives in, which is the line."""
         return LINE
 
     @property
     def axial(self) -> bool:
-        """A model has one dimension."""
+        """False, as a model has one dimension."""
         return False
 
     @property
     def half_line(self) -> bool:
-        """A model lives on the whole line."""
+        """False, as a model lives on the whole line."""
         return False
 
     def on_side(self, side: int) -> Model:
-        """Return the model, which has only the side 1."""
+        """Return the model, which has only the side 1.
+
+        Parameters
+        ----------
+        side : {1}
+            Only an atom has the side −1.
+
+        Returns
+        -------
+        Model
+            This model.
+        """
         checks.choice("the side of a model", side, (1,))
         return self
 
     def source_of(self, process: Process) -> tuple[Model, float]:
-        """Return the model that starts in a process's own term of Ψ₀, and the norm of that term."""
+        """Return the model that starts in a process's own term of Ψ₀, and the norm of that term.
+
+        Parameters
+        ----------
+        process : Process
+            Its `initial` is the term, or None for the whole of Ψ₀.
+
+        Returns
+        -------
+        model : Model
+            The same potential, with that term normalised.
+        norm : float
+            The factor on that model's wavefunction in the sum.
+        """
         if process.initial is None:
             return self, 1.0
         share = moments(self.initial).log_norm - moments(process.initial).log_norm
         return _starting_in(self, process.initial), math.exp(share)
 
     def same_problem(self, other: object) -> bool:
-        """Return whether `other` has the same Schrödinger equation and initial state."""
+        """Return whether `other` has the same Schrödinger equation and initial state.
+
+        Parameters
+        ----------
+        other : object
+            Another system.
+
+        Returns
+        -------
+        bool
+            True for a model whose two formulas have the same text.
+        """
         formulas = self.potential, self.initial
         return isinstance(other, Model) and (other.potential, other.initial) == formulas
 
     def sampling(self, box: Box | None) -> SamplingRules:
-        """Return the rules for one broad hill."""
+        """Return the rules for sampling the labels, whose weights form one broad peak.
+
+        Parameters
+        ----------
+        box : (complex, complex) or None
+            The corners of the labels of a process. A model does not use them.
+
+        Returns
+        -------
+        SamplingRules
+            The default rules.
+        """
         return SamplingRules()
 
     def core(self, kind: str) -> None:
-        """A model has no bound state to add."""
+        """Return None, as a model has no bound state to add.
+
+        Parameters
+        ----------
+        kind : {"bare", "dressed"}
+            The state that an atom would give.
+        """
 
     def emitter(self) -> Emitter:
-        """Refuse: only an atom emits."""
+        """Refuse, as only an atom emits.
+
+        Returns
+        -------
+        Emitter
+            A model never returns one.
+
+        Raises
+        ------
+        ValueError
+            Always.
+        """
         raise ValueError("a(t) needs an atom in a laser; a model has only its wavefunction")
 
     def automatic_settings(self) -> dict[str, Any]:
         """Return the fields of a study of all labels in real time, with Gaussians like Ψ₀.
 
         Where one manifold would fail, Ψ₀ is split, and each term has a process.
+
+        Returns
+        -------
+        dict
+            The arguments `system`, `gamma`, `processes` and `time` of `Study`. γ is the variance
+            of the initial momentum.
         """
         parts = split(self.potential, self.initial)
         processes = [Process("real time", Route(), (Region.box(*self.bounds),))]
@@ -164,7 +289,13 @@ class Model:
         return {"system": self, "gamma": gamma, "processes": processes, "time": self.duration}
 
     def doubts(self) -> tuple[str, ...]:
-        """Return why a formula is not analytic, which only one from a file can fail to be."""
+        """Return why a formula is not analytic, which only one from a file can fail to be.
+
+        Returns
+        -------
+        tuple of str
+            One text for each such formula.
+        """
         start = moments(self.initial)
         near = start.centre - 6 * start.width, start.centre + 6 * start.width
         complaints = (
@@ -182,23 +313,106 @@ class Model:
         tol: float,
         prune: bool = True,
     ) -> Endpoints:
-        """Follow `route` from flat `labels` to ascending real `times`: shape (labels, times)."""
+        """Follow a route to some real times. `propagate` does this with checks of its input.
+
+        Parameters
+        ----------
+        labels : ndarray of complex, shape (n,)
+            The initial positions q₀, in bohr.
+        route : Route
+            Real time, or detours round singularity times.
+        times : ndarray, shape (m,)
+            Ascending real times, in atomic units.
+        gamma : float
+            The Gaussians' width parameter γ, in 1/bohr².
+        tol : float
+            The bound on the relative error of each step.
+        prune : bool, default True
+            Whether trajectories that add nothing may stop early. Those of a model never do.
+
+        Returns
+        -------
+        Endpoints
+            Arrays of shape (n, m), in atomic units.
+        """
         return endpoints(self._router(route, tol).travel(labels, route, times, gamma), gamma)
 
     def follow(
         self, labels: Array, contour: Contour, gamma: float, tol: float, signed: bool = True
     ) -> Endpoints:
-        """Follow `contour` from flat `labels` to its end: shape (labels,)."""
+        """Follow a contour to its end. `propagate` does this with checks of its input.
+
+        Parameters
+        ----------
+        labels : ndarray of complex, shape (n,)
+            The initial positions q₀, in bohr.
+        contour : Contour
+            A polyline in complex time, from t = 0.
+        gamma : float
+            The Gaussians' width parameter γ, in 1/bohr².
+        tol : float
+            The bound on the relative error of each step.
+        signed : bool, default True
+            Whether the sign of the prefactor is needed. A model always follows it.
+
+        Returns
+        -------
+        Endpoints
+            Arrays of shape (n,), in atomic units.
+        """
         motion, vertices = self._router(contour, tol).motion, np.array(contour.vertices)
         states = motion.start(labels, 0.0 if vertices.imag.any() else 0.5 / gamma)
         return endpoints(motion.finish(states, vertices), gamma)
 
     def trace(self, label: complex, path: Route | Contour, t: float) -> Trace:
-        """Record one trajectory along a route to the real time `t`, or along a contour."""
+        """Record one trajectory, with the singularity times beside its path.
+
+        Parameters
+        ----------
+        label : complex
+            The initial position q₀, in bohr.
+        path : Route or Contour
+            The path through complex time.
+        t : float
+            The real time at which a route ends, in atomic units.
+
+        Returns
+        -------
+        Trace
+            `t`, `q` and `p` along the path, in atomic units, and its `singularities`. Each of
+            those has its `time`, and in `toggled` the route that circles it, or no longer does.
+
+        Examples
+        --------
+        A loop round one singularity time turns a packet back from a barrier.
+
+        >>> import finco_kernel as fk
+        >>> barrier = fk.preset("eckart").system
+        >>> route = barrier.trace(-16, fk.Route(), t=3.5).singularities[2].toggled
+        >>> print(f"{fk.propagate(-16, route, t=3.5, system=barrier).p.real:.1f}")
+        -10.5
+        """
         return tracing.trace(self._router(path, DRAWING_TOL), label, path, t, self.duration)
 
     def sheet(self, label: complex, path: Route | Contour, t: float, times: Array) -> Array:
-        """Return p at complex `times` on the sheet where `path` ends; jumps are branch cuts."""
+        """Return the momentum over complex time, on the Riemann sheet where a path ends.
+
+        Parameters
+        ----------
+        label : complex
+            The initial position q₀, in bohr.
+        path : Route or Contour
+            The path through complex time.
+        t : float
+            The real time at which a route ends, in atomic units.
+        times : ndarray of complex
+            The times at which p is wanted, in atomic units, in any shape.
+
+        Returns
+        -------
+        ndarray of complex
+            p in atomic units, shaped like `times`. Its jumps are branch cuts.
+        """
         return tracing.sheet(self._router(path, DRAWING_TOL), label, path, t, times)
 
     def _router(self, path: Route | Contour, tol: float) -> Router:

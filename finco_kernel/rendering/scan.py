@@ -18,10 +18,28 @@ GAS_DECADES = 4  # a harmonic that stays dimmer than this is left out
 
 
 def plot_scan(data: xr.Dataset, axes: Axes | None = None) -> Axes:
-    """Draw the spectrum of a scan against the one quantity that it varies, with the cutoff.
+    """Draw a scan against the one quantity that it varies.
 
-    For a gas it draws the photons of each harmonic. Where a scan varies several quantities, pick
-    values of the others first: `data.sel(phase=0)`. Failed points are grey.
+    One atom's spectrum is a map of the power, with the cutoff and the threshold marked, in which
+    failed points are grey. For a gas, each harmonic has a curve of its photons.
+
+    Parameters
+    ----------
+    data : xarray.Dataset
+        What `scan` returns. Where it varies several quantities, pick values of all but one first,
+        as in `data.sel(phase=0)`.
+    axes : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made, 7 inches wide.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the plot.
+
+    Raises
+    ------
+    ValueError
+        If several quantities vary.
     """
     import matplotlib.pyplot as plt
     import xarray as xr

@@ -38,13 +38,19 @@ def far_field(
     """Return the harmonics of one shot of a focused laser through a gas.
 
     The atoms are computed at a ladder of intensities, and their light is added up with its phases,
-    through the gas's absorption and dispersion. docs/gas.md has the equations. Long work shows a
-    bar, and Ctrl+C stops it. A `RangeWarning` says if the result is likely wrong.
+    through the gas's absorption and dispersion. It leaves the gas at z = L with the field::
+
+        U(q, Ω) = (2πi / Ωc) ∫ dz N exp(iφ) ∫ 2πρ dρ J₀(qρ) ã(ρ, z, Ω),
+        φ = ∫ k (n − 1) dz′ − q² (L − z) / 2k,   with z′ from z to L.
+
+    Here ã is the Fourier transform of one atom's a(t), N the density, n the refractive index,
+    k = Ω/c, and q/k the angle from the axis. docs/method/gas.md has the rest. Long work shows a
+    bar, and Ctrl+C stops it.
 
     Parameters
     ----------
     laser : Laser
-        The pulse on the axis at the focus, as it would be in vacuum.
+        The pulse on the axis at the focus, as it would be in vacuum. It is linearly polarised.
     gas : Gas
         What it goes through.
     waist_um : float
@@ -63,12 +69,19 @@ def far_field(
     Returns
     -------
     FarField
+        The photons against their energy and their angle.
+
+    Warns
+    -----
+    RangeWarning
+        If the result is likely wrong. `FarField.notes` gives all doubts.
 
     Examples
     --------
-    >>> laser = Laser.from_lab(800, 1.4e14, cycles=12, envelope="sin2")
-    >>> cell = Gas("Ar", pressure_mbar=20, length_mm=2, position_mm=3)
-    >>> light = far_field(laser, cell, waist_um=50)
+    >>> import finco_kernel as fk
+    >>> laser = fk.Laser.from_lab(800, 1.4e14, cycles=12, envelope="sin2")
+    >>> cell = fk.Gas("Ar", pressure_mbar=20, length_mm=2, position_mm=3)
+    >>> light = fk.far_field(laser, cell, waist_um=50)
     >>> print(f"{light.photons(21, within_mrad=5) / 1e6:.0f} million")
     14 million
     """
@@ -94,10 +107,17 @@ class FarField(Light):
     order below it to one above. It must lie above the atom's ionisation potential, and one far past
     the cutoff is dark.
 
+    Parameters
+    ----------
+    experiment : Experiment
+        The laser, the set-up and its atoms. `far_field` and `Result.far_field` make it for you.
+
     Attributes
     ----------
     laser : Laser
+        The pulse on the axis at the focus, as it would be in vacuum.
     setup : Setup
+        The gas, the waist and the other choices. `study.replace(setup=light.setup)` keeps them.
     """
 
     def __repr__(self) -> str:
@@ -107,11 +127,26 @@ class FarField(Light):
         )
 
     def notes(self) -> tuple[str, ...]:
-        """Return what is doubtful, the gravest first. Atoms count by how much they emit."""
+        """Return what is doubtful, the gravest first. Atoms count by how much they emit.
+
+        Returns
+        -------
+        tuple of str
+            One text for each doubt. It is empty if there is none.
+        """
         return notes(self)
 
     def dataset(self) -> xr.Dataset:
-        """Return the harmonics, the spectrum, the image and the build-up, each with its unit."""
+        """Return the harmonics, the spectrum, the image and the build-up, each with its unit.
+
+        Returns
+        -------
+        xarray.Dataset
+            Against `harmonic`: `photons`, `photons_error`, `divergence`, `pulse_energy`,
+            `efficiency`, `absorption_length`, `coherence_length` and the photons of each of
+            `kinds`, such as `short_photons`. Also `photon_spectrum` against `photon_energy`,
+            `image` against that and `angle`, and `build_up` against `harmonic` and `z`.
+        """
         return dataset(self)
 
     def figure(self, *panels: str, order: float | None = None, columns: int = 1) -> Figure:
@@ -125,6 +160,11 @@ class FarField(Light):
             The harmonic that they follow. By default it is one in the middle of the plateau.
         columns : {1, 2}, default 1
             The width of each panel, in columns of a journal.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The panels, in the order given.
         """
         known = gas_pictures(self, order)
         drawn = [known[checks.choice("panel", name, known)]() for name in panels or known]

@@ -20,11 +20,39 @@ UNIT = 1e14  # W/cm²
 
 
 def harmonic_table(laser: Laser, intensity_w_cm2: ArrayLike, **options: Any) -> xr.Dataset:
-    """Return `amplitude`, `phase` and `alpha`, against intensity, `returns` and the odd `order`s.
+    """Return each harmonic's amplitude and phase against the intensity, for phase matching.
 
-    Harmonic q goes as amplitude · exp(i phase − iqθ), where sin θ is the laser's carrier, and
-    alpha = −d phase/dI. The phase is unwrapped by that slope, so the intensities may lie far apart.
-    `options` go to `scan`: `atom`, `form`, `client` and so on.
+    If the laser's carrier is sin θ, the harmonic of order n goes as::
+
+        amplitude · exp(i phase − inθ),   alpha = −d phase / dI
+
+    The slope is taken at each intensity, and unwraps the phase, so the intensities may lie far
+    apart. The amplitude is that of the whole pulse, with its depletion. Use a trapezoid, so that
+    one intensity counts.
+
+    Parameters
+    ----------
+    laser : Laser
+        A linearly polarised laser. All but its intensity is kept.
+    intensity_w_cm2 : array_like, shape (n,)
+        The peak intensities, in W/cm². They are sorted, and repeated ones are dropped.
+    **options
+        `atom`, `form`, `window`, `measured`, `client`, `folder` and `progress`, as for `scan`.
+
+    Returns
+    -------
+    xarray.Dataset
+        `amplitude` in atomic units, `phase` in rad and `alpha` in 10⁻¹⁴ rad cm²/W, against
+        `intensity_w_cm2`, `returns` ("all", "short" and "long") and the odd `order`. Each intensity
+        also has its `cutoff_order`, `notes` and `error`, as in a scan.
+
+    Examples
+    --------
+    >>> import finco_kernel as fk
+    >>> laser = fk.Laser.from_lab(800, 1e14, cycles=4, envelope="trapezoid")
+    >>> table = fk.harmonic_table(laser, [1e14], atom="H", progress=False)
+    >>> table["alpha"].dims
+    ('intensity_w_cm2', 'returns', 'order')
     """
     import xarray as xr
 

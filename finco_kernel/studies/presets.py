@@ -113,5 +113,47 @@ PRESETS = tuple(_PRESETS)
 
 
 def preset(name: str) -> Study:
-    """Return the study with this name, one of `PRESETS`."""
+    """Return a ready-made study.
+
+    =========================  ================================================================
+    Name                       Study
+    =========================  ================================================================
+    "paper-hhg"                The paper's harmonics, from regions that were selected by hand
+    "paper-wavefunction"       The same over two cycles, with a second recollision
+    "paper-ground-state"       The ground state with no field, from orbits of three loops
+    "automatic-paper"          The paper's laser, with no manual selection
+    "automatic-800nm"          The one-dimensional atom in a flat laser of 800 nm
+    "automatic-pulse"          The same in a pulse of six cycles
+    "hydrogen-3d"              Hydrogen in three dimensions, at 800 nm
+    "argon-cooper-minimum"     Argon at 1000 nm, whose plateau crosses the Cooper minimum
+    "helium-plateau"           Helium at 800 nm and 4 × 10¹⁴ W/cm²
+    "neon-attosecond"          Neon in four cycles of 700 nm
+    "hydrogen-elliptical"      Hydrogen at an ellipticity of 0.2
+    "argon-crossed"            Argon in two colours, polarised at right angles
+    "neon-bicircular"          Neon in two circular colours that turn opposite ways
+    "neon-gating"              Neon in a pulse that is linear only in its middle
+    "argon-cell"               A cell of argon behind a focus, for `Result.far_field`
+    "harmonic"                 A squeezed packet in a harmonic well, where FINCO is exact
+    "quartic"                  A packet thrown at a quartic wall
+    "morse"                    A stretched bond
+    "eckart"                   A packet just above a barrier
+    =========================  ================================================================
+
+    Parameters
+    ----------
+    name : str
+        One of these names, which `PRESETS` holds.
+
+    Returns
+    -------
+    Study
+        It holds settings only. `run` computes it.
+
+    Examples
+    --------
+    >>> import finco_kernel as fk
+    >>> study = fk.preset("paper-hhg")
+    >>> [process.name for process in study.processes if process.enabled]
+    ['ionisation', 'recollision']
+    """
     return _PRESETS[checks.choice("the preset", name, PRESETS)]()

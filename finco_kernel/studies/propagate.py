@@ -22,10 +22,21 @@ Travel = Callable[[float, bool, tuple[str, ...]], list[Array]]
 
 
 class Trajectories:
-    """The ends of trajectories: read-only arrays shaped like their labels.
+    """The ends of trajectories, as `propagate` returns them.
 
-    `q`, `p` and `action` (with S₀) are the end values, and `dq` and `dp` the derivatives by the
-    label. Where `status` is not `Status.OK` they are NaN.
+    Each attribute is a read-only array shaped like the labels, in atomic units. Where `status` is
+    not `Status.OK`, the others are NaN.
+
+    Attributes
+    ----------
+    q, p : ndarray of complex
+        The position and the momentum.
+    action : ndarray of complex
+        The action S, which includes the initial S₀ = −i ln Ψ₀.
+    dq, dp : ndarray of complex
+        The derivatives of `q` and `p` by the label.
+    status : ndarray of int
+        The `Status` with which each trajectory ended.
     """
 
     def __init__(self, travel: Travel, gamma: float) -> None:
@@ -34,9 +45,25 @@ class Trajectories:
         self.q, self.p, self.action, self.dq, self.dp, self.status = travel(gamma, False, names)
 
     def overlap(self, gamma: float | None = None) -> Array:
-        """Return K = (8γπ)^¼ ξ′^(−½) e^σ ≈ ⟨g|Ψ(t)⟩, for the Gaussian g at ξ = 2γq − ip.
+        """Return each trajectory's estimate of the overlap of Ψ(t) with a Gaussian.
 
-        The root's sign is followed along the path and depends on γ, so this travels again.
+        ::
+
+            K = (8γπ)^¼ ξ′^(−½) e^σ ≈ ⟨g|Ψ(t)⟩,   ξ = 2γq − ip,   σ = iS + (p² − p̄²) / 4γ
+
+        The Gaussian g lies at q̄ = Re ξ / 2γ with the momentum p̄ = −Im ξ, and ξ′ is the derivative
+        by the label. The root's sign is followed along the path and depends on γ, so each call
+        computes the trajectories again.
+
+        Parameters
+        ----------
+        gamma : float, optional
+            The width parameter γ, in 1/bohr². By default it is the one given to `propagate`.
+
+        Returns
+        -------
+        ndarray of complex
+            K, shaped like the labels.
         """
         gamma = self._gamma if gamma is None else checks.positive("gamma", gamma)
         return self._travel(gamma, True, ("kernel",))[0]
@@ -56,12 +83,43 @@ def propagate(
     gamma: float = 0.3,
     tol: float = 1e-10,
 ) -> Trajectories:
-    """Follow the labels `q0` along a route to the real time `t`, or to the end of a contour.
+    """Follow classical trajectories through complex time.
 
-    The system is the atom in `laser`, unless `system` gives another. `tol` bounds the relative
-    error of each step. A trajectory that fails gets a `Status`, and leaves the others alone.
+    Each starts on the manifold of the initial state, and obeys::
 
-    >>> end = propagate(2 - 17j, Route(loops=3), t=12 * np.pi)
+        dq/dt = p,   dp/dt = −∂V/∂q,   dS/dt = p²/2 − V
+
+    A trajectory that fails gets a `Status`, and leaves the others alone.
+
+    Parameters
+    ----------
+    q0 : array_like of complex
+        The labels, in any shape: initial positions in bohr or, on an atom's dressed manifold,
+        times of birth in atomic units.
+    path : Route or Contour
+        A recipe that each trajectory follows round its own singularity times, or one polyline in
+        complex time for them all.
+    t : float, optional
+        The real time at which a route ends, in atomic units. A contour needs none.
+    laser : Laser, optional
+        The laser that drives the one-dimensional atom. By default there is no field.
+    system : Atom or Model, optional
+        Another system, in place of that atom and `laser`.
+    gamma : float, default 0.3
+        The default γ of `overlap`, in 1/bohr².
+    tol : float, default 1e-10
+        The bound on the relative error of each step, from 1e-16 to 0.01.
+
+    Returns
+    -------
+    Trajectories
+        The ends `q`, `p`, `action`, `dq`, `dp`, `status` and `overlap(gamma)`, shaped like `q0`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import finco_kernel as fk
+    >>> end = fk.propagate(2 - 17j, fk.Route(loops=3), t=12 * np.pi)
     >>> print(np.round(end.q, 5), np.round(end.overlap(gamma=0.5), 5))
     (3.93806+0.12273j) (0.22188-0.02283j)
     """

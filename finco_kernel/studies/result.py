@@ -21,24 +21,66 @@ if TYPE_CHECKING:
 
 
 class Result(TrajectorySolution):
-    """The wavefunction and the spectrum of a `study`, from its trajectories alone.
+    """The wavefunction and the spectrum of a study, from its trajectories alone.
 
+    `Study.run` makes one. Each part is computed when it is first asked for, with a bar of progress
+    if that is slow. `solve_quantum` gives the quantum counterpart, which shares `psi`,
+    `potential_gradient`, `acceleration`, `spectrum` and `ionised_fraction`.
+
+    Parameters
+    ----------
+    study : Study
+        What to compute.
+
+    Notes
+    -----
     Positions `x` are in bohr, in an array of any shape. Times are in atomic units, from 0 to the
     system's duration: `t` is one, and `times` an array. `name` is that of a process. For the atom,
     `side=-1` asks for the negative half-line, mirrored onto x > 0.
 
     For a real atom, x is the distance along the axis, Ψ is in bohr^(−3/2), and a(t) is that of one
-    electron. Mirroring keeps the orbital's sign, so for a p orbital `side=-1` gives −Ψ(−z).
+    electron, on both sides. Mirroring keeps the orbital's sign, so for a p orbital `side=-1` gives
+    −Ψ(−z). `measured=True` gives the whole atom, with its measured cross section. The spectrum,
+    the exports and the figures take their default from `study.measured`.
+
+    Examples
+    --------
+    >>> import finco_kernel as fk
+    >>> result = fk.preset("hydrogen-3d").run()
+    >>> spectrum = result.spectrum()
+    >>> print(f"{spectrum.threshold_order:.1f} to {spectrum.cutoff_order:.0f}")
+    8.8 to 21
     """
 
     def notes(self, t: float) -> tuple[str, ...]:
-        """Return what is empty, diverging or doubtful at time `t`, and what to try."""
+        """Return what is empty, diverging or doubtful at time `t`, and what to try.
+
+        Parameters
+        ----------
+        t : float
+            The time at which the wavefunction is judged, in atomic units.
+
+        Returns
+        -------
+        tuple of str
+            One text for each doubt. It is empty if there is none.
+        """
         return advise(self, self._time(t))
 
     def far_field(self) -> FarField:
         """Return the light of the study's `setup`, as `far_field` does.
 
         Its atoms feel many intensities, so each is an automatic study, whatever this one selects.
+
+        Returns
+        -------
+        FarField
+            The harmonics of one shot behind the gas.
+
+        Raises
+        ------
+        ValueError
+            If the study has no `setup`, or no laser.
         """
         if self.study.setup is None or self.laser is None:
             raise ValueError("this study has no gas: use study.replace(setup=Setup(gas, waist_um))")
@@ -56,11 +98,31 @@ class Result(TrajectorySolution):
         units: str | None = None,
         measured: bool | None = None,
     ) -> None:
-        """Write data (.csv, .nc), a figure (.png, .svg, .pdf), a page (.html) or a film (.gif).
+        """Write data, a figure, a web page or a film, by the suffix of the file.
 
-        Any `quantum` or `sfa` solution stands beside the result. `band_ev` is that of the
-        attosecond pulse, by default round the cutoff. A `panel` is drawn alone. That, `columns`,
-        `units` and `measured` are as for `figure`. The data hold the far field of any `setup`.
+        Each file carries the study that makes it again. docs/reference/formats.md lists the
+        variables of the data, which include the far field of any `setup`.
+
+        Parameters
+        ----------
+        path : str or Path
+            It ends in .csv or .nc for data, .png, .svg or .pdf for a figure, .html for a page, or
+            .gif for a film.
+        quantum : QuantumSolution, optional
+            What `solve_quantum` gives for the same system, to stand beside the result.
+        sfa : StrongFieldApproximation, optional
+            What `solve_sfa` gives for the same system, likewise.
+        band_ev : (float, float), optional
+            The band of the attosecond pulse, in eV. By default it lies round the cutoff.
+        panel : str, optional
+            One of the panels of `figure`, to be drawn alone. By default a figure shows the
+            wavefunction above any spectrum.
+        columns : {1, 2}, default 1
+            The width of a panel, in columns of a journal: 3.4 or 7 inches.
+        units : {"atomic", "laboratory"}, optional
+            The units of the axes. By default a real atom has the laboratory's, and all else atomic.
+        measured : bool, optional
+            Whether to show the whole atom, as for `spectrum`. By default `study.measured`.
         """
         if export.check_export(path) in export.DATA and panel is None:
             data = export.dataset(self._as(measured), quantum, sfa, band_ev)
@@ -82,14 +144,33 @@ class Result(TrajectorySolution):
         units: str | None = None,
         measured: bool | None = None,
     ) -> Figure:
-        """Return a matplotlib figure of some panels, by default of the "wavefunction".
+        """Return a matplotlib figure of some panels.
 
-        The others are "manifold", "time", "orbit", "surface", and in a laser "picture", "map",
-        "spectrum", "phase", "acceleration", "ionisation", "time-frequency", "returns" and
-        "attosecond". A `setup` adds "gas", "spectrometer", "origin" and "build-up".
-        A field that turns has "plane", "births" and "polarisation", and none of Ψ or its contours.
-        Each is 1 or 2 `columns` of a journal wide. `units` is "atomic" or
-        "laboratory", which is the default for a real atom. `measured` is as for `spectrum`.
+        Parameters
+        ----------
+        *panels : str
+            By default "wavefunction". The others are "manifold", "time", "orbit" and "surface".
+            A laser adds "picture", "map", "spectrum", "phase", "acceleration", "ionisation",
+            "time-frequency", "returns" and "attosecond". A `setup` adds "gas", "spectrometer",
+            "origin" and "build-up". A field that turns has "plane", which is then the default,
+            "births" and "polarisation", and no panel of Ψ or its contours.
+        quantum : QuantumSolution, optional
+            What `solve_quantum` gives for the same system, to stand beside the result.
+        sfa : StrongFieldApproximation, optional
+            What `solve_sfa` gives for the same system, likewise.
+        band_ev : (float, float), optional
+            The band of the attosecond pulse, in eV. By default it lies round the cutoff.
+        columns : {1, 2}, default 1
+            The width of a panel, in columns of a journal: 3.4 or 7 inches.
+        units : {"atomic", "laboratory"}, optional
+            The units of the axes. By default a real atom has the laboratory's, and all else atomic.
+        measured : bool, optional
+            Whether to show the whole atom, as for `spectrum`. By default `study.measured`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The panels, in the order given.
         """
         scene = self._as(measured)._scene(quantum, sfa, band_ev, units)
         usual = "plane" if self.system.geometry.turning else "wavefunction"
@@ -106,7 +187,30 @@ class Result(TrajectorySolution):
         units: str | None = None,
         measured: bool | None = None,
     ) -> Axes:
-        """Draw one panel of `figure` into your own matplotlib `axes`, and return them."""
+        """Draw one panel into your own matplotlib axes.
+
+        Parameters
+        ----------
+        panel : str
+            One of the panels of `figure`.
+        axes : matplotlib.axes.Axes
+            Where to draw it.
+        quantum : QuantumSolution, optional
+            What `solve_quantum` gives for the same system, to stand beside the result.
+        sfa : StrongFieldApproximation, optional
+            What `solve_sfa` gives for the same system, likewise.
+        band_ev : (float, float), optional
+            The band of the attosecond pulse, in eV. By default it lies round the cutoff.
+        units : {"atomic", "laboratory"}, optional
+            The units of the axes. By default a real atom has the laboratory's, and all else atomic.
+        measured : bool, optional
+            Whether to show the whole atom, as for `spectrum`. By default `study.measured`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The same `axes`.
+        """
         from matplotlib.axes import Axes
 
         picture = handouts.picture(self._as(measured)._scene(quantum, sfa, band_ev, units), panel)

@@ -67,24 +67,37 @@ def scan(
 ) -> xr.Dataset:
     """Return one atom's spectrum, or a gas's far field, at every combination of the values given.
 
+    Each point is an automatic study, and is written to disk as it finishes. So the same call
+    resumes an interrupted scan, and a larger scan reuses the points of an earlier one.
+
     Parameters
     ----------
     laser : Laser
-        All that is not scanned is as it has it, and so is the number of cycles.
-    intensity_w_cm2, wavelength_nm, phase, cep, gdd_fs2, ellipticity : array_like, optional
-        Values to scan, as `Laser.from_lab` takes them.
+        It gives all that is not scanned, and the number of cycles.
+    intensity_w_cm2 : array_like, shape (n,), optional
+        Peak intensities to scan, in W/cm².
+    wavelength_nm : array_like, shape (n,), optional
+        Wavelengths to scan, in nm.
+    phase, cep : array_like, shape (n,), optional
+        Carrier phases, or else carrier-envelope phases, to scan, in rad.
+    gdd_fs2 : array_like, shape (n,), optional
+        Group delay dispersions to scan, in fs².
+    ellipticity : array_like, shape (n,), optional
+        Ellipticities to scan, from −1 to 1.
     atom : str or Species, optional
         As for `Study.automatic`. A gas has its own.
-    form, window : str, optional
-        Of one atom's spectrum, as for `Result.spectrum`.
+    form : {"gradient", "acceleration"}, optional
+        The form of one atom's spectrum. By default it is that of the atom's automatic study.
+    window : {"hann", "blackman", "hamming", "none"}, default "hann"
+        The window of one atom's spectrum.
     measured : bool, optional
         Whether the atom has the measured cross section. By default a gas does, and one atom not.
     gas : Gas or Setup, optional
         With it, the far field is scanned. A `Setup` brings its waist and its other choices.
     waist_um : float, optional
         The waist that goes with a `Gas`, in µm.
-    pressure_mbar, position_mm, length_mm : array_like, optional
-        Values of the gas to scan.
+    pressure_mbar, position_mm, length_mm : array_like, shape (n,), optional
+        Values of the gas to scan, in mbar and in mm, as `Gas` takes them.
     within_mrad : float, optional
         The half-angle of an aperture behind the gas, in mrad. By default all angles count.
     client : distributed.Client, optional
@@ -97,10 +110,33 @@ def scan(
     Returns
     -------
     xarray.Dataset
-        For one atom, `power` against the scanned values and `order`, with the complex amplitude of
-        all, of the short and of the long returns. For a gas, `photons`, `divergence`, `efficiency`
-        and more, against those values and `harmonic`. A point that fails is NaN, and `error` says
-        why. `notes` holds the doubts.
+        Each scanned quantity is a dimension, and each variable has its `units`.
+
+        One atom has `power` against `order`, and `amplitude_real` and `amplitude_imag` also against
+        `returns`: "all", "short" and "long". Each laser has its `photon_energy`, `ponderomotive`,
+        `keldysh`, `cutoff_order` and `threshold_order`.
+
+        A gas has `photons`, `photons_error`, `divergence`, `pulse_energy`, `efficiency`,
+        `absorption_length` and `coherence_length`, against `harmonic`.
+
+        A point that fails is NaN, and `error` says why. `notes` holds each point's doubts.
+
+    Warns
+    -----
+    UserWarning
+        If some points failed.
+    RangeWarning
+        If some points are outside the range of the method.
+
+    Examples
+    --------
+    >>> import finco_kernel as fk
+    >>> laser = fk.Laser.from_lab(800, 1e14, cycles=4, envelope="sin2")
+    >>> data = fk.scan(laser, intensity_w_cm2=[8e13, 1e14], atom="H", progress=False)
+    >>> data["power"].dims
+    ('intensity_w_cm2', 'order')
+    >>> data["cutoff_order"].values.round().tolist()
+    [19.0, 21.0]
     """
     import xarray as xr
 

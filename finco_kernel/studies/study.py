@@ -23,10 +23,33 @@ class Study(Settings):
 
     @classmethod
     def automatic(cls, source: Laser | System, *, atom: AnyAtom = None) -> Study:
-        """Return a study of this laser or model that needs no manual selection.
+        """Return a study of a laser or a model that needs no manual selection.
 
-        With a laser, `atom` is "H", "He", "Ne", "Ar", "Kr", "Xe" or a `Species`, and by default
-        the paper's one-dimensional one. A `RangeWarning` says where the method is out of range.
+        Parameters
+        ----------
+        source : Laser, Atom or Model
+            The laser that drives `atom`, or a whole system.
+        atom : str or Species or sequence of float, optional
+            With a laser: "H", "He", "Ne", "Ar", "Kr", "Xe", "Ar-Tong-Lin", a `Species`, or its six
+            coefficients. By default it is the paper's one-dimensional atom.
+
+        Returns
+        -------
+        Study
+            Its processes and other settings are chosen already. `replace` changes them.
+
+        Warns
+        -----
+        RangeWarning
+            If the laser is outside the range of the method.
+
+        Examples
+        --------
+        >>> import finco_kernel as fk
+        >>> laser = fk.Laser.from_lab(800, 1e14, cycles=4, envelope="sin2")
+        >>> study = fk.Study.automatic(laser, atom="H")
+        >>> print(f"{study.run().spectrum().cutoff_order:.0f}")
+        21
         """
         system = system_of(source, atom)
         if not isinstance(system, System):
@@ -39,24 +62,80 @@ class Study(Settings):
         return study
 
     def follow(self, laser: Laser) -> Study:
-        """Return the study in another `laser`, with each process on the same part of its ridge.
+        """Return the study in another laser, with each process on the same part of its ridge.
 
-        The regions become bands along the new ridge, and on the paper's manifold the loop count
-        changes as the crest moves. Overrules are dropped. No quantum result is consulted.
+        A ridge is the curve of labels that leave the atom at one crest of the field. The regions
+        become bands along the new ridge, and on the paper's manifold the loop count changes as the
+        crest moves. Overrules are dropped. No quantum result is consulted.
+
+        Parameters
+        ----------
+        laser : Laser
+            The new laser.
+
+        Returns
+        -------
+        Study
+            Its `time` is the same number of periods, or the end of the laser if that is sooner.
+
+        Raises
+        ------
+        ValueError
+            If the study is not of an atom in a laser.
         """
         return follow(self, laser)
 
     def run(self) -> Result:
-        """Return the result. Each of its parts is computed when first asked for, and cached."""
+        """Return the result. Each of its parts is computed when first asked for, and cached.
+
+        Returns
+        -------
+        Result
+            The wavefunction and the spectrum. Nothing has been computed yet.
+        """
         return Result(self)
 
     def save(self, path: PathLike) -> None:
-        """Write the study as JSON, atomically. `finco_kernel.load` reads it back."""
+        """Write the study as JSON, which `load` reads back.
+
+        A file that is there already is replaced only once the new one is complete.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write.
+        """
         storage.save(self, path)
 
 
 def load(path: PathLike) -> Study:
-    """Return the study saved at `path`. A ValueError names the file, the field and the cause."""
+    """Read a study from a file that `Study.save` or the explorer has written.
+
+    Parameters
+    ----------
+    path : str or Path
+        The JSON file.
+
+    Returns
+    -------
+    Study
+        It is equal to the one that was saved.
+
+    Raises
+    ------
+    ValueError
+        If the content is not a study. The message names the file, the field and the cause.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import finco_kernel as fk
+    >>> study = fk.preset("paper-hhg")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     study.save(f"{folder}/study.json")
+    ...     fk.load(f"{folder}/study.json") == study
+    True
+    """
     with Path(path).expanduser().open("rb") as file:
         return loads(file.read(checks.MAX_FILE_BYTES + 1), str(path))
 
