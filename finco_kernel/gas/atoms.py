@@ -27,8 +27,8 @@ from .pulse import shape_of
 from .response import Atoms, Response
 from .source import prepare
 
-LEAST_SURVIVAL = 1e-12
-LONGEST_S = 86400.0  # of the solver's work for one table
+SURVIVAL_FLOOR = 1e-12  # keeps the logarithm finite for an atom that is wholly ionised
+LONGEST_S = 86400.0  # a day, of the solver's work for one table
 
 
 @dataclass(frozen=True)
@@ -61,15 +61,24 @@ class _Method:
     def _of_whole_atom(
         self, times: Array, signals: Array, ionised: Array, doubts: tuple[str, ...]
     ) -> Response:
-        """An electron emits only while the orbital's other one is still there."""
+        """Return the response of all n electrons of the orbital, from that of one.
+
+        An electron emits only while the others are still there. If each stays with the probability
+        s(t), the atom emits n sⁿ⁻¹ a(t), and the share sⁿ of the atoms is left.
+        """
         electrons = self._whole.electrons
-        survival = np.maximum(1 - ionised, LEAST_SURVIVAL)
+        survival = np.maximum(1 - ionised, SURVIVAL_FLOOR)
         whole = electrons * survival ** (electrons - 1) * signals
-        return Response(times[1], whole, -electrons * math.log(survival[-1]), doubts)
+        loss = -electrons * math.log(survival[-1])
+        return Response(step=times[1], signals=whole, loss=loss, doubts=doubts)
 
 
 class Trajectories(_Method):
-    """The automatic study. Each kind of return has a narrow range of θ, so few intensities do."""
+    """The automatic study.
+
+    Each kind of return has its own narrow range of θ in the phase −θ Up/ω, so the intensities can
+    lie far apart.
+    """
 
     parts = MappingProxyType({"short": 1.5, "long": 5.0, "later": 10.0})
     spacing = 0.6
@@ -78,12 +87,14 @@ class Trajectories(_Method):
         atom = Atom(laser, species=self.species)
         study = Settings(**atom.automatic_settings())
         times = frame_times(laser, self.ip)
-        core, *with_core = (
-            TrajectorySolution(study.replace(returns=kinds)).acceleration(times)
-            for kinds in ([], *([kind] for kind in self.parts))
-        )
+
+        def acceleration(returns: list[str]) -> Array:
+            return TrajectorySolution(study.replace(returns=returns)).acceleration(times)
+
+        core = acceleration([])  # the bound state's own, which every choice of returns includes
+        signals = np.array([acceleration([kind]) - core for kind in self.parts])
         ionised = TrajectorySolution(study).ionised_fraction(times)
-        return self._of_whole_atom(times, np.array(with_core) - core, ionised, atom.doubts())
+        return self._of_whole_atom(times, signals, ionised, atom.doubts())
 
 
 class Solver(_Method):
@@ -144,7 +155,7 @@ def experiment_of(laser: Laser, setup: Setup) -> Experiment:
 
 
 def light_of(laser: Laser, setup: Setup) -> Light:
-    """Return its light, which is computed when it is first asked for."""
+    """Return the light of a laser in a set-up, which is computed when it is first asked for."""
     return Light(experiment_of(laser, setup))
 
 

@@ -5,8 +5,14 @@ approximation, each frequency ω of a colour's envelope obeys
 
     ∂A/∂z = −i (c q² / 2ω) A + (2πiN ω / c) [(α(ω) − α(ω₀)) A + P − η A / ω²] − loss,
 
-with the density N, the ionised fraction η(t), and the dipole of the Kerr effect and of the atoms
-that are gone, P = ((1 − η) γ |A|² / 8 − η α) A. The loss is the energy Ip that each ion takes.
+Here q is the transverse wavenumber, N the density, α the polarisability and η(t) the ionised
+fraction. The dipole of the Kerr effect and of the atoms that are gone is
+
+    P = ((1 − η) γ |A|² / 8 − η α) A,
+
+with the second hyperpolarisability γ. Each ion takes the energy Ip, so at the rate of ionisation W
+
+    loss = (4πN / c) Ip W (1 − η) A / |A|².
 """
 
 import math
@@ -25,7 +31,9 @@ from .ladder import Ionisation
 from .optics import Optics
 from .pulse import PulseShape
 
-FREQUENCY_RANGE = 0.4, 1.6  # of a colour's own. Outside it there is no light, and 1/ω is held
+# Of a colour's own frequency. Outside this range there is no light, and ω is held at its ends so
+# that 1/ω stays finite.
+FREQUENCY_RANGE = 0.4, 1.6
 RIM = 0.25  # the outer share of the disc, which absorbs what the plasma has scattered
 RIM_ABSORPTION = 40.0  # per Rayleigh length, at the very edge
 
@@ -58,6 +66,7 @@ class Focus:
     @cached_property
     def omega(self) -> Array:
         """The frequency of each term of the envelopes, shaped (colours, 1, frequencies)."""
+        # The sign is that of e^(−iωt), which is the opposite of the inverse FFT's.
         offsets = -2 * math.pi * fft.fftfreq(len(self.shape.t), self.shape.step)
         carriers = self.shape.frequencies[:, None, None]
         return carriers * np.clip(1 + offsets / carriers, *FREQUENCY_RANGE)
@@ -99,43 +108,50 @@ class Medium:
 
     def dispersion(self, focus: Focus) -> Array:
         """Return the neutral atoms' phase at each frequency, per unit of column density."""
-        moving = self.optics.polarisability(focus.shape.frequencies[0])
-        excess = self.optics.polarisability(focus.omega) - moving
+        of_fundamental = self.optics.polarisability(focus.shape.frequencies[0])
+        excess = self.optics.polarisability(focus.omega) - of_fundamental
         return 2 * math.pi * focus.omega / LIGHT_SPEED * excess
 
     def plasma_phase(self, omega: Array | float) -> Array:
-        """Return the phase that ionising all atoms adds, per unit of column density."""
+        """Return the phase that ionising all atoms adds, per unit of column density.
+
+        Each atom loses its polarisability α, and its free electron has the polarisability −1/ω².
+        """
         return -2 * math.pi * omega / LIGHT_SPEED * (self.optics.polarisability(omega) + omega**-2)
 
 
 def keeping_shape(focus: Focus, medium: Medium, stops: Array, rho: Array) -> Iterator[Array]:
-    """Yield the envelopes at each of the `stops`, shaped (colours, radii, times).
+    """Yield the envelopes at each position in `stops`, shaped (colours, radii, times).
 
     The beam is the vacuum's, with the phase that the gas and the plasma have added at each radius.
     """
-    dispersion, model = medium.dispersion(focus), medium.ionisation
+    dispersion = medium.dispersion(focus)
     plasma_phase = medium.plasma_phase(focus.shape.frequencies)[:, None, None]
-    electrons = np.zeros((len(rho), len(focus.shape.t)))  # ∫ N η dz
+    electrons = np.zeros((len(rho), len(focus.shape.t)))  # ∫ N η dz, by the trapezoidal rule
+    column = 0.0  # ∫ N dz
     envelopes = fft.ifft(focus.spectrum(rho, medium.entrance))
-    column, ionised = 0.0, 1 - model.survival(model.rate(envelopes))
+    ionised = 1 - medium.ionisation.survival_in(envelopes)
     for z, next_column in zip(stops, medium.gas.column(stops), strict=True):
         envelopes = fft.ifft(focus.spectrum(rho, z) * np.exp(1j * dispersion * next_column))
         so_far = envelopes * np.exp(1j * plasma_phase * electrons)
-        next_ionised = 1 - model.survival(model.rate(so_far))
+        next_ionised = 1 - medium.ionisation.survival_in(so_far)
         electrons += (next_column - column) * (ionised + next_ionised) / 2
         column, ionised = next_column, next_ionised
         yield envelopes * np.exp(1j * plasma_phase * electrons)
 
 
 def reshaped(focus: Focus, medium: Medium, stops: Array, rho: Array, disc: Disc) -> Iterator[Array]:
-    """Yield the same from the whole equation, solved on a `disc` in split steps.
+    """Yield the envelopes as `keeping_shape` does, but from the whole equation, on a `disc`.
 
-    Half a linear step is exact in q and ω. The rest takes one step of the midpoint rule.
+    This is the split-step method. Half a step of diffraction and dispersion is exact in q and ω.
+    Between two such halves, the nonlinear terms take one step of the midpoint rule in ρ and t.
     """
-    forward, backward, to_rho = disc.forward(disc.q), disc.backward(disc.rho), disc.backward(rho)
+    forward = disc.forward(disc.q)
+    backward = disc.backward(disc.rho)
+    to_rho = disc.backward(rho)
     diffraction = -LIGHT_SPEED * disc.q[:, None] ** 2 / (2 * focus.omega)
     dispersion = medium.dispersion(focus)
-    depth = np.maximum(disc.rho[:, None] / disc.radius - (1 - RIM), 0) / RIM
+    depth = np.maximum(disc.rho[:, None] / disc.radius - (1 - RIM), 0) / RIM  # 0 to 1 in the rim
     rim = RIM_ABSORPTION / focus.rayleigh[0] * depth**2
 
     modes = applied(forward, focus.spectrum(disc.rho, medium.entrance))

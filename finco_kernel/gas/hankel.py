@@ -61,7 +61,10 @@ class Disc:
 
 
 def applied(matrix: Array, values: Array) -> Array:
-    """Return a real matrix times complex values, in half the time that a complex one takes."""
+    """Return a real matrix times complex values, in half the time that a complex one takes.
+
+    Both must have the same precision, as the values' memory is read as pairs of the matrix's type.
+    """
     floats = np.ascontiguousarray(values).view(matrix.dtype)
     return (matrix @ floats).view(values.dtype)
 

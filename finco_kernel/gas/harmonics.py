@@ -3,6 +3,10 @@
 With k = Ω/c, the field that leaves at z = L with the transverse wavenumber q is
 
     U(q, Ω) = (2πi / Ωc) ∫ dz N exp(i ∫_z^L k (n − 1) dz′ − i q² (L − z) / 2k) ∫ 2πρ dρ J₀(qρ) ã.
+
+Here ã(ρ, z, Ω) is the Fourier transform of an atom's a(t), N the density, and n the refractive
+index. `Experiment` gives the factors: `coupling` is the first, `propagator` the exponential, and
+`slices` yields ã. `harmonics` adds them up.
 """
 
 import math
@@ -29,7 +33,7 @@ from .response import Atoms
 from .source import Source
 from .table import Band, check_table_size, phasor
 
-SPLINE_DEGREE = 5
+SPLINE_DEGREE = 5  # of the interpolation between the intensities of the ladder
 NARROWEST_WAIST = 3.0  # wavelengths: a narrower beam is not paraxial
 ATOMS_SHARE = 0.8  # of the time of a first run, for the bar of progress
 
@@ -78,7 +82,7 @@ class Experiment:
 
     @property
     def top(self) -> int:
-        """The level of that intensity."""
+        """The lowest level of the ladder that is not below `intensity`."""
         return self.ladder.top_for(self.intensity)
 
     @cached_property
@@ -88,7 +92,7 @@ class Experiment:
 
     @property
     def exit(self) -> float:
-        """L, in bohr."""
+        """L, where the gas ends, in bohr."""
         return self.setup.gas.extent_mm[1] * MILLIMETRE
 
     @cached_property
@@ -104,15 +108,14 @@ class Experiment:
     def check_size(self) -> None:
         """Refuse what is too large even with no plasma, before any atom is computed."""
         check_table_size(self.ladder, self.band, self.top)
-        neutral = Medium(
-            self.setup.gas, self.optics, self.atoms.ip, Ionisation.none(self.focus.shape)
-        )
+        no_rate = Ionisation.none(self.focus.shape)
+        neutral = Medium(self.setup.gas, self.optics, self.atoms.ip, no_rate)
         dark = LIKELY_LOWEST * self.intensity
         survey = Survey(self.focus, neutral, self.band.photon, dark, self.setup.reshaping)
         survey.plan(self.fineness * self.setup.resolution)
 
     def grids(self) -> Grids:
-        """Return its grids."""
+        """Return the slices and the radii, for which the atoms are computed first."""
         lowest = rungs(self.ladder, self.ladder.plain, self.top).levels[0]
         dark = float(self.ladder.intensity(lowest))
         survey = Survey(self.focus, self.medium(), self.band.photon, dark, self.setup.reshaping)
@@ -122,8 +125,10 @@ class Experiment:
         """Yield the laser's envelopes in each slice, and what its atoms emit, ã(ρ, Ω)."""
         gouy = -math.atan(self.setup.gas.position_mm * MILLIMETRE / self.focus.rayleigh[0])
         source = Source(self.ladder, self.intensity, gouy, self.parts, self.degree)
-        way = self.focus, self.medium(), grids.z, grids.source.rho
-        beam = reshaped(*way, grids.laser) if self.setup.reshaping else keeping_shape(*way)
+        if self.setup.reshaping:
+            beam = reshaped(self.focus, self.medium(), grids.z, grids.source.rho, grids.laser)
+        else:
+            beam = keeping_shape(self.focus, self.medium(), grids.z, grids.source.rho)
         for index, envelopes in enumerate(beam):
             with part_of(index / len(grids.z), 1 / len(grids.z)):
                 checkpoint()
@@ -141,8 +146,9 @@ class Experiment:
     def refraction(self) -> Array:
         """k (n − 1) / N against the laser's own, in whose time the harmonics are computed."""
         optics, photon = self.optics, self.band.photon
-        moving = optics.polarisability(self.focus.shape.frequencies[0])
-        return 2 * math.pi * photon / LIGHT_SPEED * (optics.xuv_polarisability(photon) - moving)
+        of_fundamental = optics.polarisability(self.focus.shape.frequencies[0])
+        excess = optics.xuv_polarisability(photon) - of_fundamental
+        return 2 * math.pi * photon / LIGHT_SPEED * excess
 
     def propagator(self, q: Array, length: float, column: float) -> Array:
         """Return the factor on U(q, Ω) over a `length` that holds this `column` density."""
@@ -152,11 +158,22 @@ class Experiment:
 
 @dataclass(frozen=True, eq=False)
 class Harmonics:
-    """What a run leaves.
+    """The sum over all atoms, with what was recorded on the way through the gas.
 
-    `field` is U(q, Ω). The rest has a row for each slice: `power` is ∫ |U|² 2πq dq there, `axis` is
-    ã(Ω) on the axis, `intensity` is the fundamental's highest |A|² at each radius, and `emitted`
-    is the share that each radius has in what would leave the gas if nothing interfered.
+    Attributes
+    ----------
+    grids : Grids
+        The slices, the radii and the wavenumbers.
+    field : ndarray, shape (wavenumbers, energies)
+        U(q, Ω) at the exit.
+    power : ndarray, shape (slices, energies)
+        ∫ |U|² 2πq dq at each slice.
+    axis : ndarray, shape (slices, energies)
+        ã(Ω) at the innermost radius.
+    intensity : ndarray, shape (slices, radii)
+        The fundamental's highest |A|².
+    emitted : ndarray, shape (slices, radii)
+        Each ring's share in what would leave the gas if nothing interfered.
     """
 
     grids: Grids
@@ -180,7 +197,7 @@ def harmonics(experiment: Experiment) -> Harmonics:
 
 @remembered
 def _announce(ladder: Ladder, top: int) -> bool:
-    """Tell the atoms what lies ahead, once."""
+    """Let the atoms warn of slow work, once. It returns True, as None would not be remembered."""
     strongest = ladder.shape.laser_with(math.sqrt(ladder.intensity(top)), ladder.plain)
     ladder.atoms.announce(strongest, ladder.likely_count(top))
     return True
@@ -188,15 +205,16 @@ def _announce(ladder: Ladder, top: int) -> bool:
 
 def _summed(experiment: Experiment, grids: Grids) -> Harmonics:
     """Carry U from each slice to the next, adding each slice's own light."""
-    gas, q = experiment.setup.gas, grids.far.q
+    q = grids.far.q
     transform = grids.source.forward(q).astype(np.float32)
     q_areas = grids.far.q_areas.astype(np.float32)
     stops = np.r_[grids.z, experiment.exit]
-    columns = gas.column(stops)
+    columns = experiment.setup.gas.column(stops)
     # Of the gas that each slice stands for, this much lies before the slice itself.
     upstream = columns[:-1] - (np.cumsum(grids.columns) - grids.columns)
     coupling = experiment.coupling.astype(np.complex64)
     above_threshold = experiment.band.photon > experiment.atoms.ip
+    strength = np.where(above_threshold, abs(experiment.coupling) ** 2, 0)
 
     field = np.zeros((len(q), len(coupling)), np.complex64)
     power, axis, intensity, emitted = [], [], [], []
@@ -208,9 +226,7 @@ def _summed(experiment: Experiment, grids: Grids) -> Harmonics:
         field *= experiment.propagator(q, stops[k + 1] - stops[k], columns[k + 1] - columns[k])
 
         escaping = np.exp(-2 * experiment.refraction.imag * (columns[-1] - columns[k]))
-        brightness = abs(spectra) ** 2 @ (
-            escaping * above_threshold * abs(experiment.coupling) ** 2
-        )
+        brightness = abs(spectra) ** 2 @ (escaping * strength)
         emitted.append(brightness * grids.source.areas * grids.columns[k])
         axis.append(spectra[0].copy())
         intensity.append(np.max(abs(envelopes[0]) ** 2, axis=-1))

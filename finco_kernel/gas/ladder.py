@@ -5,7 +5,8 @@ So the intensities are evenly spaced in the level
 
     u = x / spacing + β ln x.
 
-They do not depend on the laser's own intensity, nor on the gas, so all those share them.
+Atoms are computed at whole values of u. These do not depend on the laser's own intensity, nor on
+the gas, so all pulses of one shape share them.
 """
 
 import math
@@ -30,11 +31,13 @@ MOST_LEVELS = 400
 LIKELY_LOWEST = 0.25  # of the highest intensity, for the estimates of work
 PLATEAU_START = 0.1  # hartree above Ip, from which a level's power counts
 FADE = 0.5  # periods at each end, over which a(t) is faded, as a cut would flash
-LEAST_LOSS = 1e-12
-STEEPEST = 2.0, 20.0  # the powers of the intensity between which a rate may grow
-RATE_PASSES = 3
+LEAST_LOSS = 1e-12  # keeps the logarithm of a rate finite
+RATE_POWERS = 2.0, 20.0  # the least and the greatest power of the intensity in an extended rate
+RATE_EXTENSION = 20.0  # factors of e in the intensity, over which a rate is extended at each end
+RATE_PASSES = 3  # of the iteration that fits the rate to the losses
 
-Factors = tuple[complex, ...]  # one for each colour: which variant of the pulse it is
+Factors = tuple[complex, ...]
+"""A variant of the pulse: the factor on the complex envelope of each colour."""
 
 
 @dataclass(frozen=True)
@@ -48,12 +51,16 @@ class Ladder:
     shape: PulseShape
 
     def level(self, intensity: Array | float) -> Array:
-        """Return u."""
+        """Return the level u of an intensity, which need not be whole."""
         x = self.shape.quiver * np.asarray(intensity)
         return x / self.atoms.spacing + LEVELS_PER_E * np.log(x)
 
     def intensity(self, level: Array | float) -> Array:
-        """Return the intensity at a level. Wright's ω solves ω + ln ω = z."""
+        """Return the intensity at a level.
+
+        With y = x / (β spacing), the level obeys y + ln y = u/β − ln(β spacing). Wright's omega
+        function solves that for y.
+        """
         unit = LEVELS_PER_E * self.atoms.spacing
         x = unit * wrightomega(np.asarray(level) / LEVELS_PER_E - math.log(unit))
         return x / self.shape.quiver
@@ -102,6 +109,7 @@ def rungs(ladder: Ladder, factors: Factors, top: int) -> Rungs:
 
 @lasting
 def _response(ladder: Ladder, factors: Factors, level: int) -> Response:
+    """Return the response at one level, faded at both ends and in single precision."""
     laser = ladder.shape.laser_with(math.sqrt(ladder.intensity(level)), factors)
     response = ladder.atoms.respond(laser)
     if not np.isfinite(response.signals).all():
@@ -123,6 +131,7 @@ def _bright_count(powers: list[float]) -> int | None:
 
 
 def _power(response: Response, ip: float) -> float:
+    """Return the sum of |ã(Ω)|² over the plateau and beyond, by which a level's light is judged."""
     signal = response.signals.sum(axis=0, dtype=float)
     photon = 2 * math.pi * fft.rfftfreq(len(signal), response.step)
     amplitude = response.step * fft.rfft(signal)[photon > ip + PLATEAU_START]
@@ -146,9 +155,11 @@ class Ionisation:
     def _extended(self) -> tuple[Array, Array]:
         """Past its ends, the rate keeps its last power of the intensity."""
         x, y = self.log_intensity, self.log_rate
-        first, last = np.clip(np.diff(y)[[0, -1]] / np.diff(x)[[0, -1]], *STEEPEST)
-        far = 20.0  # factors of e
-        return np.r_[x[0] - far, x, x[-1] + far], np.r_[y[0] - far * first, y, y[-1] + far * last]
+        first_power, last_power = np.clip(np.diff(y)[[0, -1]] / np.diff(x)[[0, -1]], *RATE_POWERS)
+        return (
+            np.r_[x[0] - RATE_EXTENSION, x, x[-1] + RATE_EXTENSION],
+            np.r_[y[0] - RATE_EXTENSION * first_power, y, y[-1] + RATE_EXTENSION * last_power],
+        )
 
     def rate(self, envelopes: Array) -> Array:
         """Return W(t) for envelopes shaped (colours, …, times)."""
@@ -159,6 +170,10 @@ class Ionisation:
         """Return 1 − η(t) = exp(−∫ W dt)."""
         return np.exp(-self.shape.step * (np.cumsum(rate, axis=-1) - rate / 2))
 
+    def survival_in(self, envelopes: Array) -> Array:
+        """Return 1 − η(t) for envelopes shaped (colours, …, times)."""
+        return self.survival(self.rate(envelopes))
+
 
 @remembered
 def ionisation(ladder: Ladder, top: int) -> Ionisation:
@@ -166,9 +181,10 @@ def ionisation(ladder: Ladder, top: int) -> Ionisation:
 
     Each pass scales the rate at a level's peak by what its integral still lacks.
     """
-    shape, own = ladder.shape, rungs(ladder, ladder.plain, top)
+    shape = ladder.shape
+    own = rungs(ladder, ladder.plain, top)
     losses = np.maximum([response.loss for response in own.responses], LEAST_LOSS)
-    envelopes = shape.envelopes[:, None] * np.sqrt(ladder.intensity(own.levels))[:, None]
+    envelopes = shape.envelopes_of(ladder.intensity(own.levels))
     log_intensity = np.log(shape.ionising_intensity(envelopes).max(axis=-1))
     found = Ionisation(shape, log_intensity, np.log(losses))
     for _ in range(RATE_PASSES):

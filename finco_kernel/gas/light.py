@@ -26,9 +26,11 @@ from .origin import Origin, origin
 from .refocusing import refocused_pulse
 
 COARSER = 0.7  # the resolution of the run that estimates the error, over this one's
-COARSE_DEGREE = 3
+COARSE_DEGREE = 3  # of that run's splines between the intensities
 ANGLES = 200  # of an image
 SHOWN_SHARE = 0.98  # of the photons, which an image's angles hold
+MOST_VALUES = 10 * checks.MAX_GRID  # of an image, or of the bands of many orders
+OPEN_EV = 1e9  # stands for a filter with no upper edge, as the checks refuse infinity
 
 
 class Light:
@@ -123,11 +125,11 @@ class Light:
         if angles_mrad is None:
             angles_mrad = np.linspace(0, self._widest_mrad, ANGLES)
         angles = np.atleast_1d(checks.grid("angles_mrad", angles_mrad)).ravel()
-        checks.at_most("pixels", angles.size * len(self.order), 10 * checks.MAX_GRID)
-        far, k = self._run.grids.far, self._photon[self._above] / LIGHT_SPEED
-        sizes = np.sqrt(
-            self._counts[:, self._above] / far.q_areas[:, None]
-        )  # |U|, but for a factor
+        checks.at_most("pixels", angles.size * len(self.order), MOST_VALUES)
+        far = self._run.grids.far
+        k = self._photon[self._above] / LIGHT_SPEED
+        # |U|, but for a factor. It is even in q = k · angle, so it is interpolated against q².
+        sizes = np.sqrt(self._counts[:, self._above] / far.q_areas[:, None])
         columns = [
             (own_k * np.interp((own_k * angles * milli) ** 2, far.q**2, column, right=0)) ** 2
             for own_k, column in zip(k, sizes.T, strict=True)
@@ -168,9 +170,12 @@ class Light:
         ndarray
             The angles in mrad, shaped like `orders`.
         """
-        bands, passed = self._bands(orders), self._passed(within_mrad)
+        bands = self._bands(orders)
+        passed = self._passed(within_mrad)
+        photons = bands @ passed.sum(axis=0)
+        squared_angles = bands @ (passed * self._mrad**2).sum(axis=0)
         with np.errstate(invalid="ignore"):
-            return np.sqrt(bands @ (passed * self._mrad**2).sum(axis=0) / (bands @ passed.sum(0)))
+            return np.sqrt(squared_angles / photons)
 
     def pulse_energy_nj(
         self, orders: ArrayLike | None = None, within_mrad: float | None = None
@@ -189,7 +194,7 @@ class Light:
         ndarray or float
             The energies of one shot in nJ, shaped like `orders`.
         """
-        bands = self._above if orders is None else self._bands(orders)
+        bands = np.where(self._above, 1.0, 0.0) if orders is None else self._bands(orders)
         return bands @ (self._passed(within_mrad).sum(axis=0) * self._photon) * HARTREE_J / nano
 
     def efficiency(
@@ -231,7 +236,7 @@ class Light:
             the electric field in atomic units.
         """
         low = checks.number("low_ev", low_ev, self.experiment.atoms.ip * HARTREE_EV)
-        high = min(checks.number("high_ev", min(high_ev, 1e9)), self.energy_ev[-1])
+        high = min(checks.number("high_ev", min(high_ev, OPEN_EV)), self.energy_ev[-1])
         if high - low < (least := self.experiment.band.step * HARTREE_EV):
             raise ValueError(
                 f"the band must be {least:.2g} eV wide or more, and begin below "
@@ -294,11 +299,15 @@ class Light:
         ndarray
             The lengths in mm, shaped like `orders`.
         """
-        z, axis = self._run.grids.z, self._run.axis
+        z = self._run.grids.z
+        emitted = self._run.axis
         column = self.setup.gas.column(z)
-        k = int(np.clip(np.searchsorted(column, column[-1] / 2), 1, len(z) - 1))
-        carried = axis[k - 1] * np.exp(1j * self.experiment.refraction * np.diff(column)[k - 1])
-        mismatch = np.angle(self._bands(orders) @ (axis[k] * carried.conj())) / (z[k] - z[k - 1])
+        after = int(np.clip(np.searchsorted(column, column[-1] / 2), 1, len(z) - 1))
+        before = after - 1
+        between = column[after] - column[before]
+        arriving = emitted[before] * np.exp(1j * self.experiment.refraction * between)
+        phase = np.angle(self._bands(orders) @ (emitted[after] * arriving.conj()))
+        mismatch = phase / (z[after] - z[before])
         with np.errstate(divide="ignore"):
             return math.pi / abs(mismatch) / MILLIMETRE
 
@@ -398,7 +407,7 @@ class Light:
 
     @cached_property
     def _mrad(self) -> Array:
-        """The angle of each of those."""
+        """The angle from the axis of each ring of q at each energy, in mrad."""
         return np.outer(self._run.grids.far.q, LIGHT_SPEED / self._photon) / milli
 
     @property
@@ -408,7 +417,9 @@ class Light:
 
     @property
     def _widest_mrad(self) -> float:
-        angles, counts = self._mrad[:, self._above].ravel(), self._counts[:, self._above].ravel()
+        """The angle within which SHOWN_SHARE of the photons lie."""
+        angles = self._mrad[:, self._above].ravel()
+        counts = self._counts[:, self._above].ravel()
         outwards = np.argsort(angles)
         held = np.cumsum(counts[outwards])
         return float(angles[outwards][np.searchsorted(held, SHOWN_SHARE * held[-1])])
@@ -423,9 +434,11 @@ class Light:
         return np.clip((math.pi * q**2 - inner) / areas, 0, 1)
 
     def _passed(self, within_mrad: float | None) -> Array:
+        """Return the photons behind an aperture, in each ring of q and each step of energy."""
         return self._counts * self._aperture(within_mrad)
 
     def _orders(self, orders: ArrayLike) -> Array:
+        """Return the orders as an array, or refuse those below the threshold."""
         given = checks.grid("orders", orders)
         threshold = self.experiment.atoms.ip / self.laser.omega
         if (given < threshold).any():
@@ -438,8 +451,7 @@ class Light:
     def _bands(self, orders: ArrayLike) -> Array:
         """Return the share of each step of energy that lies in each harmonic's band."""
         given = self._orders(orders)
-        checks.at_most(
-            "orders times energies", given.size * len(self._photon), 10 * checks.MAX_GRID
-        )
+        checks.at_most("orders times energies", given.size * len(self._photon), MOST_VALUES)
+        # How far each energy lies inside the nearer edge of the band, which is ω from its centre.
         inside = self.laser.omega - abs(self._photon - given[..., None] * self.laser.omega)
         return np.clip(inside / self.experiment.band.step + 0.5, 0, 1)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..definitions.note import SPECTRUM, Note, remark
+from ..definitions.note import SPECTRUM, Note
 from ..runtime.arrays import Array
 from .harmonics import Experiment, harmonics
 from .ladder import rungs
@@ -34,11 +34,14 @@ def notes(light: Light) -> tuple[Note, ...]:
 
 def _about_atoms(experiment: Experiment) -> Iterator[Note]:
     """Yield the doubts of the doubtful atoms that emit most, with the share of all such atoms."""
-    run, ladder = harmonics(experiment), experiment.ladder
+    run = harmonics(experiment)
+    ladder = experiment.ladder
     own = rungs(ladder, ladder.plain, experiment.top)
     intensity = np.maximum(run.intensity / ladder.shape.peaks[0], np.finfo(float).tiny)
-    nearest = np.clip(np.rint(ladder.level(intensity)), *own.levels[[0, -1]]) - own.levels[0]
-    shares = np.bincount(nearest.astype(int).ravel(), run.emitted.ravel(), len(own.levels))
+    # Each ring of gas gives its share of the light to the nearest level.
+    lowest, highest = own.levels[0], own.levels[-1]
+    nearest = np.clip(np.rint(ladder.level(intensity)), lowest, highest).astype(int) - lowest
+    shares = np.bincount(nearest.ravel(), weights=run.emitted.ravel(), minlength=len(own.levels))
     for grave in True, False:
         doubts = [
             [doubt for doubt in response.doubts if Note.of(doubt).grave == grave]
@@ -48,13 +51,13 @@ def _about_atoms(experiment: Experiment) -> Iterator[Note]:
         if (share := doubtful.sum()) > NOTABLE_SHARE:
             text = " ".join(doubts[doubtful.argmax()])
             lead = f"Atoms that emit {share:.0%} of the light are in doubt. For the brightest:"
-            yield Note(f"{lead} {text}", (SPECTRUM,), grave and share > GRAVE_SHARE)
+            yield Note(f"{lead} {text}", (SPECTRUM,), grave=grave and share > GRAVE_SHARE)
 
 
 def _about_grids(light: Light, orders: Array) -> Iterator[Note]:
     if (error := light.error(orders).mean()) > NOTABLE_ERROR:
         text = f"Coarser grids change the photons by {error:.0%}. Raise the resolution."
-        yield Note(text, (SPECTRUM,), error > GRAVE_ERROR)
+        yield Note(text, (SPECTRUM,), grave=error > GRAVE_ERROR)
 
 
 def _about_shape(light: Light, orders: Array) -> Iterator[Note]:
@@ -63,11 +66,11 @@ def _about_shape(light: Light, orders: Array) -> Iterator[Note]:
         return
     kept = light.coarser
     reshaped = kept.varied(setup=light.setup.replace(reshaping=True))
-    ours, theirs = kept.photons(orders), reshaped.photons(orders)
-    change = np.mean(abs(ours - theirs) / np.maximum(ours, theirs))
+    before, after = kept.photons(orders), reshaped.photons(orders)
+    change = np.mean(abs(before - after) / np.maximum(before, after))
     text = (
         f"The plasma and the Kerr effect reshape this beam, which changes the photons by "
         f"{change:.0%} on average. That is left out: switch reshaping on."
     )
     if change > NOTABLE_ERROR:
-        yield Note(text, (SPECTRUM,)) if change > GRAVE_ERROR else remark(text, SPECTRUM)
+        yield Note(text, (SPECTRUM,), grave=bool(change > GRAVE_ERROR))

@@ -9,6 +9,7 @@ where f₂ is from Henke's table, and f₁ follows from it by the relation of Kr
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import xlogy
@@ -21,6 +22,7 @@ HELIUM_KERR = 43.5  # a.u.: helium's second hyperpolarisability, against which t
 LEAST_F2 = 0.5  # the table's f₂ steps above this at the threshold
 STEP_EV = 0.1  # of the table of α(Ω), by the threshold. It grows in proportion to the energy
 HIGHEST_PHOTON = 100.0  # hartree, of that table
+HYDROGEN_ROWS = 500  # at which hydrogen's closed form is sampled
 
 
 @dataclass(frozen=True)
@@ -62,30 +64,43 @@ class Optics:
 OPTICS = {
     optics.symbol: optics
     for optics in (
-        Optics("H", 4.5, 110.7, 1333.125, 10.2),
-        Optics("He", 1.385, 47.3, HELIUM_KERR, 21.2),
-        Optics("Ne", 2.668, 47.3, 1.8 * HELIUM_KERR, 16.8),
-        Optics("Ar", 11.09, 71.8, 23.5 * HELIUM_KERR, 11.8),
-        Optics("Kr", 16.74, 81.9, 64.0 * HELIUM_KERR, 10.0),
-        Optics("Xe", 27.30, 95.0, 188.2 * HELIUM_KERR, 8.4),
+        Optics("H", static=4.5, resonance_nm=110.7, kerr=1333.125, line_ev=10.2),
+        Optics("He", static=1.385, resonance_nm=47.3, kerr=HELIUM_KERR, line_ev=21.2),
+        Optics("Ne", static=2.668, resonance_nm=47.3, kerr=1.8 * HELIUM_KERR, line_ev=16.8),
+        Optics("Ar", static=11.09, resonance_nm=71.8, kerr=23.5 * HELIUM_KERR, line_ev=11.8),
+        Optics("Kr", static=16.74, resonance_nm=81.9, kerr=64.0 * HELIUM_KERR, line_ev=10.0),
+        Optics("Xe", static=27.30, resonance_nm=95.0, kerr=188.2 * HELIUM_KERR, line_ev=8.4),
     )
 }
 
 
-def scattering_factors(symbol: str) -> tuple[Array, Array, Array]:
-    """Return photon energies in hartree, and f₁ and f₂ at each. An unknown f₁ is NaN."""
+class ScatteringFactors(NamedTuple):
+    """The atomic scattering factors at the energies `photon`, in hartree. An unknown f₁ is NaN."""
+
+    photon: Array
+    f1: Array
+    f2: Array
+
+
+def scattering_factors(symbol: str) -> ScatteringFactors:
+    """Return an element's rows of Henke's table, or hydrogen's exact f₂."""
     if symbol == "H":  # Henke's is half of the molecule's
-        photon = RYDBERG * np.r_[0.999, np.geomspace(1 + 1e-6, 4 * HIGHEST_PHOTON, 500)]
+        just_below = 0.999 * RYDBERG  # where f₂ is still 0
+        above = RYDBERG * np.geomspace(1 + 1e-6, 4 * HIGHEST_PHOTON, HYDROGEN_ROWS)
+        photon = np.r_[just_below, above]
         f1 = np.where(photon > HIGHEST_PHOTON / 2, 1.0, np.nan)  # that of a free electron
-        return photon, f1, np.r_[0, _hydrogen_f2(photon[1:])]
+        return ScatteringFactors(photon, f1, np.r_[0, _hydrogen_f2(above)])
     import periodictable
 
     kev, f1, f2 = periodictable.elements.symbol(symbol).xray.sftable
-    return 1000 * kev / HARTREE_EV, f1, f2
+    return ScatteringFactors(1000 * kev / HARTREE_EV, f1, f2)
 
 
 def _hydrogen_f2(photon: Array) -> Array:
-    """Return f₂ = cΩσ/4π, with the closed form of σ for the 1s level."""
+    """Return f₂ = cΩσ/4π, with the closed form of σ for the 1s level:
+
+    σ = (2⁹π² / 3c) (Ip / Ω)⁴ exp(−4 arctan(k) / k) / (1 − exp(−2π/k)).
+    """
     k = np.sqrt(photon / RYDBERG - 1)  # of the freed electron
     coulomb = np.exp(-4 * np.arctan(k) / k) / -np.expm1(-2 * math.pi / k)
     return 2**7 * math.pi / 3 * photon * (RYDBERG / photon) ** 4 * coulomb
@@ -107,7 +122,9 @@ def _xuv_table(optics: Optics) -> tuple[Array, Array]:
     line = optics.line_ev / HARTREE_EV
     line_strength = (optics.static - static_continuum) * line**2
     real = _kramers_kronig(energy, f2 / energy**2, photon) + line_strength / (line**2 - photon**2)
-    real -= np.nanmedian(np.interp(photon, energy, f1) + real * photon**2) / photon**2
+    computed_f1 = -real * photon**2
+    missing_f1 = np.nanmedian(np.interp(photon, energy, f1) - computed_f1)
+    real -= missing_f1 / photon**2
     return photon, real + 1j * np.interp(photon, energy, f2) / photon**2
 
 

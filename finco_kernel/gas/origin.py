@@ -57,19 +57,21 @@ class Origin:
 def origin(experiment: Experiment, run: Harmonics, weights: Array) -> Origin:
     """Return the origin of Σ weights(q, Ω) |U|² 2πq dq."""
     grids, gas = run.grids, experiment.setup.gas
-    q, transform = grids.far.q, grids.source.forward(grids.far.q)
+    q = grids.far.q
+    transform = grids.source.forward(q)
+    # Ū is carried back to each slice, which costs less than carrying each ring's u to the exit.
     seen = weights * grids.far.q_areas[:, None] * run.field.conj() * experiment.coupling
-    counted = np.flatnonzero(seen.any(axis=0))
-    ahead = gas.column(experiment.exit) - gas.column(grids.z)
+    counted = np.flatnonzero(seen.any(axis=0))  # the photon energies that have any weight
+    ahead = gas.column(experiment.exit) - gas.column(grids.z)  # ∫ N dz from each slice to the exit
     per_column = []
     for k, (_, spectra) in enumerate(experiment.slices(grids)):
         carried = seen * experiment.propagator(q, experiment.exit - grids.z[k], ahead[k])
         at_radii = applied(transform.T, carried[:, counted])
         per_column.append(np.sum(at_radii * spectra[:, counted], axis=1).real)
     return Origin(
-        grids.z / MILLIMETRE,
-        grids.source.rho / MICROMETRE,
-        np.array(per_column) * grids.columns[:, None],
-        np.array(per_column) / grids.source.areas,
-        run.intensity * INTENSITY_W_CM2,
+        z_mm=grids.z / MILLIMETRE,
+        radius_um=grids.source.rho / MICROMETRE,
+        photons=np.array(per_column) * grids.columns[:, None],
+        per_atom=np.array(per_column) / grids.source.areas,
+        intensity_w_cm2=run.intensity * INTENSITY_W_CM2,
     )

@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -25,6 +26,11 @@ NONLINEARITY = 12  # the rate of tunnelling grows about as this power of the for
 CYCLE_POINTS = 24  # over which several colours' force is averaged
 SLOPE_ERROR = 0.015  # per period. It costs a few percent of the photons
 WINGS = 1e-3  # of the peak intensity: below it an envelope's shape is of no account
+
+
+class _Samples(NamedTuple):
+    times: Array
+    envelopes: Array  # shaped (colours, times)
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,7 @@ class PulseShape:
 
     @cached_property
     def periods(self) -> int:
-        """The length of the window of time, which repeats."""
+        """The length of the window of time, in periods. The FFT takes it to repeat."""
         return fft.next_fast_len(math.ceil(self.laser.periods) + 2 * MARGIN)
 
     @property
@@ -70,22 +76,29 @@ class PulseShape:
     @property
     def envelopes(self) -> Array:
         """A_c at those times, shaped (colours, times)."""
-        return self._fine[1][:, ::FINER]
+        return self._fine.envelopes[:, ::FINER]
+
+    def envelopes_of(self, intensities: Array) -> Array:
+        """Return A_c of pulses with these squared fields, shaped (colours, pulses, times)."""
+        return self.envelopes[:, None] * np.sqrt(intensities)[:, None]
 
     def envelopes_at(self, t: Array) -> Array:
         """Return A_c at any times, with the colours first."""
-        times, envelopes = self._fine
-        return np.array([np.interp(t, times, envelope) for envelope in envelopes])
+        fine = self._fine
+        return np.array([np.interp(t, fine.times, envelope) for envelope in fine.envelopes])
 
     @cached_property
-    def _fine(self) -> tuple[Array, Array]:
-        """Outside the laser, its first and last values fade away, as a flat one has no ends."""
+    def _fine(self) -> _Samples:
+        """The envelopes at FINER times as many times.
+
+        Outside the laser, its first and last values fade away, as a flat one has no ends.
+        """
         t = self.times(FINER * SAMPLES * self.periods)
         held = np.clip(t, 0, self.laser.duration)
         outside = np.minimum(abs(t - held) / (MARGIN * self.period), 1)
         carriers = np.exp(-1j * np.outer(self.frequencies, held))
         envelopes = analytic_fields(self.laser, held) / carriers / self.laser.field
-        return t, envelopes * np.cos(math.pi / 2 * outside) ** 2
+        return _Samples(t, envelopes * np.cos(math.pi / 2 * outside) ** 2)
 
     @cached_property
     def within(self) -> Array:
@@ -107,8 +120,8 @@ class PulseShape:
     def cep_step(self) -> float:
         """The step in the carrier-envelope phase that needs new atoms. It divides π.
 
-        Less is a shift of the envelope by δ periods. That changes its relative slope by about
-        2δ ⟨|A′|²⟩ / ⟨|A|²⟩, which must stay below SLOPE_ERROR.
+        A smaller change of that phase is treated as a shift of the envelope, by δ periods. That
+        changes its relative slope by about 2δ ⟨|A′|²⟩ / ⟨|A|²⟩, which must stay below SLOPE_ERROR.
         """
         size = abs(self.envelopes[0])
         slope = np.gradient(size) * SAMPLES * self.within

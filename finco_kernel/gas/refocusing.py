@@ -19,7 +19,7 @@ from .hankel import Disc
 from .harmonics import Experiment
 
 REACH = 1.5  # Rayleigh lengths of the laser, beyond the gas and the focus, that are searched
-PLANES = 121
+PLANES = 121  # that are tried first. The search is then refined round the brightest
 TIMES_PER_WAVE = 3  # of the highest frequency
 
 
@@ -29,17 +29,19 @@ def refocused_pulse(
     """Return the pulse of U(q, Ω) between two photon energies, where it is brightest."""
     from scipy.optimize import minimize_scalar
 
-    band, shape = experiment.band, experiment.focus.shape
+    band = experiment.band
+    shape = experiment.focus.shape
     inside = (band.photon * HARTREE_EV >= low_ev) & (band.photon * HARTREE_EV <= high_ev)
 
     def on_axis(plane: float) -> Array:
-        back = experiment.propagator(far.q, plane - experiment.exit, 0.0)
+        back = experiment.propagator(far.q, plane - experiment.exit, column=0.0)
         return far.q_areas @ (field * back) / (2 * math.pi) ** 2
 
     def dimness(plane: float) -> float:
         return -float(np.sum(abs(on_axis(plane)[inside]) ** 2))
 
-    landmarks = 0.0, experiment.medium().entrance, experiment.exit
+    focus_z = 0.0
+    landmarks = focus_z, experiment.medium().entrance, experiment.exit
     reach = REACH * experiment.focus.rayleigh[0]
     planes, step = np.linspace(min(landmarks) - reach, max(landmarks) + reach, PLANES, retstep=True)
     near = min(planes, key=dimness)

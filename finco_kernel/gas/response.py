@@ -38,7 +38,10 @@ class Atoms(Protocol):
 
     @property
     def parts(self) -> Mapping[str, float]:
-        """The parts that add up to a(t), each with the θ for which its phase is about −θ Up/ω."""
+        """The parts that add up to a(t), each with the θ for which its phase is about −θ Up/ω.
+
+        The table of a(t) takes that phase off before it interpolates between intensities.
+        """
 
     @property
     def spacing(self) -> float:
@@ -54,4 +57,4 @@ class Atoms(Protocol):
         """Return where that factor is not right, up to the photon energy `highest`."""
 
     def announce(self, laser: Laser, count: int) -> None:
-        """Hear that about `count` responses to lasers up to this one are needed. It may refuse."""
+        """Warn if about `count` responses to this `laser` would be slow, or raise ValueError."""

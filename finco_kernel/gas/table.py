@@ -17,12 +17,15 @@ from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
 from ..runtime.memory import remembered
 from .ladder import Factors, Ladder, ionisation, rungs
-from .pulse import MARGIN, PulseShape
+from .pulse import MARGIN, SAMPLES, PulseShape
 from .response import Response
 
 LAG = 0.25  # periods from the middle of an electron's flight to its return
+LAG_STEPS = LAG * SAMPLES  # the same, in steps of the envelopes
 BELOW_THRESHOLD = 0.2  # hartree, over which the band opens below Ip
-PAST_CUTOFF = 1.3, 0.3  # the band ends at this many times the cutoff, and this many hartree more
+CUTOFF_UP = 3.17  # the highest energy of a classical return, in units of Up
+CUTOFF_FACTOR = 1.3  # the band ends at this many times the cutoff,
+CUTOFF_MARGIN = 0.3  # and this many hartree more
 TIMES_PER_WAVE = 4  # of the band's highest frequency, for a cubic spline that is good to 2%
 PHASE_PER_ROW = 1.2  # rad, at most, for the same in the intensity
 GROWTH = 3.0  # the power of the intensity that is taken off a(t) before it is interpolated
@@ -43,9 +46,10 @@ class Band:
     def of(cls, ladder: Ladder, top: int) -> "Band":
         """Return the band from just below the threshold to well past a level's cutoff."""
         shape, ip = ladder.shape, ladder.atoms.ip
+        # Up/ω, if the crests of all colours were to coincide.
         quiver = ladder.intensity(top) * shape.quiver * (1 + shape.laser.other_colours) ** 2
-        cutoff = ip + 3.17 * quiver * shape.laser.omega
-        highest = PAST_CUTOFF[0] * cutoff + PAST_CUTOFF[1]
+        cutoff = ip + CUTOFF_UP * quiver * shape.laser.omega
+        highest = CUTOFF_FACTOR * cutoff + CUTOFF_MARGIN
         unit = 2 * math.pi / shape.window
         return cls(shape, int((ip - BELOW_THRESHOLD) / unit), math.ceil(highest / unit))
 
@@ -88,6 +92,7 @@ class Table:
 
     @property
     def _span(self) -> int:
+        """The rows from the lowest level to the highest."""
         return len(self.coefficients) - 2 * EDGE - 1
 
 
@@ -111,27 +116,34 @@ def table(
     from scipy.interpolate import make_interp_spline
     from scipy.ndimage import spline_filter
 
-    shape, own, refinement = ladder.shape, rungs(ladder, factors, top), _refinement(ladder)
+    shape = ladder.shape
+    own = rungs(ladder, factors, top)
+    refinement = _refinement(ladder)
     rows = np.arange(-EDGE, (len(own.levels) - 1) * refinement + EDGE + 1)
     fine = own.levels[0] + rows / refinement
-    computed, wanted = ladder.intensity(own.levels), ladder.intensity(fine)
+    computed = ladder.intensity(own.levels)
+    wanted = ladder.intensity(fine)
+
+    # A spline is linear in its data, so one matrix takes any signal from the levels to the rows.
+    # It takes off the growth with the intensity, interpolates, and puts the growth back.
     spline = make_interp_spline(own.levels, np.diag(computed**-GROWTH), degree)
     opening = np.sin(math.pi / 2 * np.clip(rows / refinement, 0, 1)) ** 2  # from nothing
     weights = ((opening * wanted**GROWTH)[:, None] * spline(fine)).astype(np.complex64)
 
     t = shape.times(band.columns)
     felt = t - LAG * shape.period
-    quiver = shape.quiver * abs(shape.envelopes_at(felt)[0]) ** 2 / shape.peaks[0]
+    quiver = (
+        shape.quiver * abs(shape.envelopes_at(felt)[0]) ** 2 / shape.peaks[0]
+    )  # Up(t)/ω at I = 1
     survival = _survival(ladder, top, computed, felt)
     values = np.zeros((len(fine), len(t)), np.complex64)
     for index, (part, theta) in enumerate(ladder.atoms.parts.items()):
         if part in parts:
             signals = np.array([_analytic(response, index, band) for response in own.responses])
             smooth = signals / survival * phasor(theta * np.outer(computed, quiver))
-            values += (
-                weights @ smooth.astype(np.complex64) * phasor(-theta * np.outer(wanted, quiver))
-            )
-    coefficients = spline_filter(values, 3, output=np.complex64, mode="mirror")
+            interpolated = weights @ smooth.astype(np.complex64)
+            values += interpolated * phasor(-theta * np.outer(wanted, quiver))
+    coefficients = spline_filter(values, order=3, output=np.complex64, mode="mirror")
     return Table(int(own.levels[0]), refinement, coefficients)
 
 
@@ -143,9 +155,9 @@ def phasor(angle: Array) -> Array:
 
 def _survival(ladder: Ladder, top: int, intensities: Array, t: Array) -> Array:
     """Return the survival in pulses of some intensities, as `ionisation` has it."""
-    shape, model = ladder.shape, ionisation(ladder, top)
-    rates = model.rate(shape.envelopes[:, None] * np.sqrt(intensities)[:, None])
-    return LEAST_SURVIVAL + np.array([np.interp(t, shape.t, s) for s in model.survival(rates)])
+    shape = ladder.shape
+    survivals = ionisation(ladder, top).survival_in(shape.envelopes_of(intensities))
+    return LEAST_SURVIVAL + np.array([np.interp(t, shape.t, own) for own in survivals])
 
 
 def _analytic(response: Response, part: int, band: Band) -> Array:
@@ -157,8 +169,9 @@ def _analytic(response: Response, part: int, band: Band) -> Array:
     photon = band.photon[: len(held)]
     opened = np.clip((photon - photon[0]) / (BELOW_THRESHOLD / 2), 0, 1)
     terms = np.zeros(band.columns, complex)
+    from_start = np.exp(1j * photon * MARGIN * shape.period)  # the window begins before t = 0
     terms[band.first : band.first + len(held)] = (
-        held * np.sin(math.pi / 2 * opened) ** 2 * np.exp(1j * photon * MARGIN * shape.period)
+        held * np.sin(math.pi / 2 * opened) ** 2 * from_start
     )
     return 2 / shape.window * fft.fft(terms)
 
@@ -174,19 +187,24 @@ def _cubic_weights(x: float) -> tuple[float, float, float, float]:
 def _add_interpolated(
     signals: Array, coefficients: Array, row: Array, delay: Array, weight: Array
 ) -> None:
-    columns, count, knots = coefficients.shape[1], signals.shape[1], row.shape[1]
+    """Do the work of `Table.add_to`: a bicubic spline, at the row y and the column x."""
+    columns = coefficients.shape[1]
+    count = signals.shape[1]
+    knots = row.shape[
+        1
+    ]  # the envelopes' times, between which `row`, `delay` and `weight` are linear
     for atom in range(len(signals)):
         for n in range(count):
-            knot = n * knots / count - 1  # LAG is one of the envelopes' steps
+            knot = n * knots / count - LAG_STEPS
             k = int(knot)
-            if knot < 0 or not (weight[atom, k] or weight[atom, k + 1]):
+            if knot < 0 or (weight[atom, k] == 0 and weight[atom, k + 1] == 0):
                 continue
             ahead = knot - k
             size = weight[atom, k] + ahead * (weight[atom, k + 1] - weight[atom, k])
             y = row[atom, k] + ahead * (row[atom, k + 1] - row[atom, k])
             late = delay[atom, k] + ahead * (delay[atom, k + 1] - delay[atom, k])
             x = columns * (n / count - late)
-            if not 1 <= x < columns - 2:
+            if not 1 <= x < columns - 2:  # the spline needs one column before, and two after
                 continue
             i, j = int(y), int(x)
             down, across = _cubic_weights(y - i), _cubic_weights(x - j)

@@ -6,6 +6,7 @@ contour moves with t*, so a process stays on its sheet even where t* crosses the
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,19 +14,36 @@ from ..definitions.endpoints import Status
 from ..definitions.route import Detour, Route
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
-from .motion import Motion, fail
+from .motion import Located, Motion, fail
 
 MAX_RINGS = 100  # farther from the probe than this, a label has no singularity time of its own
 NEAR = 2.5  # spacings over which t* is extrapolated, which lets it spread round a failed node
 SEARCH_TOL = 1e-7  # a loop has only to enclose its singularity time, which needs few digits
-SEARCH_POINTS = (
-    32  # points of a path from which it is searched for singularity times, on both sides
-)
+SEARCH_POINTS = 32  # of a path, from which both sides are searched for singularity times
+# How far to the side each search aims, as shares of the path's length. There is one aim for each
+# scale, as nothing says how far away the singularity times lie.
+SEARCH_SCALES = 0.01, 0.05, 0.25
 BESIDE = 1e-3  # the share of a line within which a singularity time is level with its start
 CLEARANCE = 0.2  # the share of its clear radius by which the way to a singularity must miss others
 
 Stop = tuple[Detour, int]
 """A singularity time on the way, and the turns to make round it: 0 to pass it by."""
+
+
+class Circled(NamedTuple):
+    """Trajectories that have made a route's detours. Each array has a row for each label."""
+
+    states: Array
+    vertices: Array  # of the polyline that led there
+    times: Array  # t* of each detour
+
+
+class _Nodes(NamedTuple):
+    """Labels of the lattice, each with its t* and dt*/dlabel. Those are NaN if it has none."""
+
+    labels: Array
+    times: Array
+    slopes: Array
 
 
 @dataclass(frozen=True)
@@ -43,9 +61,9 @@ class Router:
         """Return the states at real `times`, shaped (labels, times)."""
         if not route.detours:
             return self.motion.walk(self.motion.start(labels, 0.5 / gamma), times)
-        states, _, circled = self.circle(labels, route)
-        early = times < circled[:, -1:].real
-        ends = fail(np.repeat(states[:, None], len(times), axis=1), early, Status.NOT_YET)
+        circled = self.circle(labels, route)
+        early = times < circled.times[:, -1:].real
+        ends = fail(np.repeat(circled.states[:, None], len(times), axis=1), early, Status.NOT_YET)
         ends = self.motion.go(ends.ravel(), np.tile(times, len(labels))).reshape(ends.shape)
         if not route.turns:  # until it comes by, there is no singularity time to keep clear of
             some = early.any(axis=1)
@@ -53,8 +71,8 @@ class Router:
             ends[early] = before[early[some]]
         return ends
 
-    def circle(self, labels: Array, route: Route) -> tuple[Array, Array, Array]:
-        """Return the states after the route's detours, their polylines, and each detour's t*."""
+    def circle(self, labels: Array, route: Route) -> Circled:
+        """Take each label from t = 0 through the route's detours."""
         stops: list[Stop] = []
         for k, detour in enumerate(route.detours, 1):
             if detour.passed is not None:
@@ -69,23 +87,25 @@ class Router:
         line = end - start
         if line.real <= 0:
             return []
-        origins = np.repeat(
-            self.motion.walk(state, start + line * np.linspace(0, 1, SEARCH_POINTS))[0], 2
-        )
+        on_line = self.motion.walk(state, start + line * np.linspace(0, 1, SEARCH_POINTS))[0]
+        origins = np.repeat(on_line, 2)  # one for each side
         sides = np.tile([1j, -1j], SEARCH_POINTS) * line
-        # One short aim for each scale, as nothing says how far away the singularity times lie.
-        aims = [origins["t"] + sides * share for share in (0.01, 0.05, 0.25)]
-        times = self.motion.locate(np.tile(origins, len(aims)), np.concatenate(aims))[0]
+        aims = [origins["t"] + sides * share for share in SEARCH_SCALES]
+        times = self.motion.locate(np.tile(origins, len(aims)), np.concatenate(aims)).time
         along = ((times - start) / line).real
         seen = (along > BESIDE) & (along < 1) & (abs(times.imag) < 2 * end)
         # Keep those that are found again from straight below or above, as a detour will go.
-        origins = self.motion.go(np.repeat(state, seen.sum()), start + line * along[seen])
-        times, _, radii = self.motion.locate(origins, times[seen], precise=True)
-        places = (times - start) / line  # along the line, and to its left
+        origins = self.motion.go(
+            np.repeat(state, np.count_nonzero(seen)), start + line * along[seen]
+        )
+        located = self.motion.locate(origins, times[seen], precise=True)
+        places = (located.time - start) / line  # along the line, and to its left
         found: list[Detour] = []
-        for k in np.argsort(abs(places.imag))[: np.isfinite(times).sum()]:
-            detour = Detour(label, times[k], start + line * places[k].real)
-            if not any(_hides(nearer, detour, CLEARANCE * radii[k].real) for nearer in found):
+        for k in np.argsort(abs(places.imag)):  # the nearest to the line first
+            if not np.isfinite(located.time[k]):
+                continue
+            detour = Detour(label, located.time[k], start + line * places[k].real)
+            if not any(_hides(nearer, detour, CLEARANCE * located.radius[k]) for nearer in found):
                 found.append(detour)
         found.sort(key=lambda detour: (round(detour.start.real, 4), far_side(detour)))
         latest: dict[int, complex] = {}  # on each side of the line
@@ -94,28 +114,30 @@ class Router:
             latest[far_side(detour)] = detour.time
         return found
 
-    def _visit(self, labels: Array, stops: tuple[Stop, ...]) -> tuple[Array, Array, Array]:
+    def _visit(self, labels: Array, stops: tuple[Stop, ...]) -> Circled:
         states = self.motion.start(labels)
-        polylines, circled = np.zeros((len(labels), 1), complex), np.zeros((len(labels), 0))
+        polylines = np.zeros((len(labels), 1), complex)
+        times = np.zeros((len(labels), 0))
         for k, (detour, turns) in enumerate(stops):
             guess = self._predict(labels, stops[:k], detour)
-            states, (time, _, radius) = self._approach(states, detour, guess)
+            states, found = self._approach(states, detour, guess)
             polylines = np.column_stack([polylines, states["t"]])
             if turns:
-                vertices = loop(states["t"], time, radius.real, turns, self.corners)
+                vertices = loop(states["t"], found.time, found.radius, turns, self.corners)
                 states = self.motion.finish(states, vertices)
                 polylines = np.column_stack([polylines, vertices])
             if turns or k == len(stops) - 1:
-                circled = np.column_stack([circled, time])
-        return states, polylines, circled
+                times = np.column_stack([times, found.time])
+        return Circled(states, polylines, times)
 
-    def _approach(self, states: Array, detour: Detour, guess: Array) -> tuple[Array, Array]:
+    def _approach(self, states: Array, detour: Detour, guess: Array) -> tuple[Array, Located]:
         """Go to the detour's start, which keeps its place beside t*, and find t* from there."""
         states = fail(states, np.isnan(guess), Status.NO_SINGULARITY)
         states = self.motion.go(states, guess + (detour.start - detour.time))
         found = self.motion.locate(states, guess)
-        lost = ~(abs(found[0] - guess) < found[2].real)
-        return fail(states, lost, Status.NO_SINGULARITY), np.where(lost, np.nan, found)
+        lost = ~(abs(found.time - guess) < found.radius)  # which includes a time that is NaN
+        kept = Located(*(np.where(lost, np.nan, values) for values in found))
+        return fail(states, lost, Status.NO_SINGULARITY), kept
 
     def _predict(self, labels: Array, before: tuple[Stop, ...], detour: Detour) -> Array:
         """Return each label's singularity time, to first order from the nearest node."""
@@ -125,15 +147,15 @@ class Router:
         coarse = Router(replace(self.motion, tol=SEARCH_TOL), self.spacing)
         for n in range(int(ring[ring <= MAX_RINGS].max(initial=-1)) + 1):
             nodes = _ring(coarse, before, detour, n)
-            if np.isnan(nodes[1]).all():
+            if np.isnan(nodes.times).all():
                 break
             guess[ring == n] = _extrapolate(nodes, labels[ring == n], self.spacing)
         return guess
 
 
 @remembered
-def _ring(router: Router, before: tuple[Stop, ...], detour: Detour, n: int) -> Array:
-    """Return the labels of the n-th square round the probe, with t* and dt*/dlabel: three rows."""
+def _ring(router: Router, before: tuple[Stop, ...], detour: Detour, n: int) -> _Nodes:
+    """Return the nodes on the n-th square round the probe, from those on the square within it."""
     edge = n + 1j * np.arange(-n, n)
     square = np.concatenate([edge * 1j**k for k in range(4)]) if n else np.zeros(1)
     labels = detour.label + router.spacing * square
@@ -141,15 +163,16 @@ def _ring(router: Router, before: tuple[Stop, ...], detour: Detour, n: int) -> A
         guess = _extrapolate(_ring(router, before, detour, n - 1), labels, router.spacing)
     else:
         guess = np.array([detour.time])
-    _, found = router._approach(router._visit(labels, before)[0], detour, guess)
-    return np.array([labels, *found[:2]])
+    _, found = router._approach(router._visit(labels, before).states, detour, guess)
+    return _Nodes(labels, found.time, found.slope)
 
 
-def _extrapolate(nodes: Array, labels: Array, spacing: float) -> Array:
+def _extrapolate(nodes: _Nodes, labels: Array, spacing: float) -> Array:
     """Return t* to first order from the nearest node that has one, if any is near."""
-    distances = np.where(np.isnan(nodes[1]), np.inf, abs(labels[:, None] - nodes[0]))
-    label, time, slope = nodes[:, distances.argmin(1)]
-    return np.where(distances.min(1) < NEAR * spacing, time + slope * (labels - label), np.nan)
+    distances = np.where(np.isnan(nodes.times), np.inf, abs(labels[:, None] - nodes.labels))
+    nearest = distances.argmin(axis=1)
+    times = nodes.times[nearest] + nodes.slopes[nearest] * (labels - nodes.labels[nearest])
+    return np.where(distances.min(axis=1) < NEAR * spacing, times, np.nan)
 
 
 def _hides(nearer: Detour, farther: Detour, margin: float) -> bool:

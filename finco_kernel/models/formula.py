@@ -11,7 +11,9 @@ from .tape import Recorder, Tape, Term, X
 
 MAX_CHARACTERS = 1000
 MAX_DEPTH = 100  # of nested operations: far below Python's limit on recursion
-MAX_WHOLE_POWER = 1000
+MAX_WHOLE_POWER = 1000  # up to which a power is a product, which has no branch cut
+MAX_TERMS = 64  # a product of sums that would have so many terms is not multiplied out
+LARGEST_NUMBER = 1e300  # a larger one counts as infinite, as an integer may not fit in a float
 
 CONSTANTS = {"pi": complex(math.pi), "e": complex(math.e), "i": 1j, "I": 1j}
 FUNCTIONS = (
@@ -34,8 +36,8 @@ FUNCTIONS = (
 def parse(name: str, formula: str, *, logarithm: bool = False) -> Tape:
     """Return the tape of `formula`, or of its logarithm. `name` is for error messages.
 
-    >>> parse("potential", "x**3 + 1")(np.array(2.0)).real.tolist()
-    [9.0, 12.0, 12.0]
+    >>> parse("potential", "x**3 + 1")(np.array(2.0)).slope.real.item()
+    12.0
     """
     if len(formula) > MAX_CHARACTERS:
         raise ValueError(f"{name} has {len(formula):,} characters; the limit is {MAX_CHARACTERS:,}")
@@ -73,8 +75,10 @@ def _terms(node: ast.expr) -> list[ast.expr]:
             return _terms(a) + [ast.UnaryOp(ast.USub(), term) for term in _terms(b)]
         case ast.UnaryOp(sign, a):
             return [ast.UnaryOp(sign, term) for term in _terms(a)]
-        case ast.BinOp(a, ast.Mult(), b) if len(left := _terms(a)) * len(right := _terms(b)) < 64:
-            return [ast.BinOp(first, ast.Mult(), second) for first in left for second in right]
+        case ast.BinOp(a, ast.Mult(), b):
+            left, right = _terms(a), _terms(b)
+            if len(left) * len(right) < MAX_TERMS:
+                return [ast.BinOp(first, ast.Mult(), second) for first in left for second in right]
         case ast.BinOp(a, ast.Div(), b):
             return [ast.BinOp(term, ast.Div(), b) for term in _terms(a)]
     return [node]
@@ -88,7 +92,8 @@ def _syntax(formula: str) -> ast.expr:
 def _depth(tree: ast.AST) -> int:
     level, depth = [tree], 0
     while level:
-        level, depth = [child for node in level for child in ast.iter_child_nodes(node)], depth + 1
+        level = [child for node in level for child in ast.iter_child_nodes(node)]
+        depth += 1
     return depth
 
 
@@ -98,7 +103,7 @@ class _Reader(Recorder):
     def read(self, node: ast.expr) -> Term:
         match node:
             case ast.Constant(int() | float() | complex() as value) if not isinstance(value, bool):
-                return complex(value) if abs(value) < 1e300 else cmath.inf + 0j
+                return complex(value) if abs(value) < LARGEST_NUMBER else cmath.inf + 0j
             case ast.Name("x"):
                 return X
             case ast.Name(name) if name in CONSTANTS:
@@ -148,7 +153,7 @@ class _Reader(Recorder):
         if not whole or abs(exponent) > MAX_WHOLE_POWER:
             return self.exp(self.multiply(exponent, self.log(base)))
         result: Term = 1 + 0j
-        for bit in f"{int(abs(exponent)):b}":
+        for bit in f"{int(abs(exponent)):b}":  # exponentiation by squaring
             result = self.multiply(result, result)
             result = self.multiply(result, base) if bit == "1" else result
         return self.invert(result) if exponent.real < 0 else result
@@ -168,11 +173,12 @@ class _Reader(Recorder):
                 return self.multiply(self.add(self.exp(a), falling), 0.5 + 0j)
             case "sech":
                 return self.invert(self._call("cosh", a))
-            case "tanh":
+            case "tanh":  # 1 − 2 / (exp(2a) + 1)
                 step = self.invert(self.add(self.exp(self.add(a, a)), 1 + 0j))
                 return self.add(self.multiply(step, -2 + 0j), 1 + 0j)
-            case "atan":
+            case "atan":  # −(i/2) [ln(1 + ia) − ln(1 − ia)]
                 plus, minus = (self.log(self.add(self.multiply(a, s), 1 + 0j)) for s in (1j, -1j))
                 return self.multiply(self.add(plus, self.negate(minus)), -0.5j)
+        # cos a = cosh ia, sin a = −i sinh ia, and tan a = −i tanh ia.
         hyperbolic = self._call(name + "h", self.multiply(a, 1j))
         return hyperbolic if name == "cos" else self.multiply(hyperbolic, -1j)

@@ -34,7 +34,9 @@ if TYPE_CHECKING:
     from ..studies.study import Study
 
 MAX_DURATION = 1e4
-DRAWING_TOL = 1e-10
+FARTHEST_X = 1e6  # bohr, of each end of `x_range`
+DRAWING_TOL = 1e-10  # of a trajectory that is traced
+ANALYTIC_WIDTHS = 6  # on each side of the packet, within which Ψ₀ must be analytic
 TERM_WIDTHS = 5.0  # of the region of one term of Ψ₀: its weight is below 1e-4 farther out
 NODES_PER_WIDTH = 3  # of the lattice over which singularity times are continued
 
@@ -93,7 +95,7 @@ class Model:
 
     def __post_init__(self) -> None:
         tape = parse("potential", checks.instance("potential", self.potential, str))
-        logs = int((tape.rows["op"] == Op.LOG).sum())
+        logs = int(np.count_nonzero(tape.rows["op"] == Op.LOG))
         checks.at_most("logarithms and fractional powers in the potential", logs, MAX_LOGS)
         packet = moments(checks.instance("initial", self.initial, str))
         duration = checks.positive("duration", self.duration, MAX_DURATION)
@@ -141,7 +143,7 @@ class Model:
         ndarray
             V in hartree, shaped like `x`.
         """
-        return parse("potential", self.potential)(checks.grid("x", x))[0].real
+        return parse("potential", self.potential)(checks.grid("x", x)).value.real
 
     def initial_at(self, x: ArrayLike) -> Array:
         """Return the normalised Ψ₀ at real `x`.
@@ -156,7 +158,7 @@ class Model:
         ndarray of complex
             Ψ₀ in bohr^(−1/2), shaped like `x`.
         """
-        log = parse("initial", self.initial, logarithm=True)(checks.grid("x", x))[0]
+        log = parse("initial", self.initial, logarithm=True)(checks.grid("x", x)).value
         return exponential(log + moments(self.initial).log_norm)
 
     @property
@@ -279,11 +281,7 @@ class Model:
         parts = split(self.potential, self.initial)
         processes = [Process("real time", Route(), (Region.box(*self.bounds),))]
         if len(parts) > 1:
-            processes = [
-                Process(f"real time {k}".removesuffix(" 1"), Route(), (region,), initial=part)
-                for k, part in enumerate(parts, 1)
-                for region in [Region.box(*moments(part).bounds(TERM_WIDTHS))]
-            ]
+            processes = [_process_of(part, number) for number, part in enumerate(parts, 1)]
         variance = max(moments(part).spread for part in parts) ** 2
         gamma = np.clip(float(f"{variance:.3g}"), 1e-3, 1e3)
         return {"system": self, "gamma": gamma, "processes": processes, "time": self.duration}
@@ -297,7 +295,8 @@ class Model:
             One text for each such formula.
         """
         start = moments(self.initial)
-        near = start.centre - 6 * start.width, start.centre + 6 * start.width
+        half = ANALYTIC_WIDTHS * start.width
+        near = start.centre - half, start.centre + half
         complaints = (
             not_analytic("potential", self.potential, *self.x_range),
             not_analytic("initial", self.initial, *near),
@@ -360,8 +359,9 @@ class Model:
         Endpoints
             Arrays of shape (n,), in atomic units.
         """
-        motion, vertices = self._router(contour, tol).motion, np.array(contour.vertices)
-        states = motion.start(labels, 0.0 if vertices.imag.any() else 0.5 / gamma)
+        motion = self._router(contour, tol).motion
+        vertices = np.array(contour.vertices)
+        states = motion.start(labels, mix=0.0 if vertices.imag.any() else 0.5 / gamma)
         return endpoints(motion.finish(states, vertices), gamma)
 
     def trace(self, label: complex, path: Route | Contour, t: float) -> Trace:
@@ -429,6 +429,13 @@ class Model:
         return Router(motion, packet.width / NODES_PER_WIDTH)
 
 
+def _process_of(term: str, number: int) -> Process:
+    """Return the process that follows one term of Ψ₀ along real time."""
+    name = "real time" if number == 1 else f"real time {number}"
+    region = Region.box(*moments(term).bounds(TERM_WIDTHS))
+    return Process(name, Route(), (region,), initial=term)
+
+
 @remembered
 def _starting_in(model: Model, initial: str) -> Model:
     with checks.opening_a_file():  # its potential has been accepted already
@@ -438,7 +445,7 @@ def _starting_in(model: Model, initial: str) -> Model:
 def _range(ends: tuple[float, float]) -> tuple[float, float]:
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         raise ValueError(f"x_range must be two positions, got {ends!r}")
-    low, high = (checks.number("each end of x_range", end, -1e6, 1e6) for end in ends)
+    low, high = (checks.number("each end of x_range", end, -FARTHEST_X, FARTHEST_X) for end in ends)
     if not low < high:
         raise ValueError(f"x_range must go from left to right, got {ends!r}")
     return low, high

@@ -1,6 +1,7 @@
 """Batches of trajectories in one potential, moved through complex time on all threads."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,15 @@ from . import taylor
 from .formula import parse
 
 CHUNK = 256  # trajectories between two chances to cancel: a few milliseconds
-VERTICES = 16
+VERTICES = 16  # of a polyline at a time, which bounds the memory that their states take
+
+
+class Located(NamedTuple):
+    """A singularity time t* for each trajectory."""
+
+    time: Array  # NaN where none was found
+    slope: Array  # its derivative by the label
+    radius: Array  # of a circle round it that holds no other
 
 
 @dataclass(frozen=True)
@@ -30,22 +39,28 @@ class Motion:
     def start(self, labels: Array, mix: float = 0.0) -> Array:
         """Return the states at t = 0, where S₀ = −i ln Ψ₀ and p₀ = S₀′.
 
-        They follow the square root of δq − i `mix` δp, from its principal value.
+        They follow the square root of δq − i `mix` δp, from its principal value. In real time
+        `mix` is 1/2γ, which makes that ξ′/2γ. Off the real axis it is 0, as ξ′ has a zero beside
+        each singularity time, and the sign would depend on the radius of a loop.
         """
         states = np.zeros(len(labels), taylor.STATE)
         log = parse("initial", self.initial, logarithm=True)(labels)
         potential = parse("potential", self.potential)(labels)
-        states["q"], states["dq"], states["mix"] = labels, 1, mix
+        states["q"] = labels
+        states["dq"] = 1
+        states["mix"] = mix
         with np.errstate(all="ignore"):
-            states["action"], states["p"], states["dp"] = -1j * log
-            states["action"] -= 1j * self.log_norm
-            states["root"] = np.sqrt(1 - mix * log[2])
+            states["action"] = -1j * log.value - 1j * self.log_norm
+            states["p"] = -1j * log.slope
+            states["dp"] = -1j * log.curvature
+            states["root"] = np.sqrt(1 - mix * log.curvature)
         regular = np.isfinite(log).all(0) & np.isfinite(potential).all(0) & (states["root"] != 0)
         return fail(states, ~regular, Status.SINGULAR_START)
 
     def walk(self, states: Array, vertices: Array) -> Array:
         """Return the states at each vertex of a shared polyline, or of one for each state."""
-        tape, states = parse("potential", self.potential), states.copy()
+        tape = parse("potential", self.potential)
+        states = states.copy()
         out = np.empty((len(states), np.shape(vertices)[-1]), taylor.STATE)
         vertices = np.array(np.broadcast_to(vertices, out.shape), complex, order="C")
 
@@ -65,13 +80,10 @@ class Motion:
         """Return the states moved straight to `times`."""
         return self.walk(states, np.reshape(times, (-1, 1)))[:, 0]
 
-    def locate(self, states: Array, aims: Array, *, precise: bool = False) -> Array:
-        """Find the singularity times near `aims`, from `states`.
-
-        Return three rows: the times (NaN for none), their derivatives by the label, and radii
-        round them that hold no other.
-        """
-        tape, states, aims = parse("potential", self.potential), states.copy(), aims.astype(complex)
+    def locate(self, states: Array, aims: Array, *, precise: bool = False) -> Located:
+        """Find the singularity times near `aims`, from `states`."""
+        tape = parse("potential", self.potential)
+        states, aims = states.copy(), aims.astype(complex)  # the search moves both
         times, radii = np.empty(len(states), complex), np.empty(len(states))
 
         def work(part: slice) -> None:
@@ -81,7 +93,7 @@ class Motion:
 
         in_chunks(work, len(states), CHUNK, LANES)
         with np.errstate(all="ignore"):  # near a singularity, the motion depends on t − t* alone
-            return np.array([times, -states["dq"] / states["p"], radii])
+            return Located(times, -states["dq"] / states["p"], radii)
 
 
 def fail(states: Array, where: Array, status: Status) -> Array:
@@ -98,7 +110,9 @@ def endpoints(states: Array, gamma: float) -> Endpoints:
         np.where(ok, states[name], np.nan) for name in ("q", "p", "action", "dq", "dp", "root")
     )
     with np.errstate(all="ignore"):
+        # ξ′^(−½), with the sign that `root` has followed along the path.
         prefactor = 1 / (root * np.sqrt((2 * gamma * dq - 1j * dp) / root**2))
     birth = np.where(ok, 0j, np.nan)
+    spread = np.where(ok, 1 + 0j, np.nan)  # as always in one dimension
     status = states["status"].astype(np.int8)
-    return Endpoints(gamma, q, p, action, dq, dp, prefactor, birth, birth + 1, status)
+    return Endpoints(gamma, q, p, action, dq, dp, prefactor, birth, spread, status)

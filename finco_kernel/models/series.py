@@ -23,12 +23,14 @@ Q, P, ACTION, DQ, DP = range(5)  # the series in `y`
 SHORTEST_STEP = 1e-9  # nearer than this to a singularity time, rounding has spoilt the trajectory
 LARGEST = 1e60  # a value past this has run away, and the next few squares would overflow
 SMALLEST_EXPONENT = -300.0  # keeps the far tail of a barrier above zero, so that steps can feel it
+LOWEST_ORDER = 12  # of the series, however loose the tolerance
+LONGEST_RADIUS = 1e9  # of a series that ends, such as a free particle's
 
 
 @compiled
 def workspace(tape: Array, tol: float) -> tuple[Array, Array]:
     """Return `f` and `y`, at about the cheapest order for `tol`."""
-    order = max(12, int(8 - math.log(tol) / 2))
+    order = max(LOWEST_ORDER, int(8 - math.log(tol) / 2))
     return np.zeros((len(tape), order, 2, LANES)), np.zeros((5, order + 1, 2, LANES))
 
 
@@ -43,19 +45,21 @@ def expand(tape: Array, outputs: Array, f: Array, y: Array, states: Array) -> No
     potential, slope, curvature = rows(f[outputs[0]]), rows(f[outputs[1]]), rows(f[outputs[2]])
     order, series = f.shape[1], rows(f)
     for k in range(order):
-        series[k], logs = q[k], 0
+        series[k] = q[k]  # row 0 of the tape is x
+        logs = 0  # the logarithms met so far
         for r in range(1, len(tape)):
             op = tape[r].op
-            if k or op < Op.INVERT.value:
+            if k > 0 or op < Op.INVERT.value:  # only order 0 needs the function itself
                 series[r * order + k] = _coefficient(tape[r], series, r * order, order, k)
             else:
                 _evaluate(op, f[tape[r].a, 0], f[r, 0], states, logs)
-                logs += op == Op.LOG
-        kinetic, pull = zero(), zero()
+                if op == Op.LOG:
+                    logs += 1
+        kinetic, pull = zero(), zero()  # order k of p² and of V″ δq
         for m in range(k + 1):
             kinetic += p[m] * p[k - m]
             pull += curvature[m] * dq[k - m]
-        over = 1 / (k + 1)
+        over = 1 / (k + 1)  # order k + 1 of a series is order k of its derivative, over k + 1
         q[k + 1], p[k + 1] = p[k] * over, slope[k] * -over
         dq[k + 1], dp[k + 1] = dp[k] * over, pull * -over
         action[k + 1] = (kinetic * 0.5 - potential[k]) * over
@@ -72,7 +76,8 @@ def _evaluate(op: int, argument: Array, result: Array, states: Array, log: int) 
         elif op == Op.EXP:
             put(result, lane, cmath.exp(complex(max(a.real, SMALLEST_EXPONENT), a.imag)))
         else:
-            angles, angle = states[lane].angles, math.atan2(a.imag + 0.0, a.real)
+            angles = states[lane].angles
+            angle = math.atan2(a.imag + 0.0, a.real)  # adding zero turns −0 into +0
             angle += math.tau * np.rint((angles[log] - angle) / math.tau)
             angles[log] = angle
             put(result, lane, complex(math.log(abs(a)), angle))
@@ -119,7 +124,7 @@ def radius(tape: Array, f: Array, y: Array, state: Any, lane: int, tol: float) -
     for r in range(len(tape)):
         if tape[r].op == Op.EXP or tape[r].op == Op.INVERT:
             reach += _size(f, r, order - 1, lane) / _size(f, r, 0, lane)
-    rate = 1e-9
+    rate = 1 / LONGEST_RADIUS  # the reciprocal of the radius
     for k in (order - 1, order):  # two orders, as symmetry can make every other one vanish
         error = (_size(y, Q, k, lane) + _size(y, P, k, lane)) / motion
         error += (_size(y, DQ, k, lane) + _size(y, DP, k, lane)) / tangent

@@ -5,7 +5,7 @@ One compiled integrator reads any tape, so a new formula needs no compilation.
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +39,14 @@ _MEANING: dict[int, Any] = {
 _BLOCK = 4096  # points evaluated at once, which bounds the memory that a long tape takes
 
 
+class Derivatives(NamedTuple):
+    """A function f, with f′ and f″, at some points."""
+
+    value: Array
+    slope: Array
+    curvature: Array
+
+
 @dataclass(frozen=True)
 class Tape:
     """Instructions for f, f′ and f″. Row 0 is x, and `outputs` holds the rows of the three."""
@@ -46,15 +54,15 @@ class Tape:
     rows: Array
     outputs: Array
 
-    def __call__(self, x: Array) -> Array:
-        """Return f, f′ and f″ at `x`, stacked. Logarithms take their principal value."""
+    def __call__(self, x: Array) -> Derivatives:
+        """Return f, f′ and f″, each shaped like `x`. Logarithms take their principal value."""
         flat = np.asarray(x, complex).ravel()
         result = np.empty((3, flat.size), complex)
         with np.errstate(all="ignore"):
             for start in range(0, flat.size, _BLOCK):
                 values = self.values(flat[start : start + _BLOCK])
                 result[:, start : start + _BLOCK] = [values[row] for row in self.outputs]
-        return result.reshape(3, *np.shape(x))
+        return Derivatives(*result.reshape(3, *np.shape(x)))
 
     @np.errstate(all="ignore")
     def values(self, x: Array, last: int | None = None) -> list[Array]:
@@ -114,6 +122,7 @@ class Recorder:
         return Tape(np.array(rows, ROW), np.array([place[k] for k in outputs]))
 
     def _row(self, op: Op, a: Term, b: int = 0, c: complex = 0j) -> Term:
+        """Return the index of this row, which is added if it is new. A constant `a` is folded."""
         if not isinstance(a, int):
             with np.errstate(all="ignore"):
                 return complex(_MEANING[op](np.complex128(a), b, c))
@@ -126,16 +135,20 @@ class Recorder:
     def _as_row(self, term: Term) -> int:
         if isinstance(term, int):
             return term
+        # A constant c gets the row 0 · x + c.
         return self._as_row(self._row(Op.SHIFT, self._row(Op.SCALE, X), c=term))
 
     def _needed(self, outputs: list[int]) -> list[int]:
+        """Return the rows on which the `outputs` depend, in order."""
         needed = {0, *outputs}
         for k in range(max(outputs), 0, -1):
             if k in needed:
-                needed.update(self._rows[k][1:3])
+                _, a, b, _ = self._rows[k]
+                needed.update((a, b))
         return sorted(needed)
 
     def _derivative(self, f: Term) -> Term:
+        """Record df/dx by the chain rule. `d` holds the derivative of each row."""
         if not isinstance(f, int):
             return 0j
         d: dict[int, Term] = {0: 1 + 0j}

@@ -25,7 +25,11 @@ STATE = np.dtype(
 
 MAX_STEPS = 20_000  # in one call: hundreds of times what the presets need
 # Among poles, or where a potential explodes, a trajectory can crawl for ever and add nothing.
-LEAST_STEPS, SLOWDOWN = 400, 15.0  # it may take so many steps, and so many for each like its first
+LEAST_STEPS = 400  # it may always take so many steps,
+SLOWDOWN = 15.0  # and so many more for each that it would need at the length of its first
+LONGEST_STRIDE = 0.5  # the share of a move over which the root's sign is followed at once
+SHORTEST_STRIDE = 1e-9
+SURE_TURN = 0.5  # the sign is sure while the square turns by an angle whose cotangent exceeds this
 MAX_LOCATING_STEPS = 100
 MAX_EXPONENT = 4.0  # of p near a singularity time: 2 at a quartic wall, and less at steeper ones
 CLEAR = 0.01  # a singularity stands clear once a step moves its estimate by this share of the way
@@ -34,22 +38,28 @@ PINNED = 1e-3  # a precise search ends at this share of the distance at which it
 
 @compiled
 def _move(y: Array, lane: int, centre: complex, state: Any, t: complex) -> None:
-    """Move `state` straight to `t`, within the disc of its series about `centre`."""
-    start, way, done, stride = state.t - centre, t - state.t, 0.0, 0.5
+    """Move `state` straight to `t`, within the disc of its series about `centre`.
+
+    It goes in strides that are short enough to follow the sign of `root`.
+    """
+    start = state.t - centre
+    way = t - state.t
+    done, stride = 0.0, LONGEST_STRIDE  # shares of the way
     while done < 1:
         s = start + min(done + stride, 1.0) * way
         q = p = action = dq = dp = 0j
-        for k in range(y.shape[1] - 1, -1, -1):
+        for k in range(y.shape[1] - 1, -1, -1):  # Horner's rule
             q, p = q * s + term(y, Q, k, lane), p * s + term(y, P, k, lane)
             dq, dp = dq * s + term(y, DQ, k, lane), dp * s + term(y, DP, k, lane)
             action = action * s + term(y, ACTION, k, lane)
         ratio = (dq - 1j * state.mix * dp) * inverse(state.root * state.root)
-        if ratio.real < 0.5 * abs(ratio.imag) and stride > 1e-9:  # it turned too far to be sure
+        if ratio.real < SURE_TURN * abs(ratio.imag) and stride > SHORTEST_STRIDE:
             stride /= 2
         else:
             state.q, state.p, state.action, state.dq, state.dp = q, p, action, dq, dp
             state.root *= cmath.sqrt(ratio)
-            done, stride = done + stride, min(2 * stride, 0.5)
+            done += stride
+            stride = min(2 * stride, LONGEST_STRIDE)
     state.t = t
 
 
@@ -61,8 +71,11 @@ def walk(
     f, y = workspace(tape, tol)
     count = vertices.shape[1]
     for first in range(0, len(states), LANES):
-        batch, reached = states[first : first + LANES], np.zeros(LANES, np.int64)
-        steps, (way, covered, opening) = 0, np.zeros((3, LANES))
+        batch = states[first : first + LANES]
+        reached = np.zeros(LANES, np.int64)  # the vertices that each lane has passed
+        # For `_crawling`: each lane's whole path, its steps so far, and its first step, in length.
+        way, covered, opening = np.zeros((3, LANES))
+        steps = 0
         while reached[: len(batch)].min() < count:
             expand(tape, outputs, f, y, batch)
             steps += 1
@@ -107,7 +120,9 @@ def _crawling(steps: int, way: float, covered: float, opening: float) -> bool:
 def _edge(centre: complex, reach: float, inside: complex, outside: complex) -> complex:
     """Return where the line from `inside` to `outside` leaves a disc."""
     way, offset = outside - inside, inside - centre
-    along, room = (offset * way.conjugate()).real, max(reach**2 - norm(offset), 0.0)
+    # The share s of the way solves |offset + s way|² = reach².
+    along = (offset * way.conjugate()).real
+    room = max(reach**2 - norm(offset), 0.0)
     return inside + way * ((np.sqrt(along**2 + norm(way) * room) - along) / norm(way))
 
 
@@ -133,8 +148,10 @@ def locate(
     Return those times, NaN where none was found, and a radius round each that holds no other.
     """
     f, y = workspace(tape, tol)
-    times, radii = np.full(len(states), complex(np.nan, np.nan)), np.zeros(len(states))
-    estimates, searching = times.copy(), np.ones(len(states), np.bool_)
+    times = np.full(len(states), complex(np.nan, np.nan))
+    radii = np.zeros(len(states))  # each stays 0 until its singularity stands clear
+    estimates = times.copy()
+    searching = np.ones(len(states), np.bool_)
     for first in range(0, len(states), LANES):
         batch = states[first : first + LANES]
         for _ in range(MAX_LOCATING_STEPS):
@@ -146,19 +163,22 @@ def locate(
                 searching[i] &= state.status == Status.OK
                 if not searching[i]:
                     continue
-                step, way = radius(tape, f, y, state, lane, tol), _to_singularity(y, lane)
-                moved, estimates[i] = abs(state.t + way - estimates[i]), state.t + way
+                step = radius(tape, f, y, state, lane, tol)
+                way = _to_singularity(y, lane)
+                moved = abs(state.t + way - estimates[i])
+                estimates[i] = state.t + way
                 left = abs(aims[i] - state.t)
                 plausible = abs(estimates[i] - aims[i]) < left / 2 or left < step
-                if not radii[i] and plausible and moved < CLEAR * abs(way):
+                if radii[i] == 0 and plausible and moved < CLEAR * abs(way):
                     radii[i] = abs(way)
-                if radii[i] and (not precise or abs(way) < PINNED * radii[i]):
+                clear = radii[i] != 0
+                if clear and (not precise or abs(way) < PINNED * radii[i]):
                     times[i] = estimates[i]
-                if radii[i] or left < step:
+                if clear or left < step:
                     aims[i] = estimates[i]
                 heading = aims[i] - state.t
                 searching[i] = np.isnan(times[i]) and abs(heading) > 0 and step > 0
                 if searching[i]:
-                    share = min(step / abs(heading), 0.5)
+                    share = min(step / abs(heading), 0.5)  # never as far as the singularity
                     _move(y, lane, state.t, state, state.t + heading * share)
     return times, radii

@@ -1,6 +1,7 @@
 """One trajectory of a model in detail: its path, its singularity times and its Riemann sheet."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,33 +18,44 @@ MAX_SHEETS = 6  # a branch point of higher order is counted as logarithmic
 SAME_SHEET = 1e-5  # the relative difference in q and p that a full set of turns may leave
 
 
+class _Polyline(NamedTuple):
+    """A path's `vertices`, the part of its `route` that a label can follow, and why not all."""
+
+    vertices: Array
+    route: Route
+    status: Status
+
+
 def trace(
     router: Router, label: complex, path: Route | Contour, t: float, duration: float
 ) -> Trace:
     """Record `label` along `path`, with the singularity times that it passes up to `duration`."""
     motion, labels = router.motion, np.array([label], complex)
-    route = path if isinstance(path, Route) else Route()
-    vertices, route, status = _polyline(replace(router, corners=CORNERS), labels, path, t)
-    points = _subdivide(vertices)
-    states = motion.walk(motion.start(labels), points)[0]
-    status = Status(states["status"][-1]) or status
+    drawn = _polyline(replace(router, corners=CORNERS), labels, path, t)
+    states = motion.walk(motion.start(labels), _subdivide(drawn.vertices))[0]
+    status = Status(states["status"][-1])
+    if status == Status.OK:
+        status = drawn.status
     states = states[states["status"] == Status.OK]
 
+    route = drawn.route
     if not route.turns:  # it is passed by, so it is offered again with those ahead
         route = through(route.detours[:-1])
-    last, _, circled = router.circle(labels, route)
-    ahead = router.search(last, label, duration)
+    circled = router.circle(labels, route)
+    times = circled.times[0]
+    ahead = router.search(circled.states, label, duration)
     if isinstance(path, Contour):
-        windings = [_winding(vertices, detour.time) for detour in ahead]
+        windings = [_winding(drawn.vertices, detour.time) for detour in ahead]
         wound = [(d, turns) for d, turns in zip(ahead, windings, strict=True) if turns]
+        turns = 0
         if wound:
-            route = Route(detours=(wound[-1][0],))
-        turns = wound[-1][1] if wound else 0
+            last, turns = wound[-1]
+            route = Route(detours=(last,))
     else:
         windings, turns = [0] * len(ahead), route.turns
     done = [
         Singularity(complex(time), True, Stage.RECOLLIDING, through(route.detours[:k]))
-        for k, time in enumerate(circled[0])
+        for k, time in enumerate(times)
     ]
     taken = route.detours[: len(done)]
     following = [
@@ -56,7 +68,7 @@ def trace(
         p=states["p"],
         tau=np.full(len(states), np.nan, complex),
         stage=np.full(len(states), Stage.BOUND),
-        singularities=(*done, *_passed(router, labels, taken, circled[0], duration), *following),
+        singularities=(*done, *_passed(router, labels, taken, times, duration), *following),
         sheet=_sheet_number(router, labels, route, turns) if route.detours else 0,
         status=status,
     )
@@ -65,10 +77,11 @@ def trace(
 def sheet(router: Router, label: complex, path: Route | Contour, t: float, times: Array) -> Array:
     """Return p at `times`, reached from the path's end sideways and then vertically."""
     motion, labels = router.motion, np.array([label], complex)
-    end = motion.finish(motion.start(labels), _polyline(router, labels, path, t)[0])
+    end = motion.finish(motion.start(labels), _polyline(router, labels, path, t).vertices)
     times = np.asarray(times, complex)
     flat, p = times.ravel(), np.full(times.size, np.nan, complex)
     level = end["t"][0].imag
+    # Each column has one real part and lies on one side of that level, in order away from it.
     order = np.lexsort((abs(flat.imag - level), flat.imag > level, flat.real))
     breaks = (np.diff(flat.real[order]) != 0) | np.diff(flat.imag[order] > level)
     for column in np.split(order, np.flatnonzero(breaks) + 1) if flat.size else []:
@@ -84,7 +97,7 @@ def _passed(
     if not taken:
         return []
     before, last, margin = taken[:-1], times[-1], BESIDE * duration
-    found = router.search(router.circle(labels, through(before))[0], labels[0], duration)
+    found = router.search(router.circle(labels, through(before)).states, labels[0], duration)
     return [
         Singularity(detour.time, False, Stage.RECOLLIDING, through((*before, detour)))
         for detour in found
@@ -92,23 +105,23 @@ def _passed(
     ]
 
 
-def _polyline(
-    router: Router, labels: Array, path: Route | Contour, t: float
-) -> tuple[Array, Route, Status]:
-    """Return the vertices of `path`, the part of it that this label can follow, and why not all."""
+def _polyline(router: Router, labels: Array, path: Route | Contour, t: float) -> _Polyline:
+    """Return the polyline of `path`, without the last detours if this label cannot make them."""
     if isinstance(path, Contour):
-        return np.array(path.vertices), Route(), Status.OK
+        return _Polyline(np.array(path.vertices), Route(), Status.OK)
     route, status = path, Status.OK
     while True:
-        states, vertices, circled = router.circle(labels, route)
-        if states["status"][0] == Status.OK or not route.detours:
+        circled = router.circle(labels, route)
+        outcome = Status(circled.states["status"][0])
+        if outcome == Status.OK or not route.detours:
             break
-        route, status = through(route.detours[:-1]), Status(states["status"][0])
-    if route.detours and t < circled[0, -1].real:
+        route, status = through(route.detours[:-1]), outcome
+    if route.detours and t < circled.times[0, -1].real:
         if not route.turns:
             return _polyline(router, labels, through(route.detours[:-1]), t)
-        status = status or Status.NOT_YET
-    return np.r_[vertices[0], t], route, status
+        if status == Status.OK:
+            status = Status.NOT_YET
+    return _Polyline(np.r_[circled.vertices[0], t], route, status)
 
 
 def _subdivide(vertices: Array) -> Array:
@@ -127,12 +140,14 @@ def _winding(vertices: Array, time: complex) -> int:
 def _sheet_number(router: Router, labels: Array, route: Route, turns: int) -> int:
     """Return `turns` modulo the number of sheets that meet at the last singularity time."""
     motion = router.motion
-    state, _, circled = router.circle(labels, route)
-    time, _, radius = motion.locate(state, circled[:, -1])
-    once, again = loop(state["t"], time, radius.real, 1, router.corners), state
+    circled = router.circle(labels, route)
+    state = circled.states
+    found = motion.locate(state, circled.times[:, -1])
+    once = loop(state["t"], found.time, found.radius, turns=1, corners=router.corners)
+    again = state
     for sheets in range(1, MAX_SHEETS + 1):
         again = motion.walk(again, once)[:, -1]
         pairs = [(again[name], state[name]) for name in ("q", "p")]
-        if all(np.allclose(a, b, SAME_SHEET, SAME_SHEET) for a, b in pairs):
+        if all(np.allclose(a, b, rtol=SAME_SHEET, atol=SAME_SHEET) for a, b in pairs):
             return turns % sheets
     return turns

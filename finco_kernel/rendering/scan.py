@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 SIZE = 7.0, 3.8  # inches: the two columns of a journal
 DECADES = 12  # of power, on show
 GAS_DECADES = 4  # a harmonic that stays dimmer than this is left out
+LEAST_POWER = 1e-30  # the top of the colour scale if every point is dark or has failed
+CUTOFF_COLOUR, THRESHOLD_COLOUR = "#56b4e9", "#009e73"
+FAILED_COLOUR = "0.7"  # the grey that shows through where the power is NaN
 
 
 def plot_scan(data: xr.Dataset, axes: Axes | None = None) -> Axes:
@@ -76,15 +79,17 @@ def _draw_power(axes: Axes, data: xr.Dataset, values: xr.DataArray) -> None:
     from matplotlib.colors import LogNorm
 
     power = data["power"].values
-    top = np.nanmax(power, initial=1e-30)
+    top = np.nanmax(power, initial=LEAST_POWER)
     style: dict[str, Any] = {"cmap": "inferno", "shading": "nearest", "rasterized": True}
     norm = LogNorm(top * 10.0**-DECADES, top)
     mesh = axes.pcolormesh(data["order"], values, power, norm=norm, **style)
-    axes.plot(data["cutoff_order"], values, ":", color="#56b4e9", lw=2, label="Ip + 3.17 Up")
+    axes.plot(data["cutoff_order"], values, ":", color=CUTOFF_COLOUR, lw=2, label="Ip + 3.17 Up")
     if "threshold_order" in data:
         label = "Ip: unreliable below it"
-        axes.plot(data["threshold_order"], values, "--", color="#009e73", lw=1.5, label=label)
+        axes.plot(
+            data["threshold_order"], values, "--", color=THRESHOLD_COLOUR, lw=1.5, label=label
+        )
     axes.set(xlabel="harmonic order", ylabel=f"{values.long_name} ({values.units})")
-    axes.set_facecolor("0.7")
+    axes.set_facecolor(FAILED_COLOUR)
     axes.legend(loc="lower right")
     axes.figure.colorbar(mesh, ax=axes, label="power (a.u.)")

@@ -30,20 +30,20 @@ if TYPE_CHECKING:
 MAX_VALUES = 200_000_000  # points times harmonic orders: 6.4 GB
 PAST_CUTOFF, MORE_ORDERS = 1.2, 15  # orders are kept up to PAST_CUTOFF · cutoff + MORE_ORDERS
 KINDS = "all", "short", "long"
+ROUNDING = 1e-9  # relative: an energy that is at the Nyquist frequency but for this is kept
 
 
 def scan_atom(
     data: xr.Dataset,
     base: Atom,
     lasers: list[Laser],
-    options: tuple[str | None, str, bool],
     workers: Workers,
+    *,
+    form: str | None,
+    window: str,
+    measured: bool,
 ) -> xr.Dataset:
-    """Add the spectra to a dataset, whose axes have given these `lasers`.
-
-    `options` are the spectrum's form, its window, and whether it is measured.
-    """
-    form, window, measured = options
+    """Add the spectra to a dataset, whose axes have given these `lasers`."""
     form = checks.choice("form", base.geometry.form if form is None else form, FORMS)
     window = checks.choice("window", window, WINDOWS)
     whole = base.emitter().whole_atom() if checks.flag("measured", measured) else None
@@ -53,6 +53,7 @@ def scan_atom(
 
     order = data["order"].values
     components = data.sizes.get("component", 1)
+    # Views of the dataset with a row for each point, which `take` fills in.
     power, real, imag = (
         data[name].values.reshape(len(lasers), -1, len(order))
         for name in ("power", "amplitude_real", "amplitude_imag")
@@ -63,14 +64,11 @@ def scan_atom(
         point = _of_whole_atom(atoms[k], point) if whole else point
         amplitude = _amplitudes(point, order * lasers[k].omega, window)
         own = amplitude.reshape(len(KINDS), -1, len(order))
-        vectors = np.pad(
-            own, ((0, 0), (0, components - own.shape[1]), (0, 0))
-        )  # x, if it is linear
-        power[k] = np.sum(abs(vectors[0]) ** 2, axis=0)
-        real[k], imag[k] = (
-            vectors.real.reshape(-1, len(order)),
-            vectors.imag.reshape(-1, len(order)),
-        )
+        missing = components - own.shape[1]  # a linear laser among elliptical ones has none along x
+        vectors = np.pad(own, ((0, 0), (0, missing), (0, 0)))
+        power[k] = np.sum(abs(vectors[KINDS.index("all")]) ** 2, axis=0)
+        real[k] = vectors.real.reshape(-1, len(order))
+        imag[k] = vectors.imag.reshape(-1, len(order))
         return str(point["notes"])
 
     keys = [f"scan {atom!r} {form}" for atom in atoms]
@@ -96,7 +94,7 @@ def _amplitudes(point: Point, energies: Array, window: str) -> Array:
     signals, step = point["signals"], float(point["step"])
     weighted = step * signals * WINDOWS[window](signals.shape[-1])
     values = czt(weighted, len(energies), np.exp(1j * energies[1] * step))
-    return np.where(energies * step < np.pi * (1 + 1e-9), values, complex(np.nan, np.nan))
+    return np.where(energies * step < np.pi * (1 + ROUNDING), values, complex(np.nan, np.nan))
 
 
 def _add_blanks(data: xr.Dataset, ip: float, lasers: list[Laser]) -> None:
@@ -118,10 +116,10 @@ def _add_blanks(data: xr.Dataset, ip: float, lasers: list[Laser]) -> None:
         blank = np.full([*shape, *(data.sizes[name] for name in own_dims)], np.nan, np.float32)
         meaning = f"{part} part of ∫ window a(t) exp(iΩt) dt"
         data[f"amplitude_{part}"] = variable([*dims, *own_dims], blank, "a.u.", meaning)
-    rows = [
-        (p.omega * HARTREE_EV, p.ponderomotive, p.keldysh_for(ip), p.cutoff_for(ip)) for p in lasers
-    ]
-    photon, ponderomotive, keldysh, cutoffs = np.transpose(rows).reshape(-1, *shape)
+    photon = np.reshape([each.omega * HARTREE_EV for each in lasers], shape)
+    ponderomotive = np.reshape([each.ponderomotive for each in lasers], shape)
+    keldysh = np.reshape([each.keldysh_for(ip) for each in lasers], shape)
+    cutoffs = np.reshape([each.cutoff_for(ip) for each in lasers], shape)
     data["photon_energy"] = variable(dims, photon, "eV", "photon energy of the fundamental")
     data["ponderomotive"] = variable(dims, ponderomotive, "hartree", "Up")
     data["keldysh"] = variable(dims, keldysh, "1", "Keldysh parameter")

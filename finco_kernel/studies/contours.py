@@ -10,9 +10,9 @@ from ..definitions.system import Singularity, System
 from ..runtime.work import checkpoint
 from .propagate import propagate
 
-TURNS = (1, -1, 2, -2)
-MOST_ROUTES = 120
-SAME_END = 1e-5
+TURNS = (1, -1, 2, -2)  # that are tried round a route's last singularity time
+MOST_ROUTES = 120  # after which the search takes on no more
+SAME_END = 1e-5  # the difference in q and p, relative or absolute, below which two ends agree
 
 
 def route_of(system: System, label: complex, contour: Contour) -> Route:
@@ -22,17 +22,20 @@ def route_of(system: System, label: complex, contour: Contour) -> Route:
     """
     t = max(contour.vertices[-1].real, 0.0)
     whole = Contour((*contour.vertices, t))
-    goal, drawn = propagate(label, whole, system=system), system.trace(label, whole, t)
+    goal = propagate(label, whole, system=system)
+    drawn = system.trace(label, whole, t)
     if goal.status != Status.OK:
         where = f"{drawn.t[-1]:.3g}" if len(drawn.t) else "its start"
         raise ValueError(f"The contour runs into a singularity at t = {where}. Draw it wider.")
     deepest = len(drawn.singularities) + 1
+    # A breadth-first search, in which each step circles one more singularity time.
     queue = [(Route(), 0)]
     for route, depth in queue:
         checkpoint()
-        for option in [route, *(replace(route, turns=turns) for turns in TURNS if depth)]:
+        rewound = [replace(route, turns=turns) for turns in TURNS] if depth > 0 else []
+        for option in [route, *rewound]:
             end = propagate(label, option, t, system=system)
-            if np.allclose([end.q, end.p], [goal.q, goal.p], SAME_END, SAME_END):
+            if np.allclose([end.q, end.p], [goal.q, goal.p], rtol=SAME_END, atol=SAME_END):
                 return option
         if depth < deepest and len(queue) < MOST_ROUTES:
             offered = system.trace(label, route, t).singularities

@@ -1,4 +1,8 @@
-"""A selection carried over to another laser."""
+"""A selection carried over to another laser.
+
+The labels that leave the atom at one crest of the field lie along a `Ridge`, on which each has a
+place. A process is carried over by selecting the same places on the new laser's ridge.
+"""
 
 from __future__ import annotations
 
@@ -23,10 +27,13 @@ from ..runtime import checks
 S = TypeVar("S", bound=Settings)
 
 PAST_RETURNS = 1.25  # the place up to which the Gaussians of the last returns spread
-CANDIDATES = 3
+CANDIDATES = 3  # ridges whose spectra are tried
 CLOSE = 0.15  # decades from the automatic spectrum, at which a ridge is good enough
 HEAD_START = 9.0  # a.u. by which a trajectory leaves the nucleus before the crest
 SAMPLES = 12  # along each side of a process's box, to find when its trajectories are born
+BIRTH_GAMMA = 0.3  # any would do, as a time of birth does not depend on γ
+BIRTH_TOL = 1e-6  # those times serve only to tell the crests apart
+FIRST_CREST = 1.25  # periods, within which a ridge counts as that of the first crest
 
 
 def follow(study: S, laser: Laser, *, quick: bool = False) -> S:
@@ -68,7 +75,8 @@ def _carried(process: Process, study: Settings, old: Atom, new: Atom, quick: boo
         return process
     phase = before.laser.omega * crest + before.laser.start_phase - after.laser.start_phase
     moved = _nearest_period(phase, crest, before.laser) / after.laser.omega
-    loops = ridge.loops and max(ridge.loops + round((moved - crest) / LOOP_TIME), 1)
+    more_loops = round((moved - crest) / LOOP_TIME)
+    loops = max(ridge.loops + more_loops, 1) if ridge.loops > 0 else 0
     options = after.ridges(loops, moved) if quick else []
     if not options:
         options = ranked_ridges(study.replace(system=new, time=0.0), process.side, moved)
@@ -78,7 +86,8 @@ def _carried(process: Process, study: Settings, old: Atom, new: Atom, quick: boo
     if not options:
         return process
     target = next((option for option in options if option.loops == loops), options[0])
-    wanted = np.interp(target.places, ridge.places, chosen) > 0.5
+    # A place on the new ridge is wanted if the nearest place on the old one was chosen.
+    wanted = np.interp(target.places, ridge.places, np.where(chosen, 1.0, 0.0)) > 0.5
     if process.route.recollisions == 1 and wanted[abs(target.places - LATER).argmin()]:
         wanted |= (target.places > LATER) & (target.places < PAST_RETURNS)
     regions = target.regions(wanted)
@@ -93,8 +102,9 @@ def ranked_ridges(study: Settings, side: int = 1, near: float | None = None) -> 
     recollision, lies nearest to that of the automatic study.
     """
     emitter = study.system.on_side(side).emitter()
-    found, laser = emitter.ridges(near=near), emitter.laser
-    if len(found) < 2 or not laser.symmetric or found[0].time > 1.25 * laser.period:
+    laser = emitter.laser
+    found = emitter.ridges(near=near)
+    if len(found) < 2 or not laser.symmetric or found[0].time > FIRST_CREST * laser.period:
         return found
     usual = Settings(study.system.on_side(side), core="dressed")
     automatic = TrajectorySolution(usual.replace(**usual.system.automatic_settings())).spectrum()
@@ -130,6 +140,6 @@ def crest_of(process: Process, atom: Atom) -> float | None:
         return None
     labels = pixels(box, (SAMPLES, SAMPLES)).ravel()
     labels = np.r_[labels[covered(process.regions, labels)], process.regions[0].vertices[:SAMPLES]]
-    ends = side.travel(labels, Route(process.route.loops), np.zeros(1), 0.3, 1e-6)
+    ends = side.travel(labels, Route(process.route.loops), np.zeros(1), BIRTH_GAMMA, BIRTH_TOL)
     births = ends.birth.real[np.isfinite(ends.birth)]
     return float(np.median(births)) + HEAD_START if births.size else None

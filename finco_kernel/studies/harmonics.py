@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 from ..io.export import variable
 from ..pulses.laser import Laser
 from ..runtime import checks
+from ..runtime.arrays import Array
 from .scans import scan
 
 if TYPE_CHECKING:
     import xarray as xr
 
 NUDGE = 1e-3  # of the intensity, across which the slope is taken
-UNIT = 1e14  # W/cm²
+UNIT = 1e14  # W/cm²: alpha is the change of phase over this intensity
 
 
 def harmonic_table(laser: Laser, intensity_w_cm2: ArrayLike, **options: Any) -> xr.Dataset:
@@ -48,9 +49,11 @@ def harmonic_table(laser: Laser, intensity_w_cm2: ArrayLike, **options: Any) -> 
 
     Examples
     --------
+    >>> import tempfile
     >>> import finco_kernel as fk
     >>> laser = fk.Laser.from_lab(800, 1e14, cycles=4, envelope="trapezoid")
-    >>> table = fk.harmonic_table(laser, [1e14], atom="H", progress=False)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     table = fk.harmonic_table(laser, [1e14], atom="H", folder=folder, progress=False)
     >>> table["alpha"].dims
     ('intensity_w_cm2', 'returns', 'order')
     """
@@ -61,23 +64,20 @@ def harmonic_table(laser: Laser, intensity_w_cm2: ArrayLike, **options: Any) -> 
     checks.positive("each of intensity_w_cm2", given.min() if given.size else 0)
     if others := [name for name in ("wavelength_nm", "phase", "cep", "gdd_fs2") if name in options]:
         raise ValueError(f"the table runs over intensity alone; set {others[0]} in the laser")
-    data = scan(laser, intensity_w_cm2=np.union1d(given, given * (1 + NUDGE)), **options)
+    nudged = given * (1 + NUDGE)
+    data = scan(laser, intensity_w_cm2=np.union1d(given, nudged), **options)
     odd = np.arange(1, data["order"].values[-1] - 1, 2).astype(int)
     lines = data["amplitude_real"].astype(float) + 1j * data["amplitude_imag"]
     # Counted from the envelope's peak, the phase turns slowly enough to interpolate.
     lines = lines * np.exp(-1j * lines["order"] * laser.omega * laser.peak_time)
     lines = lines.interp(order=odd)
-    turn = np.exp(1j * odd * (laser.omega * laser.peak_time + laser.start_phase))
-    here, nudged = (
-        lines.sel(intensity_w_cm2=at).values * turn for at in (given, given * (1 + NUDGE))
-    )
+    to_carrier = np.exp(1j * odd * (laser.omega * laser.peak_time + laser.start_phase))
+    here = lines.sel(intensity_w_cm2=given).values * to_carrier
+    above = lines.sel(intensity_w_cm2=nudged).values * to_carrier
 
     intensity = given[:, None, None] / UNIT
-    alpha = -np.angle(nudged * here.conj()) / (NUDGE * intensity)
-    steps = -(alpha[1:] + alpha[:-1]) / 2 * np.diff(intensity, axis=0)
-    expected = np.cumsum(np.r_[np.zeros_like(alpha[:1]), np.nan_to_num(steps)], axis=0)
-    rest = np.angle(here * np.exp(-1j * expected))
-    phase = expected + np.unwrap(np.nan_to_num(rest), axis=0) + 0 * rest
+    alpha = -np.angle(above * here.conj()) / (NUDGE * intensity)
+    phase = _unwrapped(here, alpha, intensity)
 
     kept = data.sel(intensity_w_cm2=given)
     table = xr.Dataset(
@@ -90,3 +90,15 @@ def harmonic_table(laser: Laser, intensity_w_cm2: ArrayLike, **options: Any) -> 
     table["phase"] = variable(dims, phase, "rad", "phase against the carrier's")
     table["alpha"] = variable(dims, alpha, "1e-14 rad cm²/W", "−d phase/dI")
     return table
+
+
+def _unwrapped(amplitude: Array, alpha: Array, intensity: Array) -> Array:
+    """Return the phase of `amplitude`, on the branch nearest to −∫ alpha dI along the first axis.
+
+    It is NaN where a point has failed, which does not spoil the points after it.
+    """
+    steps = -(alpha[1:] + alpha[:-1]) / 2 * np.diff(intensity, axis=0)
+    expected = np.cumsum(np.r_[np.zeros_like(alpha[:1]), np.nan_to_num(steps)], axis=0)
+    rest = np.angle(amplitude * np.exp(-1j * expected))
+    phase = expected + np.unwrap(np.nan_to_num(rest), axis=0)
+    return np.where(np.isnan(rest), np.nan, phase)

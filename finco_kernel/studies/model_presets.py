@@ -43,7 +43,7 @@ def eckart() -> Study:
         Process("transmitted", Route(detours=detours, turns=0), regions),
         Process("reflected", Route(detours=detours, turns=-1), regions),
     )
-    return Study(model, 2.0, processes, time=model.duration)
+    return Study(model, gamma=2.0, processes=processes, time=model.duration)
 
 
 MODEL_PRESETS: dict[str, Callable[[], Study]] = {

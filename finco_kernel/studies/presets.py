@@ -24,6 +24,7 @@ from .study import Study
 PAPER_LASER = Laser(field=0.0735, omega=0.0735, cycles=4)
 GATING_PHASE = math.pi / 2  # with which one return falls within the gate
 
+# Regions in the plane of the labels q₀. The functions below say which process each belongs to.
 _ORBITS = Region.box(-7 - 64j, 17 - 6j)
 _CRESCENT = Region(
     (1.7 + 2.7j, 4.3 + 2.7j, 4.3 + 3.6j, 3.4 + 4.6j, 3.1 + 6j, 4 + 9.5j, 2.7 + 9.5j, 1.6 + 6j)
@@ -40,7 +41,7 @@ _LATE_CRESCENTS = (
 
 def _ground_state() -> Study:
     orbits = Process("three loops", Route(loops=3), (_ORBITS,))
-    return Study(Atom(), 0.5, (orbits,), time=12 * math.pi)
+    return Study(Atom(), gamma=0.5, processes=(orbits,), time=12 * math.pi)
 
 
 def _strong_field() -> Study:
@@ -49,16 +50,16 @@ def _strong_field() -> Study:
         Process("recollision", Route(loops=3, recollisions=1), (_RETURNING,), repeat=True),
         Process("second ionisation, 15 loops", Route(loops=15), _LATE_CRESCENTS, enabled=False),
     )
-    return Study(Atom(PAPER_LASER), 0.3, processes, time=1.5 * PAPER_LASER.period, core="dressed")
+    time = 1.5 * PAPER_LASER.period
+    return Study(Atom(PAPER_LASER), gamma=0.3, processes=processes, time=time, core="dressed")
 
 
 def _wavefunction() -> Study:
     study = _strong_field()
     again = Process("second recollision", Route(loops=3, recollisions=2), (_RETURNING_TWICE,))
     laser = Laser(PAPER_LASER.field, PAPER_LASER.omega, cycles=2)
-    return study.replace(
-        system=Atom(laser), processes=(*study.processes[:2], again, study.processes[2])
-    )
+    ionisation, recollision, late = study.processes
+    return study.replace(system=Atom(laser), processes=(ionisation, recollision, again, late))
 
 
 def _real(atom: str, wavelength_nm: float, intensity_w_cm2: float, **shape: Any) -> Study:
@@ -68,7 +69,10 @@ def _real(atom: str, wavelength_nm: float, intensity_w_cm2: float, **shape: Any)
 
 def _gating() -> Study:
     """Two circular pulses, which turn opposite ways, overlap. Only in the middle is it linear."""
-    omega, amplitude, width, delay = 0.057, 0.085, 1.5, 2.0  # the times are in periods
+    omega = 0.057  # a.u.: 800 nm
+    amplitude = 0.085  # a.u., of each pulse
+    width = 1.5  # periods: the FWHM of each pulse's intensity
+    delay = 2.0  # periods, between their peaks
     periods = np.linspace(-5, 5, 801)
     leading, trailing = (
         amplitude * np.exp(-2 * math.log(2) * ((periods - centre) / width) ** 2)

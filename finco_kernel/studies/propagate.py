@@ -1,6 +1,6 @@
 """Trajectories by themselves, without a study."""
 
-from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +17,12 @@ from ..runtime.work import part_of, progress_if_slow
 LATEST = 1e6  # a.u.: past the end of the longest laser
 BLOCK = 200_000  # trajectories at a time: their working memory is several times their results
 
-Travel = Callable[[float, bool, tuple[str, ...]], list[Array]]
-"""Given γ and whether signs are needed, it returns the named attributes of the ends."""
+
+class Travel(Protocol):
+    """Computes some trajectories, which have been chosen already."""
+
+    def __call__(self, gamma: float, names: tuple[str, ...], *, signed: bool) -> dict[str, Array]:
+        """Return these attributes of the ends. Only if `signed` is each root's sign followed."""
 
 
 class Trajectories:
@@ -40,9 +44,15 @@ class Trajectories:
     """
 
     def __init__(self, travel: Travel, gamma: float) -> None:
-        self._travel, self._gamma = travel, gamma
-        names = "q", "p", "action", "dq", "dp", "status"
-        self.q, self.p, self.action, self.dq, self.dp, self.status = travel(gamma, False, names)
+        self._travel = travel
+        self._gamma = gamma
+        ends = travel(gamma, ("q", "p", "action", "dq", "dp", "status"), signed=False)
+        self.q = ends["q"]
+        self.p = ends["p"]
+        self.action = ends["action"]
+        self.dq = ends["dq"]
+        self.dp = ends["dp"]
+        self.status = ends["status"]
 
     def overlap(self, gamma: float | None = None) -> Array:
         """Return each trajectory's estimate of the overlap of Ψ(t) with a Gaussian.
@@ -66,7 +76,7 @@ class Trajectories:
             K, shaped like the labels.
         """
         gamma = self._gamma if gamma is None else checks.positive("gamma", gamma)
-        return self._travel(gamma, True, ("kernel",))[0]
+        return self._travel(gamma, ("kernel",), signed=True)["kernel"]
 
     def __repr__(self) -> str:
         counts = zip(*np.unique(self.status, return_counts=True), strict=True)
@@ -147,15 +157,16 @@ def propagate(
             return source.travel(part, path, times, gamma, tol, prune=False)[:, 0]
         return source.follow(part, path, gamma, tol, signed=signed)
 
-    def travel(gamma: float, signed: bool, names: tuple[str, ...]) -> list[Array]:
-        flat, kinds = labels.ravel(), {"status": np.int8}
-        arrays = [np.empty(labels.size, kinds.get(name, complex)) for name in names]
+    def travel(gamma: float, names: tuple[str, ...], *, signed: bool) -> dict[str, Array]:
+        flat = labels.ravel()
+        arrays = {n: np.empty(flat.size, np.int8 if n == "status" else complex) for n in names}
+        count = max(flat.size, 1)  # with no labels, the system still checks the path
         with progress_if_slow("Trajectories"):
-            for first in range(0, max(labels.size, 1), BLOCK):
-                with part_of(first / max(labels.size, 1), BLOCK / max(labels.size, BLOCK)):
+            for first in range(0, count, BLOCK):
+                with part_of(first / count, min(BLOCK / count, 1.0)):
                     ends = block(flat[first : first + BLOCK], gamma, signed)
-                for array, name in zip(arrays, names, strict=True):
+                for name, array in arrays.items():
                     array[first : first + BLOCK] = getattr(ends, name)
-        return [read_only(array.reshape(labels.shape)) for array in arrays]
+        return {name: read_only(array.reshape(labels.shape)) for name, array in arrays.items()}
 
     return Trajectories(travel, checks.positive("gamma", gamma))

@@ -130,9 +130,8 @@ class Result(TrajectorySolution):
                 data = data.merge(self.far_field().dataset(), combine_attrs="no_conflicts")
             export.write(data, path)
         else:
-            handouts.write(
-                self._as(measured)._scene(quantum, sfa, band_ev, units), path, panel, columns
-            )
+            scene = self._as(measured)._scene(quantum, sfa, band_ev, units)
+            handouts.write(scene, path, panel, columns)
 
     def figure(
         self,
@@ -218,6 +217,7 @@ class Result(TrajectorySolution):
         return axes
 
     def _as(self, measured: bool | None) -> Result:
+        """Return the result of the whole atom or of one electron, or for None this one."""
         return self if measured is None else Result(self.study.replace(measured=measured))
 
     def _scene(

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 MAX_POINTS = 100_000
-LASER_AXES = {
+LASER_AXES = {  # the unit and the meaning of each
     "intensity_w_cm2": ("W/cm²", "peak intensity"),
     "wavelength_nm": ("nm", "wavelength"),
     "phase": ("rad", "carrier phase"),
@@ -130,9 +130,13 @@ def scan(
 
     Examples
     --------
+    >>> import tempfile
     >>> import finco_kernel as fk
     >>> laser = fk.Laser.from_lab(800, 1e14, cycles=4, envelope="sin2")
-    >>> data = fk.scan(laser, intensity_w_cm2=[8e13, 1e14], atom="H", progress=False)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     data = fk.scan(
+    ...         laser, intensity_w_cm2=[8e13, 1e14], atom="H", folder=folder, progress=False
+    ...     )
     >>> data["power"].dims
     ('intensity_w_cm2', 'order')
     >>> data["cutoff_order"].values.round().tolist()
@@ -144,10 +148,18 @@ def scan(
     workers = Workers(client, folder, progress)
     if phase is not None and cep is not None:
         raise ValueError("a scan runs over either phase or cep, not both")
-    given = intensity_w_cm2, wavelength_nm, phase, cep, gdd_fs2, ellipticity
-    given_of_gas = pressure_mbar, position_mm, length_mm
-    named = zip(AXES, (*given, *given_of_gas), strict=True)
-    axes = {name: _axis(name, values) for name, values in named if values is not None}
+    given = {
+        "intensity_w_cm2": intensity_w_cm2,
+        "wavelength_nm": wavelength_nm,
+        "phase": phase,
+        "cep": cep,
+        "gdd_fs2": gdd_fs2,
+        "ellipticity": ellipticity,
+        "pressure_mbar": pressure_mbar,
+        "position_mm": position_mm,
+        "length_mm": length_mm,
+    }
+    axes = {name: _axis(name, values) for name, values in given.items() if values is not None}
     if not axes:
         raise ValueError(f"a scan needs values for at least one of {', '.join(AXES)}")
     checks.at_most("points in a scan", math.prod(map(len, axes.values())), MAX_POINTS)
@@ -158,10 +170,11 @@ def scan(
         data.coords[name] = variable(name, values, *AXES[name])
 
     if gas is None:
-        if any(value is not None for value in (*given_of_gas, waist_um, within_mrad)):
+        if axes.keys() & GAS_AXES.keys() or waist_um is not None or within_mrad is not None:
             raise ValueError(f"{', '.join(GAS_AXES)}, waist_um and within_mrad need gas=Gas(...)")
-        options = form, window, False if measured is None else measured
-        return scan_atom(data, system_of(laser, atom), lasers, options, workers)
+        measured = False if measured is None else measured
+        base = system_of(laser, atom)
+        return scan_atom(data, base, lasers, workers, form=form, window=window, measured=measured)
     if atom is not None or form is not None or window != "hann":
         raise ValueError("atom, form and window are for one atom; a gas has its own, and no window")
     setup = _setup(gas, waist_um, measured)
@@ -187,16 +200,17 @@ def _axis(name: str, values: ArrayLike) -> list[float]:
     return array.tolist()
 
 
-def _varied(laser: Laser, changes: dict[str, float]) -> Laser:
-    """Return `laser` with these changes, and the same number of cycles."""
-    lab = Laser.from_lab(changes.get("wavelength_nm", 800), changes.get("intensity_w_cm2", 0))
-    kept = {"phase": laser.phase, "cep": laser.cep}
-    turned = {"phase": 0.0, "cep": None} if kept.keys() & changes.keys() else kept
-    return replace(
-        laser,
-        field=lab.field if "intensity_w_cm2" in changes else laser.field,
-        omega=lab.omega if "wavelength_nm" in changes else laser.omega,
-        gdd_fs2=changes.get("gdd_fs2", laser.gdd_fs2),
-        ellipticity=changes.get("ellipticity", laser.ellipticity),
-        **{name: changes.get(name, value) for name, value in turned.items()},  # type: ignore[arg-type]
-    )
+def _varied(laser: Laser, point: dict[str, float]) -> Laser:
+    """Return `laser` at one point of a scan, with the same number of cycles."""
+    changes: dict[str, Any] = {}
+    # Only for its units: the field does not depend on the wavelength, nor ω on the intensity.
+    lab = Laser.from_lab(point.get("wavelength_nm", 800), point.get("intensity_w_cm2", 0))
+    if "intensity_w_cm2" in point:
+        changes["field"] = lab.field
+    if "wavelength_nm" in point:
+        changes["omega"] = lab.omega
+    if "phase" in point or "cep" in point:  # either one takes the place of both of the laser's
+        changes["phase"] = point.get("phase", 0.0)
+        changes["cep"] = point.get("cep")
+    changes |= {name: point[name] for name in ("gdd_fs2", "ellipticity") if name in point}
+    return replace(laser, **changes)
