@@ -39,7 +39,7 @@ from .validity import all_warnings
 
 MANIFOLDS = ("position", "dressed")
 FIELD_FREE_DURATION = 24 * math.pi  # six turns of the ground state's phase
-DRAWING_TOL = 1e-10
+DRAWING_TOL = 1e-10  # the integrator's tolerance for a trajectory that is drawn
 HYDROGEN_1D = Hydrogen1D()
 NO_FIELD = Laser(0.0, 1.0)
 
@@ -49,14 +49,48 @@ AnyAtom = Species | str | Sequence[float] | None
 
 @dataclass(frozen=True)
 class Atom:
-    """V = −1/x − f(t) x on x > 0, starting in Ψ₀ = 2x e^(−x); or a real atom, in three dimensions.
+    """One electron in an atom, with or without a laser.
 
-    The "position" manifold is the paper's: a label is the complex position q₀ at t = 0. On the
-    "dressed" manifold it is the complex time t₀ at which the trajectory last leaves the nucleus.
+    By default it is the paper's atom in one dimension, which starts in its ground state::
 
-    `species` is "H", "He", "Ne", "Ar", "Kr", "Xe" or a `Species`. Such an atom has only the dressed
-    manifold, and its x is the distance along the axis of the field. Only it takes a laser that
-    turns. Its a(t) then has two components, and it has no Ψ.
+        V(x, t) = −1/x − f(t) x    on x > 0,        Ψ₀ = 2x e^(−x),
+
+    where f is the laser's force. With `species` it is a real atom in three dimensions, and x is
+    the distance along the axis of the field. Only a real atom takes a field that turns. Its a(t)
+    then has two components, and it has no wavefunction.
+
+    An atom is immutable. Give it to `Study`, `solve_quantum` or `solve_sfa`: most of its methods
+    are there for those to call.
+
+    Parameters
+    ----------
+    laser : Laser, optional
+        The field. By default there is none, which only the "position" manifold allows.
+    manifold : {"position", "dressed"}, optional
+        What labels a trajectory. On the paper's "position" manifold it is the complex position q₀
+        at t = 0. On the "dressed" manifold it is the birth time t₀, the complex time at which the
+        trajectory last leaves the nucleus. The default is "position" for the 1D atom. A real atom
+        has only "dressed".
+    species : str, Species or sequence of six floats, optional
+        A real atom: "H", "He", "Ne", "Ar", "Kr", "Xe", "Ar-Tong-Lin", a `Species`, or the
+        coefficients of one. By default it is the 1D atom.
+
+    Raises
+    ------
+    ValueError
+        If the dressed manifold has no laser, the 1D atom has a field that turns, a real atom is
+        given the "position" manifold, or its potential does not bind the orbital as an outer one.
+
+    Examples
+    --------
+    >>> import finco_kernel as fk
+    >>> laser = fk.Laser.from_lab(wavelength_nm=800, intensity_w_cm2=1e14)
+    >>> atom = fk.Atom(laser)
+    >>> print(atom.name, atom.manifold, atom.label_name, atom.ip)
+    1D position q₀ 0.5
+    >>> hydrogen = fk.Atom(laser, species="H")
+    >>> print(hydrogen.name, hydrogen.manifold, hydrogen.label_name, round(hydrogen.ip, 4))
+    H dressed t₀ 0.5
     """
 
     laser: Laser | None = None
@@ -66,14 +100,14 @@ class Atom:
 
     def __post_init__(self) -> None:
         real = self.species is not None
-        manifold = self.manifold if self.manifold != "" else MANIFOLDS[real]
+        default = "dressed" if real else "position"
+        manifold = default if self.manifold == "" else self.manifold
         checks.store(self, manifold=checks.choice("manifold", manifold, MANIFOLDS))
         if self.laser is not None:
             checks.instance("laser", self.laser, Laser)
         elif self.dressed:
-            raise ValueError(
-                f"{'a real atom' if real else 'the dressed manifold'} needs a laser, got None"
-            )
+            subject = "a real atom" if real else "the dressed manifold"
+            raise ValueError(f"{subject} needs a laser, got None")
         if self.laser and not real:
             self.laser.require_linear("the one-dimensional atom")
         if real:
@@ -85,7 +119,7 @@ class Atom:
     @property
     def ip(self) -> float:
         """The ionisation potential, in hartree."""
-        return -orbital_of(self.species).energy[0] if self.species else HYDROGEN_1D.level.ip
+        return orbital_of(self.species).ip if self.species else HYDROGEN_1D.level.ip
 
     @property
     def name(self) -> str:
@@ -94,51 +128,51 @@ class Atom:
 
     @property
     def axial(self) -> bool:
-        """Whether it has three dimensions."""
+        """Whether it is a real atom, in three dimensions."""
         return self.species is not None
 
     @property
     def geometry(self) -> Geometry:
-        """The space that it lives in."""
+        """The space that it lives in: a half-line, the field's axis, or the field's plane."""
         return PLANE if self.laser and self.laser.planar else self.electron.geometry
 
     @property
     def dressed(self) -> bool:
-        """Whether labels are times."""
+        """Whether it is on the dressed manifold, where labels are times."""
         return self.manifold == "dressed"
 
     @property
     def driven(self) -> bool:
-        """Whether there is a field."""
+        """Whether there is a field that is not zero."""
         return self.laser is not None and self.laser.field > 0
 
     @property
     def duration(self) -> float:
-        """The last time of a study."""
+        """The last time of a study, in a.u.: the laser's duration, or 24π with no laser."""
         return self.laser.duration if self.laser else FIELD_FREE_DURATION
 
     @property
     def label_name(self) -> str:
-        """The symbol of the labels."""
+        """The symbol of the labels, "q₀" or "t₀"."""
         return "t₀" if self.dressed else "q₀"
 
     @property
     def bounds(self) -> Box:
-        """The part of the label plane that is worth a first look."""
+        """Two complex corners of the labels to show at first: q₀ in bohr, or t₀ in a.u."""
         if self.laser is None or not self.driven:
             return views.FIELD_FREE_LABELS
         return views.dressed_labels(self.laser, self.ip) if self.dressed else views.POSITION_LABELS
 
     @property
     def x_range(self) -> tuple[float, float]:
-        """The positions that are worth a first look: out to a dozen quiver amplitudes."""
+        """The least and the greatest position to show at first, in bohr."""
         if self.laser is None or not self.driven:
             return 0.0, views.CORE_REACH
         return 0.0, views.packet_reach(self.laser, self.geometry.dimensions)
 
     @property
     def half_line(self) -> bool:
-        """The atom lives on x > 0."""
+        """Whether trajectories cover x > 0 alone, which is true of every atom."""
         return True
 
     @property
@@ -152,16 +186,46 @@ class Atom:
         return Manifold(self.electron.level, self.laser or NO_FIELD, self.dressed)
 
     def on_side(self, side: int) -> Atom:
-        """Return the atom for `side` 1, and for −1 the negative half-line, mirrored onto x > 0."""
+        """Return the atom of one half-line, mirrored onto x > 0.
+
+        Parameters
+        ----------
+        side : {1, -1}
+            The sign of x on that half-line.
+
+        Returns
+        -------
+        Atom
+            This atom for 1, and for −1 the same atom in the force −f(t).
+        """
         mirror = checks.choice("side", side, (1, -1)) == -1
         return replace(self, laser=self.laser.mirrored()) if mirror and self.laser else self
 
     def mirrored(self) -> Atom:
-        """Return the negative half-line, mirrored onto x > 0."""
+        """Return the negative half-line, mirrored onto x > 0.
+
+        Returns
+        -------
+        Atom
+            The same atom in the force −f(t).
+        """
         return self.on_side(-1)
 
     def source_of(self, process: Process) -> tuple[Atom, float]:
-        """Return the half-line of a process, and 1."""
+        """Return the system that a process's trajectories move in, and the factor that they get.
+
+        Parameters
+        ----------
+        process : Process
+            A process with no `initial` state of its own, which only a model's may have.
+
+        Returns
+        -------
+        atom : Atom
+            The half-line of the process.
+        factor : float
+            The factor on its wavefunction, which for an atom is 1.
+        """
         if process.initial is not None:
             raise ValueError(
                 "a process's initial is for models: an atom starts in its ground state"
@@ -169,24 +233,69 @@ class Atom:
         return self.on_side(process.side), 1.0
 
     def same_problem(self, other: object) -> bool:
-        """Return whether `other` is the same atom in the same field, on either manifold."""
+        """Return whether another system has the same Schrödinger equation and initial state.
+
+        Parameters
+        ----------
+        other : object
+            What to compare with.
+
+        Returns
+        -------
+        bool
+            True for the same atom in the same field, on either manifold.
+        """
         if not isinstance(other, Atom) or other.species != self.species:
             return False
         return (self.laser or NO_FIELD).matches(other.laser or NO_FIELD)
 
     def sampling(self, box: Box | None) -> SamplingRules:
-        """Return the rules for sampling a process whose regions lie in `box`."""
+        """Return the rules by which the labels of a process are sampled.
+
+        Parameters
+        ----------
+        box : tuple of two complex, or None
+            Two corners of the labels that the process's regions cover. None stands for all labels.
+
+        Returns
+        -------
+        SamplingRules
+            Which trajectories are too faint to count, which diverge, and where to refine.
+        """
         return driven_rules(self.trajectories, box) if self.driven else FIELD_FREE
 
     def core(self, kind: str) -> Core:
-        """Return the "bare" or the "dressed" bound state."""
+        """Return the core: the part c(t) · shape(x, t) of the wavefunction that stays bound.
+
+        Parameters
+        ----------
+        kind : {"bare", "dressed"}
+            The bare core is Ψ₀ e^(i Ip t). The dressed one is shifted, polarised and depleted by
+            the laser.
+
+        Returns
+        -------
+        Core
+            Its `amplitude(t)` is c(t), and its `shape(x, t)` is real and normalised.
+        """
         dressed = checks.choice("kind", kind, ("bare", "dressed")) == "dressed"
         if self.geometry.turning:
             return TurningCore(self._turning, dressed)
         return BoundState(self.electron, self.laser if dressed else None)
 
     def emitter(self) -> Emitter:
-        """Return what emits harmonics."""
+        """Return the atom as the calculation of its harmonics sees it.
+
+        Returns
+        -------
+        Emitter
+            It finds the trajectories that return, and turns their wave into a(t).
+
+        Raises
+        ------
+        ValueError
+            If there is no laser.
+        """
         if self.laser is None:
             raise ValueError("a(t) needs a laser, and this atom has none")
         if self.geometry.turning:
@@ -199,7 +308,19 @@ class Atom:
         return TurningAtom(self.species, self.laser)
 
     def automatic_settings(self) -> dict[str, Any]:
-        """Return the fields of a study with a process for each burst, on the dressed manifold."""
+        """Return the settings that `Study.automatic` gives a study of this atom.
+
+        Returns
+        -------
+        dict
+            Arguments of `Study`. Its system is this atom on the dressed manifold, and its processes
+            cover each burst of ionisation.
+
+        Raises
+        ------
+        ValueError
+            If there is no laser.
+        """
         if self.laser is None:
             raise ValueError(f"an automatic study needs a Laser or a Model, got {self!r}")
         atom = replace(self, manifold="dressed")
@@ -210,17 +331,50 @@ class Atom:
         return {"system": atom, "form": self.geometry.form} | chosen
 
     def doubts(self) -> tuple[str, ...]:
-        """Return the reasons for which trajectories may fail in this laser."""
+        """Return the reasons for which trajectories may fail in this laser, whatever the study.
+
+        Returns
+        -------
+        tuple of str
+            One note for each reason, such as barrier suppression. It is empty if none is known.
+        """
         if self.geometry.turning:
             return self._turning.doubts()
         return all_warnings(self.trajectories.as_dressed) if self.laser else ()
 
     def starts(self, labels: Array, gamma: float) -> Array:
-        """Return a START record for each label, with the depletion up to its birth."""
+        """Return the initial values of some trajectories.
+
+        Parameters
+        ----------
+        labels : ndarray of complex, shape (n,)
+            Positions q₀ in bohr or, on the dressed manifold, times t₀ in a.u.
+        gamma : float
+            The width parameter γ of the Gaussians exp(−γ(x − q̄)²), in bohr⁻².
+
+        Returns
+        -------
+        ndarray, shape (n,)
+            A record of the type `coulomb.batch.START` for each label. Its amplitude includes the
+            depletion up to its birth.
+        """
         return propagation.depleted_starts(self.trajectories, labels, gamma)
 
     def batch(self, gamma: float, tol: float) -> Batch:
-        """Return working memory for this atom's trajectories."""
+        """Return working memory for the integrator of this atom's trajectories.
+
+        Parameters
+        ----------
+        gamma : float
+            The width parameter γ of the Gaussians exp(−γ(x − q̄)²), in bohr⁻².
+        tol : float
+            The integrator's tolerance for the error of one step.
+
+        Returns
+        -------
+        Batch
+            New memory, which holds the laser and these two settings.
+        """
         return self.trajectories.batch(gamma, tol)
 
     def travel(
@@ -232,10 +386,30 @@ class Atom:
         tol: float,
         prune: bool = True,
     ) -> Endpoints:
-        """Follow `route` from flat `labels` to ascending real `times`: shape (labels, times).
+        """Follow trajectories along a route, and then on through real times.
 
-        With `prune`, a trajectory in a field is NOT_YET or PASSED at times when it is far behind
-        the nucleus, where it adds nothing to the wavefunction.
+        `propagate` does this for labels of any shape, and checks its input.
+
+        Parameters
+        ----------
+        labels : ndarray of complex, shape (n,)
+            Positions q₀ in bohr or, on the dressed manifold, times t₀ in a.u.
+        route : Route
+            The loops and recollisions to make. It must have no detours.
+        times : ndarray of float, shape (m,)
+            Ascending real times, in a.u.
+        gamma : float
+            The width parameter γ of the Gaussians exp(−γ(x − q̄)²), in bohr⁻².
+        tol : float
+            The integrator's tolerance for the error of one step.
+        prune : bool, default True
+            Whether a trajectory in a field has the status `NOT_YET` or `PASSED` at times when it is
+            far behind the nucleus, where it adds nothing to the wavefunction.
+
+        Returns
+        -------
+        Endpoints
+            Each trajectory at each time, in atomic units, as arrays of shape (n, m).
         """
         _require_loops(route)
         if prune and self.laser and self.driven:
@@ -246,26 +420,96 @@ class Atom:
     def follow(
         self, labels: Array, contour: Contour, gamma: float, tol: float, signed: bool = True
     ) -> Endpoints:
-        """Follow `contour` from flat `labels` to its end: shape (labels,).
+        """Follow trajectories along one contour in complex time, to its end.
 
-        With `signed`, each prefactor takes its sign from the path straight through the collisions
-        that the contour circles, however wide its loops. That is much slower.
+        Parameters
+        ----------
+        labels : ndarray of complex, shape (n,)
+            Positions q₀ in bohr or, on the dressed manifold, times t₀ in a.u.
+        contour : Contour
+            The polyline to follow. On the dressed manifold each label replaces its first vertex.
+        gamma : float
+            The width parameter γ of the Gaussians exp(−γ(x − q̄)²), in bohr⁻².
+        tol : float
+            The integrator's tolerance for the error of one step.
+        signed : bool, default True
+            Whether each prefactor takes its sign from the path straight through the collisions that
+            the contour circles, however wide its loops. That is much slower.
+
+        Returns
+        -------
+        Endpoints
+            The end of each trajectory, in atomic units, as arrays of shape (n,).
         """
         return propagation.along_contour(self.trajectories, labels, contour, gamma, tol, signed)
 
     def trace(self, label: complex, path: Route | Contour, t: float) -> Trace:
-        """Record one trajectory along a route to the real time `t`, or along a contour."""
+        """Record one trajectory densely enough to draw it.
+
+        Parameters
+        ----------
+        label : complex
+            The position q₀ in bohr or, on the dressed manifold, the time t₀ in a.u.
+        path : Route or Contour
+            The way through complex time. A route must have no detours.
+        t : float
+            The real time at which a route ends, in a.u. A contour ends at its last vertex.
+
+        Returns
+        -------
+        Trace
+            The complex `t`, `q` and `p` along the path in atomic units, and its `singularities`.
+        """
         _require_loops(path)
         return self._tracer(label).trace(path, t)
 
     def sheet(self, label: complex, path: Route | Contour, t: float, times: Array) -> Array:
-        """Return p at complex `times` on the sheet where `path` ends; jumps are branch cuts."""
+        """Return one trajectory's momentum on the Riemann sheet where its path ends.
+
+        Parameters
+        ----------
+        label : complex
+            The position q₀ in bohr or, on the dressed manifold, the time t₀ in a.u.
+        path : Route or Contour
+            The way through complex time. A route must have no detours.
+        t : float
+            The real time at which a route ends, in a.u. A contour ends at its last vertex.
+        times : ndarray of complex
+            Times in a.u. Each is reached by a straight line from the end of the path.
+
+        Returns
+        -------
+        ndarray of complex
+            The momentum p in a.u., shaped like `times`. Its jumps are branch cuts.
+        """
         return self._tracer(label).sheet(path, t, np.asarray(times, complex))
 
     def surface(
         self, label: complex, path: Route | Contour, t: float, neighbour: bool = True
     ) -> Surface:
-        """Return Re p on the sheets round a path's last looped singularity, and its `neighbour`."""
+        """Return the Riemann surface of the momentum, round the last singularity that is looped.
+
+        Parameters
+        ----------
+        label : complex
+            The position q₀ in bohr or, on the dressed manifold, the time t₀ in a.u.
+        path : Route or Contour
+            The way through complex time. A route must have no detours.
+        t : float
+            The real time at which a route ends, in a.u. A contour ends at its last vertex.
+        neighbour : bool, default True
+            Whether to include the neighbouring singularity time, if one is near.
+
+        Returns
+        -------
+        Surface
+            Re p in a.u. over complex time, on the sheets that meet there.
+
+        Raises
+        ------
+        ValueError
+            If the trajectory meets no singularity time.
+        """
         return riemann_surface(self.trace(label, path, t), self._tracer(label).sweep, neighbour)
 
     def _tracer(self, label: complex) -> Tracer:

@@ -13,9 +13,12 @@ from ..runtime.memory import remembered
 
 RADIUS = 45.0  # bohr, of the box
 IP_RANGE = 0.25, 2.0  # hartree: a shallower orbital reaches the box, a deeper one is an inner one
-MATCH = (
-    12.0  # κr at which the orbital has become Whittaker's function, and is not yet lost in error
-)
+MATCH = 12.0  # κr at which the orbital has become Whittaker's function, but is not lost in error
+OUTER_LOBE = 6  # κr at which the orbital is made positive
+FIRST_WIDTH, WIDEST_FIRST = 5, 2.0  # of the element at the nucleus: over Z, and at most in bohr
+GROWTH = 2.2  # of each element over the one before
+WIDEST = 5.0  # bohr, of any element of the orbital's own grid
+LEAST_Z = 1e-6  # bohr: it stands in for the nucleus, where u/r is finite but reads 0/0
 
 
 def cosine(ell: Array | int) -> Array:
@@ -23,9 +26,16 @@ def cosine(ell: Array | int) -> Array:
     return (ell + 1) / np.sqrt((2 * ell + 1) * (2 * ell + 3))
 
 
+def require_s_or_p(species: Species) -> None:
+    """Refuse an orbital that no method can follow in a field that turns."""
+    if species.angular > 1:
+        raise ValueError(f"a field that turns needs an s or a p orbital, got {species.orbital}")
+
+
 def radial_grid(species: Species, widest: float, length: float, unit: int = 1) -> Elements:
     """Return elements that resolve the atom's innermost shell."""
-    return graded(min(5 / species.charge, 2.0, widest), 2.2, widest, length, unit)
+    first = min(FIRST_WIDTH / species.charge, WIDEST_FIRST, widest)
+    return graded(first, GROWTH, widest, length, unit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +52,14 @@ class Orbital:
     states: Array
 
     @property
+    def ip(self) -> float:
+        """The ionisation potential, in hartree."""
+        return -self.energy[0]
+
+    @property
     def kappa(self) -> float:
         """√(2 Ip)."""
-        return math.sqrt(-2 * self.energy[0])
+        return math.sqrt(2 * self.ip)
 
     def radial(self, r: Array) -> Array:
         """Return u₀(r), which is r times the radial function with no field."""
@@ -53,7 +68,9 @@ class Orbital:
     @property
     def tail(self) -> float:
         """C, where the orbital on the axis tends to C z^(ν−1) e^(−κz), with ν = 1/κ."""
-        ell, nu, x = self.species.angular, 1 / self.kappa, 2 * MATCH
+        ell, nu = self.species.angular, 1 / self.kappa
+        # Far out, u₀ is a multiple of Whittaker's W_{ν, ℓ+½}(x), which tends to x^ν e^(−x/2).
+        x = 2 * MATCH  # 2κr
         whittaker = math.exp(-x / 2) * x ** (ell + 1) * special.hyperu(ell + 1 - nu, 2 * ell + 2, x)
         radial = self.radial(np.array(MATCH * nu)) / whittaker * (2 / nu) ** nu
         return float(radial) * math.sqrt((2 * ell + 1) / (4 * math.pi))
@@ -62,42 +79,59 @@ class Orbital:
 def on_axis(elements: Elements, waves: Array, z: Array) -> Array:
     """Return Ψ at z ≥ 0, from partial waves shaped (ℓ, elements, nodes)."""
     harmonics = np.sqrt((2 * np.arange(len(waves)) + 1) / (4 * np.pi))
-    z = np.maximum(z, 1e-6)  # u/r is finite at the nucleus
+    z = np.maximum(z, LEAST_Z)
     return elements.interpolate(np.tensordot(harmonics, waves, 1), z) / z
 
 
 @remembered
 def orbital_of(species: Species) -> Orbital:
     """Return the atom's orbital, or raise ValueError if it is not bound as an outer one is."""
-    return orbital_on(species, radial_grid(species, 5.0, RADIUS))
+    return orbital_on(species, radial_grid(species, WIDEST, RADIUS))
 
 
 def orbital_on(species: Species, grid: Elements) -> Orbital:
-    """Return the orbital on the part of a grid that lies within RADIUS."""
-    elements = Elements(grid.edges[: np.searchsorted(grid.edges, RADIUS) + 1])
-    own, r = species.angular, elements.x.ravel()[:-1]
-    matrices = [elements.matrix(species.potential(elements.x, ell)) for ell in range(own + 3)]
-    (level,), vector = linalg.eigh(matrices[own], subset_by_index=(species.nodes,) * 2)
-    if not IP_RANGE[0] < -level < IP_RANGE[1]:
-        raise ValueError(
-            f"the {species.orbital} level of this potential lies at "
-            f"{level:.3g} hartree, but Ip must "
-            f"be from {IP_RANGE[0]:g} to {IP_RANGE[1]:g}; check the coefficients and the orbital"
-        )
-    u = vector[:, 0] * np.sign(vector[np.searchsorted(r, 6 / math.sqrt(-2 * level)), 0])
-    matrices[own] += np.outer(u, u)  # which leaves the solutions that are orthogonal to u alone
-    shifted = np.array(matrices) - level * np.eye(len(r))
-    coupling = np.diag(cosine(np.arange(own + 2)), 1)
-    coupling = coupling + coupling.T
+    """Return the orbital on the part of a grid that lies within RADIUS.
 
-    states = np.zeros((3, own + 3, len(r)))
-    states[0, own] = u
-    states[1] = np.linalg.solve(shifted, (coupling @ states[0] * r)[..., None])[..., 0]
-    source = coupling @ states[1] * r
-    second = -np.vdot(states[0], source)
-    states[2] = np.linalg.solve(shifted, (source + second * states[0])[..., None])[..., 0]
-    fourth = -np.vdot(states[2], source) - second * np.vdot(states[1], states[1])
-    states = np.pad(states, ((0, 0), (0, 0), (0, 1))).reshape(3, own + 3, *elements.x.shape)
-    return Orbital(
-        species, elements, (float(level), 0.0, float(second), 0.0, float(fourth)), states
-    )
+    The force adds −f z to H₀. The odd orders of the energy vanish by parity, and the rest are
+
+        (H₀ − E₀) ψ₁ = z ψ₀,               E₂ = −⟨ψ₀|z|ψ₁⟩,
+        (H₀ − E₀) ψ₂ = z ψ₁ + E₂ ψ₀,       E₄ = −⟨ψ₂|z|ψ₁⟩ − E₂ ⟨ψ₁|ψ₁⟩.
+    """
+    elements = Elements(grid.edges[: np.searchsorted(grid.edges, RADIUS) + 1])
+    r = elements.x.ravel()[:-1]  # the last node is the wall
+    own = species.angular
+    waves = own + 3  # each order in f reaches one ℓ higher
+    matrices = [elements.matrix(species.potential(elements.x, ell)) for ell in range(waves)]
+    (e0,), vector = linalg.eigh(matrices[own], subset_by_index=(species.nodes, species.nodes))
+    least, most = IP_RANGE
+    if not least < -e0 < most:
+        raise ValueError(
+            f"the {species.orbital} level of this potential lies at {e0:.3g} hartree, but Ip must "
+            f"be from {least:g} to {most:g}; check the coefficients and the orbital"
+        )
+    far_out = np.searchsorted(r, OUTER_LOBE / math.sqrt(-2 * e0))
+    u = vector[:, 0] * np.sign(vector[far_out, 0])
+    # H₀ − E₀ is singular along u. This mends that, and leaves the solutions orthogonal to u alone.
+    matrices[own] += np.outer(u, u)
+    shifted = np.array(matrices) - e0 * np.eye(len(r))
+    above = np.diag(cosine(np.arange(waves - 1)), 1)
+    cos_theta = above + above.T
+
+    def solve(source: Array) -> Array:
+        return np.linalg.solve(shifted, source[..., None])[..., 0]
+
+    psi0 = np.zeros((waves, len(r)))
+    psi0[own] = u
+    psi1 = solve(cos_theta @ psi0 * r)
+    z_psi1 = cos_theta @ psi1 * r
+    e2 = -np.vdot(psi0, z_psi1)
+    psi2 = solve(z_psi1 + e2 * psi0)
+    e4 = -np.vdot(psi2, z_psi1) - e2 * np.vdot(psi1, psi1)
+    energy = float(e0), 0.0, float(e2), 0.0, float(e4)
+    return Orbital(species, elements, energy, on_elements(elements, np.array([psi0, psi1, psi2])))
+
+
+def on_elements(elements: Elements, values: Array) -> Array:
+    """Return values on the nodes, shaped (…, elements, nodes), with a zero added at the wall."""
+    others = values.shape[:-1]
+    return np.concatenate([values, np.zeros((*others, 1))], -1).reshape(*others, *elements.x.shape)

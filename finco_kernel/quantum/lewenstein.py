@@ -12,6 +12,7 @@ import cmath
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +21,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.special import spherical_jn
 
 from ..atoms.atom import AnyAtom, Atom, system_of
-from ..atoms.orbital import cosine, orbital_of
+from ..atoms.orbital import cosine, orbital_of, require_s_or_p
 from ..definitions.species import Species
 from ..emission.classical import free_motion, integral
 from ..emission.solution import Emission
@@ -31,6 +32,7 @@ from ..runtime.compiled import compiled, entry
 from ..runtime.memory import remembered
 from ..runtime.work import in_chunks
 from . import lewenstein_plane
+from .lewenstein_plane import Motion
 from .saddles import highest_energy, saddles
 
 FLIGHT = 1.1, 1.6  # periods, between which longer flights are faded out
@@ -39,11 +41,58 @@ WIDTH = 1.0  # ε: the square of the orbital's size, below which a packet has no
 LONGEST_STEP, STEPS_AT_CUTOFF = 0.45, 5  # in a.u., and in a period of the cutoff
 FASTEST, SPEED_STEP = 30.0, 0.0005  # of the tables of matrix elements
 SPEEDS = SPEED_STEP * np.arange(-round(FASTEST / SPEED_STEP), round(FASTEST / SPEED_STEP) + 1)
-SPLINE_ORDER = 7
+SPLINE_ORDER = 7  # of the interpolation between time steps
+TIMED_ENERGIES = np.linspace(0.02, 0.98, 49)  # of the highest return's: where saddles are sought
+CHUNK_WORK = 200_000  # times of return by times of flight, which take a few milliseconds
+GAUSSIAN_REACH = 7  # standard deviations, at which the smoothing of the depletion is cut
+ORBITAL_REACH, RADII = 25, 1500  # κr out to which d(v) is integrated, and the steps, even in √r
+KNOTS, KNOT_SCALE = 250, 0.3  # d(v) is computed at so many speeds, even in asinh(v / KNOT_SCALE)
+GROUND_GRADIENT = 2  # ⟨1/x²⟩ in the 1D atom's ground state
 
 
 def solve_sfa(system: Laser | Atom, *, atom: AnyAtom = None) -> "StrongFieldApproximation":
-    """Return the emission of an atom in Lewenstein's model, which leaves out the Coulomb force."""
+    """Return an atom's emission in the strong-field approximation, to compare trajectories with.
+
+    This is the model of M. Lewenstein et al., Phys. Rev. A 49, 2117 (1994). It leaves out the
+    Coulomb force on the free electron, which is then a plane wave. In D dimensions::
+
+        ⟨z⟩ = 2 Re i ∫ dτ (2π / (ε + iτ))^(D/2) d*(v) e^(−iS) f(t − τ) d(v′).
+
+    The electron leaves with the velocity v′ in the force f, and is back with v after the time τ.
+    S is its action, ε is 1 bohr², and d is the dipole element of the atom's own orbital, in the
+    length gauge. The integral is done in full, out to 1.6 periods, and not at its saddles. The
+    ground state is depleted at the model's own rate.
+
+    Parameters
+    ----------
+    system : Laser or Atom
+        A laser, or an atom that has one.
+    atom : str, Species or sequence of six floats, optional
+        The real atom to put in a laser: "H", "He", "Ne", "Ar", "Kr", "Xe", "Ar-Tong-Lin", a
+        `Species`, or the coefficients of one. By default it is the 1D atom.
+
+    Returns
+    -------
+    StrongFieldApproximation
+        It has `acceleration`, `potential_gradient`, `spectrum` and `ionised_fraction`, as a
+        `Result` does, but no `psi`. They are computed when one is first asked for.
+
+    Raises
+    ------
+    ValueError
+        If there is no laser, or if `atom` is given with anything but a laser.
+
+    Examples
+    --------
+    >>> import finco_kernel as fk
+    >>> laser = fk.Laser.from_lab(800, 1e14, cycles=4, envelope="sin2")
+    >>> sfa = fk.solve_sfa(laser, atom="H")
+    >>> print(f"{sfa.ionised_fraction(laser.duration):.0e}")
+    3e-04
+    >>> birth, back = sfa.saddles(17, "short")
+    >>> print(f"The 17th harmonic's electron flies for {(back - birth).real:.0f} a.u.")
+    The 17th harmonic's electron flies for 50 a.u.
+    """
     source = system_of(system, atom)
     if not isinstance(source, Atom) or source.laser is None:
         raise ValueError(f"system must be a Laser, or an Atom in one, got {system!r}")
@@ -51,7 +100,17 @@ def solve_sfa(system: Laser | Atom, *, atom: AnyAtom = None) -> "StrongFieldAppr
 
 
 class StrongFieldApproximation(Emission):
-    """It has the a(t) and the spectrum of the other two methods, but no wavefunction."""
+    """An atom's emission in Lewenstein's model, as `solve_sfa` returns it.
+
+    It has the a(t) and the spectrum of the other two methods, but no wavefunction. For a real atom,
+    x lies along the axis of the field, and a(t) is that of one electron, on both sides of the
+    nucleus. For the 1D atom, the returning wave is reflected at x = 0.
+
+    Attributes
+    ----------
+    system : Atom
+        The atom, with its laser.
+    """
 
     system: Atom
 
@@ -63,21 +122,92 @@ class StrongFieldApproximation(Emission):
         return f"StrongFieldApproximation({self.system!r})"
 
     def acceleration(self, times: ArrayLike, *, side: int = 1) -> Array:
-        return self._at(times, side, column=0, derivative=2)
+        """Return the true acceleration d²⟨x⟩/dt², which for the 1D atom is that of one half-line.
+
+        Parameters
+        ----------
+        times : array_like of float
+            Times in a.u., from 0 to the system's duration, of any shape.
+        side : {1, -1}, default 1
+            With −1 it is that of the negative half-line, mirrored onto x > 0.
+
+        Returns
+        -------
+        ndarray of float
+            In a.u., shaped like `times`. In a field that turns, the components z and x come first.
+        """
+        times, response = self._checked(times), self._response(side)
+        return response.interpolate(response.dipole, times, derivative=2)
 
     def potential_gradient(self, times: ArrayLike, *, side: int = 1) -> Array:
-        return (
-            -self.acceleration(times, side=side) if self.system.axial else self._at(times, side, 2)
-        )
+        """Return ⟨∂V/∂x⟩, which is the paper's a(t).
+
+        For the 1D atom it is ⟨1/x²⟩ − f on one half-line, and is not symmetrised. For a real atom
+        it is minus the acceleration.
+
+        Parameters
+        ----------
+        times : array_like of float
+            Times in a.u., from 0 to the system's duration, of any shape.
+        side : {1, -1}, default 1
+            With −1 it is that of the negative half-line, mirrored onto x > 0.
+
+        Returns
+        -------
+        ndarray of float
+            In a.u., shaped like `times`. In a field that turns, the components z and x come first.
+        """
+        times, response = self._checked(times), self._response(side)
+        if response.gradient is None:
+            return -self.acceleration(times, side=side)
+        return response.interpolate(response.gradient, times)
 
     def ionised_fraction(self, times: ArrayLike, *, side: int = 1, measured: bool = False) -> Array:
-        """Return what has left the ground state, by the model's own mean rate."""
-        return self._ionised(self._at(times, side, column=1), measured)
+        """Return the share that has left the ground state, by the model's own mean rate.
+
+        Parameters
+        ----------
+        times : array_like of float
+            Times in a.u., from 0 to the system's duration, of any shape.
+        side : {1, -1}, default 1
+            With −1 it is that of the negative half-line, mirrored onto x > 0.
+        measured : bool, default False
+            Whether to give the share of whole real atoms that have lost an electron, in place of
+            the share of one electron that has left.
+
+        Returns
+        -------
+        ndarray of float
+            A share from 0 to 1, shaped like `times`.
+        """
+        times, response = self._checked(times), self._response(side)
+        return self._ionised(response.interpolate(response.ionised, times), measured)
 
     def saddles(self, order: ArrayLike, kind: str) -> tuple[Array, Array]:
-        """Return the complex times of birth and return, for the "short" or "long" path to an order.
+        """Return the complex times of birth and return of the electrons that emit some harmonics.
 
-        They are those of the strongest crest, and NaN where none is found.
+        They are the saddle points of the model's integral, for the strongest crest of the force.
+        With κ = √(2 Ip), the electron leaves x = 0 with the velocity ±iκ. It feels only the laser,
+        and is back at x = 0 with the energy `order` · ω − Ip.
+
+        Parameters
+        ----------
+        order : array_like of float
+            Harmonic orders, of any shape. They need not be whole numbers.
+        kind : {"short", "long"}
+            Which of the two trajectories with each energy.
+
+        Returns
+        -------
+        birth : ndarray of complex
+            The times of birth in a.u., shaped like `order`, and NaN where none is found.
+        back : ndarray of complex
+            The times of return, likewise.
+
+        Raises
+        ------
+        ValueError
+            In a field that turns.
         """
         checks.choice("kind", kind, ("short", "long"))
         self._laser.require_linear("a table of saddles")
@@ -85,83 +215,110 @@ class StrongFieldApproximation(Emission):
         return saddles(self._laser, self.system.ip, energy, kind)
 
     def _saddle_timing(self, kind: str) -> tuple[Array, Array]:
-        energies = np.linspace(0.02, 0.98, 49) * highest_energy(self._laser, self.system.ip)
-        times = saddles(self._laser, self.system.ip, energies, kind)[1].real
-        return times[np.isfinite(times)], energies[np.isfinite(times)]
+        """Return real times of return, and the energy at each, for a spectrum's `emission_time`."""
+        energies = TIMED_ENERGIES * highest_energy(self._laser, self.system.ip)
+        _, back = saddles(self._laser, self.system.ip, energies, kind)
+        found = np.isfinite(back.real)
+        return back.real[found], energies[found]
 
-    def _at(self, times: ArrayLike, side: int, column: int, derivative: int = 0) -> Array:
-        at = checks.times("times", times, self.system.duration)
-        t, values = _response(self.system.on_side(side))
-        return make_interp_spline(t, values[column], SPLINE_ORDER, axis=-1)(at, derivative)
+    def _checked(self, times: ArrayLike) -> Array:
+        return checks.times("times", times, self.system.duration)
+
+    def _response(self, side: int) -> "Response":
+        return _response(self.system.on_side(side))
+
+
+class Response(NamedTuple):
+    """The model's results at the even times `t`. Only the 1D atom needs a `gradient`, ⟨∂V/∂x⟩."""
+
+    t: Array
+    dipole: Array
+    ionised: Array
+    gradient: Array | None = None
+
+    def interpolate(self, values: Array, times: Array, derivative: int = 0) -> Array:
+        """Return one of its fields, or a derivative of it, at any `times`."""
+        return make_interp_spline(self.t, values, SPLINE_ORDER, axis=-1)(times, derivative)
 
 
 @remembered
-def _response(atom: Atom) -> tuple[Array, list[Array]]:
-    """Return times, and rows of the dipole, the ionised fraction and, in 1D, ⟨∂V/∂x⟩."""
+def _response(atom: Atom) -> Response:
+    """Return the model's results over the whole pulse."""
     assert atom.laser
     laser, ip = atom.laser, atom.ip
     step = min(LONGEST_STEP, laser.period / laser.cutoff_for(ip) / STEPS_AT_CUTOFF)
     count = math.ceil(laser.duration / step) + SPLINE_ORDER + 1
     checks.at_most("time steps for this laser's cutoff", count, checks.MAX_GRID)
+    # The weights are the factors of the integrand that depend on τ alone.
     tau = step * np.arange(int(FLIGHT[1] * laser.period / step))
     fade = np.cos(np.pi / 2 * np.interp(tau / laser.period, FLIGHT, (0, 1))) ** 2
     spreading = (2 * np.pi / (WIDTH + 1j * tau)) ** (atom.geometry.dimensions / 2)
     weights = spreading * np.exp(-1j * ip * tau)
-    weights *= step * fade * np.where(tau > 0, 1, 0.5)
-    rows = (_in_plane if laser.planar else _on_axis)(atom, weights, step, count)
-    return step * np.arange(count), rows
+    trapezoid = np.where(tau > 0, 1, 0.5)
+    weights *= step * fade * trapezoid
+    if laser.planar:
+        return _in_plane(atom, weights, step, count)
+    return _on_axis(atom, weights, step, count)
 
 
-def _on_axis(atom: Atom, weights: Array, step: float, count: int) -> list[Array]:
+def _on_axis(atom: Atom, weights: Array, step: float, count: int) -> Response:
+    """Return the results in a linear field, at `count` times that are `step` apart."""
     assert atom.laser
     force, speed, place = free_motion(atom.laser, step, count)
-    motion = np.array([force, speed, place, integral(speed**2, 2 * speed * force, step)])
-    x = _in_parts(
-        partial(_integrate, motion, weights, step, _elements(atom.species)), count, weights
-    )
+    square = integral(speed**2, 2 * speed * force, step)
+    motion = Motion(force, speed, place, square)
+    integrate = partial(_integrate, motion, weights, step, _elements(atom.species))
+    x = _in_parts(integrate, count, weights)
     # Most of the rate only polarises the atom. What is truly lost shows when the force is zero.
+    gone = step * np.cumsum(2 * force * x[0].real)
     zeros = np.r_[0, np.flatnonzero(force[1:] * force[:-1] < 0)]
-    lost = np.interp(np.arange(count), zeros, step * np.cumsum(2 * force * x[0].real)[zeros])
+    lost = np.interp(np.arange(count), zeros, gone[zeros])
     left = _left(lost, atom.laser.period / step)
-    means = -2 * x.imag * left
-    return [means[0], 1 - left] if atom.axial else [means[1], 1 - left, means[2] + 2 * left - force]
+    t = step * np.arange(count)
+    means = -2 * x.imag * left  # 2 Re iX, for each column of `_elements`
+    if atom.axial:
+        (dipole,) = means
+        return Response(t, dipole, ionised=1 - left)
+    _, dipole, inverse_square = means
+    gradient = inverse_square + GROUND_GRADIENT * left - force
+    return Response(t, dipole, ionised=1 - left, gradient=gradient)
 
 
-def _in_plane(atom: Atom, weights: Array, step: float, count: int) -> list[Array]:
+def _in_plane(atom: Atom, weights: Array, step: float, count: int) -> Response:
+    """Return the same in a field that turns."""
     assert atom.laser and atom.species
-    if atom.species.angular > 1:
-        raise ValueError(
-            f"a field that turns needs an s or a p orbital, got {atom.species.orbital}"
-        )
+    require_s_or_p(atom.species)
     force, speed, place = free_motion(atom.laser, step, count)
     square = integral((speed**2).sum(axis=0), 2 * (speed * force).sum(axis=0), step)
-    motion = np.array([*(z + 1j * x for z, x in (force, speed, place)), square])
-    tables = np.ascontiguousarray(_waves(atom.species)[SPEEDS >= 0]), SPEED_STEP
-    integrate = partial(
-        lewenstein_plane.integrate, motion, weights, step, *tables, atom.species.angular == 1
-    )
+    vectors = (z + 1j * x for z, x in (force, speed, place))
+    motion = Motion._make([*vectors, square])
+    waves = np.ascontiguousarray(_waves(atom.species)[SPEEDS >= 0])
+    is_p = atom.species.angular == 1
+    integrate = partial(lewenstein_plane.integrate, motion, weights, step, waves, SPEED_STEP, is_p)
     x = _in_parts(integrate, count, weights)
-    # The force is never zero. What only polarises the atom follows |f|², and is fitted off.
+    # The force is never zero. What only polarises the atom follows |f|², and is fitted off by least
+    # squares. Third differences hide the slow, true loss from that fit.
     gone = step * np.cumsum(2 * (force * x.real).sum(axis=0))
     squares = (force**2).sum(axis=0)
-    wiggles = np.diff([gone, squares], 3)
-    lost = gone - squares * (wiggles[0] @ wiggles[1]) / (wiggles[1] @ wiggles[1] or 1)
-    left = _left(np.minimum.accumulate(lost[::-1])[::-1].clip(0), atom.laser.period / step)
-    return [-2 * x.imag * left, 1 - left]
+    gone_ripple, square_ripple = np.diff([gone, squares], 3)
+    polarised = squares * (gone_ripple @ square_ripple) / (square_ripple @ square_ripple or 1)
+    lost = gone - polarised
+    lost = np.minimum.accumulate(lost[::-1])[::-1].clip(0)  # what is lost does not come back
+    left = _left(lost, atom.laser.period / step)
+    return Response(step * np.arange(count), dipole=-2 * x.imag * left, ionised=1 - left)
 
 
 def _in_parts(integrate: Callable[[int, int], Array], count: int, weights: Array) -> Array:
     """Return the columns of an integral at all times, on all threads."""
-    largest = 200_000 // len(weights) + 1  # times, which take a few milliseconds
-    return np.concatenate(
-        in_chunks(lambda part: integrate(part.start, part.stop), count, largest)
-    ).T
+    largest = CHUNK_WORK // len(weights) + 1
+    parts = in_chunks(lambda part: integrate(part.start, part.stop), count, largest)
+    return np.concatenate(parts).T
 
 
 def _left(lost: Array, steps_per_period: float) -> Array:
-    return np.exp(
-        -gaussian_filter1d(lost, AVERAGING * steps_per_period, mode="nearest", truncate=7)
-    )
+    """Return the ground state's population, from the integral of its rate of loss."""
+    width = AVERAGING * steps_per_period
+    return np.exp(-gaussian_filter1d(lost, width, mode="nearest", truncate=GAUSSIAN_REACH))
 
 
 @remembered
@@ -173,9 +330,9 @@ def _elements(species: Species | None) -> Array:
     """
     if species is None:
         plain = 4 / (1 - 1j * SPEEDS) ** 3
-        return np.column_stack([plain, 2j * plain.imag, 4j * np.arctan(SPEEDS)]) / math.sqrt(
-            2 * np.pi
-        )
+        position = 2j * plain.imag
+        inverse_square = 4j * np.arctan(SPEEDS)
+        return np.column_stack([plain, position, inverse_square]) / math.sqrt(2 * np.pi)
     return _waves(species).sum(axis=1, keepdims=True) + 0j
 
 
@@ -183,9 +340,10 @@ def _elements(species: Species | None) -> Array:
 def _waves(species: Species) -> Array:
     """Return the parts of d(v) from the partial waves ℓ₀ − 1 and ℓ₀ + 1, for each of SPEEDS."""
     orbital, own = orbital_of(species), species.angular
-    root, step = np.linspace(0, math.sqrt(25 / orbital.kappa), 1500, retstep=True)
+    # Each part is ∫ u₀(r) r² j_ℓ(vr) dr times an angular factor, integrated over √r.
+    root, step = np.linspace(0, math.sqrt(ORBITAL_REACH / orbital.kappa), RADII, retstep=True)
     weights = orbital.radial(root**2) * 2 * root**5 * step
-    v = np.sinh(np.linspace(0, math.asinh(FASTEST / 0.3), 250)) * 0.3
+    v = np.sinh(np.linspace(0, math.asinh(FASTEST / KNOT_SCALE), KNOTS)) * KNOT_SCALE
     table = np.zeros((len(v), 2))
     for column, ell in enumerate((own - 1, own + 1)):
         if ell >= 0:
@@ -197,19 +355,20 @@ def _waves(species: Species) -> Array:
 
 @entry
 def _integrate(
-    motion: Array, weights: Array, step: float, elements: Array, first: int, last: int
+    motion: Motion, weights: Array, step: float, elements: Array, first: int, last: int
 ) -> Array:
     """Return X for each column of `elements`, at the times from `first` to before `last`."""
-    force, speed, place, square = motion[0], motion[1], motion[2], motion[3]
+    force, speed, place, square = motion.force, motion.speed, motion.place, motion.square
     total = np.zeros((last - first, elements.shape[1]), np.complex128)
     for i in range(first, last):
         for j in range(min(len(weights), i + 1)):
+            # Born j steps before the time i, with the drift that brings it back to its start.
             drift = (place[i - j] - place[i]) / (j * step) if j else -speed[i]
             action = (square[i] - square[i - j] - drift**2 * j * step) / 2
-            k, share = _place(drift + speed[i - j])
+            k, share = _table_row(drift + speed[i - j])
             leaving = elements[k, 0] + share * (elements[k + 1, 0] - elements[k, 0])
             wave = weights[j] * force[i - j] * leaving.conjugate() * cmath.rect(1.0, -action)
-            k, share = _place(drift + speed[i])
+            k, share = _table_row(drift + speed[i])
             for n in range(elements.shape[1]):
                 total[i - first, n] += wave * (
                     elements[k, n] + share * (elements[k + 1, n] - elements[k, n])
@@ -218,6 +377,7 @@ def _integrate(
 
 
 @compiled
-def _place(v: float) -> tuple[int, float]:
+def _table_row(v: float) -> tuple[int, float]:
+    """Return the row of SPEEDS below a velocity, and the share of the way to the next."""
     place = (min(max(v, -FASTEST), FASTEST - 2 * SPEED_STEP) + FASTEST) / SPEED_STEP
     return int(place), place - int(place)

@@ -6,6 +6,7 @@ p shell in the plane make it a matrix, d₋ · 1 + d₊ (3 n nᵀ − 1) / 2, fr
 
 import cmath
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +14,18 @@ from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
 
 
+class Motion(NamedTuple):
+    """A free electron that starts at rest, at even times. In a plane, each vector is z + ix."""
+
+    force: Array
+    speed: Array  # v = ∫ f dt
+    place: Array  # ∫ v dt
+    square: Array  # ∫ v² dt
+
+
 @entry
 def integrate(
-    motion: Array,
+    motion: Motion,
     weights: Array,
     step: float,
     waves: Array,
@@ -26,13 +36,13 @@ def integrate(
 ) -> Array:
     """Return the vector X at the times from `first` to before `last`.
 
-    `motion` has rows of the force, the velocity and the place, each as z + ix, and of ∫ v² dt.
     `waves` has a row (d₋, d₊) for each multiple of `speed_step`.
     """
-    force, speed, place, square = motion[0], motion[1], motion[2], motion[3].real
+    force, speed, place, square = motion.force, motion.speed, motion.place, motion.square
     total = np.zeros((last - first, 2), np.complex128)
     for i in range(first, last):
         for j in range(min(len(weights), i + 1)):
+            # Born j steps before the time i, with the drift that brings it back to its start.
             drift = (place[i - j] - place[i]) / (j * step) if j else -speed[i]
             action = (square[i] - square[i - j] - _dot(drift, drift) * j * step) / 2
             leaving, lower, upper = _element(waves, speed_step, drift + speed[i - j])
