@@ -33,22 +33,21 @@ EARLY_BURSTS = 8  # Ψ at a later time has ever more and older packets to add up
 NEIGHBOURS = 3  # earlier curves, which a curve may come near
 DIGITS = 2  # of a polygon's vertices
 NORMALS = np.exp(2j * np.pi * np.arange(12) / 12)  # of a polygon's sides
+# The time at which a study shows Ψ, in periods after a strong crest:
+REPEAT_GONE = 1.25  # in a flat laser, when the next period's packet has left too
+PACKET_BACK = 0.75  # in a pulse, when the packet is back
+NONE_BACK = 0.25  # for a real atom, when none of it is back yet
 
 
 def select_automatically(manifold: Manifold) -> dict[str, Any]:
     """Return a study's fields, with a process for each burst and for its first recollisions."""
-    draining(manifold)  # on all threads, before each curve asks for it
+    # Fill the caches on all threads: first the depletion, which each curve asks for.
+    draining(manifold)
     sides = manifold.sides
     jobs = [partial(_ridges, own, b.crest) for own in sides.values() for b in _distinct(own)]
     in_parallel(call, jobs)
     processes = [process for side, own in sides.items() for process in _processes(own, side)]
-    return {
-        "gamma": GAMMA,
-        "processes": processes,
-        "time": _telling_time(manifold),
-        "core": "dressed",
-        "dipole": "flux",
-    }
+    return _fields(processes, _time_to_show(manifold))
 
 
 def select_in_plane(plane: Plane) -> dict[str, Any]:
@@ -59,12 +58,17 @@ def select_in_plane(plane: Plane) -> dict[str, Any]:
         Process(f"{NAMES[0]} {number}", Route(), regions)
         for number, regions in enumerate(groups, 1)
     ]
+    # Show the moment of the brightest curve's fastest return.
     brightest = max(curves, key=lambda c: np.sum(abs(c.wave * presence(c)) ** 2), default=None)
     time = brightest.times[brightest.energy.real.argmax()] if brightest else 0.0
+    return _fields(processes, min(time, plane.laser.duration))
+
+
+def _fields(processes: list[Process], time: float) -> dict[str, Any]:
     return {
         "gamma": GAMMA,
         "processes": processes,
-        "time": min(time, plane.laser.duration),
+        "time": time,
         "core": "dressed",
         "dipole": "flux",
     }
@@ -76,29 +80,29 @@ def _separate(curves: list[Array]) -> list[tuple[Region, ...]]:
     Where two curves nearly meet, two processes would each count the returns of both.
     """
     regions = [_polygon(labels, MARGINS[0] * labels.imag.min()) for labels in curves]
+
+    def overlap(a: int, b: int) -> bool:
+        return bool(regions[a].contains(curves[b]).any() or regions[b].contains(curves[a]).any())
+
     groups: list[list[int]] = []
     for new in range(len(curves)):
-        touching = [
-            group
-            for group in groups[-NEIGHBOURS:]
-            if any(
-                regions[new].contains(curves[old]).any() or regions[old].contains(curves[new]).any()
-                for old in group
-            )
-        ]
+        recent = groups[-NEIGHBOURS:]
+        touching = [group for group in recent if any(overlap(new, old) for old in group)]
         groups = [group for group in groups if group not in touching]
         groups.append([old for group in touching for old in group] + [new])
     return [tuple(regions[k] for k in group) for group in groups]
 
 
-def _telling_time(manifold: Manifold) -> float:
+def _time_to_show(manifold: Manifold) -> float:
     """Return a time after a strong burst at which Ψ is both quick to compute and right."""
-    laser, early = manifold.laser, bursts(manifold)[:EARLY_BURSTS]
-    later = laser.period * (1.25 if laser.periodic else 0.75)  # a repeat has left, or it is back
-    if manifold.level.axial:  # none of it is back yet, nor much of any other
-        later = laser.period / 4
+    laser = manifold.laser
+    early = bursts(manifold)[:EARLY_BURSTS]
+    if manifold.level.axial:  # Ψ on the axis lacks whatever has passed the nucleus
+        later = laser.period * NONE_BACK
         clear = (b for b in early if passed_share(manifold, b.crest.time + later) < PASSED_SHARE)
         early = tuple(clear) or early[:1]
+    else:
+        later = laser.period * (REPEAT_GONE if laser.periodic else PACKET_BACK)
     strongest = max(early, key=lambda burst: burst.loss, default=None)
     return min(strongest.crest.time + later, laser.duration) if strongest else 0.0
 
@@ -112,13 +116,18 @@ def _processes(manifold: Manifold, side: int) -> list[Process]:
     """Return the processes of one half-line. In a periodic field, those of one period repeat."""
     own = _distinct(manifold)
     least = FAINTEST_BOUNCE * max((burst.loss for burst in own), default=0)
-    processes, repeat = [], manifold.laser.periodic
+    repeat = manifold.laser.periodic
+    processes = []
     for number, burst in enumerate(own, 1):
-        suffix = (f" {number}" if len(own) > 1 else "") + (", x < 0" if side == -1 else "")
+        suffix = f" {number}" if len(own) > 1 else ""
+        if side == -1:
+            suffix += ", x < 0"
         for bounces, labels in enumerate(_ridges(manifold, burst.crest)):
-            if len(labels) and (not bounces or burst.loss * RETURNING_SHARE**bounces >= least):
+            bright = bounces == 0 or burst.loss * RETURNING_SHARE**bounces >= least
+            if len(labels) and bright:
                 region = _polygon(labels, MARGINS[bounces] * burst.crest.tunnelling_time)
-                name, route = NAMES[bounces] + suffix, Route(recollisions=bounces)
+                name = NAMES[bounces] + suffix
+                route = Route(recollisions=bounces)
                 processes.append(Process(name, route, (region,), side=side, repeat=repeat))
     return processes
 
@@ -131,13 +140,17 @@ def _ridges(manifold: Manifold, crest: Crest) -> list[Array]:
     In three dimensions hardly any of a packet bounces straight back, so only the first counts.
     """
     ridge = burst_of(manifold, crest).ridge
-    for curve in crest_curves(manifold, crest):
-        free = (presence(curve) > 0.5) & np.maximum.accumulate(curve.energy.real > FREE)
-        early = curve.times < crest.time + manifold.laser.period / 2
-        returning = curve.label[free]
-        bouncing = [] if manifold.level.axial else [returning, curve.label[free & early]]
-        return [np.concatenate([ridge, returning]), *bouncing]
-    return [ridge]
+    curve = next(iter(crest_curves(manifold, crest)), None)
+    if curve is None:
+        return [ridge]
+    has_been_free = np.maximum.accumulate(curve.energy.real > FREE)
+    free = (presence(curve) > 0.5) & has_been_free
+    returning = curve.label[free]
+    whole = np.concatenate([ridge, returning])
+    if manifold.level.axial:
+        return [whole]
+    early = curve.times < crest.time + manifold.laser.period / 2
+    return [whole, returning, curve.label[free & early]]
 
 
 def is_automatic(region: Region) -> bool:
@@ -145,14 +158,15 @@ def is_automatic(region: Region) -> bool:
     if region.subtract or len(region.vertices) != len(NORMALS):
         return False
     edges = np.array(region.vertices) - np.roll(region.vertices, 1)
-    return bool(abs((edges * NORMALS.conj()).real).max() < 2 * 10.0**-DIGITS)
+    along_normals = (edges * NORMALS.conj()).real  # zero, but for the rounding of two vertices
+    return bool(abs(along_normals).max() < 2 * 10.0**-DIGITS)
 
 
 def _polygon(labels: Array, margin: float) -> Region:
     """Return the convex polygon, with sides facing NORMALS, that lies `margin` outside `labels`."""
     reach = (labels * NORMALS[:, None].conj()).real.max(axis=1) + margin
+    # Side k is the line Re(z n̄ₖ) = reachₖ. Its corner with the next is z = nₖ (reachₖ + i along).
     turn = NORMALS[1]
-    corners = NORMALS * (
-        reach + 1j * (np.append(reach[1:], reach[0]) - reach * turn.real) / turn.imag
-    )
+    along = (np.roll(reach, -1) - reach * turn.real) / turn.imag
+    corners = NORMALS * (reach + 1j * along)
     return Region(tuple(corners.round(DIGITS)))

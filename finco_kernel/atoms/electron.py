@@ -1,4 +1,9 @@
-"""What tells one atom from another. Nothing else in the package knows it."""
+"""What tells one atom from another. Nothing else in the package knows it.
+
+`hydrogen` implements it for the paper's atom, and `real` for any `Species`. So a new atom with such
+a potential needs only its coefficients, in `definitions/species.py`. Any other kind of atom needs a
+new `BoundElectron`, which `Atom.electron` returns.
+"""
 
 from typing import Protocol
 

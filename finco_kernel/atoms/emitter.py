@@ -52,7 +52,10 @@ class DrivenAtom:
         every = bursts(self.manifold.as_dressed)
         if not every:
             return []
-        burst = min(every, key=lambda b: -b.loss if near is None else abs(b.crest.time - near))
+        if near is None:
+            burst = max(every, key=lambda b: b.loss)
+        else:
+            burst = min(every, key=lambda b: abs(b.crest.time - near))
         counts = likely_loops(self.manifold, burst.crest) if loops is None else [loops]
         found = [ridge for count in counts for ridge in ridges(self.manifold, count, burst.crest)]
         return sorted(found, key=lambda ridge: ridge.mismatch)
@@ -78,7 +81,8 @@ class DrivenAtom:
         return departures(self.manifold, route, labels)
 
     def exits(self, route: Route, labels: Array) -> Array:
-        return self.departures(route, labels)[1]
+        _, exits = self.departures(route, labels)
+        return exits
 
     def excursion(self, label: complex, route: Route) -> Excursion:
         return excursion(self.manifold, label, route)

@@ -1,6 +1,6 @@
 """The paper's atom: hydrogen on the half-line x > 0, with Ψ₀ = 2x e^(−x).
 
-docs/derivations.md derives each formula.
+docs/method/returning-wave.md derives each formula.
 """
 
 import cmath
@@ -20,7 +20,9 @@ STARK = (-1 / 2, -3 / 2, -3 / 2, -27 / 4, -795 / 16)
 """The ground state's energy E(f) in a static field, by Rayleigh-Schrödinger perturbation theory."""
 
 TAIL = cmath.exp(0.75j * math.pi - 1)  # A₀ with no field: it matches 2x e^(−x) far from the nucleus
-GAIN, DELAY = -3.8 + 2.2j, -2.0  # of the next order in ħ, chosen by comparing with the solver
+# χ and δ of the factor exp(χ (f + δ df/dt)) in A₀, which stands for the next order in ħ. They were
+# chosen by comparing with the quantum solver.
+GAIN, DELAY = -3.8 + 2.2j, -2.0
 
 TUNNEL_TERMS = 4  # of STARK, up to f³
 LEVEL = replace(Level.bare(STARK, TUNNEL_TERMS, TAIL, axial=False), gain=GAIN, delay=DELAY)
@@ -54,7 +56,13 @@ class Hydrogen1D:
     @remembered
     @np.errstate(all="ignore")
     def recombination(self, curve: Curve) -> Array:
-        """Return the columns b, b ⟨Ψ₀|1/x²|φ⟩ and b ⟨φ|1/x²|φ⟩^½."""
+        """Return the columns b, b ⟨Ψ₀|1/x²|φ⟩ and b ⟨φ|1/x²|φ⟩^½.
+
+        The returning wave is b φ, where φ is the regular Coulomb wave of momentum k, and
+
+            ⟨Ψ₀|1/x²|φ⟩ = 1 − exp(−2 arctan(k) / k),
+            ⟨φ|1/x²|φ⟩ = 1/2 − k (1 − e^(−2π/k)) / 4π.
+        """
         k = np.sqrt(2 * curve.energy)
         with_core = 1 - np.exp(-2 * np.arctan(k) / k)
         with_itself = np.sqrt(0.5 + k.real * np.expm1(-2 * np.pi / k.real) / (4 * np.pi))
@@ -68,6 +76,11 @@ class Hydrogen1D:
         self, t: Array, laser: Laser, terms: Array, core: Core | None
     ) -> tuple[Array, Array]:
         """Return ⟨∂V/∂x⟩ and the true acceleration.
+
+        With c the core's amplitude, s its slope at the nucleus, and sums over the packets,
+
+            ⟨∂V/∂x⟩ = |c|² ⟨1/x²⟩ + s Re(c̄ Σ b ⟨Ψ₀|1/x²|φ⟩) + |Σ b ⟨φ|1/x²|φ⟩^½|² − f,
+            acceleration = |s c + Σ b|² / 2 − ⟨∂V/∂x⟩.
 
         The dressed core's matrix element is the bare one times the ratio of their slopes at the
         nucleus, to within 1%.
@@ -84,4 +97,5 @@ class Hydrogen1D:
 
 
 def _norm(f: Array) -> Array:
+    """Return the norm of Ψ₀ (1 + f (x² − 3)/2). In Ψ₀, ⟨x²⟩ = 3 and ⟨x⁴⟩ = 45/2."""
     return np.sqrt(1 + 27 / 8 * f**2)

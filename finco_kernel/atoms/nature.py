@@ -20,7 +20,8 @@ from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from ..units import HARTREE_EV, LIGHT_SPEED
 from .orbital import cosine, orbital_of
-from .statics import MOMENTA, element_rows
+from .scattering import row_of
+from .statics import FASTEST, element_rows
 
 ABOVE_EDGE_EV = 1.0  # the table's first rows above the threshold are on the rise of its step
 SAME_LEVEL_EV = 1.0  # a potential whose level is farther from the element's is not of that element
@@ -68,14 +69,20 @@ class NaturalAtom:
         element = ELEMENTS.get(charge)
         if element is None or self.species.orbital != OUTERMOST[charge]:
             return None
-        return element if abs(_ip(self.species) * HARTREE_EV - element.ip) < SAME_LEVEL_EV else None
+        ip_ev = orbital_of(self.species).ip * HARTREE_EV
+        return element if abs(ip_ev - element.ip) < SAME_LEVEL_EV else None
 
     @property
     def symbol(self) -> str:
         """The symbol of hydrogen or of that noble gas, and otherwise nothing."""
-        if self.species.coefficients[::2] == SPECIES["H"].coefficients[::2]:
+        if self._pure_coulomb:
             return "H" if self.species.orbital == "1s" else ""
         return self.element.symbol if self.element else ""
+
+    @property
+    def _pure_coulomb(self) -> bool:
+        """Whether the sizes a₁, a₃ and a₅ of the short-range terms are hydrogen's."""
+        return self.species.coefficients[::2] == SPECIES["H"].coefficients[::2]
 
     def gain(self, photon: Array) -> Array:
         """Return the whole atom's amplitude over the model's, at photon energies in hartree.
@@ -91,10 +98,10 @@ class NaturalAtom:
         """Return where the gain is not right, in a spectrum up to the photon energy `highest`."""
         element, highest_ev = self.element, highest * HARTREE_EV
         if element is None:
-            hydrogen = self.species.coefficients[::2] == SPECIES["H"].coefficients[::2]
-            return () if hydrogen else (self._unknown(),)
+            return () if self._pure_coulomb else (self._unknown(),)
         notes = []
-        table_end = _ratios(self.species, element)[0][-1] * HARTREE_EV
+        energies, _ = _ratios(self.species, element)
+        table_end = energies[-1] * HARTREE_EV
         if highest_ev > element.inner_edge:
             text = (
                 f"Above {element.inner_edge:.0f} eV the {element.inner_shell} shell of "
@@ -130,10 +137,12 @@ def model_cross_section(species: Species, photon: Array) -> Array:
     energy, each electron has σ = (4π²Ω / 3c) Σ max(ℓ, ℓ′) R² / (2ℓ + 1).
     """
     ell = species.angular
-    rows = element_rows(species, np.sqrt(2 * (photon - _ip(species))))
+    rows = element_rows(species, np.sqrt(2 * (photon - orbital_of(species).ip)))
     strength = np.zeros(np.shape(photon))
     for final in {abs(ell - 1), ell + 1}:
-        dipole = abs(rows[1 + final - ell]) / photon**2 / math.sqrt(math.pi * (2 * final + 1))
+        # M is an element of ∂V/∂z, which is Ω² times that of z.
+        element = rows[row_of(ell, final)]
+        dipole = abs(element) / photon**2 / math.sqrt(math.pi * (2 * final + 1))
         radial = dipole / cosine(min(ell, final))
         strength += max(ell, final) * radial**2 / (2 * ell + 1)
     in_shell = min(2 * (2 * ell + 1), max(round(species.charge), 1))
@@ -153,11 +162,8 @@ def measured_cross_section(symbol: str) -> tuple[Array, Array]:
 def _ratios(species: Species, element: Element) -> tuple[Array, Array]:
     """Return the table's energies that belong to the outer shell, and σ_measured / σ_model."""
     photon, measured = measured_cross_section(element.symbol)
-    lowest = max(element.ip / HARTREE_EV, _ip(species)) + ABOVE_EDGE_EV / HARTREE_EV
-    highest = min(element.inner_edge / HARTREE_EV, _ip(species) + MOMENTA[1] ** 2 / 2)
+    ip = orbital_of(species).ip
+    lowest = max(element.ip / HARTREE_EV, ip) + ABOVE_EDGE_EV / HARTREE_EV
+    highest = min(element.inner_edge / HARTREE_EV, ip + FASTEST**2 / 2)
     outer = (lowest < photon) & (photon < highest)
     return photon[outer], measured[outer] / model_cross_section(species, photon[outer])
-
-
-def _ip(species: Species) -> float:
-    return -orbital_of(species).energy[0]

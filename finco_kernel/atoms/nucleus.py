@@ -22,6 +22,10 @@ POLE = 2.25  # the |q| within which the mesh leaves ξ′ ∝ 1/q² to the near 
 YOUNG = 0.3  # periods after its birth, during which a trajectory is still by the barrier
 OUTLINE_DEPTH = 6.0  # in ln |K| below a ridge's top, where a proposed region ends
 WHOLE_AGE = 0.35  # periods after its birth, when a packet has left and none of it is back
+WEIGHED = 2.5  # times NEAR: the Re q beyond which a trajectory keeps its whole weight
+VIEW_WIDTH = 1 / 3  # periods: the largest half-width of a view of one burst's labels
+BEFORE, AFTER = 1 / 4, 1 / 2  # periods round a process's labels, whose crests count as its own
+LEAST_NORM = 1e-6  # it stands in where nothing is freed, so that the ceiling stays finite
 
 FIELD_FREE = SamplingRules(
     faintest=FAINTEST, rough_shrink=16.0, rough_splits=ROUGH_SPLITS, connected=False
@@ -37,7 +41,8 @@ class DrivenRules(SamplingRules):
 
     def weight(self, ends: Endpoints, t: float) -> Array:
         """Cut off the divergence at a collision, and all that has gone through the nucleus."""
-        weight, near = np.ones(ends.q.shape), ends.q.real < 2.5 * NEAR
+        weight = np.ones(ends.q.shape)
+        near = ends.q.real < WEIGHED * NEAR
         q, p = ends.q[near], ends.p[near]
         weight[near] = stokes_edge(q, p, ends.gamma) * in_front(q, p, ends.gamma)
         return weight
@@ -53,16 +58,18 @@ class DrivenRules(SamplingRules):
     def ridge_view(self, birth: complex, t: float, half: complex) -> tuple[float, complex]:
         """Look at one burst, before any of it has come back."""
         whole = birth.real + WHOLE_AGE * self.period if cmath.isfinite(birth) else t
-        return whole, complex(min(half.real, self.period / 3), half.imag)
+        return whole, complex(min(half.real, VIEW_WIDTH * self.period), half.imag)
 
 
 @remembered
 def driven_rules(manifold: Manifold, box: Box | None) -> DrivenRules:
     """Return the rules for the labels in `box`, with ceilings from the norm that crests free."""
-    every, period = bursts(manifold.as_dressed), manifold.laser.period
+    period = manifold.laser.period
+    every = bursts(manifold.as_dressed)
     own, first = every, -math.inf
     if box and manifold.dressed:
-        first, last = box[0].real - period / 4, box[1].real + period / 2
+        low, high = box
+        first, last = low.real - BEFORE * period, high.real + AFTER * period
         own = bursts_between(manifold, first, last) or every
     return DrivenRules(
         ceiling=_ceiling(own),
@@ -86,5 +93,6 @@ def _highest(manifold: Manifold) -> float:
 
 
 def _ceiling(found: tuple[Burst, ...]) -> float:
+    """Return the ln |K| that the top of the strongest burst's ridge should have."""
     freed = max((burst.norm for burst in found), default=0.0)
-    return math.log(min(freed, 1) or 1e-6) / 2 - SPREAD
+    return math.log(min(freed, 1) or LEAST_NORM) / 2 - SPREAD

@@ -21,15 +21,20 @@ WIDEST = 5.0  # bohr, of any element of the orbital's own grid
 LEAST_Z = 1e-6  # bohr: it stands in for the nucleus, where u/r is finite but reads 0/0
 
 
-def cosine(ell: Array | int) -> Array:
-    """Return ⟨ℓ + 1|cos θ|ℓ⟩, for m = 0."""
-    return (ell + 1) / np.sqrt((2 * ell + 1) * (2 * ell + 3))
+def cosine(ell: Array | int, m: int = 0) -> Array:
+    """Return ⟨ℓ + 1, m|cos θ|ℓ, m⟩."""
+    return np.sqrt((ell + 1) ** 2 - m**2) / np.sqrt((2 * ell + 1) * (2 * ell + 3))
 
 
 def require_s_or_p(species: Species) -> None:
     """Refuse an orbital that no method can follow in a field that turns."""
     if species.angular > 1:
         raise ValueError(f"a field that turns needs an s or a p orbital, got {species.orbital}")
+
+
+def orbitals_in_plane(species: Species) -> int:
+    """Return how many orbitals lie in the plane of a field that turns: 1 for s, and 2 for p."""
+    return 1 + species.angular
 
 
 def radial_grid(species: Species, widest: float, length: float, unit: int = 1) -> Elements:

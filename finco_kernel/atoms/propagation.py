@@ -15,6 +15,10 @@ from ..runtime.memory import look_up
 from ..runtime.work import checkpoint, in_chunks
 
 CHUNK = 5000  # loops and output times, summed over trajectories, that take a few milliseconds
+# Rough costs of a trajectory's parts, in loops. They set only the size of a chunk.
+START_COST, RECOLLISION_COST = 2, 3
+TIME_PER_LOOP, OUTPUTS_PER_LOOP = 100, 10  # a.u. along real time, and times at which it is read
+VERTICES_PER_LOOP = 10
 
 
 def depleted_starts(manifold: Manifold, labels: Array, gamma: float) -> Array:
@@ -50,7 +54,7 @@ def along_route(
         batch = manifold.reused_batch(gamma, tol)
         travel_on(batch, arrived[chunk], times, stops_early, ends[chunk])
 
-    effort = 1 + times.max(initial=0) / 100 + len(times) / 10
+    effort = 1 + times.max(initial=0) / TIME_PER_LOOP + len(times) / OUTPUTS_PER_LOOP
     in_chunks(work, len(labels), int(CHUNK / effort), LANES)
     return Endpoints.unpack(ends, gamma)
 
@@ -65,7 +69,8 @@ def _at_real_time(
         batch = manifold.reused_batch(gamma, tol)
         reach_real_time(batch, starts[chunk], route.loops, route.recollisions, route.turns)
 
-    in_chunks(work, len(labels), CHUNK // (2 + route.loops + 3 * route.recollisions), LANES)
+    effort = START_COST + route.loops + RECOLLISION_COST * route.recollisions
+    in_chunks(work, len(labels), CHUNK // effort, LANES)
     return starts
 
 
@@ -81,8 +86,9 @@ def along_contour(
     def work(chunk: slice) -> None:
         travel_contour(manifold.batch(gamma, tol), starts[chunk], vertices, ends[chunk])
 
-    in_chunks(work, len(labels), 10 * CHUNK // (len(vertices) + 20), LANES)
-    for k in np.flatnonzero(signed & (ends["status"] == Status.OK)):
+    effort = START_COST + len(vertices) / VERTICES_PER_LOOP
+    in_chunks(work, len(labels), int(CHUNK / effort), LANES)
+    for k in np.flatnonzero(ends["status"] == Status.OK) if signed else ():
         checkpoint(k / len(labels))
         through = Tracer(manifold.batch(gamma, tol), starts[k : k + 1]).prefactor(vertices)
         if (through / ends["prefactor"][k]).real < 0:

@@ -1,6 +1,11 @@
-"""A real atom, for the trajectories along its axis. docs/atoms.md derives each formula."""
+"""A real atom, for the trajectories along its axis.
+
+docs/method/real-atoms.md derives each formula. M(k) is the element of `scattering`. Its three rows
+are the partial wave ℓ₀ − 1, the derivative dM/df, and the partial wave ℓ₀ + 1.
+"""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +23,8 @@ from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from .nature import NaturalAtom
 from .orbital import on_axis, orbital_of
-from .statics import MOMENTA, element_rows
+from .scattering import BY_FORCE, ROWS
+from .statics import FASTEST, SLOWEST, element_rows
 from .tunnelling import level_of
 
 SOFTNESS = 0.05  # hartree, over which the energy of a return is held above zero
@@ -53,32 +59,46 @@ class RealElectron:
     @remembered
     @np.errstate(all="ignore")
     def recombination(self, curve: Curve) -> Array:
-        """Return the returning wave at the nucleus, Ψ(0), as the waves ℓ₀ − 1 to ℓ₀ + 1 see it."""
-        kappa, (w, y) = math.sqrt(2 * self.level.ip), curve.across.T
-        # For a real orbit |w − 2iy/κ| is at least |2y/κ|. A complex one is held to that, or the
+        """Return the returning wave at the nucleus, in one column for each row of M.
+
+        With b the wave of one dimension, and w the spread of its neighbours across the axis,
+
+            Ψ(0) = (i b / √2) (1 − ik/κ) / (w − 2iw′/κ).
+        """
+        kappa = math.sqrt(2 * self.level.ip)
+        w, w_slope = curve.across.T
+        blurred = w - 2j * w_slope / kappa
+        # For a real orbit its size is at least |2w′/κ|. A complex one is held to that, or the
         # fraction would have a pole.
-        blurred = w - 2j * y / kappa
-        # Where w and y vanish together, that still leaves a focus too brief for the steps in time.
-        least = np.maximum(abs(2 * y / kappa), BRIEFEST * abs(np.gradient(blurred, curve.step)))
+        least = abs(2 * w_slope / kappa)
+        # Where w and w′ vanish together, that still leaves a focus too brief for the steps in time.
+        least = np.maximum(least, BRIEFEST * abs(np.gradient(blurred, curve.step)))
         overlap = 1 - 1j * _momentum(curve.energy.real) / kappa
         focusing = overlap * blurred.conj() / np.maximum(abs(blurred), least) ** 2
         wave = 1j / math.sqrt(2) * curve.wave * without_spikes(focusing, curve.step)
-        return np.column_stack([wave] * 3)
+        return np.column_stack([wave] * ROWS)
 
     def glory(self, manifold: Manifold, curve: Curve) -> Array:
         """Return what the ring of orbits beside a curve adds to those columns.
 
         The axis and the ring are the end and the saddle of one Fresnel integral over θ², whose
-        uniform form holds where they meet.
+        uniform form holds where they meet:
+
+            Ψ(0) = iπ G [(1 + s) e^(iS) − s W(isζ) e^(iS₀)].
+
+        G is the ring's size, S and S₀ are the actions of the ring and the axis, s is the sign of
+        Re ζ, and W is Faddeeva's function. The ring comes back from an angle θ, so each partial
+        wave gets P_ℓ(cos θ).
         """
         if (ring := glory_of(manifold, curve)) is None:
-            return np.zeros((len(curve.wave), 3))
-        axial_phase = curve.wave / curve.prefactor / -math.sqrt(8 * math.pi)
+            return np.zeros((len(curve.wave), ROWS))
+        axial_phase = curve.wave / curve.prefactor / -math.sqrt(8 * math.pi)  # e^(iS₀)
         sign = np.sign(ring.zeta.real)
         end = -1j * np.pi * ring.size * sign * wofz(1j * sign * ring.zeta)
-        end -= self.recombination(curve)[:, 0] / axial_phase  # which it replaces
+        end -= self.recombination(curve)[:, 0] / axial_phase  # the axial wave, which it replaces
         end *= np.clip(ring.cosine.real, 0, 1)  # from the other side, it is far from the axis
-        cones = ring.weight * eval_legendre(self.species.angular + np.c_[-1:2], ring.cosine)
+        ell = self.species.angular + np.array([[-1], [0], [1]])  # of each row of M
+        cones = ring.weight * eval_legendre(ell, ring.cosine)
         saddles = smoothed(cones * 2j * np.pi * ring.size, curve.step)
         return (saddles * ring.phase + smoothed(cones * end, curve.step) * axial_phase).T
 
@@ -87,19 +107,33 @@ class RealElectron:
     ) -> tuple[Array, Array]:
         """Return this side's recombination, with half of what the core and the free electrons add.
 
-        Each energy in the wave recombines with its own M(k) + f dM/df. The core's dipole is α f,
-        and a free electron's acceleration is f.
+        With c the core's amplitude and α its polarisability, the two sides add up to
+
+            d²⟨z⟩/dt² = −2 Re Σ side · c̄ (M + f dM/df) Ψ(0) + |c|² α d²f/dt² + (1 − |c|²) f.
+
+        Each energy in the wave recombines with its own M(k).
         """
         if core is None:
             return np.zeros(len(t)), np.zeros(len(t))
         c, f = core.amplitude(t), laser(t)
         bound = abs(c) ** 2
-        polarisability = -2 * self.level.energy[2] if core.dressed else 0.0
-        curvature = laser.slope(t + 1j * COMPLEX_STEP).imag / COMPLEX_STEP  # d²f/dt²
-        own = bound * polarisability * curvature + (1 - bound) * f
-        waves = np.array([terms[:, 0], terms[:, 1] * f, terms[:, 2]])
-        acceleration = own / 2 - 2 * (c.conj() * recombined(self.species, waves, t[1])).real
+        alpha = polarisability(self.level, core)
+        own = bound * alpha * derivative(laser.slope, t) + (1 - bound) * f
+        waves = terms.T.copy()
+        waves[BY_FORCE] *= f
+        returning = recombined(self.species, waves, step=t[1])
+        acceleration = own / 2 - 2 * (c.conj() * returning).real
         return -acceleration, acceleration
+
+
+def polarisability(level: Level, core: Core) -> float:
+    """Return α, from the Stark shift −α f²/2. A bare core has none."""
+    return -2 * level.energy[2] if core.dressed else 0.0
+
+
+def derivative(function: Callable[[Array], Array], t: Array) -> Array:
+    """Return the derivative of a real, analytic function, by the complex-step method."""
+    return function(t + 1j * COMPLEX_STEP).imag / COMPLEX_STEP
 
 
 def recombined(species: Species, waves: Array, step: float) -> Array:
@@ -116,12 +150,14 @@ def _elements(species: Species, count: int, step: float) -> Array:
 
     That makes up what the trajectories' Coulomb phase lacks. For a slow electron it is k/12.
     """
-    k = _momentum(-2 * np.pi * fft.fftfreq(count, step))
+    energy = -2 * np.pi * fft.fftfreq(count, step)  # a wave goes as e^(−iEt)
+    k = _momentum(energy)
+    # The phase by which Stirling's formula misses Γ(1 + i/k).
     stirling = np.pi / 4 - (1 + np.log(k)) / k - loggamma(1 + 1j / k).imag
     return element_rows(species, k) * np.exp(1j * stirling)
 
 
 def _momentum(energy: Array) -> Array:
     """Return k, for an energy that is held smoothly above the threshold."""
-    held = 2 * SOFTNESS * np.logaddexp(0, energy / SOFTNESS) + MOMENTA[0] ** 2
-    return np.minimum(np.sqrt(held), MOMENTA[1])
+    held = 2 * SOFTNESS * np.logaddexp(0, energy / SOFTNESS) + SLOWEST**2
+    return np.minimum(np.sqrt(held), FASTEST)

@@ -12,13 +12,13 @@ from ..runtime.memory import remembered
 from .orbital import orbital_of
 from .scattering import recombination_elements
 
-MOMENTA = 0.12, 25.0  # between which M is tabulated, in ln k: up to 300 hartree
+SLOWEST, FASTEST = 0.12, 25.0  # momenta between which M is tabulated in ln k: up to 300 hartree
 M_TERMS = 48  # of its Chebyshev series
 
 
 def element_rows(species: Species, k: Array) -> Array:
-    """Return M's partial wave ℓ₀ − 1, dM/df, and its wave ℓ₀ + 1, at momenta within MOMENTA."""
-    place = 2 * np.log(k / MOMENTA[0]) / math.log(MOMENTA[1] / MOMENTA[0]) - 1  # from −1 to 1
+    """Return M's partial wave ℓ₀ − 1, dM/df, and its wave ℓ₀ + 1, at momenta in that range."""
+    place = 2 * np.log(k / SLOWEST) / math.log(FASTEST / SLOWEST) - 1  # from −1 to 1
     return chebyshev.chebval(place, _element_series(species))
 
 
@@ -27,7 +27,8 @@ def _element_series(species: Species) -> Array:
     key = f"elements {species.coefficients} {species.orbital}"
     if (kept := disk.recall(key)) is None:
         nodes = chebyshev.chebpts1(M_TERMS)
-        k = MOMENTA[0] * (MOMENTA[1] / MOMENTA[0]) ** ((nodes + 1) / 2)
+        k = SLOWEST * (FASTEST / SLOWEST) ** ((nodes + 1) / 2)
         values = recombination_elements(orbital_of(species), k)
-        disk.keep(key, kept := {"series": chebyshev.chebfit(nodes, values.T, M_TERMS - 1)})
+        kept = {"series": chebyshev.chebfit(nodes, values.T, M_TERMS - 1)}
+        disk.keep(key, kept)
     return kept["series"]

@@ -1,4 +1,4 @@
-"""A real atom in a field that turns, as emission sees it. docs/turning.md has the formulas."""
+"""A real atom in a field that turns, as emission sees it. See docs/method/turning.md."""
 
 import math
 from dataclasses import dataclass
@@ -27,15 +27,17 @@ from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from .core import BoundState
 from .nature import NaturalAtom
-from .real import COMPLEX_STEP, RealElectron, recombined
+from .orbital import orbitals_in_plane, require_s_or_p
+from .real import RealElectron, derivative, polarisability, recombined
+from .scattering import BY_FORCE, ROWS
 from .tunnelling import level_of
 from .validity import emptied, laser_warnings, lost_note
 
 RING_WIDTH = 1.5  # bohr: a quiver across the axis by this much breaks the glory's ring
 NO_RING = 1e-2  # of the glory: less is not worth its time
 LATER = RETURNS.index("later")
-SAMPLES_PER_PERIOD = 16
-PATH_POINTS = 96
+SAMPLES_PER_PERIOD = 16  # at which the force across the axis is read
+PATH_POINTS = 96  # of an orbit that is drawn
 NEIGHBOURS = 4  # crests, among whose curves a label's nearest is sought
 SAME_CREST = 1 / 16  # periods, between a crest of |f| and that of its component along the axis
 
@@ -51,10 +53,7 @@ class TurningAtom:
     laser: Laser
 
     def __post_init__(self) -> None:
-        if self.species.angular > 1:
-            raise ValueError(
-                f"a field that turns needs an s or a p orbital, got {self.species.orbital}"
-            )
+        require_s_or_p(self.species)
 
     @property
     def plane(self) -> Plane:
@@ -75,29 +74,33 @@ class TurningAtom:
     def curves(self, route: Route, box: Box, density: float = 1.0) -> list[Curve]:
         if route != Route():
             raise ValueError("in a field that turns, a process has no loops and no recollisions")
-        return [
-            curve
-            for curve, (first, last) in _spans(self.plane)
-            if first <= box[1].real and last >= box[0].real
-        ]
+        low, high = box
+        spans = _spans(self.plane)
+        return [curve for curve, (first, last) in spans if first <= high.real and last >= low.real]
 
     @remembered
     def recombination(self, curve: Curve) -> Array:
         """Return Ψ(0) times the vector that goes with each row of M.
 
         The electron leaves along n₀, and comes back from n. A p shell's vectors are the sum over
-        its two orbitals in the plane.
+        its two orbitals in the plane. With cos θ = n₀ · n, they are
+
+            row of M:   ℓ₀ − 1    dM/df              ℓ₀ + 1
+            s orbital:  0         (n · f) n          n
+            p shell:    n₀        cos θ (n · f) n    (3 cos θ n − n₀) / 2
         """
         angle, heading = curve.across.T
-        leaving, back = (np.array([np.cos(a), np.sin(a)]) for a in (angle, heading))
+        leaving = np.array([np.cos(angle), np.sin(angle)])
+        back = np.array([np.cos(heading), np.sin(heading)])
         pulled = back * (back * self.plane.force(curve.times)).sum(axis=0)
-        vectors = [0 * back, pulled, back]
-        if self.species.angular:
+        if self.species.angular == 0:
+            vectors = [0 * back, pulled, back]
+        else:
             cosine = np.cos(heading - angle)
             vectors = [leaving, cosine * pulled, (3 * cosine * back - leaving) / 2]
         wave = curve.wave * self._survival(curve)
         if share := self.ring_share:  # the glory stands for the later returns
-            wave = wave * (1 - share * smoothed(1.0 * (kinds(curve, Route()) == LATER), curve.step))
+            wave = wave * (1 - share * smoothed(_later(curve), curve.step))
         return np.transpose(np.array(vectors) * wave)
 
     def _survival(self, curve: Curve) -> Array:
@@ -109,7 +112,8 @@ class TurningAtom:
         return np.exp((tables.loss(curve.times) - loss) / 2)
 
     def _burst(self, curve: Curve) -> Burst:
-        return self._nearest(curve.label[len(curve.label) // 2])[0]
+        burst, _ = self._nearest(curve.label[len(curve.label) // 2])
+        return burst
 
     @cached_property
     def ring_share(self) -> float:
@@ -121,7 +125,7 @@ class TurningAtom:
 
         They begin with the curve, and may outlast it.
         """
-        nothing = np.zeros((0, 2, 3))
+        nothing = np.zeros((0, 2, ROWS))
         if not self.ring_share:
             return nothing
         crest = self._burst(curve).crest
@@ -130,6 +134,7 @@ class TurningAtom:
         manifold = Manifold(self.plane.level, along, dressed=True)
         period = self.laser.period
         shift = period * (crest.time // period) if along.periodic else 0.0  # as it repeats
+        # Find the same crest in that linear field, and its return curve.
         twins = (
             c
             for c in axial_crests(manifold)
@@ -140,26 +145,28 @@ class TurningAtom:
             return nothing
 
         electron = RealElectron(self.species)
-        later = faded(1.0 * (kinds(axial, Route()) == LATER), axial)[:, None]
+        later = faded(_later(axial), axial)[:, None]
         own = later * electron.recombination(axial)
         own += presence(axial)[:, None] * electron.glory(manifold, axial)
-        own[:, 1] *= along(axial.times)
+        own[:, BY_FORCE] *= along(axial.times)
         own *= side * self.ring_share * BoundState(electron, along).amplitude(shift)
+
+        # Put it on the times of `curve`. It has no component across the axis.
         delay = axial.first + round(shift / axial.step) - curve.first
-        own = np.pad(own[max(-delay, 0) :], ((max(delay, 0), 0), (0, 0)))
+        own = np.pad(own, ((delay, 0), (0, 0))) if delay > 0 else own[-delay:]
         return np.stack([own, np.zeros_like(own)], axis=1)
 
     def forces(self, t: Array, terms: Array, core: Core | None) -> tuple[Array, Array]:
         """Return the recombination, with the core's dipole α f and the free electrons' f."""
         if core is None:
             return np.zeros((2, len(t))), np.zeros((2, len(t)))
-        plane, c = self.plane, core.amplitude(t)
+        plane = self.plane
+        c = core.amplitude(t)
         bound = abs(c) ** 2
-        orbitals = 1 + self.species.angular
-        polarisability = -2 * plane.level.energy[2] if core.dressed else 0.0
-        curvature = plane.slope(t + 1j * COMPLEX_STEP).imag / COMPLEX_STEP  # d²f/dt²
-        own = (orbitals - 1 + bound) * polarisability * curvature + (1 - bound) * plane.force(t)
-        returning = recombined(self.species, np.moveaxis(terms, 0, -1), t[1])
+        electrons = orbitals_in_plane(self.species) - 1 + bound  # that are still bound
+        alpha = polarisability(plane.level, core)
+        own = electrons * alpha * derivative(plane.slope, t) + (1 - bound) * plane.force(t)
+        returning = recombined(self.species, np.moveaxis(terms, 0, -1), step=t[1])
         acceleration = turned(own - 2 * (c.conj() * returning).real, self.laser.angle)
         return -acceleration, acceleration
 
@@ -174,19 +181,27 @@ class TurningAtom:
         )
 
     def departures(self, route: Route, labels: Array) -> tuple[Array, Array]:
-        exits = [self._exit(*self._nearest(label))[1] for label in labels.tolist()]
-        return np.zeros(len(labels), complex), np.array(exits)
+        return np.zeros(len(labels), complex), self.exits(route, labels)
 
     def exits(self, route: Route, labels: Array) -> Array:
-        return self.departures(route, labels)[1]
+        exits = (self._exit(*self._nearest(label)) for label in labels.tolist())
+        return np.array([distance for _, distance in exits])
 
     def excursion(self, label: complex, route: Route) -> Excursion:
         """Only the labels on a return curve come back, so it is that of the nearest."""
         burst, k = self._nearest(label)
-        curve, birth = burst.curve, complex(burst.curve.label[k])
+        curve = burst.curve
+        birth = complex(curve.label[k])
         (distance,) = self.exits(route, np.array([birth]))
         kind = RETURNS[kinds(curve, route)[k]]
-        return Excursion(birth, distance, birth.imag, curve.times[k], curve.energy[k].real, kind)
+        return Excursion(
+            birth=birth,
+            exit=distance,
+            tunnelling_time=birth.imag,
+            time=curve.times[k],
+            energy=curve.energy[k].real,
+            kind=kind,
+        )
 
     def path(self, label: complex) -> tuple[Array, Array]:
         """Return real times, and Re z + i Re x of any return that is nearest to a label."""
@@ -194,10 +209,12 @@ class TurningAtom:
             return np.empty(0), np.empty(0, complex)
         burst, k = self._nearest(label)
         back = burst.curve.times[k]
-        times = np.linspace(self._exit(burst, k)[0], back, PATH_POINTS, endpoint=False)
+        out, _ = self._exit(burst, k)
+        times = np.linspace(out, back, PATH_POINTS, endpoint=False)
         places = trace(self.plane.launch(burst.crest), burst.shot(back)[0], times)
         traced = np.isfinite(places)
-        return np.r_[times[traced], back], np.r_[places[traced], 0] * np.exp(1j * self.laser.angle)
+        times, places = np.r_[times[traced], back], np.r_[places[traced], 0]  # to the nucleus
+        return times, places * np.exp(1j * self.laser.angle)
 
     def _exit(self, burst: Burst, k: int) -> tuple[float, float]:
         """Return the time and the distance at which a burst's return `k` leaves the tunnel."""
@@ -222,6 +239,11 @@ class TurningAtom:
         _refuse(self.laser, "the wavefunction")
 
 
+def _later(curve: Curve) -> Array:
+    """Return the weight 1 for each of a curve's later returns, and 0 for the short and the long."""
+    return np.where(kinds(curve, Route()) == LATER, 1.0, 0.0)
+
+
 def _refuse(laser: Laser, what: str) -> NoReturn:
     laser.require_linear(what)
     raise AssertionError("only a planar laser turns")
@@ -239,7 +261,8 @@ def _ring_share(plane: Plane) -> float:
     laser = plane.laser
     t = np.linspace(0, laser.duration, math.ceil(SAMPLES_PER_PERIOD * laser.periods))
     quiver = abs(plane.force(t)[1]).max() / laser.omega**2
-    return max(math.exp(-((quiver / RING_WIDTH) ** 2)) - NO_RING, 0) / (1 - NO_RING)
+    share = math.exp(-((quiver / RING_WIDTH) ** 2))
+    return max(share - NO_RING, 0) / (1 - NO_RING)  # rescaled to reach 0 without a jump
 
 
 @dataclass(frozen=True)
@@ -261,4 +284,5 @@ class TurningCore:
         _refuse(self.atom.laser, "the wavefunction")
 
     def force(self, t: ArrayLike) -> Array:
-        return self.atom.laser(t) * self.dressed
+        force = self.atom.laser(t)
+        return force if self.dressed else np.zeros_like(force)

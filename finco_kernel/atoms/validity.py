@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from ..coulomb.starts import Manifold
+from ..definitions.emitter import Curve
 from ..definitions.note import SPECTRUM, WAVEFUNCTION, Note, remark
 from ..definitions.smoothing import FADE
 from ..pulses.laser import Laser
 from ..returns.bursts import bursts, crests, draining
 from ..returns.curves import crest_curves
+from ..runtime.arrays import Array
 from ..units import HARTREE_EV, INTENSITY_W_CM2, TIME_FS
 
 STRONGEST_FORCE = 0.08  # times κ⁴. The barrier is gone at 0.13, and at complex times much sooner
@@ -19,6 +21,9 @@ PASSING = 0.35  # periods after its crest, when a packet begins to pass the nucl
 PASSED_SHARE = 0.02  # of the norm that has been freed. On the axis, the nucleus focuses it
 SUDDEN = 0.05  # the force at t = 0, over its amplitude
 FEWEST_CYCLES = {"flat": 2.0, "sin2": 1.2, "gaussian": 1.0}  # within the FWHM of intensity
+FEWEST_OTHER_CYCLES = 1.2  # the same for any other envelope
+ROUNDING = 1e-9  # so that a pulse of just that length passes
+SAMPLES_PER_PERIOD = 64  # at which the force is read
 STRONGEST_HIGH_COLOUR = 0.1  # of the fundamental's amplitude
 EMPTIED = 0.4  # the share of the ground state that is left
 LARGEST_AREA = 0.02  # ∫f dt of a pulse, over F/ω
@@ -30,6 +35,9 @@ DOUBTFUL = 0.3  # such a norm, over that of Ψ there
 OLDEST = 1.35  # the packets' mean age in periods; down to 1 as their Keldysh parameter passes 1
 PLATEAU = 0.1  # hartree: a curve that starts below this energy holds all its short returns
 NOTABLE = 0.01  # of the strongest burst's yield: one above this must be followed
+# Shares of the time from a crest until the force next turns outward. Its curve must span these.
+RISING, FALLING = 0.7, 1.1
+RECENT, RECENT_SAMPLES = 1 / 4, 9  # periods over which the present force is taken, and its samples
 
 
 def laser_warnings(laser: Laser, ip: float, axial: bool = False) -> tuple[str, ...]:
@@ -53,7 +61,8 @@ def laser_warnings(laser: Laser, ip: float, axial: bool = False) -> tuple[str, .
             "The field starts suddenly, which excites the atom in a way that trajectories miss. "
             "Start it from zero, or use a pulse."
         )
-    if laser.fwhm_fs < FEWEST_CYCLES.get(laser.envelope, 1.2) * laser.period * TIME_FS * (1 - 1e-9):
+    fewest = FEWEST_CYCLES.get(laser.envelope, FEWEST_OTHER_CYCLES)
+    if laser.fwhm_fs < fewest * laser.period * TIME_FS * (1 - ROUNDING):
         notes.append(
             Note(
                 "The field is so short that its returns fall well short of Ip + 3.17 Up. What "
@@ -92,12 +101,16 @@ def laser_warnings(laser: Laser, ip: float, axial: bool = False) -> tuple[str, .
 def _peak_force(laser: Laser) -> float:
     """Return the largest |f|."""
     if laser.planar:
-        t = np.linspace(0, laser.duration, 64 * math.ceil(laser.periods) + 1)
-        return float(np.hypot(*laser(t)).max())
-    theta = np.linspace(0, 2 * math.pi, 64 if laser.second else 5)
+        return float(np.hypot(*laser(_sample_times(laser))).max())
+    # One colour has its crests at the quarters of a period.
+    theta = np.linspace(0, 2 * math.pi, SAMPLES_PER_PERIOD if laser.second else 5)
     shape = np.sin(theta) + laser.second * np.sin(2 * theta + laser.second_phase)
-    in_the_samples = laser.other_colours - laser.second
+    in_the_samples = laser.other_colours - laser.second  # the other colours of a measured pulse
     return laser.peak_field * (abs(shape).max() + in_the_samples)
+
+
+def _sample_times(laser: Laser) -> Array:
+    return np.linspace(0, laser.duration, SAMPLES_PER_PERIOD * math.ceil(laser.periods) + 1)
 
 
 def all_warnings(manifold: Manifold) -> tuple[str, ...]:
@@ -105,7 +118,8 @@ def all_warnings(manifold: Manifold) -> tuple[str, ...]:
     sides = manifold.sides.values()
     of_laser = laser_warnings(manifold.laser, manifold.level.ip, manifold.level.axial)
     left = min(math.exp(-sum(burst.loss for burst in draining(side))) for side in sides)
-    return *of_laser, *emptied(left), *lost_note([time for side in sides for time in _lost(side)])
+    lost = [time for side in sides for time in _lost(side)]
+    return *of_laser, *emptied(left), *lost_note(lost)
 
 
 def emptied(left: float) -> tuple[str, ...]:
@@ -130,24 +144,30 @@ def lost_note(times: list[float]) -> tuple[str, ...]:
 
 def _lost(manifold: Manifold) -> list[float]:
     """Return the times of the notable bursts whose ridge or first return was not found."""
-    least = min((crest.exponent for crest in crests(manifold)), default=0) - math.log(NOTABLE)
-    laser, times = manifold.laser, []
+    # A crest's yield goes as e^(−exponent).
+    strongest = min((crest.exponent for crest in crests(manifold)), default=0)
+    faintest = strongest - math.log(NOTABLE)
+    duration = manifold.laser.duration
+    times = []
     for crest in crests(manifold):
         flight = crest.release - crest.time
-        rising, falling = crest.time + 0.7 * flight, crest.time + 1.1 * flight
-        followed = any(
-            (curve.times[0] < rising or curve.energy[0].real < PLATEAU)
-            and min(falling, laser.duration) < curve.times[-1] - FADE
-            for curve in crest_curves(manifold, crest)
-        )
-        if crest.exponent < least and rising < laser.duration and not followed:
+        rising, falling = crest.time + RISING * flight, crest.time + FALLING * flight
+        curves = crest_curves(manifold, crest)
+        followed = any(_spans(curve, rising, min(falling, duration)) for curve in curves)
+        if crest.exponent < faintest and rising < duration and not followed:
             times.append(crest.time)
     return times
 
 
+def _spans(curve: Curve, first: float, last: float) -> bool:
+    """Return whether a curve holds the returns between two times, clear of its own fading end."""
+    starts_in_time = curve.times[0] < first or curve.energy[0].real < PLATEAU
+    return starts_in_time and last < curve.times[-1] - FADE
+
+
 def unphysical(laser: Laser) -> tuple[str, ...]:
     """Return a note if a pulse leaves a free electron drifting, which no real one does."""
-    t = np.linspace(0, laser.duration, 64 * math.ceil(laser.periods) + 1)
+    t = _sample_times(laser)
     area = np.linalg.norm(np.trapezoid(laser(t), t)) * laser.omega / (laser.field or 1)
     if laser.periodic or area < LARGEST_AREA:
         return ()
@@ -169,22 +189,25 @@ def _lacking(manifold: Manifold, t: float, outside: float) -> tuple[str, ...]:
 
     All that it lacks belongs to bound states: their excitation, their tails and their electrons.
     """
-    laser, born = manifold.laser, [burst for burst in bursts(manifold) if burst.crest.time < t]
     if manifold.level.axial:
         return _axis_warnings(manifold, t)
-    if t > RESPONSE and math.hypot(KINK * laser.slope(0.0), JUMP * laser(0.0)) > DOUBTFUL * outside:
+    laser = manifold.laser
+    excited = math.hypot(KINK * laser.slope(0.0), JUMP * laser(0.0))
+    if t > RESPONSE and excited > DOUBTFUL * outside:
         return (
             "Switching the field on at t = 0 excites the atom, and beyond the core that rivals "
             "what has tunnelled, so Ψ there is unreliable. Try a later time, a stronger field or a "
             "pulse.",
         )
-    force = abs(laser(np.linspace(max(t - laser.period / 4, 0), t, 9))).max()
+    recent = np.linspace(max(t - RECENT * laser.period, 0), t, RECENT_SAMPLES)
+    force = abs(laser(recent)).max()
     if t > RESPONSE and TAIL * force**2 > DOUBTFUL * outside:
         return (
             "Little has tunnelled so far, so Ψ beyond the core is mostly the core's tail, which is "
             "only roughly right. Try a later time, or a stronger field.",
         )
-    if total := sum(burst.loss for burst in born):
+    born = [burst for burst in bursts(manifold) if burst.crest.time < t]
+    if total := sum(burst.loss for burst in born):  # the means are weighted by what each has freed
         age = sum(b.loss * (t - b.crest.time) for b in born) / total / laser.period
         keldysh = sum(b.loss * b.crest.kappa / b.crest.force for b in born) / total * laser.omega
         if age * min(max(keldysh, 1), OLDEST) > OLDEST:
@@ -204,7 +227,9 @@ def passed_share(manifold: Manifold, t: float) -> float:
 
 
 def _axis_warnings(manifold: Manifold, t: float) -> tuple[str, ...]:
-    return (
-        "Packets have returned, and Ψ on the axis lacks all that has passed or bounced off the "
-        "nucleus, with the fringes that it makes. The spectrum needs none of that.",
-    ) * (passed_share(manifold, t) > PASSED_SHARE)
+    if passed_share(manifold, t) > PASSED_SHARE:
+        return (
+            "Packets have returned, and Ψ on the axis lacks all that has passed or bounced off the "
+            "nucleus, with the fringes that it makes. The spectrum needs none of that.",
+        )
+    return ()

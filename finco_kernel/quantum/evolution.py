@@ -21,6 +21,7 @@ Steps = Stepper | WaveStepper
 MAX_WORK = 30_000_000_000  # points times steps: about ten minutes
 CHUNK_WORK = 400_000  # points times steps between checkpoints: about 10 ms
 SNAPSHOT_POINTS = 1_500_000  # in all the snapshots of one problem: 24 MB
+ROUNDING = 1e-9  # of a step: times that differ by less are the same
 
 
 def check_size(points: int, steps: int) -> None:
@@ -31,7 +32,10 @@ def check_size(points: int, steps: int) -> None:
 
 
 def absorber(depth: Array, length: float, momentum: float) -> Array:
-    """Return an imaginary potential that takes e^(−8) from a wave of `momentum`, in and out."""
+    """Return an imaginary potential that takes e^(−8) from a wave of `momentum`, in and out.
+
+    Each way the amplitude falls by exp(−∫|V| dx / k), and that integral is 20/5.
+    """
     return -20j * momentum / length * (np.maximum(depth, 0) / length) ** 4
 
 
@@ -59,29 +63,33 @@ class Problem:
     def stride(self) -> int:
         """The number of steps between snapshots."""
         points = self.initial.size
-        return max(CHUNK_WORK // (4 * points), math.ceil(self.steps * points / SNAPSHOT_POINTS))
+        quick = CHUNK_WORK // (4 * points)  # so few steps take no time worth saving
+        fitting = math.ceil(self.steps * points / SNAPSHOT_POINTS)
+        return max(quick, fitting)
 
     def measure(self) -> Array:
         """Return what the stepper measures, in a row for the start and one for each step."""
         stepper = self._stepper(self.step)
-        return self._advance(stepper, self.initial, 0, self.steps)[1]
+        _, measured = self._advance(stepper, self.initial, 0, self.steps)
+        return measured
 
     def snapshots(self) -> Array:
         """Return the state at the start and after every `stride` steps."""
         stepper = self._stepper(self.step)
         states = [self.initial]
         for done in range(0, self.steps - self.stride + 1, self.stride):
-            states.append(self._advance(stepper, states[-1], done * self.step, self.stride)[0])
+            state, _ = self._advance(stepper, states[-1], done * self.step, self.stride)
+            states.append(state)
         return np.array(states)
 
     def psi(self, snapshots: Array, x: Array, t: float) -> Array:
         """Return Ψ(x, t) at any time, by stepping on from the snapshot before it."""
         index = min(int(t / (self.stride * self.step)), len(snapshots) - 1)
         start = index * self.stride * self.step
-        count = math.ceil((t - start) / self.step - 1e-9)
+        count = math.ceil((t - start) / self.step - ROUNDING)
         state = snapshots[index]
         if count > 0:
-            state = self._advance(self._stepper((t - start) / count), state, start, count)[0]
+            state, _ = self._advance(self._stepper((t - start) / count), state, start, count)
         return self.values(state, x) * np.exp(-1j * self.energy * t)
 
     def values(self, state: Array, x: Array) -> Array:
@@ -93,7 +101,7 @@ class Problem:
         return Stepper(self.elements, self.potential - self.energy, step)
 
     def _stepper(self, step: float) -> Steps:
-        if math.isclose(step, self.step, rel_tol=1e-9):
+        if math.isclose(step, self.step, rel_tol=ROUNDING):
             return self._usual_stepper
         return self.new_stepper(step)
 
@@ -109,5 +117,5 @@ class Problem:
             start = t + done * stepper.step
             checkpoint(start / self.duration)
             state, values = stepper.advance(state, start, min(chunk, count - done), self.laser)
-            measured.append(values[1:] if done else values)
+            measured.append(values[1:] if done else values)  # a chunk starts where the last ended
         return state, np.concatenate(measured)

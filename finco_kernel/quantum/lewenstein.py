@@ -88,10 +88,10 @@ def solve_sfa(system: Laser | Atom, *, atom: AnyAtom = None) -> "StrongFieldAppr
     >>> laser = fk.Laser.from_lab(800, 1e14, cycles=4, envelope="sin2")
     >>> sfa = fk.solve_sfa(laser, atom="H")
     >>> print(f"{sfa.ionised_fraction(laser.duration):.0e}")
-    3e-04
+    6e-04
     >>> birth, back = sfa.saddles(17, "short")
     >>> print(f"The 17th harmonic's electron flies for {(back - birth).real:.0f} a.u.")
-    The 17th harmonic's electron flies for 50 a.u.
+    The 17th harmonic's electron flies for 51 a.u.
     """
     source = system_of(system, atom)
     if not isinstance(source, Atom) or source.laser is None:

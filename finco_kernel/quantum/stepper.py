@@ -3,7 +3,7 @@
 The field acts in kicks e^(i f x Δt) with Simpson's weights, which leaves only a known phase at
 second order. Between kicks e^(−iH₀Δt) is a Padé approximant that damps what it cannot resolve.
 As partial fractions that is one linear solve for each pole, and eliminating the elements' inner
-nodes leaves each a tridiagonal system on the bridges.
+nodes leaves each a tridiagonal system on the bridges, the nodes that two elements share.
 
 The elements lie along the vector lanes, so their number must be a multiple of LANES.
 """
@@ -23,7 +23,9 @@ from ..runtime.lanes import LANES, rows, zero
 
 POLES = 3  # the approximant is of order 2 POLES − 1
 MAX_KICK = 4.0  # radians: the largest f x Δt that `kick` takes to better than 1e-8
-_INNER = DEGREE - 1
+SQUARINGS = 4  # `kick` finds e^z as (e^(z/16))¹⁶
+CACHE_LINE = 64  # bytes
+_INNER = DEGREE - 1  # nodes of an element, between its bridges
 SIDES = 2 * POLES  # an element has a left and a right bridge in each pole's solution
 
 
@@ -40,20 +42,22 @@ def partial_fractions() -> tuple[Array, Array]:
 class FieldFree(NamedTuple):
     """e^(−iH₀Δt), as matrices that go to the bridges, solve on them, and go back."""
 
-    gather: Array
-    factors: Array
-    residues: Array
-    scatter: Array
+    gather: Array  # from the inner nodes to the bridges' equations
+    factors: Array  # of those equations, as `_factorise` gives them
+    residues: Array  # of each pole
+    scatter: Array  # from the inner nodes and the solved bridges to the new inner nodes
 
 
 def field_free(blocks: Array, step: float, chains: int = 1) -> FieldFree:
     """Return e^(−iH₀ step) for the elements' `blocks`, which are `chains` grids end to end."""
     poles, residues = partial_fractions()
-    blocks = blocks * step - poles[:, None, None, None] * np.diag(np.arange(DEGREE + 1) > 0)
+    identity = np.eye(DEGREE + 1)
+    identity[0, 0] = 0  # an element's left bridge belongs to the element before
+    blocks = blocks * step - poles[:, None, None, None] * identity
     inner, ends = slice(1, -1), slice(None, None, DEGREE)
     inverse = np.linalg.inv(blocks[..., inner, inner])
     response = -blocks[..., ends, inner] @ inverse  # of the inner nodes to each bridge
-    reduced = blocks[..., ends, ends] + response @ blocks[..., inner, ends]
+    reduced = blocks[..., ends, ends] + response @ blocks[..., inner, ends]  # Schur's complement
     diagonal = reduced[:, :-1, 1, 1] + reduced[:, 1:, 0, 0]
     length = blocks.shape[1] // chains
     factors = _factorise(diagonal.T.copy(), reduced[..., 0, 1].T.copy(), length)
@@ -70,10 +74,12 @@ def simpson_kicks(
     if force is None:
         return np.zeros(2 * count + 1), 0.0
     f = force(start + np.arange(2 * count + 1) * (step / 2))
+    # A step's weights are 1/6, 2/3 and 1/6. Where two steps meet, their kicks are one of 1/3.
     kicks = f * (step / 3)
     kicks[..., 1::2] *= 2
     kicks[..., [0, -1]] /= 2
-    return kicks, (f[..., 1::2] ** 2).sum() * step**3 / 72
+    phase = (f[..., 1::2] ** 2).sum() * step**3 / 72  # f² Δt³ / 72 for each step
+    return kicks, phase
 
 
 class Stepper:
@@ -107,7 +113,8 @@ def pack(array: Array) -> Array:
     """Turn complex (elements, ...) into real (groups, numbers, 2, LANES), on a cache line."""
     grouped = array.reshape(len(array) // LANES, LANES, -1).swapaxes(1, 2)
     raw = np.empty(2 * array.size + LANES)
-    packed = raw[-raw.ctypes.data % 64 // 8 :][: 2 * array.size].reshape(len(grouped), -1, 2, LANES)
+    first = -raw.ctypes.data % CACHE_LINE // raw.itemsize
+    packed = raw[first : first + 2 * array.size].reshape(len(grouped), -1, 2, LANES)
     packed[:, :, 0], packed[:, :, 1] = grouped.real, grouped.imag
     return packed
 
@@ -120,7 +127,9 @@ def _factorise(diagonal: Array, coupling: Array, length: int) -> Array:
     """
     factors = np.zeros((2, len(diagonal) + 1, POLES), np.complex128)
     for e in range(len(diagonal)):
-        for k in range(POLES * ((e + 1) % length > 0)):
+        if (e + 1) % length == 0:
+            continue
+        for k in range(POLES):
             factors[0, e, k] = coupling[e, k] * factors[1, e - 1, k]
             factors[1, e, k] = 1 / (diagonal[e, k] - factors[0, e, k] * coupling[e, k])
     return factors
@@ -134,10 +143,10 @@ def _advance(state: Array, kicks: Array, x: Array, wall_slope: Array, free: Fiel
     work = np.zeros((len(state) * LANES, POLES), np.complex128)
     inverse_square = 1 / x[:, :, 0] ** 2
     for n in range(len(kicks)):
-        if n:
+        if n > 0:
             free_step(free, state, sides, work, fresh)
         kick(fresh, x, kicks[n], state)
-        if n % 2 == 0:
+        if n % 2 == 0:  # at a whole step
             measured[n // 2, 0], measured[n // 2, 1] = _measure(state, inverse_square, wall_slope)
     return measured
 
@@ -184,12 +193,12 @@ def _solve_bridges(
 ) -> None:
     """Replace `sides` by each pole's solution on the bridges, and put their sum into `fresh`."""
     last = len(work) - 1  # the right wall, where `work` stays zero
-    for e in range(last):
+    for e in range(last):  # forward substitution
         own = _get(state, e, _INNER)
         for k in range(POLES):
             source = own + _get(sides, e, 2 * k + 1) + _get(sides, e + 1, 2 * k)
             work[e, k] = source - factors[0, e, k] * work[e - 1, k]
-    for e in range(last - 1, -1, -1):
+    for e in range(last - 1, -1, -1):  # back substitution
         total = 0j
         for k in range(POLES):
             value = factors[1, e, k] * work[e, k] - factors[0, e + 1, k] * work[e + 1, k]
@@ -221,17 +230,18 @@ def _to_inner_nodes(scatter: Array, state: Array, sides: Array, fresh: Array) ->
 
 @compiled
 def kick(fresh: Array, x: Array, momentum: float, state: Array) -> None:
-    """Set `state` to e^(i momentum x) `fresh`, by a Taylor series squared four times."""
+    """Set `state` to e^(i momentum x) `fresh`, by a Taylor series that is squared repeatedly."""
     psi, position, out = rows(fresh), rows(x), rows(state)
     for i in range(x.shape[0] * x.shape[1]):
-        z = position[i] * complex(0, momentum / 16)
+        z = position[i] * complex(0, momentum / 2**SQUARINGS)
+        # e^z to seventh order, in two halves that do not wait for each other.
         z2 = z * z
         low = z + 1 + z2 * (z * (1 / 6) + 1 / 2)
         high = z * (1 / 120) + 1 / 24 + z2 * (z * (1 / 5040) + 1 / 720)
         out[i] = low + z2 * z2 * high
     for i in range(x.shape[0] * x.shape[1]):
         factor = out[i]
-        for _ in range(4):
+        for _ in range(SQUARINGS):
             factor *= factor
         out[i] = factor * psi[i]
 

@@ -4,6 +4,7 @@ The steps are those of `stepper`. Between kicks the waves are independent, and l
 long grid. For a kick they are turned into values at the Gauss-Legendre nodes of cos θ.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -26,7 +27,26 @@ from .stepper import (
     unpack,
 )
 
-WAVE_UNIT = 4  # their number is a multiple of it
+WAVE_UNIT = 4  # `kick_waves` takes so many waves at once, so their number is a multiple of it
+
+
+def whole_units(waves: float) -> int:
+    """Return a number of waves, rounded up to a multiple of WAVE_UNIT."""
+    return WAVE_UNIT * math.ceil(waves / WAVE_UNIT)
+
+
+def cosine_nodes(couplings: Array, elements: Elements) -> tuple[Array, Array]:
+    """Return z at the eigenvalues of cos θ, packed, and half of the matrix that leads to those.
+
+    `couplings` are the elements of cos θ between neighbouring waves. Opposite nodes differ only in
+    the sign of every second wave, so half of the matrix serves.
+    """
+    count = len(couplings) + 1
+    nodes, vectors = eigh_tridiagonal(np.zeros(count), couplings)
+    upper = nodes[count // 2 :]
+    positions = np.r_[upper, -upper][:, None, None] * elements.x
+    z = pack(positions.reshape(-1, DEGREE)).reshape(count, -1, 1, 2, LANES)
+    return z.swapaxes(0, 1).copy(), vectors[:, count // 2 :].T.copy()
 
 
 class WaveStepper:
@@ -38,16 +58,12 @@ class WaveStepper:
     def __init__(
         self, elements: Elements, potential: Array, step: float, pull: Array, probes: Array
     ) -> None:
-        count, self.step = len(potential), step
+        self.step = step
+        count = len(potential)
         blocks = np.concatenate([elements.hamiltonian(own) for own in potential])
         self._free = field_free(blocks, step / 2, count)
         couplings = cosine(np.arange(count - 1))
-        nodes, vectors = eigh_tridiagonal(np.zeros(count), couplings)
-        # Opposite nodes differ only in the sign of the odd waves, so half of the matrix serves.
-        self._to_nodes = vectors[:, count // 2 :].T.copy()
-        positions = np.r_[nodes[count // 2 :], -nodes[count // 2 :]][:, None, None] * elements.x
-        z = pack(positions.reshape(-1, DEGREE)).reshape(count, -1, 1, 2, LANES)
-        self._z = z.swapaxes(0, 1).copy()
+        self._z, self._to_nodes = cosine_nodes(couplings, elements)
         self._pull = _per_wave(couplings[:, None, None] * 2 * pull)
         self._probes = np.array([_per_wave(probe) for probe in probes])
 
@@ -57,8 +73,9 @@ class WaveStepper:
         """Return the state `count` steps after `start`, and measurements before and after each."""
         kicks, phase = simpson_kicks(force, start, self.step, count)
         packed = pack(state.reshape(-1, DEGREE))
-        measuring = self._pull, self._probes
-        measured = _advance(packed, kicks, self._z, self._to_nodes, self._free, *measuring)
+        measured = _advance(
+            packed, kicks, self._z, self._to_nodes, self._free, self._pull, self._probes
+        )
         return unpack(packed, state.shape) * np.exp(1j * phase), measured
 
 
@@ -82,16 +99,17 @@ def _advance(
     sides, fresh = np.zeros((len(state), SIDES, 2, LANES)), state.copy()
     work = np.zeros((len(state) * LANES, POLES), np.complex128)
     for n in range(len(kicks)):
-        if n:
+        if n > 0:
             free_step(free, state, sides, work, fresh)
         kick_waves(fresh, z, to_nodes, kicks[n], state)
-        if n % 2 == 0:
+        if n % 2 == 0:  # at a whole step
             _measure(state.reshape(-1, 2, LANES), len(z), pull, probes, measured[n // 2])
     return measured
 
 
 @compiled
 def _measure(psi: Array, per_wave: int, pull: Array, probes: Array, out: Array) -> None:
+    """Set `out` to ⟨pull cos θ⟩, which couples neighbouring waves, and to the probes' overlaps."""
     sums = np.zeros(LANES)
     for i in range(len(pull)):
         for lane in range(LANES):
@@ -115,7 +133,8 @@ def kick_waves(fresh: Array, z: Array, to_nodes: Array, momentum: float, state: 
     for i in range(radii):
         for ell in range(count):
             waves[ell] = psi[ell * radii + i]
-        for j in range(0, half, 2):  # two nodes at once, for four independent sums
+        # From waves to nodes, two nodes at once, for four independent sums.
+        for j in range(0, half, 2):
             even, odd, even2, odd2 = zero(), zero(), zero(), zero()
             for ell in range(0, count, 2):
                 even += to_nodes[j, ell] * waves[ell]
@@ -125,9 +144,10 @@ def kick_waves(fresh: Array, z: Array, to_nodes: Array, momentum: float, state: 
             before[j], before[half + j] = even + odd, even - odd
             before[j + 1], before[half + j + 1] = even2 + odd2, even2 - odd2
         kick(scratch[1], z[i], momentum, scratch[2])
+        # And back. The even waves see the sum of opposite nodes, and the odd ones the difference.
         for j in range(half):
             before[j], before[half + j] = after[j] + after[half + j], after[j] - after[half + j]
-        for ell in range(0, count, 4):
+        for ell in range(0, count, WAVE_UNIT):
             even, odd, even2, odd2 = zero(), zero(), zero(), zero()
             for j in range(half):
                 even += to_nodes[j, ell] * before[j]
