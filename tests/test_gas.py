@@ -67,6 +67,11 @@ def test_measured_atoms_differ_from_the_model_as_one_atom_does(light):
     assert light.spectrum() == pytest.approx(model.spectrum() * (gain / 2) ** 2, rel=1e-3)
 
 
+def test_a_varied_far_field_cannot_change_its_element(light):
+    with pytest.raises(ValueError, match="keeps its atoms"):
+        light.varied(setup=light.setup.replace(gas=fk.Gas("Ne", 20, 2)))
+
+
 def test_energies_agree_with_each_other(light):
     gaussian_area = math.pi * 50e-4**2 / 2
     fluence = 1.4e14 * 3 / 8 * 16 * 800e-7 / 2.998e10  # the mean of sin⁴ is 3/8
@@ -169,6 +174,8 @@ def test_it_reports_its_progress_and_can_be_cancelled():
         (lambda: fk.far_field(LASER, CELL, 50).photons(21, 0), "within_mrad must be positive"),
         (lambda: fk.preset("hydrogen-3d").replace(setup=fk.Setup(CELL, 50)), "gas is Ar"),
         (lambda: fk.preset("hydrogen-3d").run().far_field(), "no gas"),
+        (lambda: fk.harmonic_table(LASER, [1e14], gas=CELL), "takes no gas"),
+        (lambda: fk.harmonic_table(LASER, [1e14], ellipticity=[0.1]), "takes no ellipticity"),
         (lambda: fk.scan(LASER, pressure_mbar=[1, 2]), "need gas="),
         (lambda: fk.scan(LASER, gas=CELL, pressure_mbar=[1, 2]), "needs waist_um"),
         (lambda: fk.scan(LASER, gas=CELL, waist_um=50, pressure_mbar=[1, -2]), "positive"),

@@ -385,14 +385,18 @@ class Light:
         Parameters
         ----------
         **changes
-            A new `laser`, or a new `setup` with the same element and the same `method`.
+            A new `laser`, or a new `setup` with the same element, `method` and `measured`.
 
         Returns
         -------
         FarField
             It is computed when first asked for, and does not warn: ask for its `notes`.
         """
-        return type(self)(replace(self.experiment, **changes))
+        experiment = replace(self.experiment, **changes)
+        old, new = self.setup, experiment.setup
+        if (new.gas.atom, new.method, new.measured) != (old.gas.atom, old.method, old.measured):
+            raise ValueError("a far field keeps its atoms; for others, call far_field again")
+        return type(self)(experiment)
 
     @cached_property
     def _photons_per_power(self) -> Array:

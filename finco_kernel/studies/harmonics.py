@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 NUDGE = 1e-3  # of the intensity, across which the slope is taken
+OPTIONS = "atom", "form", "window", "measured", "client", "folder", "progress"  # of a scan
 UNIT = 1e14  # W/cm²: alpha is the change of phase over this intensity
 
 
@@ -62,8 +63,11 @@ def harmonic_table(laser: Laser, intensity_w_cm2: ArrayLike, **options: Any) -> 
     checks.instance("laser", laser, Laser).require_linear("the table of harmonics")
     given = np.unique(checks.grid("intensity_w_cm2", intensity_w_cm2))
     checks.positive("each of intensity_w_cm2", given.min() if given.size else 0)
-    if others := [name for name in ("wavelength_nm", "phase", "cep", "gdd_fs2") if name in options]:
-        raise ValueError(f"the table runs over intensity alone; set {others[0]} in the laser")
+    if others := [name for name in options if name not in OPTIONS]:
+        raise ValueError(
+            f"the table runs over one atom's intensity alone, and takes no {others[0]}; "
+            "set the laser's other values in the laser"
+        )
     nudged = given * (1 + NUDGE)
     data = scan(laser, intensity_w_cm2=np.union1d(given, nudged), **options)
     odd = np.arange(1, data["order"].values[-1] - 1, 2).astype(int)
