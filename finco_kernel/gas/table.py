@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
+from ..pulses.laser import FASTEST_RETURN
 from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
@@ -23,7 +24,6 @@ from .response import Response
 LAG = 0.25  # periods from the middle of an electron's flight to its return
 LAG_STEPS = LAG * SAMPLES  # the same, in steps of the envelopes
 BELOW_THRESHOLD = 0.2  # hartree, over which the band opens below Ip
-CUTOFF_UP = 3.17  # the highest energy of a classical return, in units of Up
 CUTOFF_FACTOR = 1.3  # the band ends at this many times the cutoff,
 CUTOFF_MARGIN = 0.3  # and this many hartree more
 TIMES_PER_WAVE = 4  # of the band's highest frequency, for a cubic spline that is good to 2%
@@ -48,7 +48,7 @@ class Band:
         shape, ip = ladder.shape, ladder.atoms.ip
         # Up/ω, if the crests of all colours were to coincide.
         quiver = ladder.intensity(top) * shape.quiver * (1 + shape.laser.other_colours) ** 2
-        cutoff = ip + CUTOFF_UP * quiver * shape.laser.omega
+        cutoff = ip + FASTEST_RETURN * quiver * shape.laser.omega
         highest = CUTOFF_FACTOR * cutoff + CUTOFF_MARGIN
         unit = 2 * math.pi / shape.window
         return cls(shape, int((ip - BELOW_THRESHOLD) / unit), math.ceil(highest / unit))

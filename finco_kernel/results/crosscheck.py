@@ -16,7 +16,7 @@ import numpy as np
 
 from ..definitions.emitter import RETURNS
 from ..definitions.note import SPECTRUM, WAVEFUNCTION, Note, remark
-from ..definitions.settings import Settings
+from ..definitions.settings import GAMMAS, Settings
 from ..emission.selection import HalfLine
 from ..emission.solution import CORE_RADIUS, wavefunction_error
 from ..runtime.arrays import Array
@@ -30,7 +30,6 @@ WRONG_MODULUS = 0.6  # the same, from which even |Ψ| is likely wrong
 SPECTRUM_GAP = 0.25  # decades between two spectra that should be one
 MOSTLY_PHASE = 0.6  # if the error of |Ψ| is under this share of that of Ψ, the phase is at fault
 NORM_SLACK = 0.12  # by which a model's norm may differ from 1
-GAMMA_RANGE = 1e-3, 1e3  # that a study allows
 GAMMA_FACTOR = 2  # a γ within this factor of the automatic study's is not the cause of an error
 FEW_SAMPLES = 0.5  # the resolution below which that may be the cause
 LEAST_FLUX, MOST_FLUX = 0.6, 1.5  # of the returning flux, over that of the automatic study
@@ -68,7 +67,7 @@ def _model(result: TrajectorySolution, t: float) -> Iterator[str]:
 def _other_gamma(result: TrajectorySolution, x: Array, t: float, limit: float) -> Iterator[str]:
     """Yield a note if Ψ differs from that at twice its γ, and from that at half of it too."""
     study, psi = result.study, result.psi(x, t)
-    lowest, highest = GAMMA_RANGE
+    lowest, highest = GAMMAS
     gammas = [gamma for gamma in (2 * study.gamma, study.gamma / 2) if lowest <= gamma <= highest]
     for gamma in gammas:
         other = TrajectorySolution(study.replace(gamma=gamma)).psi(x, t)
