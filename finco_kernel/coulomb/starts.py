@@ -2,6 +2,7 @@
 
 A label of the paper's manifold is the position q₀ at t = 0. One of the dressed manifold is the time
 t₀ at which the trajectory last leaves the nucleus, on the bound state as the field has dressed it.
+Its amplitude A₀ is derived in docs/method/returning-wave.md.
 """
 
 from __future__ import annotations
@@ -17,16 +18,20 @@ from numpy.polynomial import polynomial
 from ..pulses.force import Force, force_at
 from ..pulses.laser import Laser
 from ..runtime.arrays import Array
-from ..runtime.compiled import compiled, entry
+from ..runtime.compiled import compiled, entry, shared
 from ..runtime.lanes import inverse, norm
 from ..runtime.memory import remembered
 from .batch import START, Batch, new_batch, reused_batch
 
 SINGULAR = 1e-9  # how near q₀ = 0 or ±i a label counts as being there
-KNOTS_PER_PERIOD = 16
+KNOTS_PER_PERIOD = 16  # the real times at which the integrals in A₀ are tabulated
 HEAD_START = 4 - 3.5j  # over κ³: half an orbit, and the crossing of a wider barrier
 LINGERING_START = 9.0  # the same in a.u., for an orbit that lingers there
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+SPEED_AT_NUCLEUS = math.sqrt(0.5)  # v where u = 0, from the invariant 2v² − hu² = 1
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)  # for an integral from one knot
+
+_KNOT = np.dtype([(name, float) for name in ("classical", "quantum", "rest")])
+"""The integrals over time, from 0 to a knot, of h, of E's tunnel terms, and of E's other terms."""
 
 
 @dataclass(frozen=True)
@@ -67,8 +72,15 @@ class Level:
         """
         ip = -energy[0]
         kappa = math.sqrt(2 * ip)
-        orbit = -ip, -8 * ip / kappa**4
-        return cls(energy, tunnel_terms, orbit, 4 / kappa**4, HEAD_START / kappa**3, tail, axial)
+        return cls(
+            energy,
+            tunnel_terms,
+            orbit=(-ip, -8 * ip / kappa**4),
+            softening=4 / kappa**4,
+            head_start=HEAD_START / kappa**3,
+            tail=tail,
+            axial=axial,
+        )
 
     @property
     def ip(self) -> float:
@@ -87,7 +99,19 @@ class Level:
 
     def start_energy(self, f: float) -> float:
         """Return h in a static force."""
-        return (self.orbit[0] + self.orbit[1] * f) / math.sqrt(1 + self.softening * f)
+        h, _ = _start_energy(self.orbit, self.softening, f)
+        return float(h.real)
+
+
+@shared
+def _start_energy(
+    orbit: tuple[float, float], softening: float, f: complex
+) -> tuple[complex, complex]:
+    """Return a `Level`'s h and dh/df."""
+    field_free, slope = orbit
+    over = np.reciprocal(np.sqrt(1 + softening * f))
+    h = (field_free + slope * f) * over
+    return h, (slope - h * over * softening / 2) * over
 
 
 @dataclass(frozen=True)
@@ -132,8 +156,8 @@ class Manifold:
 class Drive(NamedTuple):
     """A force and a `Level`, for compiled code.
 
-    `integrals` holds ∫h dt and ∫E dt at times `spacing` apart, where E is the `energy` in the
-    tunnel, and the same for the `rest` of the level's series.
+    The level's series for E is split into `energy`, the terms that are continued into the tunnel,
+    and the `rest`. `integrals` holds a `_KNOT` record for each of the times 0, `spacing`, ….
     """
 
     force: Force
@@ -152,11 +176,18 @@ class Drive(NamedTuple):
 def drive_of(manifold: Manifold) -> Drive:
     """Return what the start of a trajectory needs."""
     level, laser = manifold.level, manifold.laser
-    integrals = np.zeros((int(KNOTS_PER_PERIOD * laser.periods) + 2, 3))
-    rest = polynomial.polysub(level.energy, level.tunnel_energy)
-    series = np.array(level.tunnel_energy), rest, level.orbit, level.tail
-    numbers = float(level.softening), complex(level.gain), complex(level.delay)
-    drive = Drive(laser.force, *series, *numbers, laser.period / KNOTS_PER_PERIOD, integrals)
+    drive = Drive(
+        force=laser.force,
+        energy=np.array(level.tunnel_energy),
+        rest=polynomial.polysub(level.energy, level.tunnel_energy),
+        orbit=level.orbit,
+        tail=level.tail,
+        softening=float(level.softening),
+        gain=complex(level.gain),
+        delay=complex(level.delay),
+        spacing=laser.period / KNOTS_PER_PERIOD,
+        integrals=np.zeros(int(KNOTS_PER_PERIOD * laser.periods) + 2, _KNOT),
+    )
     _accumulate(drive)
     return drive
 
@@ -178,27 +209,29 @@ def leave(drive: Drive, dressed: bool, label: complex, gamma: float, start: Any)
 
 @entry
 def _accumulate(drive: Drive) -> None:
+    """Fill `drive.integrals`, each knot from the one before."""
     for k in range(1, len(drive.integrals)):
+        knot = drive.integrals[k]
         classical, quantum = _integrals(drive, k - 1, complex(k * drive.spacing))
-        drive.integrals[k, 0], drive.integrals[k, 1] = classical.real, quantum.real
+        knot.classical, knot.quantum = classical.real, quantum.real
         rest = 0.0
         for j in range(len(_NODES)):
-            f = force_at(drive.force, complex((k + (_NODES[j] - 1) / 2) * drive.spacing))[0]
-            rest += _WEIGHTS[j] * _series(drive.rest, f).real
-        drive.integrals[k, 2] = drive.integrals[k - 1, 2] + rest * drive.spacing / 2
+            f, _ = force_at(drive.force, complex((k + (_NODES[j] - 1) / 2) * drive.spacing))
+            rest += _WEIGHTS[j] * _polynomial(drive.rest, f).real
+        knot.rest = drive.integrals[k - 1].rest + rest * drive.spacing / 2
 
 
 @compiled
 def _rest_until(drive: Drive, time: float) -> float:
-    """Return the integral of the energy's last terms up to a real time."""
+    """Return the integral of the energy's last terms up to a real time, linearly between knots."""
     place = min(time / drive.spacing, len(drive.integrals) - 1.0) if time > 0 else 0.0
     knot = min(int(place), len(drive.integrals) - 2)
-    before, after = drive.integrals[knot, 2], drive.integrals[knot + 1, 2]
+    before, after = drive.integrals[knot].rest, drive.integrals[knot + 1].rest
     return before + (place - knot) * (after - before)
 
 
 @compiled
-def _series(coefficients: Array, f: complex) -> complex:
+def _polynomial(coefficients: Array, f: complex) -> complex:
     total = 0j
     for k in range(len(coefficients) - 1, -1, -1):
         total = total * f + coefficients[k]
@@ -206,51 +239,63 @@ def _series(coefficients: Array, f: complex) -> complex:
 
 
 @compiled
-def _start_energy(drive: Drive, f: complex) -> tuple[complex, complex]:
-    """Return h and dh/df."""
-    over = inverse(cmath.sqrt(1 + drive.softening * f))
-    h = (drive.orbit[0] + drive.orbit[1] * f) * over
-    return h, (drive.orbit[1] - h * over * drive.softening / 2) * over
-
-
-@compiled
 def _integrals(drive: Drive, knot: int, end: complex) -> tuple[complex, complex]:
-    """Return ∫h dt and ∫E dt from 0 to `end`, by way of one knot."""
+    """Return ∫h dt and ∫E dt from 0 to `end`: from the table to a knot, and straight on from it."""
     start = knot * drive.spacing
-    half, classical, quantum = (end - start) / 2, 0j, 0j
+    half = (end - start) / 2
+    classical, quantum = 0j, 0j
     for k in range(len(_NODES)):
-        f = force_at(drive.force, start + half * (1 + _NODES[k]))[0]
-        classical += _WEIGHTS[k] * _start_energy(drive, f)[0]
-        quantum += _WEIGHTS[k] * _series(drive.energy, f)
-    return drive.integrals[knot, 0] + half * classical, drive.integrals[knot, 1] + half * quantum
+        f, _ = force_at(drive.force, start + half * (1 + _NODES[k]))
+        h, _ = _start_energy(drive.orbit, drive.softening, f)
+        classical += _WEIGHTS[k] * h
+        quantum += _WEIGHTS[k] * _polynomial(drive.energy, f)
+    known = drive.integrals[knot]
+    return known.classical + half * classical, known.quantum + half * quantum
 
 
 @compiled
 def _leave_nucleus(drive: Drive, t: complex, start: Any) -> complex:
-    f, rate = force_at(drive.force, t)
-    knot = int(min(t.real / drive.spacing + 0.5, len(drive.integrals) - 1)) if t.real > 0 else 0
-    classical, quantum = _integrals(drive, knot, t)
+    """Start at u = 0 at the time `t`, with S = −∫h dt and the h and A₀ of the `Level`."""
+    f, df_dt = force_at(drive.force, t)
+    h, dh_df = _start_energy(drive.orbit, drive.softening, f)
+    nearest = int(min(t.real / drive.spacing + 0.5, len(drive.integrals) - 1)) if t.real > 0 else 0
+    classical, quantum = _integrals(drive, nearest, t)
     quantum += _rest_until(drive, t.real)
-    h, slope = _start_energy(drive, f)
-    start.u, start.v, start.h, start.t = 0, math.sqrt(0.5), h, t
-    start.du, start.dv, start.dh, start.dt = 0, 0, slope * rate, 1
-    start.w, start.y, start.action = 0, math.sqrt(0.5), -classical
-    start.root = cmath.sqrt(-1j) if cmath.isfinite(quantum) else math.nan
-    exponent = drive.gain * (f + drive.delay * rate) + 1j * (classical - quantum)
+
+    # Each variable stands beside its derivative by the label, which is t itself.
+    start.u, start.du = 0, 0
+    start.v, start.dv = SPEED_AT_NUCLEUS, 0
+    start.h, start.dh = h, dh_df * df_dt
+    start.t, start.dt = t, 1
+    start.w = 0
+    start.y = SPEED_AT_NUCLEUS
+    start.action = -classical
+    start.root = cmath.sqrt(-1j) if cmath.isfinite(quantum) else math.nan  # u⁴ξ′ = −i dt there
+    exponent = drive.gain * (f + drive.delay * df_dt) + 1j * (classical - quantum)
     start.amplitude = drive.tail * cmath.exp(exponent)
     return exponent
 
 
 @compiled
 def _leave_position(q: complex, gamma: float, start: Any) -> None:
-    """The paper's start has p = i(1 − 1/q₀), from Ψ₀ = 2x e^(−x)."""
+    """Start at q₀ at t = 0, as the paper does, on Ψ₀ = 2x e^(−x) = e^(iS₀).
+
+    So p = S₀′ = i (1 − 1/q₀), and h = p²/2 − 1/q₀ = −(1 + 1/q₀²) / 2.
+    """
     if min(norm(q), norm(q * q + 1)) < SINGULAR**2:
         q = complex(math.nan, math.nan)
     over = inverse(q)
-    u, p, alpha = cmath.sqrt(q), 1j * (1 - over), 1j * over * over
+    p = 1j * (1 - over)
+    dp = 1j * over * over
+    u = cmath.sqrt(q)
     du = u * over / 2
-    start.u, start.v, start.h, start.t = u, p * u / 2, -(1 + over * over) / 2, 0
-    start.du, start.dv, start.dh, start.dt = du, (alpha * u + p * du) / 2, over * over * over, 0
-    start.action, start.amplitude = -1j * (cmath.log(2 * q) - q), 1
+
+    # Each variable stands beside its derivative by the label q₀.
+    start.u, start.du = u, du
+    start.v, start.dv = p * u / 2, (dp * u + p * du) / 2
+    start.h, start.dh = -(1 + over * over) / 2, over * over * over
+    start.t, start.dt = 0, 0
     start.w = start.y = 0
-    start.root = q * cmath.sqrt(2 * gamma - 1j * alpha)
+    start.action = -1j * (cmath.log(2 * q) - q)
+    start.amplitude = 1
+    start.root = q * cmath.sqrt(2 * gamma - 1j * dp)  # √(u⁴ξ′), with ξ = 2γq − ip

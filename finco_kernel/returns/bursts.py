@@ -1,12 +1,21 @@
-"""Bursts of ionisation: one for each crest of the force, with its ridge on the dressed manifold."""
+"""Bursts of ionisation: one for each crest of the force, with its ridge on the dressed manifold.
+
+A burst is the wave packet that tunnels out round one crest. Its ridge is the line of labels whose
+trajectories are at real positions x a quarter period later. The norm along that line,
+
+    P = ∫ |A₀ e^(iS)|² |dt₀|,
+
+is what the burst takes from a full core. See docs/method/automatic.md.
+"""
 
 import math
-from bisect import bisect
+from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import partial
 from operator import call
 
 import numpy as np
+from scipy.special import erfc
 
 from ..coulomb.starts import Manifold, drive_of
 from ..runtime.arrays import Array, read_only
@@ -16,6 +25,8 @@ from .continuation import POINT, Limits, both_ways, faintness, interpolate
 from .shooting import SHOT, Target, aiming_batch, hit
 
 SAMPLES_PER_PERIOD = 64  # in the search for crests
+EARLIEST_SAMPLE = SAMPLES_PER_PERIOD // 8  # of a crest before it, much would lie before the start
+SHARPEST_CREST = 2  # the largest `omega` of a crest, over the laser's; the smallest is 1
 FAINTEST = 1e-5  # of the strongest burst's yield: 0.3% of its amplitude
 FAINTEST_FAST = 1e-10  # the same, for one that is pulled back harder than any brighter one
 WEAKEST_FORCE = 1e-3  # 3.5e10 W/cm²; below it no ridge is left within double precision
@@ -25,6 +36,8 @@ RIDGE_POINTS = 48
 RIDGE_STEPS = 6  # between the nucleus and a ridge's middle
 SPURIOUS = 20.0  # times its likely norm: such a ridge comes from a kink in the pulse
 HEAD_STARTS = np.array([1, 2 / 3, 4 / 3, 1 / 3])  # times the level's: guesses for Newton's method
+BURST_REACH = 7  # durations on either side of a crest, beyond which erfc is constant to rounding
+LEAST_LOSS = 1e-300  # added to a loss P, so that (1 − e^(−P)) / P is 1 for a burst with none
 
 
 @dataclass(frozen=True)
@@ -50,7 +63,7 @@ class Crest:
     @property
     def exponent(self) -> float:
         """Keldysh's estimate of −ln(yield)."""
-        g = self.kappa * self.omega / self.force
+        g = self.kappa * self.omega / self.force  # Keldysh's parameter
         shape = (1 + 0.5 / g**2) * math.asinh(g) - math.hypot(1, g) / (2 * g)
         return self.kappa**2 * shape / self.omega
 
@@ -85,48 +98,104 @@ class Burst:
     norm: float
 
 
+@dataclass(frozen=True, eq=False)
+class Losses:
+    """The depletion of the core, by bursts with crests at the ascending `times`.
+
+    Each has its crest's `duration` and its `loss` P. The share exp(−ΣP) of the core is left. The
+    core's amplitude and the packets' both come from this one sum.
+    """
+
+    times: Array
+    durations: Array
+    each: Array
+
+    @property
+    def running_sum(self) -> Array:
+        """ΣP before each burst, and at last over them all."""
+        return np.cumsum(np.r_[0.0, self.each])
+
+    @property
+    def yields(self) -> Array:
+        """P times what is left of the core before each burst: to first order, what it takes."""
+        return self.each * np.exp(-self.running_sum[:-1])
+
+    def before(self, t: Array) -> Array:
+        """Return ΣP over the bursts whose crests come before each time."""
+        return self.running_sum[np.searchsorted(self.times, t)]
+
+    def gradually(self, t: Array) -> Array:
+        """Return that sum at ascending times, with each step spread out over its burst.
+
+        The rate of static tunnelling is a Gaussian round a crest, so its integral is erfc / 2.
+        """
+        total = self.before(t)
+        for time, duration, loss in zip(self.times, self.durations, self.each, strict=True):
+            reach = BURST_REACH * duration
+            first, last = np.searchsorted(t, [time - reach, time + reach])
+            since = (t[first:last] - time) / duration
+            total[first:last] += loss * (erfc(-since) / 2 - np.heaviside(since, 0))
+        return total
+
+
 @remembered
 def crests(manifold: Manifold) -> tuple[Crest, ...]:
     """Return the crests that ionise x > 0 to speak of: in a periodic field, those of one period."""
-    laser, kappa = manifold.laser, math.sqrt(2 * manifold.level.ip)
+    found = _all_crests(manifold)
+    exponents = np.array([crest.exponent for crest in found])
+    pulls = np.array([crest.pull for crest in found])
+    return tuple(
+        crest
+        for crest, own in zip(found, exponents, strict=True)
+        if own < exponents.min() - math.log(FAINTEST_FAST)
+        and own < exponents[pulls >= crest.pull].min() - math.log(FAINTEST)
+    )
+
+
+def _all_crests(manifold: Manifold) -> list[Crest]:
+    """Return every maximum of the force above WEAKEST_FORCE, however little it ionises."""
+    laser = manifold.laser
+    kappa = math.sqrt(2 * manifold.level.ip)
     step = laser.period / SAMPLES_PER_PERIOD
-    first = SAMPLES_PER_PERIOD // 8  # of a crest before that, much would lie before the start
-    count = int(laser.duration / step) + 2 - first
-    count = min(count, SAMPLES_PER_PERIOD) if laser.periodic else count
-    times = step * (first - 0.5 + np.arange(max(count, 0) + 2 + SAMPLES_PER_PERIOD))
+    count = max(int(laser.duration / step) + 2 - EARLIEST_SAMPLE, 0)  # samples that may be a crest
+    if laser.periodic:
+        count = min(count, SAMPLES_PER_PERIOD)
+    # Those have a neighbour on either side, and one more period holds the last crest's release.
+    times = step * (EARLIEST_SAMPLE - 0.5 + np.arange(count + 2 + SAMPLES_PER_PERIOD))
     f = laser(times)
-    here = f[1 : max(count, 0) + 1]
-    tops = (here > f[: len(here)]) & (here >= f[2 : len(here) + 2]) & (here > WEAKEST_FORCE)
-    releases = np.r_[np.flatnonzero((f[:-1] < 0) & (f[1:] >= 0)), len(f) - 1]
+    here = f[1 : count + 1]
+    tops = (here > f[:count]) & (here >= f[2 : count + 2]) & (here > WEAKEST_FORCE)
+    rises_through_zero = (f[:-1] < 0) & (f[1:] >= 0)
+    releases = np.r_[np.flatnonzero(rises_through_zero), len(f) - 1]
     found = []
     for k in np.flatnonzero(tops) + 1:
+        # A parabola through three samples gives the time of the top, and ω² = −f″/f there.
         before, top, after = f[k - 1 : k + 2].tolist()
-        curvature, end = 2 * top - before - after, releases[np.searchsorted(releases, k)]
+        curvature = 2 * top - before - after
         time = float(times[k]) + step * (after - before) / (2 * curvature)
-        omega = min(max(math.sqrt(curvature / top) / step, laser.omega), 2 * laser.omega)
+        omega = math.sqrt(curvature / top) / step
+        omega = min(max(omega, laser.omega), SHARPEST_CREST * laser.omega)
+
+        end = releases[np.searchsorted(releases, k)]
         pull = -float(f[k : end + 1].min())
         release = float(np.interp(0.0, f[end : end + 2], times[end : end + 2]))  # where f is 0
         found.append(Crest(time, top, omega, pull, release, kappa))
-    exponent, pulls = np.array([(c.exponent, c.pull) for c in found]).reshape(-1, 2).T
-    return tuple(
-        crest
-        for crest, own in zip(found, exponent, strict=True)
-        if own < exponent.min() - math.log(FAINTEST_FAST)
-        and own < exponent[pulls >= crest.pull].min() - math.log(FAINTEST)
-    )
+    return found
 
 
 @remembered
 def bursts(manifold: Manifold) -> tuple[Burst, ...]:
     """Return every burst of a dressed manifold, in order of time."""
     laser = manifold.laser
-    first = in_parallel(partial(burst_of, manifold), crests(manifold))
-    shifts = laser.period * np.arange(1, laser.periods if laser.periodic else 0)
-    return tuple(first) + tuple(
-        replace(b, crest=b.crest.delayed(shift), ridge=b.ridge + shift)
-        for shift in shifts.tolist()
-        for b in first
-        if b.crest.time + shift < laser.duration
+    distinct = tuple(in_parallel(partial(burst_of, manifold), crests(manifold)))
+    if not laser.periodic:
+        return distinct
+    delays = laser.period * np.arange(1, laser.periods)
+    return distinct + tuple(
+        replace(burst, crest=burst.crest.delayed(delay), ridge=burst.ridge + delay)
+        for delay in delays.tolist()
+        for burst in distinct
+        if burst.crest.time + delay < laser.duration
     )
 
 
@@ -134,7 +203,8 @@ def bursts(manifold: Manifold) -> tuple[Burst, ...]:
 def burst_of(manifold: Manifold, crest: Crest) -> Burst:
     """Return the burst of one crest, on the dressed manifold."""
     checkpoint(crest.time / manifold.laser.duration)
-    guesses = complex(crest.time, crest.tunnelling_time) - manifold.level.head_start * HEAD_STARTS
+    point_like_birth = complex(crest.time, crest.tunnelling_time)
+    guesses = point_like_birth - manifold.level.head_start * HEAD_STARTS
     points, norm = follow_ridge(manifold, 0, crest, guesses)
     loss = _norm(points, _cross_section(points)) if manifold.level.axial else norm
     if loss > SPURIOUS * crest.likely_loss:
@@ -148,14 +218,15 @@ def _cross_section(points: Array) -> Array:
     That is the solid angle into which the packet leaves. Under the barrier Im β can pass through
     zero, and there the whole sphere bounds it.
     """
-    spread, rate = points["across"].T
+    spread, rate = points["across"].T  # uw, and its rate β uw; the integral is π / (|uw|² Im β)
     return np.minimum(np.pi / abs((rate * spread.conj()).imag), 4 * np.pi)
 
 
 def _norm(points: Array, weight: Array | float = 1.0) -> float:
     """Return ∫ |Ψ|² dx along a ridge, where that is |A₀ e^(iS)|² |dlabel|."""
     density = weight * abs(points["prefactor"]) ** 2 * np.exp(-2 * points["action"].imag)
-    return float((density[1:] + density[:-1]) / 2 @ abs(np.diff(points["label"])))
+    lengths = abs(np.diff(points["label"]))
+    return float((density[1:] + density[:-1]) / 2 @ lengths)
 
 
 @remembered
@@ -168,16 +239,27 @@ def draining(manifold: Manifold) -> tuple[Burst, ...]:
     return tuple(sorted(every, key=lambda burst: burst.crest.time))
 
 
+@remembered
+def losses(manifold: Manifold) -> Losses:
+    """Return the depletion by those bursts."""
+    every = draining(manifold)
+    return Losses(
+        times=np.array([burst.crest.time for burst in every]),
+        durations=np.array([burst.crest.duration for burst in every]),
+        each=np.array([burst.loss for burst in every]),
+    )
+
+
 def bursts_between(manifold: Manifold, first: float, last: float) -> tuple[Burst, ...]:
     """Return the bursts whose crests lie between two times."""
     every = bursts(manifold)
-    return every[slice(*(bisect(every, t, key=lambda b: b.crest.time) for t in (first, last)))]
+    begin, end = (bisect_right(every, t, key=lambda burst: burst.crest.time) for t in (first, last))
+    return every[begin:end]
 
 
-def ridge_target(loops: int, crest: Crest) -> tuple[Target, float]:
-    """Return when a ridge is looked at, a quarter period after its crest, and its middle then."""
-    time = crest.time + math.pi / 2 / crest.omega
-    return Target(loops, 0, 1, time), crest.force / crest.omega**2 + 2 * CORE_EDGE
+def ridge_time(crest: Crest) -> float:
+    """Return the time at which a ridge's positions are real: a quarter period after its crest."""
+    return crest.time + math.pi / 2 / crest.omega
 
 
 @np.errstate(over="ignore", invalid="ignore")
@@ -188,27 +270,37 @@ def follow_ridge(
 
     If none is found, there are no points.
     """
+    nothing = np.empty(0, POINT), 0.0
     batch, drive = aiming_batch(manifold), drive_of(manifold)
-    (target, middle), shots = ridge_target(loops, crest), np.zeros(len(guesses), SHOT)
+    target = Target(loops, recollisions=0, turns=1, time=ridge_time(crest))
+    # By then the force has moved the packet's middle F/ω² on from a tunnel exit outside the core.
+    middle = crest.force / crest.omega**2 + 2 * CORE_EDGE
+    shots = np.zeros(len(guesses), SHOT)
     shots["label"], shots["s"] = guesses, middle
     seed = hit(batch, drive, target, shots)
-    if len(seed):
-        deepest = faintness(*seed[["action", "rate", "s", "exponent"]][0]) + RIDGE_DEPTH
-        ends = Limits(CORE_EDGE, deepest), Limits(math.inf, deepest)
-        nodes = both_ways(batch, drive, target, seed, middle / RIDGE_STEPS, *ends)
-        if len(nodes) > 2:
-            near, far = max(nodes["s"][0].real, CORE_EDGE), nodes["s"][-1].real
-            points = np.empty(RIDGE_POINTS, POINT)
-            interpolate(nodes, near, (far - near) / (RIDGE_POINTS - 1), points)
-            if math.isfinite(norm := _norm(points)):
-                return points, norm
-    return np.empty(0, POINT), 0.0
+    if not len(seed):
+        return nothing
+
+    shot = seed[0]
+    deepest = faintness(shot["action"], shot["rate"], shot["s"], shot["exponent"]) + RIDGE_DEPTH
+    inward = Limits(end=CORE_EDGE, faintness=deepest)
+    outward = Limits(end=math.inf, faintness=deepest)
+    nodes = both_ways(batch, drive, target, seed, middle / RIDGE_STEPS, inward, outward)
+    if len(nodes) <= 2:
+        return nothing
+
+    near = max(nodes["s"][0].real, CORE_EDGE)
+    far = nodes["s"][-1].real
+    points = np.empty(RIDGE_POINTS, POINT)
+    interpolate(nodes, near, (far - near) / (RIDGE_POINTS - 1), points)
+    norm = _norm(points)
+    return (points, norm) if math.isfinite(norm) else nothing
 
 
 def depletion(manifold: Manifold, labels: Array) -> Array:
-    """Return the factor by which depletion changes each label.
+    """Return the factor by which depletion changes the amplitude of each label.
 
-    It is constant between two troughs.
+    It is one number for all the labels whose real parts are nearest to one crest.
     """
     if not manifold.dressed:
         return np.ones(np.shape(labels))
@@ -218,9 +310,17 @@ def depletion(manifold: Manifold, labels: Array) -> Array:
 
 @remembered
 def _depletion_steps(manifold: Manifold) -> tuple[Array, Array]:
-    """Return the times that part the bursts, and the factors that give each the norm it takes."""
-    own, every = bursts(manifold), draining(manifold)
-    times, loss = np.array([(b.crest.time, b.loss + 1e-300) for b in own] or [(0, 1e-300)]).T
-    earlier = np.searchsorted([burst.crest.time for burst in every], times)
-    left = np.exp(-np.cumsum([0, *(burst.loss for burst in every)]))[earlier]
-    return (times[1:] + times[:-1]) / 2, np.sqrt(left * -np.expm1(-loss) / loss)
+    """Return the times that part the bursts, and the factor for each burst.
+
+    A packet has the norm P from a full core, and must carry the share 1 − e^(−P) of what is left:
+
+        factor² = exp(−ΣP of the earlier bursts) (1 − e^(−P)) / P.
+    """
+    own = bursts(manifold)
+    if not own:
+        return np.empty(0), np.ones(1)
+    times = np.array([burst.crest.time for burst in own])
+    loss = np.array([burst.loss for burst in own]) + LEAST_LOSS
+    left = np.exp(-losses(manifold).before(times))
+    borders = (times[1:] + times[:-1]) / 2
+    return borders, np.sqrt(left * -np.expm1(-loss) / loss)
