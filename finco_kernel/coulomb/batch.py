@@ -3,6 +3,10 @@
 The variables are q = u², dt = u² dτ, v = du/dτ and h = p²/2 − 1/q. Those that begin with d are
 their derivatives by the label, at fixed τ. In three dimensions, a neighbour that left at the small
 angle θ lies θuw off the axis, and y = dw/dτ.
+
+Each trajectory has one *lane* of the processor's vector instructions. A value is held as floats
+shaped (2, LANES), so that `b.t[0, lane]` is Re t, and `get(b.t, lane)` is t. A *stride* is one
+evaluation of the Taylor series. Compiled functions call the batch `b`.
 """
 
 import threading
@@ -12,12 +16,18 @@ import numpy as np
 
 from ..pulses.force import TERMS
 from ..pulses.laser import Laser
+from ..runtime.arrays import Array
 from ..runtime.lanes import LANES, aligned
 
 ORDER = 16  # of the Taylor series: near the best for any tolerance from 1e-6 to 1e-14
 MAX_WAVES = 6  # two colours under a sin² envelope
 MAX_STRIDE = 0.5  # in τ: the phase of u⁴ξ′ must turn by well under π between looks at it
-LOG_LENGTH = 30_000
+LOG_LENGTH = 30_000  # points of one drawn path
+NOT_LOGGING = -1  # the value of `logged` when no path is kept
+FIELD_FREE_HORIZON = 1e3  # the time up to which a recollision is sought if there is no laser
+# In t, how much later than its last turning point a route meets real time. Descending vertically
+# would pass a zero of ξ′ on the wrong side, and flip the sign of K.
+LEAD = 20.0
 
 VARIABLES = ("u", "v", "h", "t", "action", "du", "dv", "dh", "dt", "w", "y")
 START = np.dtype(
@@ -38,7 +48,7 @@ _VALUE = (2, LANES)
 _SERIES = (ORDER + 1, *_VALUE)
 _BATCH = np.dtype(
     [
-        # The state now, with the force f, and u⁴ξ′ now and one stride before.
+        # The state, with the force f. `regular` is u⁴ξ′, and `before` is that one stride earlier.
         *((name, float, _VALUE) for name in (*VARIABLES, "f", "regular", "before")),
         ("offset", float, _VALUE),  # τ, from the centre of the series
         # Taylor coefficients of the state, and of the products in its equations.
@@ -49,8 +59,8 @@ _BATCH = np.dtype(
         # For a table of series: f in powers of the time since the centre, and those powers.
         ("in_time", float, (TERMS, *_VALUE)),
         ("powers", float, (ORDER + 1, *_SERIES)),
-        ("less_k", float, _SERIES),  # h − f u²
-        *((f"{name}_k", float, _SERIES) for name in ("z", "whole")),  # off the axis: z and h + f z
+        # In three dimensions: what m is to u, m_w is to w. Off the axis S′ has its own too.
+        *((f"{name}_k", float, _SERIES) for name in ("m_w", "m_action", "z")),
         # One number for each lane.
         ("radius", float, LANES),  # in τ, within which the series meet the tolerance
         ("remaining", complex, LANES),  # the step in τ that is still to be taken
@@ -63,7 +73,7 @@ _BATCH = np.dtype(
         ("earliest", float, LANES),  # the real time from which the route applies
         ("status", int, LANES),
         # Settings, shared by the lanes.
-        ("waves", float, (MAX_WAVES, 3)),
+        ("waves", float, (MAX_WAVES, 3)),  # from here to `spacing`, the fields of a `Force`
         ("wave_count", int),
         ("decay", float),
         ("middle", float),
@@ -71,7 +81,7 @@ _BATCH = np.dtype(
         ("series_count", int),
         ("first", float),
         ("spacing", float),
-        ("driven", bool),
+        ("driven", bool),  # there is a field
         ("axial", bool),  # the atom has three dimensions, so w is needed
         ("off_axis", bool),  # w is finite, and there are no derivatives by the label
         ("lead", float),  # how much later than its last turning point a route meets real time
@@ -82,7 +92,7 @@ _BATCH = np.dtype(
         ("tol", float),
         ("max_stride", float),
         ("stale", bool),  # some lane has reached the edge of its series
-        # The path of lane 0, if `logged` is not negative.
+        # The path of lane 0, of which `logged` points are filled, unless that is NOT_LOGGING.
         ("logged", int),
         ("stage", int),
         ("log", LOG_ENTRY, LOG_LENGTH),
@@ -91,9 +101,6 @@ _BATCH = np.dtype(
 )
 
 Batch = Any  # a record of the type above
-
-# Descending vertically would pass a zero of ξ′ on the wrong side, and flip the sign of K.
-LEAD = 20.0
 
 _thread = threading.local()
 
@@ -108,19 +115,31 @@ def reused_batch(laser: Laser, dressed: bool, axial: bool, gamma: float, tol: fl
 
 def new_batch(laser: Laser, dressed: bool, axial: bool, gamma: float, tol: float) -> Batch:
     """Return working memory for trajectories in this field."""
-    batch = aligned(_BATCH, _BATCH.itemsize - _BATCH["log"].itemsize)
-    batch["gamma"], batch["tol"], batch["max_stride"], batch["logged"] = gamma, tol, MAX_STRIDE, -1
-    batch["dressed"], batch["axial"], batch["horizon"] = dressed, axial, 1e3
+    batch = aligned(_BATCH, zeroed=_BATCH.itemsize - _BATCH["log"].itemsize)
+    batch["dressed"] = dressed
+    batch["axial"] = axial
+    batch["gamma"] = gamma
+    batch["tol"] = tol
+    batch["max_stride"] = MAX_STRIDE
+    batch["logged"] = NOT_LOGGING
+    batch["horizon"] = FIELD_FREE_HORIZON
     if laser.field:
-        waves, batch["decay"], batch["middle"], series, batch["first"], batch["spacing"] = (
-            laser.force
-        )
-        batch["series"], batch["series_count"], batch["driven"] = (
-            series.ctypes.data,
-            len(series),
-            True,
-        )
-        batch["waves"][: len(waves)], batch["wave_count"] = waves, len(waves)
+        force = laser.force
+        batch["driven"] = True
+        batch["waves"][: len(force.waves)] = force.waves
+        batch["wave_count"] = len(force.waves)
+        batch["decay"] = force.decay
+        batch["middle"] = force.middle
+        batch["series"] = force.series.ctypes.data
+        batch["series_count"] = len(force.series)
+        batch["first"] = force.first
+        batch["spacing"] = force.spacing
         batch["lead"] = min(LEAD, laser.period / 4)
         batch["horizon"] = laser.duration + laser.period
     return batch
+
+
+def lane_values(batch: Batch, name: str) -> Array:
+    """Return one variable of the state as a complex number for each lane."""
+    real, imag = batch[name]
+    return real + 1j * imag

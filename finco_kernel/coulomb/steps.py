@@ -7,6 +7,8 @@ line through that zero in τ. Bound motion is harmonic in τ, with frequency Ω 
 import cmath
 import math
 
+import numpy as np
+
 from ..definitions.endpoints import Status
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
@@ -29,6 +31,12 @@ SEEK_STEP = 8.0  # the longest step in t when looking for one
 STEERING_TIME = 2.0  # how long before its expected collision a trajectory is steered onto it
 OVERREACH = 1.5  # times the series' radius: a step that is cut at its edge uses all of it
 BOUNCE = 2.3  # in τ: past a recollision and the zeros of ξ′ round it
+LONGEST_SPAN = 1e5  # in t: a longer move is allowed no more strides than this one
+ARRIVAL = 0.1  # times the tolerance: the relative error in t at which a lane is at its goal
+ROUNDING = 1e-15  # added to that, as no less can be reached
+SEEK_SHARE, SEEK_LEAST = 0.25, 0.1  # a step in t toward a collision is this share of |q|, plus this
+DETOUR = 1.5  # a stride that also returns to its line may be this many times as long
+SMALL_SQUARE = 0.01  # the |x²|² below which three terms of the series give arctan(x) / x
 
 
 @compiled
@@ -64,7 +72,8 @@ def settle_on_turning_point(b: Batch) -> None:
     for _ in range(NEWTON_STEPS):
         for lane in range(LANES):
             h = get(b.h, lane)
-            step = _harmonic_step(get(b.v, lane) * inverse(-0.5 * h * get(b.u, lane)), h)
+            newton = get(b.v, lane) * inverse(-0.5 * h * get(b.u, lane))  # −v/v′, with no field
+            step = _harmonic_step(newton, h)
             b.remaining[lane] = step if norm(step) > NEAR_TURN**2 else 0j
         if not _moving(b):
             return
@@ -78,7 +87,8 @@ def settle_on_collision(b: Batch, within: float) -> None:
         for lane in range(LANES):
             step = _harmonic_step(-_past_nucleus(b, lane), get(b.h, lane))
             b.remaining[lane] = 0j if norm(step) < within**2 else step
-            if b.remaining[lane] != 0 and (attempt == NEWTON_STEPS or math.isnan(norm(step))):
+            hopeless = attempt == NEWTON_STEPS or math.isnan(norm(step))
+            if b.remaining[lane] != 0 and hopeless:
                 fail(b, lane, Status.NO_SINGULARITY)
         if not _moving(b):
             return
@@ -100,12 +110,12 @@ def go_near_time(b: Batch, within: float) -> None:
         length = math.sqrt(norm(line))
         b.heading[lane] = line * (1 / length) if length > 0 else 0j
         if b.status[lane] == OK:
-            span = max(span, min(length, 1e5))
+            span = max(span, min(length, LONGEST_SPAN))
     for _ in range(MAX_STRIDES + int(STRIDES_PER_TIME * span)):
         for lane in range(LANES):
             gap = b.goal[lane] - get(b.t, lane)
-            precision = (0.1 * b.tol + 1e-15) ** 2 * (1 + norm(b.goal[lane]))
-            arrived = norm(gap) <= max(precision, within**2)
+            precision_squared = (ARRIVAL * b.tol + ROUNDING) ** 2 * (1 + norm(b.goal[lane]))
+            arrived = norm(gap) <= max(precision_squared, within**2)
             b.remaining[lane] = 0j if arrived else _step_along(b, lane, gap, b.heading[lane])
         if not _moving(b):
             return
@@ -126,17 +136,20 @@ def descend(b: Batch, lead: float) -> None:
 @entry
 def seek_collision(b: Batch) -> None:
     """Go along real time until the next return to the nucleus is close enough to settle on."""
-    searching, incoming = 2**LANES - 1, 0  # one bit for each lane
+    searching = np.ones(LANES, np.bool_)
+    was_falling = np.zeros(LANES, np.bool_)
     for _ in range(MAX_STRIDES + int(STRIDES_PER_TIME * b.horizon)):
         for lane in range(LANES):
-            bit, u, t = 1 << lane, get(b.u, lane), get(b.t, lane)
-            falling = (get(b.v, lane) * inverse(u * u * u)).real < 0  # d ln|q| / dt
-            if norm(u) < CAPTURE if falling else _glancing(u * u) and incoming & bit != 0:
-                searching &= ~bit
-            incoming = incoming | bit if falling else incoming & ~bit
+            u, t = get(b.u, lane), get(b.t, lane)
+            falling = _outward_rate(u, get(b.v, lane)) < 0
+            captured = falling and norm(u) < CAPTURE
+            just_turned = was_falling[lane] and not falling
+            if captured or (just_turned and _glancing(u * u)):
+                searching[lane] = False
+            was_falling[lane] = falling
             b.remaining[lane] = 0j
-            if searching & bit:
-                reach = min(SEEK_STEP, 0.25 * norm(u) + 0.1)
+            if searching[lane]:
+                reach = min(SEEK_STEP, SEEK_SHARE * norm(u) + SEEK_LEAST)
                 b.remaining[lane] = _step_along(b, lane, complex(reach, -t.imag), 1 + 0j)
                 if t.real > b.horizon:
                     fail(b, lane, Status.NO_SINGULARITY)
@@ -149,6 +162,7 @@ def seek_collision(b: Batch) -> None:
 @compiled
 def bounce(b: Batch, turns: int) -> None:
     """Leave a collision on the sheet reached by passing it and circling it `turns` more times."""
+    # Straight on in τ is the first turn in t, and each further one is a third of a turn in τ.
     angle = math.copysign(2 * math.pi / 3 * (abs(turns) - 1), turns)
     for lane in range(LANES):
         b.remaining[lane] = BOUNCE * complex(math.cos(angle), math.sin(angle))
@@ -161,43 +175,56 @@ def _past_nucleus(b: Batch, lane: int) -> complex:
     u, v, w, y = get(b.u, lane), get(b.v, lane), get(b.w, lane), get(b.y, lane)
     if not b.off_axis:
         return u * inverse(v)
+    # This is r′/r″, for r = u² + w². The energy's share of r″ is kept only if it is positive.
     bending = max((get(b.h, lane) * (u * u + w * w)).real / 2, 0.0)
     return (u * v + w * y) * inverse(v * v + y * y + bending)
 
 
 @compiled
+def _outward_rate(u: complex, v: complex) -> float:
+    """Return half of d ln|q| / dt, along real time."""
+    return (v * inverse(u * u * u)).real
+
+
+@compiled
 def _glancing(q: complex) -> bool:
+    """Return whether a minimum of |q| at this position is a recollision."""
     return q.real < GLANCE and abs(q.imag) < WIDEST_MISS
 
 
 @compiled
 def _step_along(b: Batch, lane: int, gap: complex, heading: complex) -> complex:
-    """Return a step in τ toward the time `gap` away, which returns to the line of `heading`."""
+    """Return a step in τ toward the time `gap` away, which returns to the line of `heading`.
+
+    A lane fails here if it touches a singularity, or has gone through the nucleus too long ago.
+    """
     u, v = get(b.u, lane), get(b.v, lane)
     if b.status[lane] != OK:
         return 0j
     if norm(u) < TOUCHING:
         fail(b, lane, Status.HIT_SINGULARITY)
-    if (u * u).real < 0 and (v * inverse(u * u * u)).real > 0 and heading.real > 0:
+    if (u * u).real < 0 and _outward_rate(u, v) > 0 and heading.real > 0:
         b.crossed[lane] = min(b.crossed[lane], b.t[0, lane])  # it is leaving, behind the nucleus
     if b.goal[lane].real > b.crossed[lane] + b.overlap:
         fail(b, lane, Status.PASSED)
+
+    # The longest stride in τ, times dt/dτ = u², is how far it can go in t.
     over = inverse(u)
     to_collision = 1 / math.sqrt(norm(v * over))
     reach = norm(u) * min(b.max_stride, OVERREACH * b.radius[lane], APPROACH * to_collision)
     ahead = (gap * heading.conjugate()).real
     if ahead > reach:
         gap -= (ahead - reach) * heading
-    step = gap * over * over * min(1.0, 1.5 * reach / math.sqrt(norm(gap)))
+    step = gap * over * over * min(1.0, DETOUR * reach / math.sqrt(norm(gap)))
     return step - v * over * step * step  # t(τ), inverted to second order
 
 
 @compiled
 def _harmonic_step(linear: complex, h: complex) -> complex:
     """Return arctan(Ω · linear) / Ω: Newton's step, made exact for harmonic motion, and bounded."""
-    square = -0.5 * h * linear * linear
-    if norm(square) < 0.01:
-        step = linear * (1 - square * (1 / 3 - square * 0.2))
+    square = -0.5 * h * linear * linear  # x², for x = Ω · linear
+    if norm(square) < SMALL_SQUARE:
+        step = linear * (1 - square * (1 / 3 - square * (1 / 5)))
     else:
         tangent = cmath.sqrt(square)
         step = linear * cmath.atan(tangent) * inverse(tangent)
@@ -217,6 +244,7 @@ def _moving(b: Batch) -> bool:
 
 @compiled
 def _give_up(b: Batch) -> None:
+    """Fail the lanes that have not finished their move."""
     for lane in range(LANES):
         if b.remaining[lane] != 0:
             fail(b, lane, Status.TOO_MANY_STEPS)

@@ -6,6 +6,10 @@
 or a sum of waves whose sines and cosines are variables too. So every right side is a polynomial,
 and each Taylor coefficient is a convolution of lower ones. One expansion serves every point within
 its radius, so Newton's method and output frames cost only an evaluation each.
+
+In the code, `u[k]` is the coefficient of τᵏ in u, for all lanes at once, and `rows(b.u)[0]` is the
+present u. An equation x′ = g gives x[k + 1] = g[k] / (k + 1). A name that begins with d is a
+derivative by the label, whose equation follows from the product rule.
 """
 
 import math
@@ -26,12 +30,14 @@ from ..runtime.lanes import (
     square_root,
     zero,
 )
-from .batch import LOG_LENGTH, ORDER, Batch
+from .batch import LOG_LENGTH, NOT_LOGGING, ORDER, Batch
 
 OK = Status.OK.value
+FREQUENCY = 1  # the column of ω in the `waves` of a `Force`
 SMALLEST_RADIUS = 1e-6  # below it a trajectory is about to reach infinity
 LARGEST_Q = 1e6  # in |q|
 SAFETY = 0.1  # errors grow along an orbit, so each step aims below the tolerance
+LEAST_ERROR = 1e-200  # added to the square of an error, which is then safe to divide by
 
 
 @entry
@@ -54,7 +60,9 @@ def load(b: Batch, starts: Array, first: int) -> None:
         principal = square_root(start.root * start.root)
         b.sign[lane] = 1.0 if (principal * start.root.conjugate()).real > 0 else -1.0
         b.status[lane] = OK if norm(start.root) < math.inf else Status.SINGULAR_START.value
-        b.tau[lane], b.remaining[lane], b.crossed[lane] = 0.0, 0.0, math.inf
+        b.tau[lane] = 0.0
+        b.remaining[lane] = 0.0
+        b.crossed[lane] = math.inf
         for w in range(b.wave_count):
             sin, cos = wave_at(b.waves[w], b.decay, b.middle, start.t)
             put(b.sin_k[w, 0], lane, sin)
@@ -84,7 +92,8 @@ def stride(b: Batch, passing: bool) -> None:
         if b.status[lane] != OK or size == 0:
             continue
         step = remaining if size < b.max_stride**2 else remaining * (b.max_stride / math.sqrt(size))
-        if norm(offset + step) > b.radius[lane] ** 2:  # stop at the edge
+        if norm(offset + step) > b.radius[lane] ** 2:
+            # Stop at the edge: solve |offset + share · remaining| = radius for the share.
             along = (offset * remaining.conjugate()).real
             room = max(b.radius[lane] ** 2 - norm(offset), 0.0)
             step = remaining * ((math.sqrt(along * along + size * room) - along) / size)
@@ -97,7 +106,7 @@ def stride(b: Batch, passing: bool) -> None:
     rows(b.u)[0], rows(b.v)[0] = _horner(b.u_k, z), _horner(b.v_k, z)
     if not b.off_axis:
         _follow_root(b)
-    if b.stale or b.logged >= 0 or not (passing and more):
+    if b.stale or b.logged != NOT_LOGGING or not (passing and more):
         rows(b.h)[0], rows(b.dh)[0] = _horner(b.h_k, z), _horner(b.dh_k, z)
         rows(b.t)[0], rows(b.action)[0] = _horner(b.t_k, z), _horner(b.action_k, z)
         if b.axial:
@@ -127,7 +136,8 @@ def _expand(b: Batch) -> None:
     f, slope, df = rows(b.f_k), rows(b.slope_k), rows(b.df_k)
     u[0], v[0], h[0], t[0] = rows(b.u)[0], rows(b.v)[0], rows(b.h)[0], rows(b.t)[0]
     du[0], dv[0], dh[0], dt[0] = rows(b.du)[0], rows(b.dv)[0], rows(b.dh)[0], rows(b.dt)[0]
-    action[0], rows(b.offset)[0] = rows(b.action)[0], zero()
+    action[0] = rows(b.action)[0]
+    rows(b.offset)[0] = zero()
     if b.series_count:
         _centre_series(b)
     if b.off_axis:
@@ -135,7 +145,9 @@ def _expand(b: Batch) -> None:
         return
 
     for k in range(ORDER):
-        square, mixed = u[k // 2] * u[k // 2] * (0.5 * (1 - k % 2)), zero()
+        # q = u² and dq = 2 u du. The terms of a square come in equal pairs, so half are summed.
+        square = u[k // 2] * u[k // 2] * _middle_weight(k)
+        mixed = zero()
         for j in range((k + 1) // 2):
             square += u[j] * u[k - j]
             mixed += u[j] * du[k - j] + du[j] * u[k - j]
@@ -152,10 +164,11 @@ def _expand(b: Batch) -> None:
             for j in range(k + 1):
                 dwork += dfq
                 dfq += df[j] * q[k - j] + f[j] * dq[k - j]
-        if k:
+        if k > 0:
             h[k], dh[k] = work * (1 / k), dwork * (1 / k)
         m[k], dm[k] = h[k] + fq, dh[k] + dfq
 
+        # The products u m, d(u m) and q m, which are the right sides for v, dv and S.
         um, dum, qm = zero(), zero(), zero()
         for j in range(k + 1):
             um += u[j] * m[k - j]
@@ -165,20 +178,27 @@ def _expand(b: Batch) -> None:
         u[k + 1], v[k + 1], t[k + 1] = v[k] * over, um * (over / 2), q[k] * over
         du[k + 1], dv[k + 1], dt[k + 1] = dv[k] * over, dum * (over / 2), dq[k] * over
         action[k + 1] = qm * over
-    action[1] = action[1] + 2.0
+    action[1] = action[1] + 2.0  # the constant term of S′
     if b.axial:
         _expand_across(b)
     _choose_radius(b)
 
 
 @compiled
+def _middle_weight(k: int) -> float:
+    """Return the weight of the term that has no partner, in half of order k of a square."""
+    return 0.5 if k % 2 == 0 else 0.0
+
+
+@compiled
 def _expand_across(b: Batch) -> None:
     """Find the coefficients of w and y, on which nothing else depends."""
-    w, y, less = rows(b.w_k), rows(b.y_k), rows(b.less_k)
+    w, y, m_w = rows(b.w_k), rows(b.y_k), rows(b.m_w_k)
     w[0], y[0] = rows(b.w)[0], rows(b.y)[0]
     for k in range(ORDER):
-        less[k] = 2.0 * rows(b.h_k)[k] - rows(b.m_k)[k]
-        w[k + 1], y[k + 1] = y[k] * (1 / (k + 1)), _convolve(less, w, k) * (0.5 / (k + 1))
+        m_w[k] = 2.0 * rows(b.h_k)[k] - rows(b.m_k)[k]  # h − f u²
+        w[k + 1] = y[k] * (1 / (k + 1))
+        y[k + 1] = _convolve(m_w, w, k) * (0.5 / (k + 1))
 
 
 @compiled
@@ -189,31 +209,37 @@ def _expand_off_axis(b: Batch) -> None:
     """
     u, v, w, y, h, t = rows(b.u_k), rows(b.v_k), rows(b.w_k), rows(b.y_k), rows(b.h_k), rows(b.t_k)
     r, z, f, action = rows(b.q_k), rows(b.z_k), rows(b.f_k), rows(b.action_k)
-    more, less, whole = rows(b.m_k), rows(b.less_k), rows(b.whole_k)
+    m_u, m_w, m_action = rows(b.m_k), rows(b.m_w_k), rows(b.m_action_k)  # the three brackets
     w[0], y[0] = rows(b.w)[0], rows(b.y)[0]
     for k in range(ORDER):
         # Sums that share a loop overlap in the processor. A square needs only half its terms.
-        middle = 0.5 * (1 - k % 2)
-        along, across = u[k // 2] * u[k // 2] * middle, w[k // 2] * w[k // 2] * middle
+        half_uu = u[k // 2] * u[k // 2] * _middle_weight(k)
+        half_ww = w[k // 2] * w[k // 2] * _middle_weight(k)
         for j in range((k + 1) // 2):
-            along += u[j] * u[k - j]
-            across += w[j] * w[k - j]
-        r[k], z[k] = 2.0 * (along + across), 2.0 * (along - across)
-        fr = (_advance_series(b, k) if b.series_count else _advance_waves(b, k))[0]
+            half_uu += u[j] * u[k - j]
+            half_ww += w[j] * w[k - j]
+        r[k] = 2.0 * (half_uu + half_ww)
+        z[k] = 2.0 * (half_uu - half_ww)
+
+        fr, _ = _advance_series(b, k) if b.series_count else _advance_waves(b, k)
         fz, work = _with_work(f, z, k)
-        if k:
+        if k > 0:
             h[k] = work * (1 / k)
-        more[k], less[k], whole[k] = h[k] + fr, h[k] - fr, h[k] + fz
-        more_u, less_w, whole_r = zero(), zero(), zero()
+        m_u[k] = h[k] + fr
+        m_w[k] = h[k] - fr
+        m_action[k] = h[k] + fz
+
+        um, wm, rm = zero(), zero(), zero()
         for j in range(k + 1):
-            more_u += more[j] * u[k - j]
-            less_w += less[j] * w[k - j]
-            whole_r += whole[j] * r[k - j]
+            um += m_u[j] * u[k - j]
+            wm += m_w[j] * w[k - j]
+            rm += m_action[j] * r[k - j]
         over = 1 / (k + 1)
-        u[k + 1], v[k + 1] = v[k] * over, more_u * (over / 2)
-        w[k + 1], y[k + 1] = y[k] * over, less_w * (over / 2)
-        t[k + 1], action[k + 1] = r[k] * over, whole_r * over
-    action[1] = action[1] + 2.0
+        u[k + 1], v[k + 1] = v[k] * over, um * (over / 2)
+        w[k + 1], y[k + 1] = y[k] * over, wm * (over / 2)
+        t[k + 1] = r[k] * over
+        action[k + 1] = rm * over
+    action[1] = action[1] + 2.0  # the constant term of S′
     _choose_radius(b)
     # Lanes that take like steps make like errors, which then cancel in their differences.
     shortest = b.radius[0]
@@ -239,16 +265,26 @@ def _centre_series(b: Batch) -> None:
 
 @compiled
 def _advance_series(b: Batch, k: int) -> tuple[Lanes, Lanes]:
-    """Find order k of f and df/dt, by putting t(τ) into `in_time`. Return (f q)ₖ and k hₖ."""
+    """Find order k of f and df/dt, by putting t(τ) into `in_time`. Return (f q)ₖ and k hₖ.
+
+    With Δ = t(τ) − t(0), the force is Σ termsₙ Δⁿ, and `powers[n]` is the series of Δⁿ.
+    """
     q, t, f, terms = rows(b.q_k), rows(b.t_k), rows(b.f_k), rows(b.in_time)
-    force, slope = (zero(), zero()) if k else (terms[0], terms[1])
+    force = terms[0] if k == 0 else zero()
+    slope = terms[1] if k == 0 else zero()
     for n in range(1, k + 1):
-        lower, power = rows(b.powers[n - 1]), zero() if n > 1 else t[k]
-        for j in range(1, (k - n + 2) * (n > 1)):
-            power += t[j] * lower[k - j]
+        if n == 1:
+            power = t[k]
+        else:  # Δⁿ is Δ times Δⁿ⁻¹, whose series begins at order n − 1
+            lower = rows(b.powers[n - 1])
+            power = zero()
+            for j in range(1, k - n + 2):
+                power += t[j] * lower[k - j]
         rows(b.powers[n])[k] = power
-        force, slope = force + terms[n] * power, slope + (n + 1.0) * terms[n + 1] * power
-    f[k], rows(b.slope_k)[k] = force, slope
+        force += terms[n] * power
+        slope += (n + 1.0) * terms[n + 1] * power
+    f[k] = force
+    rows(b.slope_k)[k] = slope
     return _with_work(f, q, k)
 
 
@@ -264,19 +300,25 @@ def _with_work(f: Lanes, q: Lanes, k: int) -> tuple[Lanes, Lanes]:
 
 @compiled
 def _advance_waves(b: Batch, k: int) -> tuple[Lanes, Lanes]:
-    """Find order k of f and df/dt, and order k + 1 of each wave. Return (f q)ₖ and k hₖ."""
+    """Find order k of f and df/dt, and order k + 1 of each wave. Return (f q)ₖ and k hₖ.
+
+    The force is the sum of the sines. As t′ = q, a wave obeys sin′ = ω q cos and cos′ = −ω q sin.
+    """
     q, t = rows(b.q_k), rows(b.t_k)
     force, slope, fq, work = zero(), zero(), zero(), zero()
     over = 1 / (k + 1)
     for w in range(b.wave_count):
-        sin, cos, omega = rows(b.sin_k[w]), rows(b.cos_k[w]), b.waves[w, 1]
+        sin, cos = rows(b.sin_k[w]), rows(b.cos_k[w])
+        omega = b.waves[w, FREQUENCY]
         sin_q, cos_q = zero(), zero()
         for j in range(k + 1):
             work += sin_q
             sin_q += sin[j] * q[k - j]
             cos_q += cos[j] * q[k - j]
         sin[k + 1], cos[k + 1] = cos_q * (omega * over), sin_q * (-omega * over)
-        force, slope, fq = force + sin[k], slope + omega * cos[k], fq + sin_q
+        force += sin[k]
+        slope += omega * cos[k]
+        fq += sin_q
         if b.decay:  # a Gaussian envelope adds −2 decay (t − middle) times itself to each rate
             rows(b.sin_q_k[w])[k], rows(b.cos_q_k[w])[k] = sin_q, cos_q
             rate = -2 * b.decay
@@ -300,13 +342,16 @@ def _convolve(a: Lanes, b: Lanes, k: int) -> Lanes:
 def _choose_radius(b: Batch) -> None:
     """Set each lane's radius so that the last term of every series stays below the tolerance."""
     for lane in range(LANES):
+        # Each last term is taken relative to the size of its kind. All of these are squares.
         tangent = norm(get(b.du, lane)) + norm(get(b.dv, lane)) + norm(get(b.dt, lane))
         error = (
             (_last(b.u_k, lane) + _last(b.v_k, lane)) / (1 + norm(get(b.u, lane)))
             + (_last(b.t_k, lane) + _last(b.action_k, lane)) / (1 + norm(get(b.u, lane)) ** 2)
             + (_last(b.du_k, lane) + _last(b.dv_k, lane) + _last(b.dt_k, lane)) / tangent
         )
-        power = (SAFETY * b.tol) ** 2 / (error + 1e-200)  # the radius to the power 2 ORDER = 2⁵
+        power = (SAFETY * b.tol) ** 2 / (
+            error + LEAST_ERROR
+        )  # the radius to the power 2 ORDER = 2⁵
         b.radius[lane] = math.sqrt(math.sqrt(math.sqrt(math.sqrt(math.sqrt(power)))))
     for lane in range(LANES):
         if not (b.radius[lane] > SMALLEST_RADIUS and norm(get(b.u, lane)) < LARGEST_Q):
@@ -316,6 +361,7 @@ def _choose_radius(b: Batch) -> None:
 
 @compiled
 def _last(series: Array, lane: int) -> float:
+    """Return the squared modulus of a series' last coefficient."""
     return series[ORDER, 0, lane] ** 2 + series[ORDER, 1, lane] ** 2
 
 
@@ -338,25 +384,36 @@ def _follow_root(b: Batch) -> None:
     rows(b.f)[0] = f
     rows(b.du)[0], rows(b.dv)[0], rows(b.dt)[0] = du, dv, dt
 
-    q = u * u  # u⁴ times ∂q and ∂p at fixed t are both regular at a collision
+    # ξ = 2γq − ip. Here dq and dp are u⁴ times the derivatives by the label at fixed t, and so
+    # both are regular at a collision.
+    q = u * u
     dq = 2.0 * q * u * (q * du - v * dt)
     dp = 2.0 * q * (u * dv - v * du) + (1.0 - f * q * q) * dt
     rows(b.before)[0] = rows(b.regular)[0]
     rows(b.regular)[0] = 2 * b.gamma * dq - 1j * dp
-    for lane in range(LANES):  # the principal root jumps where the chord cuts the negative axis
-        old, new = get(b.before, lane), get(b.regular, lane)
-        below = math.copysign(1.0, old.imag) < 0
-        if below != (math.copysign(1.0, new.imag) < 0) and below == (
-            (new * old.conjugate()).imag < 0
-        ):
+    for lane in range(LANES):
+        if _crosses_cut(get(b.before, lane), get(b.regular, lane)):
             b.sign[lane] = -b.sign[lane]
 
 
 @compiled
+def _crosses_cut(old: complex, new: complex) -> bool:
+    """Return whether a chord crosses the negative real axis, where the principal root jumps."""
+    was_below = math.copysign(1.0, old.imag) < 0
+    is_below = math.copysign(1.0, new.imag) < 0
+    if was_below == is_below:
+        return False
+    clockwise = (new * old.conjugate()).imag < 0
+    return clockwise == was_below  # on that side of the origin, clockwise is upward
+
+
+@compiled
 def _log(b: Batch) -> None:
+    """Add the first lane's state to the log, if one is kept."""
     if 0 <= b.logged < LOG_LENGTH and b.status[0] == OK:
         point = b.log[b.logged]
-        point.tau, point.t, point.stage = b.tau[0], get(b.t, 0), b.stage
+        point.stage = b.stage
+        point.tau, point.t = b.tau[0], get(b.t, 0)
         point.u, point.v, point.h = get(b.u, 0), get(b.v, 0), get(b.h, 0)
         point.collision = False
         b.logged += 1

@@ -1,6 +1,11 @@
-"""One trajectory at a time: its path, its singularity times and its sheet."""
+"""One trajectory at a time: its path, its singularity times and its sheet.
 
+Near a collision t − t* = (τ − τ*)³/6, so every angle in t is three times that in τ.
+"""
+
+import math
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,16 +15,42 @@ from ..definitions.system import Singularity, Stage, Trace
 from ..runtime.arrays import Array
 from ..runtime.lanes import LANES
 from ..runtime.work import checkpoint
-from .batch import MAX_STRIDE, Batch
+from .batch import MAX_STRIDE, NOT_LOGGING, Batch, lane_values
 from .steps import go_to_time, seek_collision, settle_on_collision, visit
 from .taylor import load
-from .travel import follow_route, orbit, record, travel_contour
+from .travel import follow_route, orbit, record, stays_bound, travel_contour
 
 DRAWING_STRIDE = 0.08  # in τ
 DRAWN_LOOP = 2.4  # the radius in τ of a route's loops as drawn: about 2 in t
 NEIGHBOURHOOD = 4.0  # in τ: a little more than the way from a turning point to a collision
 SAME = 1.5  # in τ: two estimates closer than this are of one collision
-EXACT = 1e-7  # in τ
+EXACT = 1e-7  # in τ: how exactly a collision is found
+FULL_TURN = 2 * np.pi / 3  # the angle in τ that is one turn in t
+PASSING = np.pi / 3  # the angle in τ that a path sweeps if it only passes a collision
+CLOSE = 0.8  # of NEIGHBOURHOOD: a path that stays farther away does not meet that collision
+FARTHEST_U = 4  # the |u| beyond which a path is near no collision
+BOUND_ENERGY = -0.25  # a collision below it belongs to the bound orbit, and is no recollision
+SHEET_TOLERANCE = 1e-6  # of the integrator, for a picture of p(t)
+LOOP_POINTS = 40  # for each radian in τ of a drawn loop
+LOOP_DIP = (
+    0.1  # in ln radius, half way round a drawn loop, so that its turns do not hide each other
+)
+WINDING_RADIUS = np.pi  # in τ, a quarter of the ground state's orbit: turns are counted from there
+WINDING_SLACK = 1.1  # or from this many times a path's least distance, if that is more
+
+
+class Encounter(NamedTuple):
+    """The points `first` to `last` of a path, which sweep `angle` round a collision at `tau`."""
+
+    first: int
+    last: int
+    tau: complex
+    angle: float
+
+    @property
+    def looped(self) -> bool:
+        """Whether the path makes more than a full turn in t."""
+        return abs(self.angle) > FULL_TURN
 
 
 class Tracer:
@@ -33,12 +64,12 @@ class Tracer:
         path = self._along_contour(vertices)
         self._restart()
         done = 0
-        for first, last, collision, angle in _encounters(path):
-            if abs(angle) > 2 * np.pi / 3:  # more than a full turn in t
-                self._visit(np.r_[path["tau"][done : first + 1], collision])
+        for encounter in _encounters(path):
+            if encounter.looped:
+                self._visit(np.r_[path["tau"][done : encounter.first + 1], encounter.tau])
                 with suppress(LookupError):
                     self._settle()
-                done = last
+                done = encounter.last
         self._visit(path["tau"][done:])
         end = np.empty(1, END)[0]
         record(self._batch, 0, int(self._status), end)
@@ -49,16 +80,20 @@ class Tracer:
         self._batch["max_stride"] = DRAWING_STRIDE
         if isinstance(path, Route):
             points = self._along_route(path, t)
-            status, looped = self._status, self._looped(points, path)
+            status = self._status
+            looped = self._looped(points, path)
             points = self._with_loops(points, looped, path.turns)
             self._batch["max_stride"] = MAX_STRIDE
-            singularities, sheet = looped + self._next(path, looped), _route_sheet(path)
+            singularities = looped + self._next(path, looped)
+            sheet = _route_sheet(path)
         else:
-            points = self._along_contour(np.array(path.vertices[int(self._batch["dressed"]) :]))
-            status, singularities = self._status, self._met(points)
+            points = self._along_contour(self._vertices(path))
+            status = self._status
+            singularities = self._met(points)
             sheet = _sheet(points, singularities)
         with np.errstate(all="ignore"):
-            q, p = points["u"] ** 2, 2 * points["v"] / points["u"]
+            q = points["u"] ** 2
+            p = 2 * points["v"] / points["u"]
         return Trace(
             points["t"], q, p, points["tau"], points["stage"], singularities, sheet, status
         )
@@ -69,14 +104,15 @@ class Tracer:
         if isinstance(path, Route):
             self._along_route(path, t)
         else:
-            self._along_contour(np.array(path.vertices[int(b["dressed"]) :]))
-        b["logged"], b["tol"] = -1, 1e-6
-        state = {name: np.copy(b[name]) for name in b.dtype.names if name != "log"}
-        goals = np.resize(times.ravel(), (-(-times.size // LANES), LANES))
+            self._along_contour(self._vertices(path))
+        b["logged"] = NOT_LOGGING
+        b["tol"] = SHEET_TOLERANCE
+        at_end = {name: np.copy(b[name]) for name in b.dtype.names if name != "log"}
+        goals = np.resize(times.ravel(), (math.ceil(times.size / LANES), LANES))
         p = np.empty(goals.shape, complex)
         for k, goal in enumerate(goals):
             checkpoint(k / len(goals))
-            for name, value in state.items():
+            for name, value in at_end.items():
                 b[name] = value
             p[k] = self._momentum_at(goal)
         return p.ravel()[: times.size].reshape(times.shape)
@@ -84,7 +120,7 @@ class Tracer:
     def sweep(self, taus: Array, times: Array) -> Array:
         """Go through `taus`, and return p as each lane goes on down its column of `times`."""
         self._restart()
-        self._batch["logged"] = -1
+        self._batch["logged"] = NOT_LOGGING
         self._visit(taus)
         return np.array([self._momentum_at(goals) for goals in times])
 
@@ -93,21 +129,23 @@ class Tracer:
         b = self._batch
         b["goal"] = goals
         go_to_time(b)
-        return np.where(b["status"] == Status.OK, 2 * self._now("v") / self._now("u"), np.nan)
+        p = 2 * lane_values(b, "v") / lane_values(b, "u")
+        return np.where(b["status"] == Status.OK, p, np.nan)
 
     @property
     def _status(self) -> Status:
         return Status(self._batch["status"][0])
 
-    def _now(self, name: str) -> Array:
-        real, imag = self._batch[name]
-        return real + 1j * imag
+    def _vertices(self, contour: Contour) -> Array:
+        """Return the vertices to visit. A dressed trajectory skips the first."""
+        return np.array(contour.vertices[1:] if self._batch["dressed"] else contour.vertices)
 
     def _log(self) -> Array:
         return self._batch["log"][: self._batch["logged"]].copy()
 
     def _restart(self) -> None:
-        self._batch["logged"], self._batch["stage"] = 0, Stage.BOUND
+        self._batch["logged"] = 0
+        self._batch["stage"] = Stage.BOUND
         load(self._batch, self._start, 0)
 
     def _visit(self, taus: Array) -> None:
@@ -119,7 +157,7 @@ class Tracer:
         if self._status != Status.OK:
             self._batch["status"][self._batch["status"] == Status.NO_SINGULARITY] = Status.OK
             raise LookupError
-        return complex(self._now("t")[0]), complex(self._batch["tau"][0])
+        return complex(lane_values(self._batch, "t")[0]), complex(self._batch["tau"][0])
 
     def _along_route(self, route: Route, t: float) -> Array:
         self._restart()
@@ -135,21 +173,24 @@ class Tracer:
 
     def _looped(self, points: Array, route: Route) -> tuple[Singularity, ...]:
         """Return the singularities that a route has looped. Unlooping one drops the later ones."""
-        return tuple(
-            _singularity(point, True, Route(min(k, route.loops), max(k - route.loops, 0)))
-            for k, point in enumerate(points[points["collision"]])
-        )
+        found = []
+        for earlier, point in enumerate(points[points["collision"]]):
+            loops = min(earlier, route.loops)
+            without_it = Route(loops, recollisions=earlier - loops)
+            found.append(_singularity(point, looped=True, toggled=without_it))
+        return tuple(found)
 
     def _next(self, route: Route, looped: tuple[Singularity, ...]) -> tuple[Singularity, ...]:
         """Return the next bound collision, and the next that the field creates."""
         b, found = self._batch, list(looped)
-        if abs(route.turns) % 3 != 1 and looped:
-            return ()  # on the other two sheets the trajectory leaves for good
+        if looped and not stays_bound(route.turns):
+            return ()
 
         self._restart()
         orbit(b, route.loops + 1, 1)
-        for point in self._log()[self._log()["collision"]][route.loops :]:
-            found.append(_singularity(point, False, Route(route.loops + 1)))
+        points = self._log()
+        for point in points[points["collision"]][route.loops :]:
+            found.append(_singularity(point, looped=False, toggled=Route(route.loops + 1)))
         if b["driven"]:
             self._restart()
             follow_route(b, route.loops, route.recollisions, 1)
@@ -162,27 +203,40 @@ class Tracer:
         return tuple(found[len(looped) :])
 
     def _met(self, path: Array) -> tuple[Singularity, ...]:
-        """Return the singularities near a contour, each with the route that loops up to it."""
+        """Return the singularities near a contour, each with the route that loops up to it.
+
+        It also sets the `stage` of each point of `path`, from the singularities that are looped.
+        """
         found: list[Singularity] = []
-        route, done = Route(), 0
+        route = Route()  # the one that makes the same loops as the contour has made so far
+        done = 0
         self._restart()
-        for first, last, _, angle in _encounters(path):
+        for encounter in _encounters(path):
+            first, last = encounter.first, encounter.last
             nearest = first + int(np.argmin(abs(path["u"][first : last + 1])))
             self._visit(path["tau"][done : nearest + 1])
             done = nearest
-            with suppress(LookupError):
+            try:
                 time, tau = self._settle()
-                bound = not route.recollisions and self._now("h")[0].real < -0.25
-                longer = Route(route.loops + bound, route.recollisions + (not bound))
-                looped = bool(abs(angle) > 2 * np.pi / 3)
-                stage = Stage.BOUND if bound else Stage.RECOLLIDING
-                if not (self._batch["dressed"] and abs(tau) < SAME):
-                    found = [s for s in found if s.looped or abs(s.tau - tau) > SAME]
-                    found.append(Singularity(time, looped, stage, route if looped else longer, tau))
-                    route = longer if looped else route
-                    path["stage"][first:] = stage if looped else path["stage"][first:]
-                    if looped and bound:
-                        path["stage"][last:] = Stage.IONISING
+            except LookupError:
+                continue
+            if self._batch["dressed"] and abs(tau) < SAME:
+                continue  # this is its start, at the nucleus
+
+            energy = lane_values(self._batch, "h")[0].real
+            if not route.recollisions and energy < BOUND_ENERGY:
+                stage, longer = Stage.BOUND, Route(route.loops + 1)
+            else:
+                stage, longer = Stage.RECOLLIDING, Route(route.loops, route.recollisions + 1)
+            # A second meeting with a collision replaces one that only passed it.
+            found = [other for other in found if other.looped or abs(other.tau - tau) > SAME]
+            toggled = route if encounter.looped else longer
+            found.append(Singularity(time, encounter.looped, stage, toggled, tau))
+            if encounter.looped:
+                route = longer
+                path["stage"][first:] = stage
+                if stage == Stage.BOUND:
+                    path["stage"][last:] = Stage.IONISING
         return tuple(found)
 
     def _with_loops(self, points: Array, looped: tuple[Singularity, ...], turns: int) -> Array:
@@ -196,14 +250,8 @@ class Tracer:
             outside = np.flatnonzero(abs(offsets) > DRAWN_LOOP)
             first = max(outside[outside < centre].max(initial=0), done)
             last = outside[outside > centre].min(initial=len(taus) - 1)
-            winding = turns if singularity is looped[-1] else 1
-            angle = np.sign(winding) * np.pi * (1 + 2 * abs(winding)) / 3
-            angle += np.angle(offsets[last] / offsets[first] * np.exp(-1j * angle))
-            share = np.linspace(0, 1, int(40 * abs(angle)))
-            ends = np.log(abs(offsets[[first, last]]))
-            # The radius dips half way, so that the turns of one loop do not hide each other.
-            radius = np.exp(ends[0] + (ends[1] - ends[0]) * share - 0.1 * np.sin(np.pi * share))
-            arc = singularity.tau + radius * np.exp(1j * (np.angle(offsets[first]) + angle * share))
+            own_turns = turns if singularity is looped[-1] else 1
+            arc = singularity.tau + _arc(offsets[first], offsets[last], own_turns)
             self._retrace(taus[done:first], stages[done:first], straighten=done > 0)
             self._retrace(arc, np.full(len(arc), singularity.stage), straighten=False)
             done = last
@@ -223,32 +271,48 @@ def _singularity(point: Array, looped: bool, toggled: Route) -> Singularity:
     return Singularity(time, looped, Stage(int(point["stage"])), toggled, tau)
 
 
-def _encounters(path: Array) -> list[tuple[int, int, complex, float]]:
-    """Return each stretch of `path` that lies round one collision.
+def _arc(start: complex, end: complex, turns: int) -> Array:
+    """Return a way from one τ − τ* to another, which passes t* and circles it `turns` times."""
+    angle = np.sign(turns) * (PASSING + FULL_TURN * abs(turns))
+    angle += np.angle(end / start * np.exp(-1j * angle))  # so that it arrives exactly at `end`
+    share = np.linspace(0, 1, int(LOOP_POINTS * abs(angle)))
+    log_start, log_end = np.log(abs(start)), np.log(abs(end))
+    radius = np.exp(log_start + (log_end - log_start) * share - LOOP_DIP * np.sin(np.pi * share))
+    return radius * np.exp(1j * (np.angle(start) + angle * share))
 
-    For each, give its first and last index, an estimate of τ*, and the angle swept round that.
-    """
+
+def _swept_angle(offsets: Array) -> float:
+    """Return the angle through which a path turns round the origin, anticlockwise."""
+    return float(np.angle(offsets[1:] * offsets[:-1].conj()).sum())
+
+
+def _encounters(path: Array) -> list[Encounter]:
+    """Return each stretch of `path` that lies round one collision."""
+    # With no field u goes as sin Ω(τ − τ*), so each point gives an estimate of the nearest τ*.
     with np.errstate(all="ignore"):
         omega = np.sqrt(-path["h"] / 2)
-        way = np.arctan(-omega * path["u"] / path["v"]) / omega
-    near = np.flatnonzero((abs(way) < NEIGHBOURHOOD) & (abs(path["u"]) < 4))
-    estimates = path["tau"] + way
+        to_collision = np.arctan(-omega * path["u"] / path["v"]) / omega
+    estimates = path["tau"] + to_collision
+    distance = abs(to_collision)
+
+    # A run of neighbouring points that agree on their estimates belongs to one collision.
+    near = np.flatnonzero((distance < NEIGHBOURHOOD) & (abs(path["u"]) < FARTHEST_U))
     breaks = (np.diff(near) > 1) | (abs(np.diff(estimates[near])) > SAME)
     found = []
     for run in np.split(near, np.flatnonzero(breaks) + 1):
-        if len(run) > 1 and abs(way[run]).min() < 0.8 * NEIGHBOURHOOD:
-            closest = np.argmin(abs(way[run]))
-            collision = estimates[run[closest]]
-            run = run[np.argmax(abs(way[run[: closest + 1]])) :]  # from the turning point on
-            offsets = path["tau"][run] - collision
-            angle = np.angle(offsets[1:] * offsets[:-1].conj()).sum()
-            found.append((int(run[0]), int(run[-1]), complex(collision), float(angle)))
+        if len(run) > 1 and distance[run].min() < CLOSE * NEIGHBOURHOOD:
+            closest = np.argmin(distance[run])
+            tau = complex(estimates[run[closest]])
+            turning_point = np.argmax(distance[run[: closest + 1]])
+            run = run[turning_point:]
+            angle = _swept_angle(path["tau"][run] - tau)
+            found.append(Encounter(int(run[0]), int(run[-1]), tau, angle))
     return found
 
 
 def _route_sheet(route: Route) -> int:
     """Return the sheet round a route's last singularity. One turn either way reaches the same."""
-    if not route.loops + route.recollisions:
+    if route.loops == 0 and route.recollisions == 0:
         return 0
     return (route.turns if route.turns > 0 else route.turns - 1) % 3
 
@@ -258,9 +322,9 @@ def _sheet(path: Array, singularities: tuple[Singularity, ...]) -> int:
     looped = [s for s in singularities if s.looped]
     if not looped:
         return 0
-    away = abs(path["tau"] - looped[-1].tau)
-    offsets = path["tau"][np.argmax(away < max(np.pi, 1.1 * away.min())) :] - looped[-1].tau
-    angle = np.angle(offsets[1:] * offsets[:-1].conj()).sum()
-    # A path that only passes, on the side of the real axis, sweeps ±π/3 in τ.
-    side = 1 if looped[-1].time.imag >= 0 else -1
-    return round((side * angle - np.pi / 3) / (2 * np.pi / 3)) % 3
+    offsets = path["tau"] - looped[-1].tau
+    radius = max(WINDING_RADIUS, WINDING_SLACK * abs(offsets).min())
+    arrival = np.argmax(abs(offsets) < radius)
+    # A path that only passes does so on the side of the real axis.
+    sense = 1 if looped[-1].time.imag >= 0 else -1
+    return round((sense * _swept_angle(offsets[arrival:]) - PASSING) / FULL_TURN) % 3

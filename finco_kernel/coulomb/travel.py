@@ -6,7 +6,7 @@ from typing import Any
 from ..definitions.endpoints import Status
 from ..definitions.system import Stage
 from ..runtime.arrays import Array
-from ..runtime.compiled import compiled, entry
+from ..runtime.compiled import compiled, entry, shared
 from ..runtime.lanes import LANES, get, inverse, norm
 from .batch import Batch
 from .steps import (
@@ -28,6 +28,15 @@ RUNAWAY_FORCE = 30.0  # far from real time the field explodes, and there is no o
 RECOLLISION_LEAD = 3.0  # how much later than its bounce a route is back on the real axis
 
 
+@shared
+def stays_bound(turns: int) -> bool:
+    """Return whether so many turns round a singularity time lead back onto the bound orbit.
+
+    Three sheets meet there. On the other two the trajectory leaves for good.
+    """
+    return abs(turns) % 3 == 1
+
+
 @compiled
 def _collide(b: Batch) -> None:
     """Settle on the collision that is to be looped, and mark it in the log."""
@@ -42,7 +51,7 @@ def orbit(b: Batch, loops: int, turns: int) -> None:
     b.stage = Stage.BOUND.value
     for lane in range(LANES):
         b.birth[lane] = get(b.t, lane)
-    if b.dressed:
+    if b.dressed:  # it starts at the nucleus, a quarter orbit before its first turning point
         quarter_orbit(b)
     elif loops:
         settle_on_turning_point(b)
@@ -53,7 +62,7 @@ def orbit(b: Batch, loops: int, turns: int) -> None:
             b.birth[lane] = get(b.t, lane)
             if norm(get(b.f, lane)) > RUNAWAY_FORCE**2:
                 fail(b, lane, Status.DIVERGED)
-        if loop == loops - 1 and abs(turns) % 3 != 1:
+        if loop == loops - 1 and not stays_bound(turns):
             bounce(b, turns)
         else:
             quarter_orbit(b)
@@ -86,13 +95,22 @@ def reach_real_time(b: Batch, starts: Array, loops: int, recollisions: int, turn
         load(b, starts, first)
         follow_route(b, loops, recollisions, turns)
         for lane in range(min(LANES, len(starts) - first)):
-            rest = starts[first + lane]
-            rest.u, rest.v, rest.h = get(b.u, lane), get(b.v, lane), get(b.h, lane)
-            rest.du, rest.dv, rest.dh = get(b.du, lane), get(b.dv, lane), get(b.dh, lane)
-            rest.t, rest.dt, rest.action = get(b.t, lane), get(b.dt, lane), get(b.action, lane)
-            rest.w, rest.y = get(b.w, lane), get(b.y, lane)
-            rest.root, rest.birth = inverse(inverse_root(b, lane)), b.birth[lane]
-            rest.earliest, rest.status = b.earliest[lane], b.status[lane]
+            _store(b, lane, starts[first + lane])
+
+
+@compiled
+def _store(b: Batch, lane: int, start: Any) -> None:
+    """Write one lane's state into a START record, from which `load` can take it up again."""
+    start.u, start.du = get(b.u, lane), get(b.du, lane)
+    start.v, start.dv = get(b.v, lane), get(b.dv, lane)
+    start.h, start.dh = get(b.h, lane), get(b.dh, lane)
+    start.t, start.dt = get(b.t, lane), get(b.dt, lane)
+    start.w, start.y = get(b.w, lane), get(b.y, lane)
+    start.action = get(b.action, lane)
+    start.root = inverse(inverse_root(b, lane))
+    start.birth = b.birth[lane]
+    start.earliest = b.earliest[lane]
+    start.status = b.status[lane]
 
 
 @entry
@@ -102,11 +120,12 @@ def travel_on(b: Batch, arrived: Array, times: Array, prune: bool, ends: Array) 
         load(b, arrived, first)
         b.overlap = OVERLAP if prune else math.inf
         for lane in range(LANES):
-            rest = arrived[min(first + lane, len(arrived) - 1)]
-            b.status[lane], b.birth[lane] = rest.status, rest.birth
-            b.earliest[lane] = rest.earliest if prune else -math.inf
+            start = arrived[min(first + lane, len(arrived) - 1)]
+            b.status[lane] = start.status
+            b.birth[lane] = start.birth
+            b.earliest[lane] = start.earliest if prune else -math.inf
         for k, t in enumerate(times):
-            for lane in range(LANES):
+            for lane in range(LANES):  # a lane whose route does not yet apply waits where it is
                 b.goal[lane] = get(b.t, lane) if t < b.earliest[lane] else t
             go_to_time(b)
             for lane in range(min(LANES, len(arrived) - first)):
@@ -134,14 +153,17 @@ def record(b: Batch, lane: int, status: int, end: Any) -> None:
     """Write one lane's state in the ordinary variables, with derivatives at fixed time."""
     u, v, f = get(b.u, lane), get(b.v, lane), get(b.f, lane)
     du, dv, dt = get(b.du, lane), get(b.dv, lane), get(b.dt, lane)
-    end.status, end.birth = status, b.birth[lane]
+    end.status = status
+    end.birth = b.birth[lane]
     end.spread = u * get(b.w, lane) if b.axial else 1 + 0j
     if status != OK:
         end.q = end.p = end.action = end.dq = end.dp = end.prefactor = complex(math.nan, math.nan)
         return
     over = inverse(u)
-    end.q, end.p = u * u, 2 * v * over
+    end.q = u * u
+    end.p = 2 * v * over
     end.action = get(b.action, lane)
+    # From fixed τ to fixed t, take away dt times the rates dq/dt = p and dp/dt = f − 1/q².
     end.dq = 2 * u * du - end.p * dt
     end.dp = 2 * over * (dv - v * over * du) + (over * over * over * over - f) * dt
-    end.prefactor = end.q * inverse_root(b, lane)
+    end.prefactor = end.q * inverse_root(b, lane)  # ξ′^(−½)

@@ -1,7 +1,8 @@
 """Curves of labels along which s is real, followed step by step and then interpolated.
 
 A shot need not land exactly on the real axis of s. All is analytic in s, so polynomials through
-the complex points where shots do land give the values on the axis.
+the complex points where shots do land give the values on the axis. The shots that are kept for
+those polynomials are the *nodes*.
 """
 
 import cmath
@@ -15,7 +16,17 @@ from ..coulomb.starts import KNOTS_PER_PERIOD, Drive
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry, shared
 from ..runtime.lanes import LANES, inverse, norm
-from .shooting import LONGEST_LABEL_STEP, MAX_BOUNCES, SHOT, Shot, Target, fire, retarget
+from .shooting import (
+    LONGEST_LABEL_STEP,
+    MAX_BOUNCES,
+    SHOT,
+    SPREAD,
+    SPREAD_RATE,
+    Shot,
+    Target,
+    fire,
+    retarget,
+)
 
 MAX_NODES = 400  # each way from the seed
 MAX_ROUNDS = 300
@@ -25,6 +36,9 @@ OVERSHOOT = 0.4  # of a step: the farthest that a shot is aimed past the end
 BEND = 0.7  # the most that ln s′ may change between nodes
 STRAY = 0.08  # the share of a step by which a node may differ from what the slopes predict
 PLAUSIBLE = 4.0  # a shot that breaks these two limits by no more than this still improves the aim
+EASY = 0.5  # the mismatch below which the step is doubled
+PATIENCE = 2  # rounds with no new node that are borne before the step is halved
+LEAST_CHANGE = -0.5  # relative, of √s′ on the way to an aim: at −1 the label would be infinite
 DRESSED_REACH = 0.15  # of a period: the farthest that a label t₀ is aimed from a known one
 HERMITE_NODES = 4  # nodes, each with a derivative: polynomials of degree 7
 
@@ -38,8 +52,8 @@ POINT = np.dtype(
 class Limits(NamedTuple):
     """Where to stop: at `end`, or at the first node that passes one of the other limits."""
 
-    end: float
-    faintness: float = math.inf
+    end: float  # in s
+    faintness: float = math.inf  # the largest −ln |amplitude|
     slope: float = 0.0  # the least |s′|
     rate: float = math.inf  # the largest Re dS/ds, for a return within `flight` of its departure
     flight: float = 0.0
@@ -50,13 +64,14 @@ def both_ways(
     b: Batch, drive: Drive, target: Target, seed: Array, longest: float, low: Limits, high: Limits
 ) -> Array:
     """Return ascending nodes on either side of `seed[0]`, at most `longest` apart."""
-    stride, b["max_stride"] = b["max_stride"], math.inf  # short strides served only the seed's sign
-    lead, b["lead"] = b["lead"], max(b["lead"], low.lead)
+    usual_stride, usual_lead = b["max_stride"], b["lead"]
+    b["max_stride"] = math.inf  # short strides served only the sign of the seed's prefactor
+    b["lead"] = max(usual_lead, low.lead)
     below = _follow(b, drive, target, seed, -longest, low)
-    b["lead"] = lead
+    b["lead"] = usual_lead
     above = _follow(b, drive, target, seed, longest, high)
-    b["max_stride"] = stride
-    return np.concatenate((below[:0:-1], above), dtype=SHOT)
+    b["max_stride"] = usual_stride
+    return np.concatenate((below[:0:-1], above), dtype=SHOT)  # both begin with the seed
 
 
 @entry
@@ -68,37 +83,51 @@ def _follow(
     Each round aims its lanes at successive steps ahead. The shots that join on become nodes, and
     those beyond them tell the next round where to aim.
     """
-    nodes, shots = np.empty(MAX_NODES + 2 * LANES, SHOT), np.zeros(LANES, SHOT)
-    nodes[0], count, known = seed[0], 1, 1  # nodes[count:known] are only plausible
-    step, stalls = longest, 0
+    nodes = np.empty(MAX_NODES + 2 * LANES, SHOT)
+    shots = np.zeros(LANES, SHOT)
+    nodes[0] = seed[0]
+    count = 1  # nodes[:count] are accepted
+    known = 1  # nodes[count:known] are only plausible
+    step = longest
+    stalls = 0
     period = KNOTS_PER_PERIOD * drive.spacing
     reach = DRESSED_REACH * period if b.dressed else LONGEST_LABEL_STEP
     for _ in range(MAX_ROUNDS):
         aimed = _aim(shots, nodes[:known], count, step, limits.end, reach)
-        fire(b, drive, target, shots[:aimed], aimed > 0)
-        before, known, too_long = count, count, False
+        fire(b, drive, target, shots[:aimed], True)
+
+        before = count
+        known = count  # the last round's plausible shots have done their work
+        too_long = False
         for shot in shots[:aimed]:
             last = nodes[known - 1]
-            mismatch, gap = _mismatch(last, shot), (shot.s - last.s).real / step
+            mismatch = _mismatch(last, shot)
+            gap = (shot.s - last.s).real / step
             if not mismatch < PLAUSIBLE:
                 break
             if gap < MISS:
                 continue
-            if (_root(shot) * _root(last).conjugate()).real < 0:
+            if (_root(shot) * _root(last).conjugate()).real < 0:  # keep the sign continuous
                 shot.prefactor = -shot.prefactor
+            follows_a_node = known == count
             nodes[known] = shot
             known += 1
-            if count == known - 1 and abs(shot.s.imag / step) < MISS and gap < 1 + 2 * MISS:
+            on_target = abs(shot.s.imag / step) < MISS and gap < 1 + 2 * MISS
+            if follows_a_node and on_target:
                 too_long = mismatch > 1
-                count += not too_long
-                if not too_long and (_beyond(shot, step, limits) or count > MAX_NODES):
-                    return nodes[:count]
+                if not too_long:
+                    count += 1
+                    if _beyond(shot, step, limits) or count > MAX_NODES:
+                        return nodes[:count]
+
         stalls = stalls + 1 if count == before else 0
-        if too_long or stalls > 2 or known == before:
-            step, stalls = step / 2, 0
+        none_plausible = known == before
+        if too_long or stalls > PATIENCE or none_plausible:
+            step /= 2
+            stalls = 0
             if abs(step) < SHORTEST * abs(longest):
                 break
-        elif count > before and _mismatch(nodes[count - 2], nodes[count - 1]) < 0.5:
+        elif count > before and _mismatch(nodes[count - 2], nodes[count - 1]) < EASY:
             step = longest if abs(2 * step) > abs(longest) else 2 * step
     return nodes[:count]
 
@@ -113,14 +142,16 @@ def _aim(shots: Array, known: Array, count: int, step: float, end: float, reach:
             if norm(known[k].s - aim) < norm(known[nearest].s - aim):
                 nearest = k
         source, other = known[nearest], known[max(nearest - 1, 0)]
-        if lane and (aim - end) / step > 1:
+        steps_past_end = (aim - end) / step
+        if lane > 0 and steps_past_end > 1:
             return lane
-        if lane and (aim - end) / step > OVERSHOOT:
+        if lane > 0 and steps_past_end > OVERSHOOT:
             aim = end + OVERSHOOT * step
-        # Late in a curve the label goes as 1/s, so √s′ is nearly linear in s.
+        # Late in a curve the label goes as 1/s, so √s′ is nearly linear in s. If it changes by the
+        # share `change` on the way, the label moves by Newton's step over 1 + `change`.
         growth = (1 - cmath.sqrt(other.slope * inverse(source.slope))) * inverse(source.s - other.s)
         change = growth * (aim - source.s)
-        stretch = inverse(1 + change) if change.real > -0.5 else 1 + 0j
+        stretch = inverse(1 + change) if change.real > LEAST_CHANGE else 1 + 0j
         retarget(shots[lane], source, aim, stretch, reach)
     return LANES
 
@@ -139,7 +170,10 @@ def _root(shot: Shot) -> complex:
 
 @compiled
 def _mismatch(a: Shot, b: Shot) -> float:
-    """Return below 1 if two shots are neighbours on one smooth curve."""
+    """Return below 1 if two shots are neighbours on one smooth curve.
+
+    Their slopes must be alike, and the geometric mean of those must be near Δs / Δlabel.
+    """
     ratio = b.slope * inverse(a.slope)
     stray = (b.label - a.label) * a.slope * cmath.sqrt(ratio) * inverse(b.s - a.s) - 1
     if not norm(stray) < math.inf:
@@ -149,6 +183,7 @@ def _mismatch(a: Shot, b: Shot) -> float:
 
 @compiled
 def _beyond(shot: Shot, step: float, limits: Limits) -> bool:
+    """Return whether a node has passed one of the limits."""
     departure = shot.birth.real
     for k in range(MAX_BOUNCES):
         departure = max(departure, shot.bounces[k].real)
@@ -162,42 +197,50 @@ def _beyond(shot: Shot, step: float, limits: Limits) -> bool:
 
 @entry
 def interpolate(nodes: Array, first: float, spacing: float, points: Array) -> None:
-    """Fill `points` with the values at s = first, first + spacing, … among ascending `nodes`."""
+    """Fill `points` with the values at s = first, first + spacing, … among ascending `nodes`.
+
+    The action and the label come with their derivatives, and get Hermite's polynomials through the
+    nearest nodes. The rest get Lagrange's. All are held as the coefficients of Newton's form.
+    """
     size = min(HERMITE_NODES, len(nodes))
-    s = np.empty(2 * size, np.complex128)
-    action, label = np.empty_like(s), np.empty_like(s)
+    doubled = np.empty(2 * size, np.complex128)  # each node's s, for its value and its derivative
+    action, label = np.empty_like(doubled), np.empty_like(doubled)
     roots = np.array([_root(node) for node in nodes])
-    left, begin = 0, -1
+    left = 0  # the node before the point
+    begin = -1  # the first node of the present polynomials
     for k in range(len(points)):
         here = first + k * spacing
         while left + 2 < len(nodes) and nodes[left + 1].s.real < here:
             left += 1
-        if begin != min(max(left - 1, 0), len(nodes) - size):
-            begin = min(max(left - 1, 0), len(nodes) - size)
+        wanted = min(max(left - 1, 0), len(nodes) - size)
+        if begin != wanted:
+            begin = wanted
             near = nodes[begin : begin + size]
             for j in range(size):
                 node = near[j]
-                s[2 * j] = s[2 * j + 1] = node.s
+                doubled[2 * j] = doubled[2 * j + 1] = node.s
                 action[2 * j], action[2 * j + 1] = node.action, node.rate
                 label[2 * j], label[2 * j + 1] = node.label, inverse(node.slope)
-            _divide_differences(s, action)
-            _divide_differences(s, label)
-            # The root is that of the label's pace, times a factor that changes slowly.
+            _divide_differences(doubled, action)
+            _divide_differences(doubled, label)
             places, labels = near["s"].copy(), near["label"].copy()
+            # The root is √(dlabel/ds) times a factor that changes slowly. This is its square.
             slow = _through(places, roots[begin : begin + size] ** 2 * near["slope"])
-            birth, exponent = _through(places, near["birth"]), _through(labels, near["exponent"])
-            spread = _through(places, near["across"][:, 0])
-            rate = _through(places, near["across"][:, 1])
+            birth = _through(places, near["birth"])
+            exponent = _through(labels, near["exponent"])  # as a function of the label
+            spread = _through(places, near["across"][:, SPREAD])
+            spread_rate = _through(places, near["across"][:, SPREAD_RATE])
+
         point = points[k]
-        point.action, point.rate = _evaluate(s, action, here)
-        point.label, pace = _evaluate(s, label, here)
-        point.birth = _evaluate(places, birth, here)[0]
-        point.across[0] = _evaluate(places, spread, here)[0]
-        point.across[1] = _evaluate(places, rate, here)[0]
-        root = cmath.sqrt(_evaluate(places, slow, here)[0] * pace)
-        guide = roots[left] + roots[left + 1]
-        point.prefactor = root if (root * guide.conjugate()).real > 0 else -root
-        point.action -= 1j * _evaluate(labels, exponent, point.label)[0]
+        point.action, point.rate = _value_and_slope(doubled, action, here)
+        point.label, dlabel_ds = _value_and_slope(doubled, label, here)
+        point.action -= 1j * _value(labels, exponent, point.label)
+        point.birth = _value(places, birth, here)
+        point.across[SPREAD] = _value(places, spread, here)
+        point.across[SPREAD_RATE] = _value(places, spread_rate, here)
+        root = cmath.sqrt(_value(places, slow, here) * dlabel_ds)
+        neighbours = roots[left] + roots[left + 1]  # whose sign it takes
+        point.prefactor = root if (root * neighbours.conjugate()).real > 0 else -root
 
 
 @compiled
@@ -227,9 +270,17 @@ def _divide_from(lowest: int, s: Array, values: Array) -> None:
 
 
 @compiled
-def _evaluate(s: Array, coefficients: Array, here: complex) -> tuple[complex, complex]:
+def _value(s: Array, coefficients: Array, here: complex) -> complex:
+    """Return a polynomial in Newton's form."""
+    value, _ = _value_and_slope(s, coefficients, here)
+    return value
+
+
+@compiled
+def _value_and_slope(s: Array, coefficients: Array, here: complex) -> tuple[complex, complex]:
     """Return a polynomial in Newton's form, and its derivative."""
     value, slope = 0j, 0j
     for j in range(len(s) - 1, -1, -1):
-        value, slope = value * (here - s[j]) + coefficients[j], slope * (here - s[j]) + value
+        slope = slope * (here - s[j]) + value
+        value = value * (here - s[j]) + coefficients[j]
     return value, slope

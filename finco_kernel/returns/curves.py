@@ -1,6 +1,9 @@
 """Return curves: the labels whose trajectories are back at the nucleus at each real time.
 
 They depend on the atom and the route alone, so a region that is edited only weights them anew.
+Each is followed both ways from a *seed*, one trajectory that is known to return. Seeds come from
+the ridge of a burst on the dressed manifold, from a grid of labels on the paper's, and from the
+slow returns of an earlier curve after a recollision.
 """
 
 import math
@@ -20,29 +23,38 @@ from ..runtime.memory import remembered
 from ..runtime.work import checkpoint, in_parallel
 from .bursts import Crest, burst_of, bursts_between, depletion
 from .continuation import HERMITE_NODES, POINT, Limits, both_ways, interpolate
-from .shooting import MAX_BOUNCES, SHOT, Target, aiming_batch, hit, seek
+from .shooting import MAX_BOUNCES, SHOT, Shot, Target, aiming_batch, hit, seek
 
-NODES_PER_PERIOD = 16
+# The extent of a curve.
+NODES_PER_PERIOD = 16  # trajectories through which it is interpolated, where it does not bend
 REACH = 3.25  # periods after its birth: three returns, the last with about 4% of the first's power
 AXIAL_REACH = 2.25  # the same in three dimensions, where a packet spreads faster: two returns
 BOUNCED_REACH = 1.1  # periods after its first bounce: one return
 FIRST_RETURN = 1.2  # periods after its birth, by which a trajectory's first return is over
 BOUND = -0.42  # the energy at which a trajectory that has only just left is still the core
-SLOWEST_SEED = 0.0  # the energy of a return: a curve that stays below it emits under the plateau
 FOCUS = 2.2  # the prefactor over its value at the fastest return, near the caustic after a bounce
-WIDEST_MISS = 15.0  # in Im t*, from which Newton's method may still find a curve
+PAST_FOCUS = 1.1  # times FOCUS: the nodes go on this far, so that they hold the curve's start
+
+# The search for seeds.
+CREST_REACH = 1 / 3  # of a period, round its crest, within which a burst's labels are sought
+SEED_TIMES = (0.96, 0.8, 1.15, 0.6)  # of the time from a crest to its release, tried in turn
+SEED_RIDGE = np.arange(1, 25, 3)  # points on the inner half of a ridge, from where electrons return
+SEEDS = (SEED_TIMES[0], SEED_RIDGE[1:3]), *product(SEED_TIMES, [SEED_RIDGE])  # the likeliest first
 SLOW_AGES = (0.0, 0.75), (0.75, FIRST_RETURN)  # in periods: of slow short and slow long returns
 BOUNCE_SEEDS = 64  # in each period of the curve before
 TILE_SEEDS = 12  # along each side of a tile
 TILES = 8  # across the atom's bounds
 MOST_TILES = 100
 MOST_TRIES = 8  # seeds in one tile, or along one curve
+
+# The tests that tell a true return from a spurious one.
+SLOWEST_SEED = 0.0  # the energy of a return: a curve that stays below it emits under the plateau
+WIDEST_MISS = 15.0  # in Im t*, from which Newton's method may still find a curve
+SAME_BOUNCE = 1.0  # in t: how near a seed must bounce to the return that it was taken from
+ON_RIDGE = 1 / 3  # of the tunnelling time, or of a ridge's length in q₀: how near a seed must be
 FAINT, BRIGHT = 1e-7, 2.0  # |b| of a seed: a fainter one does not matter, a brighter one diverges
 WILD = 100.0  # |b| over the root of its burst's likely norm: a true curve stays under 12
 OFF_AXIS = 0.2  # the largest |Im h| of a true return
-SEED_TIMES = (0.96, 0.8, 1.15, 0.6)  # of the time from a crest to its release, tried in turn
-SEED_RIDGE = np.arange(1, 25, 3)  # points on the inner half of a ridge, from where electrons return
-SEEDS = (SEED_TIMES[0], SEED_RIDGE[1:3]), *product(SEED_TIMES, [SEED_RIDGE])  # the likeliest first
 
 
 def return_curves(
@@ -55,25 +67,35 @@ def return_curves(
     laser = manifold.laser
     if route.recollisions > MAX_BOUNCES or not laser.field:
         return []
-    found: list[Curve] = []
     if route.recollisions:
-        for direct in return_curves(manifold, Route(route.loops), box, bounds, density):
-            for ages in SLOW_AGES:
-                if covered(
-                    [Region.box(*box)], direct.label[slow_returns(laser, direct, ages)]
-                ).any():
-                    found += _bounced_curves(manifold, route, direct, ages)
-    elif manifold.dressed and not route.loops:
-        first, last = box[0].real - laser.period / 3, box[1].real + laser.period / 3
-        for burst in bursts_between(manifold, first, last):
-            found += crest_curves(manifold, burst.crest)
-    else:
-        tiles, seeds = _tiles(box, bounds), math.ceil(TILE_SEEDS * math.sqrt(density))
-        searched = in_parallel(lambda tile: _tile_curves(manifold, route, tile, seeds), tiles)
-        for curve in chain.from_iterable(searched):
-            k = int(curve.energy.real.argmax())
-            if not any(other.passes(curve.label[k], curve.times[k]) for other in found):
-                found.append(curve)
+        direct = return_curves(manifold, Route(route.loops), box, bounds, density)
+        return _after_bounces(manifold, route, box, direct)
+    if manifold.dressed and not route.loops:
+        reach = CREST_REACH * laser.period
+        near = bursts_between(manifold, box[0].real - reach, box[1].real + reach)
+        return [curve for burst in near for curve in crest_curves(manifold, burst.crest)]
+    seeds = math.ceil(TILE_SEEDS * math.sqrt(density))
+    return _in_tiles(manifold, route, _tiles(box, bounds), seeds)
+
+
+def _after_bounces(manifold: Manifold, route: Route, box: Box, direct: list[Curve]) -> list[Curve]:
+    """Return the curves that follow those slow returns of `direct` curves that lie in `box`."""
+    found: list[Curve] = []
+    for curve, ages in product(direct, SLOW_AGES):
+        slow_labels = curve.label[slow_returns(manifold.laser, curve, ages)]
+        if covered([Region.box(*box)], slow_labels).any():
+            found += _bounced_curves(manifold, route, curve, ages)
+    return found
+
+
+def _in_tiles(manifold: Manifold, route: Route, tiles: list[Box], seeds: int) -> list[Curve]:
+    """Return the curves of all the tiles. One that crosses several of them is kept once."""
+    found: list[Curve] = []
+    searched = in_parallel(lambda tile: _tile_curves(manifold, route, tile, seeds), tiles)
+    for curve in chain.from_iterable(searched):
+        top = int(curve.energy.real.argmax())
+        if not any(other.passes(curve.label[top], curve.times[top]) for other in found):
+            found.append(curve)
     return found
 
 
@@ -88,14 +110,16 @@ def crest_curves(manifold: Manifold, crest: Crest) -> tuple[Curve, ...]:
 
 def ridge_curves(manifold: Manifold, route: Route, crest: Crest, ridge: Array) -> tuple[Curve, ...]:
     """Return the curve of the labels on a `ridge` that come back, or nothing if it is not found."""
+    if not len(ridge):
+        return ()
     batch = aiming_batch(manifold)
-    for share, points in SEEDS if len(ridge) else ():
+    near = ON_RIDGE * (crest.tunnelling_time if manifold.dressed else abs(ridge[-1] - ridge[0]))
+    for share, points in SEEDS:
         shots = np.zeros(len(points), SHOT)
         shots["label"] = ridge[points]
         shots["s"] = crest.time + share * (crest.release - crest.time)
         seed = hit(batch, drive_of(manifold), _target(route), shots)
-        near = (crest.tunnelling_time if manifold.dressed else abs(ridge[-1] - ridge[0])) / 3
-        if _plausible(seed, 0.0) and abs(ridge - seed["label"]).min() < near:
+        if _plausible(seed, faintest=0.0) and abs(ridge - seed["label"]).min() < near:
             return _curve(manifold, batch, route, seed)
     return ()
 
@@ -103,7 +127,8 @@ def ridge_curves(manifold: Manifold, route: Route, crest: Crest, ridge: Array) -
 def slow_returns(laser: Laser, curve: Curve, ages: tuple[float, float]) -> Array:
     """Return the indices of the returns, within these `ages`, that the nucleus can hold back."""
     age = (curve.times - curve.birth.real) / laser.period
-    return np.flatnonzero((ages[0] < age) & (age <= ages[1]) & (curve.energy.real < 0))
+    youngest, oldest = ages
+    return np.flatnonzero((youngest < age) & (age <= oldest) & (curve.energy.real < 0))
 
 
 @remembered
@@ -114,7 +139,8 @@ def _bounced_curves(
     laser = manifold.laser
     checkpoint(direct.times[0] / laser.duration)
     batch = aiming_batch(manifold)
-    slow = slow_returns(laser, direct, ages)[:: round(laser.period / direct.step / BOUNCE_SEEDS)]
+    every = round(laser.period / direct.step / BOUNCE_SEEDS)
+    slow = slow_returns(laser, direct, ages)[::every]
     times = direct.times[slow]
     batch["horizon"] = min(times[0] + BOUNCED_REACH * laser.period, laser.duration)
     return _search(manifold, batch, route, direct.label[slow], times)
@@ -124,12 +150,9 @@ def _bounced_curves(
 def _tile_curves(manifold: Manifold, route: Route, tile: Box, seeds: int) -> tuple[Curve, ...]:
     """Return the curves that a grid of `seeds` × `seeds` labels over one tile leads to."""
     shares = (np.arange(seeds) + 0.5) / seeds
-    labels = tile[0] + _width(tile) * (shares + 1j * shares[:, None])
+    corner, opposite = tile
+    labels = corner + (opposite - corner).real * (shares + 1j * shares[:, None])
     return _search(manifold, aiming_batch(manifold), route, labels.ravel())
-
-
-def _width(box: Box) -> float:
-    return (box[1] - box[0]).real
 
 
 def _tiles(box: Box, bounds: Box) -> list[Box]:
@@ -137,7 +160,8 @@ def _tiles(box: Box, bounds: Box) -> list[Box]:
     side = (bounds[1] - bounds[0]).imag / TILES
     while True:
         low, high = box[0] / side, box[1] / side
-        if ((high - low).real + 2) * ((high - low).imag + 2) <= MOST_TILES:
+        most = ((high - low).real + 2) * ((high - low).imag + 2)  # with a part at each edge
+        if most <= MOST_TILES:
             break
         side *= 2
     columns = range(math.floor(low.real), math.floor(high.real) + 1)
@@ -155,16 +179,12 @@ def _search(
     drive, target = drive_of(manifold), _target(route)
     shots = np.zeros(len(labels), SHOT)
     shots["label"] = labels
-    stride, batch["max_stride"] = batch["max_stride"], math.inf  # `hit` finds a seed's sign anew
+    usual_stride = batch["max_stride"]
+    batch["max_stride"] = math.inf  # `hit` finds the sign of a seed's prefactor anew
     seek(batch, drive, target, shots)
-    batch["max_stride"] = stride
-    with np.errstate(all="ignore"):
-        good = np.isfinite(shots["s"]) & (abs(shots["s"].imag) < WIDEST_MISS)
-        good &= -shots["rate"].real > SLOWEST_SEED
-        if bounces is not None:
-            good &= abs(shots["bounces"][:, 0] - bounces) < 1
-        shots = shots[good]
-        shots = shots[np.argsort(abs(shots["s"].imag) + shots["rate"].real)]
+    batch["max_stride"] = usual_stride
+    shots = _promising(shots, bounces)
+
     found: tuple[Curve, ...] = ()
     tries = 0
     for k in range(len(shots)):
@@ -180,45 +200,72 @@ def _search(
     return found
 
 
+@np.errstate(all="ignore")
+def _promising(shots: Array, bounces: Array | None) -> Array:
+    """Return the shots that may lie near a curve, first those that are fast and nearly real."""
+    miss, energy = abs(shots["s"].imag), -shots["rate"].real
+    good = np.isfinite(shots["s"]) & (miss < WIDEST_MISS) & (energy > SLOWEST_SEED)
+    if bounces is not None:
+        good &= abs(shots["bounces"][:, 0] - bounces) < SAME_BOUNCE
+    return shots[good][np.argsort((miss - energy)[good])]
+
+
 def _known(curves: tuple[Curve, ...], seed: Array) -> bool:
-    s = seed["s"][0]
-    label = seed["label"][0] - 1j * s.imag / seed["slope"][0]
-    return any(curve.passes(label, s.real) for curve in curves)
+    """Return whether a seed, moved to a real time by one Newton step, lies on one of the curves."""
+    shot = seed[0]
+    label = shot["label"] - 1j * shot["s"].imag / shot["slope"]
+    return any(curve.passes(label, shot["s"].real) for curve in curves)
 
 
 def _plausible(seed: Array, faintest: float) -> bool:
     """Return whether `seed` holds a true return: nearly real, neither vanishing nor diverging."""
     size = abs(_wave(seed))
-    return bool(((abs(seed["rate"].imag) < OFF_AXIS) & (faintest < size) & (size < BRIGHT)).any())
+    nearly_real = abs(seed["rate"].imag) < OFF_AXIS
+    return bool((nearly_real & (faintest < size) & (size < BRIGHT)).any())
+
+
+def _limits(manifold: Manifold, route: Route, shot: Shot) -> tuple[Limits, Limits]:
+    """Return how far back and how far on the curve through a shot is followed."""
+    laser, birth = manifold.laser, shot["birth"].real
+    back = Limits(end=birth, rate=-BOUND, flight=laser.period / 2)
+    if route.recollisions:
+        end = shot["bounces"][0].real + BOUNCED_REACH * laser.period
+        # The prefactor goes as 1/√s′, so a limit on it is a least slope.
+        back = back._replace(slope=abs(shot["slope"]) / (PAST_FOCUS * FOCUS) ** 2)
+    elif manifold.level.axial:
+        end = birth + AXIAL_REACH * laser.period
+        # After the first of two close crests, a path along the real axis would meet a collision
+        # before the short returns. One that comes straight down to the return passes above it.
+        back = back._replace(lead=laser.period)
+    else:
+        end = birth + REACH * laser.period
+    return back, Limits(end=min(end, laser.duration + 2 * FADE))
 
 
 def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple[Curve, ...]:
     """Return the curve through a seed, or nothing if it cannot be followed."""
-    laser = manifold.laser
-    shot, step, period = seed[0], time_step(laser, manifold.level.ip), laser.period
-    end = shot["birth"].real + (AXIAL_REACH if manifold.level.axial else REACH) * period
-    back = Limits(shot["birth"].real, rate=-BOUND, flight=period / 2)
-    if route.recollisions:
-        end = shot["bounces"][0].real + BOUNCED_REACH * period
-        back = back._replace(slope=abs(shot["slope"]) / (1.1 * FOCUS) ** 2)
-    elif manifold.level.axial:
-        # After the first of two close crests, a path along the real axis would meet a collision
-        # before the short returns. One that comes straight down to the return passes above it.
-        back = back._replace(lead=period)
-    on = Limits(min(end, laser.duration + 2 * FADE))
-    drive, target = drive_of(manifold), _target(route)
-    nodes = both_ways(batch, drive, target, seed, period / NODES_PER_PERIOD, back, on)
+    period = manifold.laser.period
+    back, on = _limits(manifold, route, seed[0])
+    longest = period / NODES_PER_PERIOD
+    nodes = both_ways(batch, drive_of(manifold), _target(route), seed, longest, back, on)
+
+    # Interpolate at the times of a(t), which are whole multiples of its step.
+    step = time_step(manifold.laser, manifold.level.ip)
+    end = min(nodes["s"][-1].real, on.end)
     first = math.ceil(nodes["s"][0].real / step)
-    count = math.floor(min(nodes["s"][-1].real, on.end) / step) + 1 - first
+    count = math.floor(end / step) + 1 - first
     if len(nodes) < HERMITE_NODES or count < 2:
         return ()
     points = np.empty(count, POINT)
     interpolate(nodes, first * step, step, points)
     times = step * (first + np.arange(count))
+
+    # The first node lies somewhere past a limit. Keep only one point from before that limit.
     early = slice(math.ceil(period / step))
-    begin = max(_true_start(times[early], points[early], bool(route.recollisions)), back.end)
+    begin = max(_true_start(times[early], points[early], route.recollisions > 0), back.end)
     skip = min(max(int(np.searchsorted(times, begin)) - 1, 0), count - 2)
-    points, span = points[skip:], (begin, min(nodes["s"][-1].real, on.end))
+    points = points[skip:]
+
     prefactor = points["prefactor"] * depletion(manifold, seed["label"])
     points["prefactor"] = without_spikes(prefactor, step)
     curve = Curve(
@@ -230,7 +277,7 @@ def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple
         prefactor=_kept(points["prefactor"]),
         wave=_kept(_wave(points)),
         across=_kept(points["across"]),
-        span=span,
+        span=(begin, end),
     )
     return (curve,)
 
@@ -243,7 +290,7 @@ def _true_start(times: Array, points: Array, bounced: bool) -> float:
     """Return when a curve passes its limits, so that its start does not depend on its nodes."""
     energy, size = -points["rate"].real, abs(points["prefactor"])
     top = int(energy.argmax())
-    excess = BOUND - energy
+    excess = BOUND - energy  # positive beyond a limit
     if bounced:
         excess = np.maximum(excess, size / size[top] - FOCUS)
     backward = slice(top, None, -1)
@@ -259,4 +306,5 @@ def _wave(points: Array) -> Array:
 
 
 def _target(route: Route) -> Target:
-    return Target(route.loops, route.recollisions, route.turns, math.nan)
+    """Return the target whose s is the time of the collision after a route."""
+    return Target(route.loops, route.recollisions, route.turns, time=math.nan)

@@ -15,18 +15,24 @@ EDGE, EDGE_WIDTH = 0.7, 0.3  # in Im τ, for γ = 0.3 and zero energy
 FAST = 1.8  # the momentum from which the caustics close in as 1/k
 BEHIND = -3.0  # the q̄ beyond which a trajectory has gone through the nucleus
 NEAR = 4.0  # the Re q within which the edge applies
+EDGE_GAMMA = 0.3  # the γ for which EDGE is given; the caustics' distance goes as γ^(−1/3)
+NEAR_STEEPNESS, BEHIND_STEEPNESS = 2, 3  # per bohr, of the logistic switches at those two places
 
 
 @np.errstate(all="ignore")
 def stokes_edge(q: Array, p: Array, gamma: float) -> Array:
     """Return a weight from 0 to 1 that cuts off the divergence below a collision."""
+    # With no field, and the energy k²/2, the momentum is p = k coth(kτ/2) at τ from the collision.
     k = np.sqrt(p * p - 2 / q)
     tau = 2 / k * np.arctanh(k / p)
-    unit = (0.3 / gamma) ** (1 / 3)
-    depth = tau.imag * np.hypot(1 / unit, abs(k) / FAST)
-    return np.fmax(1 - erfc((depth + EDGE) / EDGE_WIDTH) / 2 * expit(2 * (NEAR - q.real)), 0)
+    unit = (EDGE_GAMMA / gamma) ** (1 / 3)
+    height = tau.imag * np.hypot(1 / unit, abs(k) / FAST)
+    below_edge = erfc((height + EDGE) / EDGE_WIDTH) / 2
+    near_nucleus = expit(NEAR_STEEPNESS * (NEAR - q.real))
+    return np.fmax(1 - below_edge * near_nucleus, 0)  # which also turns NaN into 0
 
 
 def in_front(q: Array, p: Array, gamma: float) -> Array:
     """Return a weight that falls to 0 for the trajectories which have gone through the nucleus."""
-    return expit(3 * (q.real + p.imag / (2 * gamma) - BEHIND))
+    centre = q.real + p.imag / (2 * gamma)  # q̄, of the trajectory's Gaussian
+    return expit(BEHIND_STEEPNESS * (centre - BEHIND))

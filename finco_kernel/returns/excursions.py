@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..coulomb.batch import Batch, lane_values
 from ..coulomb.starts import Manifold, drive_of
 from ..definitions.emitter import Excursion
 from ..definitions.route import Route
@@ -17,23 +18,43 @@ from .shooting import MAX_BOUNCES, SHOT, Target, aiming_batch, seek, tunnel_exit
 def excursion(manifold: Manifold, label: complex, route: Route) -> Excursion:
     """Return one label's way out and back, up to the collision that follows its route."""
     checks.instance("route", route, Route)
-    shot, batch = np.zeros(1, SHOT), aiming_batch(manifold)
-    shot["label"] = checks.points("label", [label], 1)
+    shots = np.zeros(1, SHOT)
+    shots["label"] = checks.points("label", [label], 1)
+    batch = aiming_batch(manifold)
     target = Target(route.loops, min(route.recollisions, MAX_BOUNCES), route.turns, math.nan)
-    seek(batch, drive_of(manifold), target, shot)
-    birth, time, energy = complex(shot["birth"][0]), shot["s"][0].real, -shot["rate"][0].real
-    if math.isnan(time) or route.recollisions > MAX_BOUNCES:
+    seek(batch, drive_of(manifold), target, shots)
+
+    shot = shots[0]
+    birth = complex(shot["birth"])
+    time = float(shot["s"].real)
+    energy = float(-shot["rate"].real)
+    returns = not math.isnan(time) and route.recollisions <= MAX_BOUNCES
+    if not returns:
         time, energy, kind = math.nan, math.nan, ""
     elif route.recollisions or time > birth.real + FIRST_RETURN * manifold.laser.period:
         kind = "later"
     else:
-        rise = complex(*batch["dh"][:, 0]) * complex(*batch["dt"][:, 0]).conjugate()
-        kind = "short" if rise.real > 0 else "long"
-    shifts, exits = departures(manifold, route, shot["label"])
-    birth, exit_ = birth + complex(shifts[0]), float(exits[0])
-    if math.isnan(exit_) and not kind:
+        kind = "short" if _energy_rises(batch) else "long"
+
+    shifts, exits = departures(manifold, route, shots["label"])
+    birth += complex(shifts[0])
+    tunnel_exit = float(exits[0])
+    if math.isnan(tunnel_exit) and not returns:
         birth = complex(math.nan, math.nan)
-    return Excursion(birth, exit_, birth.imag, float(time), float(energy), kind)
+    return Excursion(
+        birth=birth,
+        exit=tunnel_exit,
+        tunnelling_time=birth.imag,
+        time=time,
+        energy=energy,
+        kind=kind,
+    )
+
+
+def _energy_rises(batch: Batch) -> bool:
+    """Return whether Re dh/dt > 0 along the return curve, for a first lane at its collision."""
+    dh, dt = lane_values(batch, "dh")[0], lane_values(batch, "dt")[0]
+    return bool((dh * dt.conjugate()).real > 0)
 
 
 def departures(manifold: Manifold, route: Route, labels: Array) -> tuple[Array, Array]:
@@ -45,6 +66,8 @@ def departures(manifold: Manifold, route: Route, labels: Array) -> tuple[Array, 
     own = labels
     if manifold.dressed and not manifold.level.axial and not route.loops:
         stark = stark_manifold(manifold)
-        own, manifold = relabelled(labels, manifold, stark), stark
+        own = relabelled(labels, manifold, stark)
+        manifold = stark
     batch = aiming_batch(manifold)
-    return own - labels, tunnel_exits(batch, manifold.starts(own, batch["gamma"]), route.loops)
+    exits = tunnel_exits(batch, manifold.starts(own, batch["gamma"]), route.loops)
+    return own - labels, exits

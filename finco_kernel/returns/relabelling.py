@@ -9,10 +9,11 @@ import numpy as np
 from ..coulomb.starts import Manifold
 from ..runtime.arrays import Array
 from .bursts import burst_of, bursts_between
-from .curves import crest_curves
+from .curves import CREST_REACH, crest_curves
 
 STARK_SHIFT = 1.5  # −dh/df of a 1D orbit on which the field has grown slowly
 LOCALITY = 6  # the power of the distance by which a known pair's weight falls
+LEAST_DISTANCE = 1e-9  # added to that distance, so that a known label has a finite weight
 CHUNK = 200  # labels that are weighed against all pairs at once
 
 
@@ -22,14 +23,19 @@ def stark_manifold(manifold: Manifold) -> Manifold:
 
 
 def relabelled(labels: Array, source: Manifold, target: Manifold) -> Array:
-    """Return flat labels, each moved as far as the nearest electrons' labels move."""
+    """Return flat labels, each moved as far as the nearest electrons' labels move.
+
+    The moves of those known electrons are averaged with inverse-distance weights.
+    """
     if not len(labels):
         return labels
     old, new = _pairs(source, target, labels.real.min(), labels.real.max())
     moved = np.array(labels, complex)
-    for first in range(0, len(labels) if len(old) else 0, CHUNK):
-        some = moved[first : first + CHUNK]
-        weights = (abs(some[:, None] - old) + 1e-9) ** -LOCALITY
+    if not len(old):
+        return moved
+    for first in range(0, len(labels), CHUNK):
+        some = moved[first : first + CHUNK]  # a view, which is moved in place
+        weights = (abs(some[:, None] - old) + LEAST_DISTANCE) ** -LOCALITY
         some += weights @ (new - old) / weights.sum(axis=1)
     return moved
 
@@ -39,14 +45,15 @@ def _pairs(source: Manifold, target: Manifold, first: float, last: float) -> Arr
 
     Two labels stand for one electron if they lie as far along a ridge, or return at one time.
     """
-    margin = source.laser.period / 3
+    margin = CREST_REACH * source.laser.period
     pairs = [np.empty((2, 0), complex)]
     for burst in bursts_between(source, first - margin, last + margin):
         ridge = burst_of(target, burst.crest).ridge
         if len(ridge) == len(burst.ridge):
             pairs.append(np.array([burst.ridge, ridge]))
-        curves = crest_curves(source, burst.crest), crest_curves(target, burst.crest)
-        for old, new in zip(*curves, strict=False):
+        old_curves = crest_curves(source, burst.crest)
+        new_curves = crest_curves(target, burst.crest)
+        for old, new in zip(old_curves, new_curves, strict=False):
             _, in_old, in_new = np.intersect1d(old.times, new.times, return_indices=True)
             pairs.append(np.array([old.label[in_old], new.label[in_new]]))
     return np.concatenate(pairs, axis=1)

@@ -1,6 +1,7 @@
 """Trajectories that are aimed: at a real time of return, or at a real position.
 
-Both are analytic functions s(label), and Newton's method moves a label by (aim − s) / s′.
+Both are analytic functions s(label), and Newton's method moves a label by (aim − s) / s′. This
+is the shooting method, and one such trajectory is a *shot*.
 """
 
 import math
@@ -24,34 +25,44 @@ from ..coulomb.taylor import OK, fail, inverse_root, load
 from ..coulomb.travel import RECOLLISION_LEAD, orbit
 from ..definitions.endpoints import Status
 from ..runtime.arrays import Array
-from ..runtime.compiled import entry
+from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import LANES, get, inverse, norm
 from ..runtime.work import checkpoint
 
 MAX_BOUNCES = 6  # each bounce spreads a packet so thinly that later ones emit nothing of note
 SHORTEST_FLIGHT = 3.0  # half the ground state's orbit: any sooner, it is the same collision again
-SETTLED = 1e-3  # in τ
+SETTLED = 1e-3  # in τ: how exactly a return is found; the rest of the way is added to first order
+ROUGHLY_SETTLED = 0.05  # the same for a time of birth, which serves only as a guess
 WAYPOINT = 0.2  # in t: how near a shot must come to a time that is not its target
-MOST_CORRECTIONS = 12
+MOST_CORRECTIONS = 12  # of Newton's method
 LONGEST_LABEL_STEP = 3.0  # of Newton's method: small beside a tunnelling time
 ON_TARGET = 0.2  # in s
 TOLERANCE = 1e-6  # of each step: ten times as much leaves 1% of noise in the lowest harmonics
 SIGN_GAMMA = 0.3  # it only carries the sign of the prefactor along; at a collision u⁴ξ′ = −i δt
 
 SHOT = np.dtype(
-    [(name, complex) for name in ("label", "s", "slope", "action", "rate", "prefactor", "birth")]
-    + [("exponent", complex), ("across", complex, 2)]
-    + [(name, complex, MAX_BOUNCES) for name in ("bounces", "bounce_slopes")]
+    [
+        ("label", complex),
+        ("s", complex),  # the aim before it is fired, and then the result, or NaN if it fails
+        ("slope", complex),  # ds/dlabel
+        ("action", complex),
+        ("rate", complex),  # dS/ds: −h for a return, and p for a position
+        ("prefactor", complex),  # A₀ (u⁴ξ′)^(−½) for a return, and A₀ for a position
+        ("birth", complex),  # the time at which it last leaves the nucleus
+        ("exponent", complex),  # A₀ holds the factor exp(exponent)
+        ("across", complex, 2),  # the sideways spread, and its rate
+        ("bounces", complex, MAX_BOUNCES),  # the times of the route's recollisions
+        ("bounce_slopes", complex, MAX_BOUNCES),  # their derivatives by the label
+    ]
 )
-"""One aimed trajectory. Before it is fired, `s` is its aim; if it fails, `s` is NaN.
+"""One aimed trajectory.
 
-`slope` is ds/dlabel and `rate` is dS/ds. For a return, `prefactor` is A₀ (u⁴ξ′)^(−½), and for a
-position it is A₀, which holds the factor exp(`exponent`). `bounces` are the times of the route's
-recollisions. In three dimensions `across` holds, for a position, uw and its rate in t; for a
-return, w and w′, with the sign that they have where u falls through zero.
+`across` is set in three dimensions. For a position it holds uw and its rate in t. For a return it
+holds w and w′, with the sign that they have where u falls through zero.
 """
+SPREAD, SPREAD_RATE = 0, 1  # the two components of `across`
 
-Shot = Any
+Shot = Any  # a record of the type SHOT
 
 
 class Target(NamedTuple):
@@ -81,55 +92,90 @@ def retarget(shot: Shot, source: Shot, aim: float, stretch: complex, longest: fl
 @entry
 def fire(b: Batch, drive: Drive, target: Target, shots: Array, guided: bool) -> None:
     """Run up to LANES shots. Unless `guided` by their aims, they look for their collisions."""
-    starts, last = np.empty(len(shots), START), len(shots) - 1
+    starts = np.empty(len(shots), START)
     for k in range(len(shots)):
         shots[k].exponent = leave(drive, b.dressed, shots[k].label, b.gamma, starts[k])
         shots[k].prefactor = starts[k].amplitude
     load(b, starts, 0)
     orbit(b, target.loops, 1 if target.recollisions else target.turns)
 
-    returning, lead = math.isnan(target.time), b.lead
+    # A leg is one flight, which ends at a recollision or at the target.
+    returning = math.isnan(target.time)
     for leg in range(target.recollisions + 1):
-        final = leg == target.recollisions
-        for waypoint in range(1 + guided):  # onto the real axis, and then along it
+        # Come down to the real axis of time, and then go along it.
+        lead = b.lead if leg == 0 else RECOLLISION_LEAD
+        for lane in range(LANES):
+            end = _end_of_leg(target, shots, lane, leg) if guided else math.inf
+            b.goal[lane] = min(end, b.t[0, lane] + lead)
+        go_near_time(b, WAYPOINT)
+        if guided:
             for lane in range(LANES):
-                shot = shots[min(lane, last)]
-                goal = (shot.s if final else shot.bounces[leg]).real - STEERING_TIME
-                goal = (goal if returning else target.time) if guided else math.inf
-                b.goal[lane] = goal if waypoint else min(goal, b.t[0, lane] + lead)
-            go_near_time(b, WAYPOINT if returning or not waypoint else 0.0)
-        if not guided:
+                b.goal[lane] = _end_of_leg(target, shots, lane, leg)
+            go_near_time(b, WAYPOINT if returning else 0.0)
+        else:
             seek_collision(b)
+
         if returning:
             settle_on_collision(b, SETTLED)
             for lane in range(len(shots)):
-                before = shots[lane].bounces[leg - 1] if leg else b.birth[lane]
-                if b.t[0, lane] < before.real + SHORTEST_FLIGHT:
+                departure = b.birth[lane] if leg == 0 else shots[lane].bounces[leg - 1]
+                if b.t[0, lane] < departure.real + SHORTEST_FLIGHT:
                     fail(b, lane, Status.NO_SINGULARITY)
-        if not final:
+        if leg < target.recollisions:
             for lane in range(len(shots)):
                 shots[lane].bounces[leg] = get(b.t, lane)
                 shots[lane].bounce_slopes[leg] = get(b.dt, lane)
             bounce(b, target.turns if leg == target.recollisions - 1 else 1)
-            lead = RECOLLISION_LEAD
 
     for lane in range(len(shots)):
-        shot, u, dt = shots[lane], get(b.u, lane), get(b.dt, lane)
-        shot.action, shot.birth = get(b.action, lane), b.birth[lane]
-        v, w, y = get(b.v, lane), get(b.w, lane), get(b.y, lane)
+        shot = shots[lane]
+        shot.birth = b.birth[lane]
         if returning:
-            shot.s, shot.slope, shot.rate = get(b.t, lane), dt, -get(b.h, lane)
-            rest, sign = -u * inverse(v), -math.sqrt(2) * v  # of the way to the collision, in τ
-            shot.action += 2 * rest
-            shot.across[0] = sign * (w + y * rest)
-            shot.across[1] = sign * (y - shot.rate / 2 * w * rest)
-            shot.prefactor *= inverse_root(b, lane)
+            _record_return(b, lane, shot)
         else:
-            shot.s, shot.rate = u * u, 2 * v * inverse(u)
-            shot.across[0], shot.across[1] = u * w, (v * w + u * y) * inverse(u * u)
-            shot.slope = 2 * u * get(b.du, lane) - shot.rate * dt
+            _record_position(b, lane, shot)
         if b.status[lane] != OK:
             shot.s = math.nan
+
+
+@compiled
+def _end_of_leg(target: Target, shots: Array, lane: int, leg: int) -> float:
+    """Return the real time to which a guided lane goes. Spare lanes repeat the last shot."""
+    if not math.isnan(target.time):
+        return target.time
+    shot = shots[min(lane, len(shots) - 1)]
+    collision = shot.s if leg == target.recollisions else shot.bounces[leg]
+    return collision.real - STEERING_TIME
+
+
+@compiled
+def _record_return(b: Batch, lane: int, shot: Shot) -> None:
+    """Fill a shot whose s is the time of its collision, from a lane that is almost there."""
+    u, v, w, y = get(b.u, lane), get(b.v, lane), get(b.w, lane), get(b.y, lane)
+    shot.s = get(b.t, lane)
+    shot.slope = get(b.dt, lane)
+    shot.rate = -get(b.h, lane)
+    shot.prefactor *= inverse_root(b, lane)
+
+    # Go the rest of the way in τ to first order. At the nucleus S′ = 2, w′ = y and y′ = h w / 2.
+    rest = -u * inverse(v)
+    sign = -math.sqrt(2) * v  # ±1, as v = ∓1/√2 there
+    shot.action = get(b.action, lane) + 2 * rest
+    shot.across[SPREAD] = sign * (w + y * rest)
+    shot.across[SPREAD_RATE] = sign * (y - shot.rate / 2 * w * rest)
+
+
+@compiled
+def _record_position(b: Batch, lane: int, shot: Shot) -> None:
+    """Fill a shot whose s is its position q = u²."""
+    u, v, w, y = get(b.u, lane), get(b.v, lane), get(b.w, lane), get(b.y, lane)
+    p = 2 * v * inverse(u)
+    shot.s = u * u
+    shot.slope = 2 * u * get(b.du, lane) - p * get(b.dt, lane)  # at fixed t, and not at fixed τ
+    shot.action = get(b.action, lane)
+    shot.rate = p
+    shot.across[SPREAD] = u * w
+    shot.across[SPREAD_RATE] = (v * w + u * y) * inverse(u * u)
 
 
 def seek(b: Batch, drive: Drive, target: Target, shots: Array) -> None:
@@ -144,8 +190,9 @@ def hit(b: Batch, drive: Drive, target: Target, shots: Array) -> Array:
     aim = float(shots["s"][0].real)
     for _ in range(MOST_CORRECTIONS):
         fire(b, drive, target, shots, True)
-        if len(near := np.flatnonzero(abs(shots["s"] - aim) < ON_TARGET)):
-            return shots[near[:1]]
+        landed = np.flatnonzero(abs(shots["s"] - aim) < ON_TARGET)
+        if len(landed):
+            return shots[landed[:1]]
         for shot in shots:
             retarget(shot, shot, aim, 1 + 0j, LONGEST_LABEL_STEP)
     return shots[:0]
@@ -175,7 +222,7 @@ def birth_times(b: Batch, starts: Array, loops: int) -> tuple[Array, Array]:
         settle_on_turning_point(b)
         orbit(b, loops - 1, 1)
         quarter_orbit(b)
-        settle_on_collision(b, 0.05)
+        settle_on_collision(b, ROUGHLY_SETTLED)
         for lane in range(min(LANES, len(starts) - first)):
             times[first + lane] = get(b.t, lane) if b.status[lane] == OK else math.nan
             slopes[first + lane] = get(b.dt, lane)
