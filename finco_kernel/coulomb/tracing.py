@@ -273,10 +273,10 @@ def _singularity(point: Array, looped: bool, toggled: Route) -> Singularity:
 
 def _arc(start: complex, end: complex, turns: int) -> Array:
     """Return a way from one τ − τ* to another, which passes t* and circles it `turns` times."""
-    angle = np.sign(turns) * (PASSING + FULL_TURN * abs(turns))
+    angle = np.sign(turns) * np.pi * (1 + 2 * abs(turns)) / 3  # PASSING, and a FULL_TURN for each
     angle += np.angle(end / start * np.exp(-1j * angle))  # so that it arrives exactly at `end`
     share = np.linspace(0, 1, int(LOOP_POINTS * abs(angle)))
-    log_start, log_end = np.log(abs(start)), np.log(abs(end))
+    log_start, log_end = np.log(np.abs([start, end]))
     radius = np.exp(log_start + (log_end - log_start) * share - LOOP_DIP * np.sin(np.pi * share))
     return radius * np.exp(1j * (np.angle(start) + angle * share))
 
