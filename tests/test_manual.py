@@ -52,7 +52,7 @@ def test_the_files_that_the_manual_names_exist():
 
 
 def test_the_pages_that_the_code_and_the_readme_name_exist():
-    folders = "finco_kernel", "widgets", "benchmarks", "tests"
+    folders = "finco_kernel", "widgets", "benchmarks", "tests", "docs"
     texts = [path.read_text("utf-8") for name in folders for path in (ROOT / name).rglob("*.py")]
     pattern = r"docs/[\w/-]+\.(?:md|png|gif)"
     named = {path for text in [*texts, PAGES["README.md"]] for path in re.findall(pattern, text)}

@@ -1,4 +1,4 @@
-"""Draw docs/img/models.png, and print the errors that docs/models.md quotes."""
+"""Draw docs/img/models.png, and print the errors that the manual quotes."""
 
 from pathlib import Path
 

@@ -161,7 +161,8 @@ def _is_orbital(name: str) -> bool:
     return ANGULAR.index(name[1]) < int(name[0])
 
 
-# The built-in atoms. Each also needs its full name in NAMES.
+# The built-in atoms. Each also needs its full name in NAMES. For `measured=True` it needs a row of
+# ELEMENTS in atoms/nature.py, and for a gas also one of OPTICS in gas/optics.py.
 SPECIES = {
     name: Species(coefficients, name=name)
     for name, coefficients in {

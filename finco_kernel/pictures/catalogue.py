@@ -1,4 +1,8 @@
-"""The pictures by name, as figures, pages and films ask for them. A new one needs a line here."""
+"""The pictures by name, as figures, pages and films ask for them.
+
+A new one needs a line here. To offer it in the explorer's menu of plots, add it also to `PLOTS` and
+`_picture` in finco_widgets/panels/spectrum.py.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -29,7 +29,10 @@ OVER_MAP = 0.6  # the size of the marks there, so that they hide nothing
 
 @dataclass(frozen=True, eq=False)
 class Marks:
-    """Some `rows` of a table of returns, and the point that stands for each."""
+    """Some `rows` of a table of returns, and the point that stands for each.
+
+    A point's real part is its time of return, by which the explorer tells a repeat from its first.
+    """
 
     table: Returns
     rows: Array

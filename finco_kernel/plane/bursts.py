@@ -1,4 +1,8 @@
-"""The return curves of a field that turns: each bright strong-field saddle must have its curve."""
+"""The return curves of a field that turns: each bright strong-field saddle must have its curve.
+
+Birth times are compared in head starts. That is `Level.head_start`: the complex time by which a
+trajectory leaves the nucleus before its saddle does.
+"""
 
 import math
 from dataclasses import dataclass
@@ -51,7 +55,11 @@ ON_CURVE = 0.1  # between a seed and a curve that already holds it
 
 @dataclass(frozen=True, eq=False)
 class Burst:
-    """A return `curve` of a `crest`, and the shots that are its `nodes`."""
+    """A return `curve` of a `crest`, and the shots that are its `nodes`.
+
+    A burst of a linear field, in `returns/bursts.py`, is the whole packet that a crest sets free.
+    In the plane, only the part that returns is followed.
+    """
 
     crest: Crest
     curve: Curve

@@ -123,8 +123,8 @@ def _say_what_was_done(found: Measurement, clean: Cleaned, blank: Array, log: Lo
     if noise > WORTH_SAYING:
         first, last = found.x[np.flatnonzero(clean.intensity)[[0, -1]]]
         log.notices.append(
-            f"Noise of {noise:.1g} of the peak was taken off, outside {found.at(first)} to "
-            f"{found.at(last)}."
+            f"Noise of {noise:.1g} of the peak was taken off. The light that is kept lies from "
+            f"{found.at(first)} to {found.at(last)}."
         )
     if found.phase is None:
         flat = "unchirped" if found.axis.role == "time" else "the transform-limited pulse"

@@ -1,5 +1,8 @@
 """Caustics, and the removal of the sectors that diverge beyond their Stokes lines.
 
+The symbols are those of `Endpoints`: ξ = 2γq − ip names a trajectory's Gaussian, γ is its width,
+K its overlap with Ψ, and ′ is the derivative by the label.
+
 Near a zero of ξ′ two trajectories share each ξ, and their exponents differ by
 
     F = i p′ ξ″ q̃³ / 3γ,    q̃ = ±√(2 (ξ − ξ*) / ξ″).

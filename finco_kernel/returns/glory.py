@@ -21,7 +21,7 @@ from ..pulses.laser import Laser
 from ..runtime.arrays import Array
 from ..runtime.work import checkpoint
 from .bursts import depletion, losses
-from .rings import COMPLEX, LABEL, first_orbit, follow_orbits, interpolate_orbits
+from .rings import LARGEST_IMAGINARY_ENERGY, LABEL, first_orbit, follow_orbits, interpolate_orbits
 
 FAINT = 0.005, 0.015  # of the strongest burst's yield, over which a burst's glory comes in
 SLOW = 0.05, 0.15  # hartree: a glory comes in as its second return rises to the plateau
@@ -85,7 +85,9 @@ def glory_of(manifold: Manifold, curve: Curve) -> Glory | None:
 
     # The ring counts fully where its margin is above 1, and not at all where that is below 0.
     # It must be free and nearly real, and on its last return also apart from the axis.
-    free = np.minimum(ring["energy"].real, COMPLEX - abs(ring["energy"].imag)) / EDGE
+    free = (
+        np.minimum(ring["energy"].real, LARGEST_IMAGINARY_ENERGY - abs(ring["energy"].imag)) / EDGE
+    )
     apart = ((ring["label"].real - axial_label) / seed_gap - joined) / (separate - joined)
     last_return = ring["cosine"].real > 0
     margin = np.where(last_return, np.minimum(free, apart), free)
@@ -176,5 +178,7 @@ def _seed(batch: Batch, drive: Drive, curve: Curve, laser: Laser) -> Array | Non
     square = GUESS_FACTOR * k * flight[first] / _spread(curve)[top + first] ** 2
 
     found = first_orbit(batch, drive, curve.label[top + first], square, aim)
-    nearly_real = (found["cosine"].real < 1) & (abs(found["energy"].imag) < COMPLEX)
+    nearly_real = (found["cosine"].real < 1) & (
+        abs(found["energy"].imag) < LARGEST_IMAGINARY_ENERGY
+    )
     return found if nearly_real.any() else None

@@ -1,5 +1,8 @@
 """The orbits of a glory, followed from one time of return to the next.
 
+A glory is a ring of orbits that leave at an angle to the axis, and that the nucleus bends back
+onto itself. `glory.py` adds it to the wave along the axis. As in `coulomb/`, h is the energy.
+
 An orbit's *place* is the pair of its label t₀ and θ², the square of the angle at which it leaves.
 Two conditions fix it: it is back at the real time t, and its angular momentum L is zero. Seven
 trajectories on a stencil round a guess give every quantity to second order. That corrects the
@@ -64,7 +67,7 @@ PATIENCE = 3  # failed steps from one node, after which that node is doubted and
 MOST_RETREATS = 4  # such nodes, each way from the seed
 MOST_NODES = 120  # each way from the seed
 
-COMPLEX = 0.2  # the largest |Im h| of a true return
+LARGEST_IMAGINARY_ENERGY = 0.2  # the largest |Im h| of a true return
 LAST_RETURN_COSINE = 0.5  # the cos θ_f above which the ring is on its last return
 SIMPSON = (0.0, 1 / 6), (0.5, 4 / 6), (1.0, 1 / 6)  # the points and weights of Simpson's rule
 
@@ -184,7 +187,7 @@ def _is_last(before: Orbit, orbit: Orbit) -> bool:
     """Return whether no free return lies beyond. Between its two returns the ring is bound."""
     sinking = orbit.energy.real < min(before.energy.real, 0.0)
     past_both_returns = orbit.time < before.time or before.cosine.real > LAST_RETURN_COSINE
-    return (sinking and past_both_returns) or abs(orbit.energy.imag) > COMPLEX
+    return (sinking and past_both_returns) or abs(orbit.energy.imag) > LARGEST_IMAGINARY_ENERGY
 
 
 @compiled

@@ -13,6 +13,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..atoms.atom import Atom
+from ..coulomb.starts import LINGERING_START
 from ..definitions.process import Process
 from ..definitions.region import bounding_box, covered
 from ..definitions.ridge import LATER, Ridge
@@ -29,7 +30,6 @@ S = TypeVar("S", bound=Settings)
 PAST_RETURNS = 1.25  # the place up to which the Gaussians of the last returns spread
 CANDIDATES = 3  # ridges whose spectra are tried
 CLOSE = 0.15  # decades from the automatic spectrum, at which a ridge is good enough
-HEAD_START = 9.0  # a.u. by which a trajectory leaves the nucleus before the crest
 SAMPLES = 12  # along each side of a process's box, to find when its trajectories are born
 BIRTH_GAMMA = 0.3  # any would do, as a time of birth does not depend on γ
 BIRTH_TOL = 1e-6  # those times serve only to tell the crests apart
@@ -142,4 +142,4 @@ def crest_of(process: Process, atom: Atom) -> float | None:
     labels = np.r_[labels[covered(process.regions, labels)], process.regions[0].vertices[:SAMPLES]]
     ends = side.travel(labels, Route(process.route.loops), np.zeros(1), BIRTH_GAMMA, BIRTH_TOL)
     births = ends.birth.real[np.isfinite(ends.birth)]
-    return float(np.median(births)) + HEAD_START if births.size else None
+    return float(np.median(births)) + LINGERING_START if births.size else None

@@ -22,7 +22,8 @@ from ..worker import Job
 from .base import ComparingPanel
 
 PICK = "Click a mark to probe it"
-PLOTS = {  # each one's title, and its hint
+# Each plot's title and hint. `_picture` says which of the kernel's pictures each name draws.
+PLOTS = {
     "power": ("Spectrum", "Click a harmonic, or drag across some"),
     "phase": ("Phase of the harmonics", ""),
     "signal": ("Acceleration", "Click to go to that time"),
