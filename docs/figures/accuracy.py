@@ -1,4 +1,4 @@
-"""Draw docs/img/paper.png and docs/img/manifolds.png, and print the figures of docs/reference/accuracy.md."""
+"""Draw docs/img/paper.png and docs/img/manifolds.png, and print the errors that go with them."""
 
 import sys
 from pathlib import Path

@@ -21,7 +21,7 @@ from ..pulses.laser import Laser
 from ..runtime.arrays import Array
 from ..runtime.work import checkpoint
 from .bursts import depletion, losses
-from .rings import LARGEST_IMAGINARY_ENERGY, LABEL, first_orbit, follow_orbits, interpolate_orbits
+from .rings import LABEL, LARGEST_IMAGINARY_ENERGY, first_orbit, follow_orbits, interpolate_orbits
 
 FAINT = 0.005, 0.015  # of the strongest burst's yield, over which a burst's glory comes in
 SLOW = 0.05, 0.15  # hartree: a glory comes in as its second return rises to the plateau
