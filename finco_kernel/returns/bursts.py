@@ -154,6 +154,7 @@ def crests(manifold: Manifold) -> tuple[Crest, ...]:
 
 def _all_crests(manifold: Manifold) -> list[Crest]:
     """Return every maximum of the force above WEAKEST_FORCE, however little it ionises."""
+    manifold.laser.require_linear("a trajectory along the axis")
     laser = manifold.laser
     kappa = math.sqrt(2 * manifold.level.ip)
     step = laser.period / SAMPLES_PER_PERIOD
