@@ -88,8 +88,9 @@ def _separate(curves: list[Array]) -> list[tuple[Region, ...]]:
     for new in range(len(curves)):
         recent = groups[-NEIGHBOURS:]
         touching = [group for group in recent if any(overlap(new, old) for old in group)]
-        groups = [group for group in groups if group not in touching]
-        groups.append([old for group in touching for old in group] + [new])
+        apart = [group for group in recent if group not in touching]
+        joined = [old for group in touching for old in group] + [new]
+        groups[-NEIGHBOURS:] = [*apart, joined]
     return [tuple(regions[k] for k in group) for group in groups]
 
 

@@ -14,7 +14,7 @@ from ..definitions.region import Box
 from ..definitions.route import Route
 from ..definitions.smoothing import faded, kinds, presence, smoothed
 from ..definitions.species import Species
-from ..plane.bursts import Burst, found
+from ..plane.bursts import Burst, bursts_near, found
 from ..plane.depletion import dressing
 from ..plane.doubts import caustic_notes
 from ..plane.field import Plane
@@ -38,7 +38,6 @@ NO_RING = 1e-2  # of the glory: less is not worth its time
 LATER = RETURNS.index("later")
 SAMPLES_PER_PERIOD = 16  # at which the force across the axis is read
 PATH_POINTS = 96  # of an orbit that is drawn
-NEIGHBOURS = 4  # crests, among whose curves a label's nearest is sought
 SAME_CREST = 1 / 16  # periods, between a crest of |f| and that of its component along the axis
 
 
@@ -192,7 +191,7 @@ class TurningAtom:
         burst, k = self._nearest(label)
         curve = burst.curve
         birth = complex(curve.label[k])
-        (distance,) = self.exits(route, np.array([birth]))
+        _, distance = self._exit(burst, k)
         kind = RETURNS[kinds(curve, route)[k]]
         return Excursion(
             birth=birth,
@@ -225,7 +224,7 @@ class TurningAtom:
         bursts = found(self.plane).bursts
         if not bursts:
             raise ValueError("no electron comes back to the nucleus in this field")
-        near = sorted(bursts, key=lambda burst: abs(burst.crest.time - label.real))[:NEIGHBOURS]
+        near = bursts_near(self.plane, bursts, label.real) or bursts
         burst = min(near, key=lambda burst: abs(burst.curve.label - label).min())
         return burst, int(abs(burst.curve.label - label).argmin())
 

@@ -5,10 +5,12 @@ trajectory leaves the nucleus before its saddle does.
 """
 
 import math
+from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,6 +46,8 @@ FARTHEST_BIRTH = 0.12  # periods from its guess: a seed farther away belongs to 
 LARGEST_CHANGE = 0.5  # hartree, between the energy of a seed and its guess
 MOST_SEEDS = 6  # from which a curve is grown, for one crest
 REACH = 1.3  # periods after its crest, up to which a curve is followed
+NEAR_CRESTS = 2  # periods: the curves of crests that lie farther apart share no time of return
+SHOT_FIELDS = "birth", "angle", "tau"  # those that fix a trajectory
 WILD = 0.5  # |Ψ(0)| over the saddle's, with its Coulomb factor: a true curve stays under 0.13
 
 # Distances between birth times, in the level's head starts
@@ -67,13 +71,17 @@ class Burst:
 
     def shot(self, time: float) -> Array:
         """Return a one-element array with the t₀, θ and τ of the return at a time."""
-        from scipy.interpolate import CubicSpline
-
-        shot, names = np.zeros(1, SHOT), ("birth", "angle", "tau")
-        spline = CubicSpline(self.nodes["time"].real, [self.nodes[name] for name in names], axis=1)
-        for name, value in zip(names, spline(time), strict=True):
+        shot = np.zeros(1, SHOT)
+        for name, value in zip(SHOT_FIELDS, self._spline(time), strict=True):
             shot[name] = value
         return shot
+
+    @cached_property
+    def _spline(self) -> Any:
+        from scipy.interpolate import CubicSpline
+
+        values = [self.nodes[name] for name in SHOT_FIELDS]
+        return CubicSpline(self.nodes["time"].real, values, axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +98,9 @@ def found(plane: Plane) -> Found:
     every, without_saddle = searches(plane)
     dressing(plane)  # before each thread asks for it
     bursts: list[Burst] = []
-    for own in in_parallel(partial(_bursts, plane), every):
-        bursts += [new for new in own if not any(_same(plane, new, old) for old in bursts)]
+    for search, own in zip(every, in_parallel(partial(_bursts, plane), every), strict=True):
+        earlier = bursts_near(plane, bursts, search.crest.time)
+        bursts += [new for new in own if not any(_same(plane, new, old) for old in earlier)]
 
     brightest = min((search.fastest.faintness for search in every), default=0.0)
     lost, weakest = [], math.inf
@@ -99,10 +108,21 @@ def found(plane: Plane) -> Found:
         notable = [g for g in _wanted(plane, search) if g.faintness < brightest + NOTABLE]
         if notable:
             weakest = min(weakest, search.crest.force)
-        if not all(any(_stands_for(plane, burst, g) for burst in bursts) for g in notable):
+        near = bursts_near(plane, bursts, search.crest.time)
+        if not all(any(_stands_for(plane, burst, g) for burst in near) for g in notable):
             lost.append(search.crest.time)
     lost += [crest.time for crest in without_saddle if crest.force > weakest]
     return Found(tuple(bursts), tuple(sorted(lost)))
+
+
+def bursts_near(plane: Plane, bursts: Sequence[Burst], time: float) -> Sequence[Burst]:
+    """Return those of some bursts in order whose crests lie within NEAR_CRESTS of a time."""
+    reach = NEAR_CRESTS * plane.laser.period
+    first, last = (
+        bisect_left(bursts, end, key=lambda burst: burst.crest.time)
+        for end in (time - reach, time + reach)
+    )
+    return bursts[first:last]
 
 
 def _wanted(plane: Plane, search: Search) -> list[Guess]:

@@ -1,5 +1,7 @@
 """Where the return curves of a field that turns pass so near a caustic that the light is wrong."""
 
+from itertools import groupby, permutations
+
 from ..definitions.smoothing import presence
 from .bursts import Burst
 
@@ -19,17 +21,20 @@ def caustic_notes(bursts: tuple[Burst, ...]) -> tuple[str, ...]:
             "The field turns so far that the slowest returns pass a caustic. The lowest harmonics "
             "of the plateau may be wrong by a decade, so check them with solve_quantum."
         )
-    visible = [burst for burst in bursts if size[burst] > VISIBLE * brightest]
-    if any(
-        other is not burst and other.crest == burst.crest and size[other] > VISIBLE * size[burst]
-        for burst in visible
-        for other in bursts
-    ):
+    by_crest = groupby(bursts, key=lambda burst: burst.crest)
+    if any(_has_two_curves([size[burst] for burst in own], brightest) for _, own in by_crest):
         notes.append(
             "The two colours flatten a crest, so that its short and long returns lie on separate "
             "curves, which nearly meet. The plateau may be wrong by half a decade."
         )
     return tuple(notes)
+
+
+def _has_two_curves(sizes: list[float], brightest: float) -> bool:
+    """Return whether one of a crest's curves is visible, and another is visible beside it."""
+    return any(
+        one > VISIBLE * brightest and other > VISIBLE * one for one, other in permutations(sizes, 2)
+    )
 
 
 def _sideways(burst: Burst) -> float:

@@ -77,7 +77,7 @@ def searches(plane: Plane) -> tuple[list[Search], list[Crest]]:
             guesses = _ranked([Guess(*row) for row in rows], fastest, period)
             possible.append(Search(crest, guesses, fastest, float(exponent[k].min())))
     without = [crest for k, crest in enumerate(every) if np.isinf(exponent[k]).all()]
-    return [search for search in possible if _matters(search, possible)], without
+    return _that_matter(possible), without
 
 
 def _first_peak(energy: Array) -> int | None:
@@ -92,8 +92,13 @@ def _ranked(guesses: list[Guess], fastest: Guess, period: float) -> tuple[Guess,
     return tuple(sorted(guesses, key=lambda guess: abs(guess.time - best_time)))
 
 
-def _matters(search: Search, every: list[Search]) -> bool:
-    own, others = search.fastest, [other.fastest for other in every]
-    brightest = min(other.faintness for other in others)
-    as_fast = min(other.faintness for other in others if other.energy >= own.energy)
-    return own.faintness < min(brightest + FAINTEST_FAST, as_fast + FAINTEST)
+def _that_matter(possible: list[Search]) -> list[Search]:
+    """Return the searches whose fastest return is bright, beside all and beside those as fast."""
+    faintness = np.array([search.fastest.faintness for search in possible])
+    energy = np.array([search.fastest.energy for search in possible])
+    return [
+        search
+        for k, search in enumerate(possible)
+        if faintness[k] < faintness.min() + FAINTEST_FAST
+        and faintness[k] < faintness[energy >= energy[k]].min() + FAINTEST
+    ]
