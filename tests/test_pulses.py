@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -162,6 +163,15 @@ def distance(laser):
 @pytest.mark.parametrize("table", [against_time, against_wavelength, of_the_field])
 def test_each_kind_of_table_gives_the_known_up_chirp(table, tmp_path):
     assert distance(read(tmp_path / "pulse.dat", text(table()))) < 0.004
+
+
+@pytest.mark.parametrize("table", [against_time, against_wavelength, of_the_field])
+def test_taking_off_the_fitted_chirp_gives_the_transform_limit(table, tmp_path):
+    laser = read(tmp_path / "pulse.dat", text(table()))
+    assert CHIRPED.chirp_fs2 == 15 and laser.chirp_fs2 == pytest.approx(15, rel=0.01)
+    compressed = replace(laser, gdd_fs2=-laser.chirp_fs2)
+    assert compressed.fwhm_fs == pytest.approx(6, rel=0.01)
+    assert compressed.chirp_fs2 == pytest.approx(0, abs=0.05)
 
 
 SAVED = {

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
+from ..pulses.chirp import fitted_dispersion
 from ..runtime.arrays import Array, read_only
 from ..units import HARTREE_EV, TIME_FS
 
@@ -76,20 +77,8 @@ class AttosecondPulse:
         the spectral power. It is positive if the higher photon energies come later, as they do for
         the short returns. It is NaN if there is no light.
         """
-        # The slope is cov(t, Ω) / var(Ω), and both moments can be taken in time. With
-        # d ln(field)/dt = growth − iΩ(t), the variance is var(Ω(t)) + ⟨growth²⟩.
         burst = self._burst()
-        t = self.times[burst]
-        field = np.atleast_2d(self.field)[:, burst]
-        advance = np.sum(field[:, 1:] * field[:, :-1].conj(), axis=0)
-        weights = abs(advance)
-        if not weights.any():
-            return float("nan")
-        rate = np.log(advance / self.intensity[burst][:-1]) / self.times[1]
-        growth, frequency = rate.real, -rate.imag
-        covariance = np.cov(t[1:], frequency, aweights=weights, ddof=0)
-        variance = covariance[1, 1] + np.average(growth**2, weights=weights)
-        return float(covariance[0, 1] / variance * TIME_AS**2)
+        return fitted_dispersion(self.times[burst], self.field[..., burst]) * TIME_AS**2
 
     def _burst(self) -> slice:
         """Return the brightest burst, out to the first minimum below half its peak on each side."""

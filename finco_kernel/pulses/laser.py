@@ -17,6 +17,7 @@ from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.files import PathLike
 from ..units import HARTREE_NM, INTENSITY_W_CM2, RYDBERG, TIME_FS
+from .chirp import fitted_dispersion
 from .colours import ColourPeak, colours_of, joined_peaks, peak_phase, peaks_of
 from .components import fit_components
 from .envelope import HALF_INTENSITY, Carrier, Envelope
@@ -594,6 +595,18 @@ class Laser:
             return self.duration * FWHM_SHARE[self.envelope] * TIME_FS
         first, last = np.clip(self._pulse.fundamental.span(HALF_INTENSITY), 0, self.periods)
         return float(last - first) * self.period * TIME_FS
+
+    @property
+    def chirp_fs2(self) -> float:
+        """The group delay dispersion that best fits the fundamental, in fs².
+
+        It is the sum of `gdd_fs2` and a measured pulse's own. Taking it off `gdd_fs2` gives the
+        least root-mean-square duration.
+        """
+        if not self.samples:
+            return self.gdd_fs2
+        periods, envelope = self._pulse.fundamental.profile
+        return fitted_dispersion(periods * self.period * TIME_FS, envelope.conj())
 
     @property
     def ponderomotive(self) -> float:
