@@ -86,6 +86,13 @@ def test_the_1d_atom_is_refused():
         result_of(None).spectrum(measured=True)
 
 
+def test_the_ionised_fraction_is_whose_the_study_says():
+    one = result_of("Ar")
+    whole, end = one.study.replace(measured=True).run(), PULSE.duration
+    assert whole.ionised_fraction(end) == one.ionised_fraction(end, measured=True)
+    assert whole.ionised_fraction(end, measured=False) == one.ionised_fraction(end)
+
+
 def test_a_study_keeps_the_choice_and_an_export_states_it(tmp_path):
     study = fk.Study.automatic(PULSE, atom="Ar").replace(measured=True)
     study.save(tmp_path / "argon.json")

@@ -247,7 +247,9 @@ class TrajectorySolution(Solution):
                 measured=study.measured if measured is None else measured,
             )
 
-    def ionised_fraction(self, times: ArrayLike, *, side: int = 1, measured: bool = False) -> Array:
+    def ionised_fraction(
+        self, times: ArrayLike, *, side: int = 1, measured: bool | None = None
+    ) -> Array:
         """Return the probability that the electron has left the atom.
 
         With c(t) the amplitude of the dressed core, it is ::
@@ -262,9 +264,10 @@ class TrajectorySolution(Solution):
             Times in atomic units, from 0 to the system's duration. Any shape.
         side : {1, -1}, default 1
             For the one-dimensional atom, the half-line whose electron is meant.
-        measured : bool, default False
+        measured : bool, optional
             If true, return the share of the whole real atoms that have lost an electron. That is
             1 − (1 − P)ⁿ, for n electrons in the orbital that each leave with the probability P.
+            The default is the study's.
 
         Returns
         -------
@@ -279,6 +282,7 @@ class TrajectorySolution(Solution):
         at = checks.times("times", times, self.system.duration)
         if (core := self.system.on_side(side).core("dressed")) is None:
             raise ValueError("an ionised fraction belongs to an atom; a model has no core")
+        measured = self.study.measured if measured is None else measured
         return self._ionised(1 - abs(core.amplitude(at)) ** 2, measured)
 
     def returns(self) -> Returns:

@@ -41,7 +41,7 @@ class Result(TrajectorySolution):
     For a real atom, x is the distance along the axis, Ψ is in bohr^(−3/2), and a(t) is that of one
     electron, on both sides. Mirroring keeps the orbital's sign, so for a p orbital `side=-1` gives
     −Ψ(−z). `measured=True` gives the whole atom, with its measured cross section. The spectrum,
-    the exports and the figures take their default from `study.measured`.
+    the ionised fraction, the exports and the figures take their default from `study.measured`.
 
     Examples
     --------
