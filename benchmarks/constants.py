@@ -19,103 +19,136 @@ from finco_kernel.runtime.memory import forget_all
 from finco_kernel.runtime.work import thread_count, watching
 
 PAGE = Path(__file__).parents[1] / "docs/reference/constants.md"
-HEADING = "| Constant | Value | Reason | Halved | Doubled |\n|---|---|---|---|---|\n"
+HEADING = "| Constant | Value | What it sets | Halved | Doubled |\n|---|---|---|---|---|\n"
 NO_DISK = SimpleNamespace(recall=lambda key: None, keep=lambda key, value: None)
 REAL_ATOMS = [
     fk.Atom(fk.Laser.from_lab(800, intensity, cycles=cycles, envelope="sin2"), species=name)
     for name, intensity, cycles in (("H", 1e14, 6), ("Ar", 1.5e14, 12))
 ]
-REASONS = {
+MEANINGS = {
     "definitions.smoothing": {
-        "FADE": "A sharper switch along a return curve leaks past the cutoff",
-        "KAISER": "The shape of that switch",
-        "FREE": "Below this energy a return is still the core",
-        "BLUR": "The width of that limit",
+        "FADE": (
+            "The time over which a return is switched on or off. A shorter one "
+            "radiates past the cutoff"
+        ),
+        "KAISER": "The shape parameter of the Kaiser window that smooths each such switch",
+        "FREE": "A return with less energy counts as part of the core",
+        "BLUR": "The range of energy over which `FREE` takes effect",
     },
     "returns.curves": {
-        "NODES_PER_PERIOD": "Trajectories through which a return curve is interpolated",
-        "REACH": "Periods for which a packet is followed",
-        "AXIAL_REACH": "The same for a real atom",
-        "WILD": "A brighter curve is spurious",
-        "BOUNCED_REACH": "The same after a bounce, which must hold one whole return",
-        "BOUND": "The energy at which a curve starts",
-        "FOCUS": "A bounced curve starts clear of the caustic that follows the bounce",
-        "OFF_AXIS": "A true return has a nearly real energy",
-        "BRIGHT": "A seed with a larger amplitude diverges",
-        "TILE_SEEDS": "Labels per tile, in the search for curves on the q₀ manifold",
+        "NODES_PER_PERIOD": (
+            "The trajectories in a period through which a return curve is interpolated"
+        ),
+        "REACH": "The periods for which a packet of the 1D atom is followed",
+        "AXIAL_REACH": "The periods for which a real atom's packet is followed",
+        "WILD": "A curve is spurious if its wave is this many times what its burst could give",
+        "BOUNCED_REACH": (
+            "The periods for which a packet is followed after a bounce: one whole return"
+        ),
+        "BOUND": "The energy of return at which a curve starts",
+        "FOCUS": (
+            "After a bounce, a curve starts where its prefactor is this many times its usual size"
+        ),
+        "OFF_AXIS": "The largest imaginary part of a true return's energy",
+        "BRIGHT": "A first trajectory whose wave is larger than this diverges, and starts no curve",
+        "TILE_SEEDS": "The labels along each side of a tile, in the search on the paper's manifold",
     },
     "returns.bursts": {
-        "FAINTEST": "A crest with less of the strongest one's yield is left out",
-        "CORE_EDGE": "A packet's norm is counted beyond the core",
-        "RIDGE_STEPS": "Trajectories through which a ridge is interpolated",
-        "SPURIOUS": "A brighter ridge comes from a kink in the pulse",
-        "RIDGE_DEPTH": "Where a ridge ends",
+        "FAINTEST": (
+            "A crest is left out if it has less than this share of the strongest one's yield"
+        ),
+        "CORE_EDGE": "The distance in bohr beyond which a packet's norm is counted",
+        "RIDGE_STEPS": "The trajectories between the nucleus and the middle of a ridge",
+        "SPURIOUS": "A ridge with this many times Keldysh's norm comes from a kink in the pulse",
+        "RIDGE_DEPTH": "A ridge ends where the logarithm of its amplitude has fallen by this much",
     },
     "atoms.automatic": {
-        "MARGINS": "Room between a ridge and its polygon",
-        "FAINTEST_BOUNCE": "A fainter recollision gets no process",
+        "MARGINS": "The room between each process's ridge and its polygon, in tunnelling times",
+        "FAINTEST_BOUNCE": "A recollision with less of the strongest burst's flux gets no process",
     },
     "atoms.hydrogen": {
-        "GAIN": "The 1D start's correction, per unit of force",
-        "DELAY": "The time at which that takes the force",
+        "GAIN": "The coefficient χ of the correction to the 1D atom's starting amplitude",
+        "DELAY": "The delay δ with which that correction takes the force",
     },
     "atoms.tunnelling": {
-        "DELAY": "The same for a real atom, over κ²",
-        "FORCES": "The static forces in which its correction is found, over κ³",
-        "BEYOND": "Where the static waves are compared, in tunnel lengths",
+        "DELAY": "The delay δ of a real atom, times κ²",
+        "FORCES": "The static forces in which a real atom's χ is found, over κ³",
+        "BEYOND": "The distance at which the static waves are compared for χ, in tunnel lengths",
     },
     "atoms.real": {
-        "SOFTNESS": "A slow return's energy is held above zero",
-        "BRIEFEST": "A sharper focus would fall between the steps in time",
-        "MEMORY": "Padding, so that M(k) does not wrap the light round in time",
+        "SOFTNESS": "The range of energy over which a slow return is held above zero",
+        "BRIEFEST": (
+            "The shortest time for which a packet may be focused. Less would fall between steps"
+        ),
+        "MEMORY": "The time by which a wave is padded, so that M(k) does not wrap its light round",
     },
-    "atoms.scattering": {"SLOW": "The expansion of M in the force fails for slow returns"},
+    "atoms.scattering": {
+        "SLOW": "What is added to k² in dM/df, whose expansion fails for slow returns",
+    },
     "returns.glory": {
-        "FAINT": "A faint burst's glory is not worth its time",
-        "SLOW": "A slow glory emits below the plateau",
-        "EDGE": "A glory ends as it becomes bound",
-        "JOINING": "It ends as it joins the axis",
-        "SECOND_RETURN": "Where its first orbit is sought",
-        "SENSITIVE": "Above this Up its orbits need a tighter tolerance",
-        "LONGEST_STEP": "Between its orbits, in periods",
+        "FAINT": "The shares of the strongest burst's yield between which a glory is faded in",
+        "SLOW": "The energies of return between which a glory is faded in",
+        "EDGE": "The range of energy over which a glory is faded out as it becomes bound",
+        "JOINING": (
+            "The shares of its first distance from the axis between which a glory is faded out"
+        ),
+        "SECOND_RETURN": (
+            "The periods after the fastest return at which a glory's first orbit is sought"
+        ),
+        "SENSITIVE": "The Up above which a glory's orbits get a tighter tolerance",
+        "LONGEST_STEP": "The longest time between a glory's orbits, in periods",
     },
     "returns.edge": {
-        "EDGE": "Where the divergence below a collision is cut",
-        "EDGE_WIDTH": "How softly",
-        "FAST": "For faster electrons that edge moves in",
-        "NEAR": "Within this distance the edge stands in for Stokes sectors",
-        "BEHIND": "Gaussians farther behind the nucleus belong to the other process",
+        "EDGE": "The depth in τ below a collision at which its divergence is cut off",
+        "EDGE_WIDTH": "The width of that cut",
+        "FAST": "The momentum above which that cut moves nearer to the collision",
+        "NEAR": "The distance in bohr within which that cut stands in for the Stokes sectors",
+        "BEHIND": (
+            "A Gaussian centred farther behind the nucleus belongs to the recolliding process"
+        ),
     },
     "returns.passage": {
-        "KNOTS_PER_PERIOD": "Times at which the near wave is computed",
-        "NODE_SPACING": "Its nodes' spacing in ξ",
-        "WIDEST": "The same, in τ",
-        "ROWS": "Its rows of nodes off the real axis",
-        "INNER_TAU": "Its nodes stop short of the pole",
-        "OUTER_Q": "They must cover the core",
-        "FOLD": "They end before their coordinates fold",
+        "KNOTS_PER_PERIOD": "The times in a period at which the near wave is computed",
+        "NODE_SPACING": "The spacing of the near wave's nodes in ξ, over √γ",
+        "WIDEST": "The largest spacing of those nodes in τ",
+        "ROWS": "The rows of those nodes on each side of the real axis",
+        "INNER_TAU": "The least distance of those nodes from the collision, in τ",
+        "OUTER_Q": "The distance in bohr out to which those nodes reach, to cover the core",
+        "FOLD": "How near those nodes may come to a fold of their coordinates, which lies at 1",
     },
-    "emission.near": {"JOIN": "Where the near wave gives way to the mesh, in bohr"},
+    "emission.near": {
+        "JOIN": "The distances in bohr between which the near wave gives way to the mesh",
+    },
     "atoms.nucleus": {
-        "FAINTEST": "Fainter trajectories are dropped",
-        "SPREAD": "How far a ridge's top lies below the packet's norm",
-        "POLE": "The mesh leaves the collision to the near wave",
-        "YOUNG": "A younger caustic lies at the barrier, and nothing diverges beside it",
+        "FAINTEST": "A trajectory with less of the largest overlap K is dropped",
+        "SPREAD": "How far the top of a ridge lies below the root of its packet's norm, in ln K",
+        "POLE": "The distance in bohr within which the mesh leaves the collision to the near wave",
+        "YOUNG": "The age in periods below which a caustic lies at the barrier, and has no sector",
     },
     "reconstruction.sampler": {
-        "CELL_WIDTH": "A cell's image must resolve a Gaussian",
-        "DIVERGING": "A label this far above the ceiling diverges",
-        "OVERSHOOT": "K is approximate, so a true summit may pass the norm",
+        "CELL_WIDTH": "The largest width of a cell's image in ξ, over √γ",
+        "DIVERGING": "A label diverges if its ln K is this far above the top of a true ridge",
+        "OVERSHOOT": "How far a true ln K may pass the logarithm of the norm, as K is approximate",
     },
     "reconstruction.sampling": {
-        "SMOOTH": "When a patch is trusted",
-        "STEEPEST": "No ridge lies beside a steeper slope",
-        "UNSEEN": "Cells out of sight may be coarser",
-        "ROUGH_DEPTH": "Bright cells on a branch cut are split further",
+        "SMOOTH": "A cell is interpolated once the last terms of its polynomial are below this",
+        "STEEPEST": "No ridge lies beside a label where ln K has a steeper slope",
+        "UNSEEN": "The factor by which a cell may be wider if its Gaussians are out of sight",
+        "ROUGH_DEPTH": "A cell that no polynomial fits is split again if ln K is this near the top",
     },
-    "reconstruction.packet": {"UNRESOLVED": "A node beside a pole would be a spike"},
-    "reconstruction.stokes": {"DISTORTED": "A sector ends where the fold stops being cubic"},
-    "reconstruction.divergence": {"LEAST_NORM": "Smaller islands of a model are spurious"},
+    "reconstruction.packet": {
+        "UNRESOLVED": (
+            "A node is dropped if its cell is this many times too wide, as it lies by a pole"
+        ),
+    },
+    "reconstruction.stokes": {
+        "DISTORTED": "How far from cubic a caustic may have become where its sector ends",
+    },
+    "reconstruction.divergence": {
+        "LEAST_NORM": (
+            "A model's island of labels is spurious if it has less of the largest one's norm"
+        ),
+    },
 }
 
 
@@ -179,7 +212,7 @@ def cell(before, after):
 
 
 def main():
-    names = [(module, name) for module, own in REASONS.items() for name in own]
+    names = [(module, name) for module, own in MEANINGS.items() for name in own]
     usual = scaled(*names[0], 1)
     pool = get_reusable_executor(thread_count(), env={"FINCO_THREADS": "1", "OMP_NUM_THREADS": "1"})
     runs = {key: [pool.submit(scaled, *key, factor) for factor in (0.5, 2)] for key in names}
@@ -188,7 +221,7 @@ def main():
         value = np.atleast_1d(getattr(import_module(f"finco_kernel.{module}"), name))
         shown = ", ".join(f"{v:g}" for v in value).replace("-", "−").replace("j", "i")
         effects = " | ".join(cell(usual, run.result()) for run in pair)
-        table += f"| `{module}.{name}` | {shown} | {REASONS[module][name]} | {effects} |\n"
+        table += f"| `{module}.{name}` | {shown} | {MEANINGS[module][name]} | {effects} |\n"
     print(table)
     PAGE.write_text(PAGE.read_text("utf-8").partition(HEADING)[0] + table, "utf-8")
 
