@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 import finco_kernel as fk
-from finco_kernel.emission.spectrum import PLATEAU_START, frame_times, windowed_spectrum
+from finco_kernel.definitions.emitter import PLATEAU_END, PLATEAU_START
+from finco_kernel.emission.spectrum import frame_times, windowed_spectrum
 from finco_kernel.runtime.disk import cache_folder
 
 ATOMS = "H", "He", "Ne", "Ar", "Kr", "Xe"
@@ -36,7 +37,7 @@ def rescaled_error(spectrum, truth):
     """Return the plateau error that is left after the best overall factor."""
     odd, power = spectrum.bands()
     above = odd * spectrum.laser.omega > spectrum.ip + PLATEAU_START
-    ratios = np.log10(power / truth.bands()[1])[above & (odd < spectrum.cutoff_order + 4)]
+    ratios = np.log10(power / truth.bands()[1])[above & (odd < spectrum.cutoff_order + PLATEAU_END)]
     return abs(ratios - np.median(ratios)).mean()
 
 

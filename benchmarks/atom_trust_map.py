@@ -11,6 +11,7 @@ import numpy as np
 from _atoms import ATOMS, exact, rescaled_error, trust_grid, unseen, unseen_long
 
 import finco_kernel as fk
+from finco_kernel.quantum.solver import quantum_solution
 
 SOLVER_SECONDS = 1800  # as it estimates them: the cheapest lasers are solved, up to this sum
 BAD = 0.25
@@ -55,7 +56,7 @@ def draw(axes, atoms, rows):
 
 def main():
     grid = trust_grid()
-    spent = np.cumsum([fk.solve_quantum(atom).seconds() for atom in grid])
+    spent = np.cumsum([quantum_solution(atom).seconds() for atom in grid])
     grid = grid[: np.searchsorted(spent, SOLVER_SECONDS)]
     print(
         "| Lasers | All | Unwarned | Plateau | Waveform | Ionised | Bad, warned | Bad, unwarned |"

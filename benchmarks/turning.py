@@ -17,6 +17,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import turning_cases as cases
 
 SEED, COUNT, REPEATS = 2304, 12, 7
+STRONG = 0.3  # an ellipticity at which little of the plateau is left
 
 
 def row(*cells):
@@ -64,12 +65,16 @@ def references():
 
 
 def half_widths():
-    header("Atom", "Half-width of the yield", "The solver's")
+    header("Atom", "Half-width of the yield", "The solver's", f"Yield / exact at {STRONG}")
     for name in "H", "Ar":
         atoms = [cases.elliptical(name, each) for each in (0, *cases.ELLIPTICITIES)]
         ours = [cases.plateau_yield(fk.Study.automatic(atom).run()) for atom in atoms]
         exact = [cases.plateau_yield(fk.solve_quantum(a, accuracy="plateau")) for a in atoms]
-        row(name, f"{cases.half_width(ours):.3f}", f"{cases.half_width(exact):.3f}")
+        widths = (f"{cases.half_width(each):.3f}" for each in (ours, exact))
+        atom = cases.elliptical(name, STRONG)
+        methods = fk.Study.automatic(atom).run(), fk.solve_quantum(atom, accuracy="plateau")
+        too_high = np.divide(*map(cases.plateau_yield, methods))
+        row(name, *widths, f"{too_high:.2f}")
 
 
 def random_fields(seed):

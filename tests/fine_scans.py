@@ -7,7 +7,7 @@ import numpy as np
 from scipy.signal import czt
 
 import finco_kernel as fk
-from finco_kernel.emission.spectrum import PLATEAU_START
+from finco_kernel.definitions.emitter import PLATEAU_START
 
 DIFFERENCE = 8  # its order: a trend that turns by 0.7 rad a step leaves under 0.05% in it
 TURN = 0.7  # rad a step, of the phase of the latest returns

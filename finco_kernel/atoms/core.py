@@ -23,9 +23,9 @@ class BoundState:
     With no `field` it is the bare Ψ₀ e^(i Ip t). With one it is dressed: its shape follows the
     force f, and
 
-        c(t) = exp(−i ∫₀^t E(f) dt − ΣP / 2),
+        c(t) = exp(−i ∫₀^t E(f) dt − ΣΛ / 2),
 
-    where E is the Stark-shifted energy, and ΣP sums the losses to the packets that have left.
+    where E is the Stark-shifted energy, and ΣΛ sums the losses to the packets that have left.
     """
 
     electron: BoundElectron

@@ -29,7 +29,7 @@ from .tunnelling import level_of
 
 SOFTNESS = 0.05  # hartree, over which the energy of a return is held above zero
 BRIEFEST = 1.0  # a.u.: the half-width of the sharpest focus that the atom is taken to follow
-COMPLEX_STEP = 1e-6  # in t: a derivative is the imaginary part of a step along i
+COMPLEX_STEP = 1e-6  # in t. A wave takes its sinh as a difference, so less would lose digits
 MEMORY = 200.0  # a.u.: far more than the time for which M(k) delays or spreads the light
 
 

@@ -18,10 +18,7 @@ APPROACH = 2.8  # in τ: most of the way from a collision to the turning point b
 RINGS = np.array([0.08, 0.14, 0.22, 0.33, 0.47, 0.63, 0.81, 1.0])  # one for each lane
 STEPS_PER_TURN = 24  # tiles in each ring of one sheet
 CUT = 1 / 4  # of a turn, by which the cut lies behind the arrival
-SHEET_NUMBERS = (
-    (0, 1, 2),
-    (1, 3, 4),
-)  # round each singularity; the second lies on the first's sheet 1
+SHEET_NUMBERS = (0, 1, 2), (1, 3, 4)  # round each singularity; the second is on the first's sheet 1
 WIDEST = 4.0  # half the side of the square of times round one singularity
 NEIGHBOURS = 14.0  # two singularity times that are farther apart are not shown together
 

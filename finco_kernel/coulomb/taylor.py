@@ -349,9 +349,8 @@ def _choose_radius(b: Batch) -> None:
             + (_last(b.t_k, lane) + _last(b.action_k, lane)) / (1 + norm(get(b.u, lane)) ** 2)
             + (_last(b.du_k, lane) + _last(b.dv_k, lane) + _last(b.dt_k, lane)) / tangent
         )
-        power = (SAFETY * b.tol) ** 2 / (
-            error + LEAST_ERROR
-        )  # the radius to the power 2 ORDER = 2⁵
+        # This is the radius to the power 2 ORDER = 2⁵.
+        power = (SAFETY * b.tol) ** 2 / (error + LEAST_ERROR)
         b.radius[lane] = math.sqrt(math.sqrt(math.sqrt(math.sqrt(math.sqrt(power)))))
     for lane in range(LANES):
         if not (b.radius[lane] > SMALLEST_RADIUS and norm(get(b.u, lane)) < LARGEST_Q):

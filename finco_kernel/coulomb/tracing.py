@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..definitions.endpoints import END, Status
-from ..definitions.route import Contour, Route
+from ..definitions.route import Contour, Route, stays_bound
 from ..definitions.system import Singularity, Stage, Trace
 from ..runtime.arrays import Array
 from ..runtime.lanes import LANES
@@ -18,7 +18,7 @@ from ..runtime.work import checkpoint
 from .batch import MAX_STRIDE, NOT_LOGGING, Batch, lane_values
 from .steps import go_to_time, seek_collision, settle_on_collision, visit
 from .taylor import load
-from .travel import follow_route, orbit, record, stays_bound, travel_contour
+from .travel import follow_route, orbit, record, travel_contour
 
 DRAWING_STRIDE = 0.08  # in τ
 DRAWN_LOOP = 2.4  # the radius in τ of a route's loops as drawn: about 2 in t
@@ -32,9 +32,7 @@ FARTHEST_U = 4  # the |u| beyond which a path is near no collision
 BOUND_ENERGY = -0.25  # a collision below it belongs to the bound orbit, and is no recollision
 SHEET_TOLERANCE = 1e-6  # of the integrator, for a picture of p(t)
 LOOP_POINTS = 40  # for each radian in τ of a drawn loop
-LOOP_DIP = (
-    0.1  # in ln radius, half way round a drawn loop, so that its turns do not hide each other
-)
+LOOP_DIP = 0.1  # in ln radius, half way round a drawn loop, so that no turn hides another
 WINDING_RADIUS = np.pi  # in τ, a quarter of the ground state's orbit: turns are counted from there
 WINDING_SLACK = 1.1  # or from this many times a path's least distance, if that is more
 

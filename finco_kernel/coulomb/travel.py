@@ -4,9 +4,10 @@ import math
 from typing import Any
 
 from ..definitions.endpoints import Status
+from ..definitions.route import stays_bound
 from ..definitions.system import Stage
 from ..runtime.arrays import Array
-from ..runtime.compiled import compiled, entry, shared
+from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import LANES, get, inverse, norm
 from .batch import Batch
 from .steps import (
@@ -26,15 +27,6 @@ from .taylor import OK, fail, inverse_root, load
 OVERLAP = 2.0
 RUNAWAY_FORCE = 30.0  # far from real time the field explodes, and there is no orbit left to loop
 RECOLLISION_LEAD = 3.0  # how much later than its bounce a route is back on the real axis
-
-
-@shared
-def stays_bound(turns: int) -> bool:
-    """Return whether so many turns round a singularity time lead back onto the bound orbit.
-
-    Three sheets meet there. On the other two the trajectory leaves for good.
-    """
-    return abs(turns) % 3 == 1
 
 
 @compiled

@@ -17,6 +17,8 @@ from .ridge import Ridge
 from .route import Route
 
 RETURNS = ("short", "long", "later")
+PLATEAU_START = 0.1  # hartree above Ip; below that, bound resonances dominate
+PLATEAU_END = 4  # orders past the cutoff
 FEWEST_STEPS = 256  # of a(t), in a period
 STEPS_AT_CUTOFF = 3  # the fewest in a period of the cutoff harmonic
 SAME_RETURN = 3  # a.u. either side of a return, within which a curve may hold it

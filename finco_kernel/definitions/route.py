@@ -3,9 +3,20 @@
 from dataclasses import KW_ONLY, dataclass
 
 from ..runtime import checks
+from ..runtime.compiled import shared
 
 MAX_DETOURS = 12  # each costs a search round every label, after all those before it
 MAX_TURNS = 6  # either way round
+SHEETS = 3  # of complex time, which meet at a collision with the nucleus
+
+
+@shared
+def stays_bound(turns: int) -> bool:
+    """Return whether so many turns round a collision lead back onto the orbit.
+
+    On the other two sheets the trajectory leaves for good.
+    """
+    return abs(turns) % SHEETS == 1
 
 
 @dataclass(frozen=True)

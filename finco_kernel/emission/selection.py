@@ -12,7 +12,7 @@ import numpy as np
 from ..definitions.emitter import RETURNS, Core, Curve, Emitter, time_step
 from ..definitions.process import Process
 from ..definitions.region import bounding_box, covered_share
-from ..definitions.route import Route
+from ..definitions.route import Route, stays_bound
 from ..definitions.settings import Settings
 from ..definitions.smoothing import faded, kinds
 from ..runtime import checks
@@ -21,7 +21,6 @@ from ..runtime.arrays import Array
 SPLINE_DEGREE = 7  # there may be as few as three times in a period of the cutoff
 ON_GRID = 1e-6  # of a step: a time this near one of the half-line's own needs no interpolation
 TERMS = 3  # the columns of `Emitter.recombination`
-SHEETS = 3  # of complex time, round a collision
 
 
 @dataclass(frozen=True)
@@ -121,4 +120,4 @@ class HalfLine:
 def comes_back(route: Route) -> bool:
     """Return whether a route ends on the sheet of the real orbit. The other two never return."""
     is_direct = not (route.loops or route.recollisions)
-    return is_direct or abs(route.turns) % SHEETS == 1
+    return is_direct or stays_bound(route.turns)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from ..definitions.emitter import time_step
+from ..definitions.emitter import PLATEAU_END, PLATEAU_START, time_step
 from ..definitions.settings import WINDOWS
 from ..pulses.laser import Laser
 from ..pulses.polarisation import ellipse, stokes
@@ -19,9 +19,7 @@ from ..units import HARTREE_EV, RYDBERG
 from .attosecond import AttosecondPulse, filtered
 
 PADDING = 8  # zero padding, so that each harmonic's line shape is resolved
-PLATEAU_START = 0.1  # hartree above Ip; below that, bound resonances dominate
 PLATEAU_DEPTH = 1e-3  # of its power, at which the plateau of a field that turns has ended
-PLATEAU_END = 4  # orders past the cutoff
 WAVEFORM_START = 0.25  # hartree above Ip, from which the phases are compared
 AT_CUTOFF = 0.1  # of the plateau's highest power, at the cutoff of a field that turns
 CUTOFF_BAND = 0.85, 1.25  # of the cutoff's energy

@@ -17,6 +17,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import wrightomega
 
+from ..definitions.emitter import PLATEAU_START
 from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.memory import lasting, remembered
@@ -29,7 +30,6 @@ FAINTEST = 1e-3  # of the brightest level's power: the table ends with the first
 FEWEST_LEVELS = 6  # which a spline of the fifth degree needs
 MOST_LEVELS = 400
 LIKELY_LOWEST = 0.25  # of the highest intensity, for the estimates of work
-PLATEAU_START = 0.1  # hartree above Ip, from which a level's power counts
 FADE = 0.5  # periods at each end, over which a(t) is faded, as a cut would flash
 LEAST_LOSS = 1e-12  # keeps the logarithm of a rate finite
 RATE_POWERS = 2.0, 20.0  # the least and the greatest power of the intensity in an extended rate

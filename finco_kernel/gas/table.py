@@ -132,9 +132,8 @@ def table(
 
     t = shape.times(band.columns)
     felt = t - LAG * shape.period
-    quiver = (
-        shape.quiver * abs(shape.envelopes_at(felt)[0]) ** 2 / shape.peaks[0]
-    )  # Up(t)/ω at I = 1
+    # Up(t)/ω, for an intensity of 1.
+    quiver = shape.quiver * abs(shape.envelopes_at(felt)[0]) ** 2 / shape.peaks[0]
     survival = _survival(ladder, top, computed, felt)
     values = np.zeros((len(fine), len(t)), np.complex64)
     for index, (part, theta) in enumerate(ladder.atoms.parts.items()):
@@ -190,9 +189,7 @@ def _add_interpolated(
     """Do the work of `Table.add_to`: a bicubic spline, at the row y and the column x."""
     columns = coefficients.shape[1]
     count = signals.shape[1]
-    knots = row.shape[
-        1
-    ]  # the envelopes' times, between which `row`, `delay` and `weight` are linear
+    knots = row.shape[1]  # the envelopes' times: `row`, `delay` and `weight` are linear in between
     for atom in range(len(signals)):
         for n in range(count):
             knot = n * knots / count - LAG_STEPS

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..emission.spectrum import PLATEAU_START, Spectrum
+from ..definitions.emitter import PLATEAU_START
+from ..emission.spectrum import Spectrum
 from ..units import HARTREE_EV
 from . import colours
 from .scene import LOOKS, ORDER, Scene, curve, whose
@@ -44,7 +45,9 @@ def power(scene: Scene, as_energy: bool) -> Sketch:
         layers.append(Layer("band", "area", band, colours.LIGHT, alpha=0.16))
     rows = slice(int(np.searchsorted(ours.order, 2 * last)))
     for sign, (label, colour) in HELICITIES.items() if ours.laser.planar else ():
-        level = np.fmax(decades(ours.power * (1 + sign * ours.helicity) / 2)[rows], low - 1)
+        # Stokes's S₃ is the circular part of the power. It has one sign, so no two fills overlap.
+        circular = ours.power * np.maximum(sign * ours.helicity, 0)
+        level = np.fmax(decades(circular)[rows], low - 1)
         outline = np.r_[thinned(ours.order[rows], level), xy(ours.order[rows][[-1, 0]], low - 1)]
         layers.append(Layer(f"helicity {sign}", "area", outline, colour, label=label, alpha=0.45))
     for name, spectrum in spectra.items():

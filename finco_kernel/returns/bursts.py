@@ -3,7 +3,7 @@
 A burst is the wave packet that tunnels out round one crest. Its ridge is the line of labels whose
 trajectories are at real positions x a quarter period later. The norm along that line,
 
-    P = ∫ |A₀ e^(iS)|² |dt₀|,
+    Λ = ∫ |A₀ e^(iS)|² |dt₀|,
 
 is what the burst takes from a full core. See docs/method/automatic.md.
 """
@@ -37,7 +37,7 @@ RIDGE_STEPS = 6  # between the nucleus and a ridge's middle
 SPURIOUS = 20.0  # times its likely norm: such a ridge comes from a kink in the pulse
 HEAD_STARTS = np.array([1, 2 / 3, 4 / 3, 1 / 3])  # times the level's: guesses for Newton's method
 BURST_REACH = 7  # durations on either side of a crest, beyond which erfc is constant to rounding
-LEAST_LOSS = 1e-300  # added to a loss P, so that (1 − e^(−P)) / P is 1 for a burst with none
+LEAST_LOSS = 1e-300  # added to a loss Λ, so that (1 − e^(−Λ)) / Λ is 1 for a burst with none
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class Burst:
 class Losses:
     """The depletion of the core, by bursts with crests at the ascending `times`.
 
-    Each has its crest's `duration` and its `loss` P. The share exp(−ΣP) of the core is left. The
+    Each has its crest's `duration` and its `loss` Λ. The share exp(−ΣΛ) of the core is left. The
     core's amplitude and the packets' both come from this one sum.
     """
 
@@ -112,16 +112,16 @@ class Losses:
 
     @property
     def running_sum(self) -> Array:
-        """ΣP before each burst, and at last over them all."""
+        """ΣΛ before each burst, and at last over them all."""
         return np.cumsum(np.r_[0.0, self.each])
 
     @property
     def yields(self) -> Array:
-        """P times what is left of the core before each burst: to first order, what it takes."""
+        """Λ times what is left of the core before each burst: to first order, what it takes."""
         return self.each * np.exp(-self.running_sum[:-1])
 
     def before(self, t: Array) -> Array:
-        """Return ΣP over the bursts whose crests come before each time."""
+        """Return ΣΛ over the bursts whose crests come before each time."""
         return self.running_sum[np.searchsorted(self.times, t)]
 
     def gradually(self, t: Array) -> Array:
@@ -313,9 +313,9 @@ def depletion(manifold: Manifold, labels: Array) -> Array:
 def _depletion_steps(manifold: Manifold) -> tuple[Array, Array]:
     """Return the times that part the bursts, and the factor for each burst.
 
-    A packet has the norm P from a full core, and must carry the share 1 − e^(−P) of what is left:
+    A packet has the norm Λ from a full core, and must carry the share 1 − e^(−Λ) of what is left:
 
-        factor² = exp(−ΣP of the earlier bursts) (1 − e^(−P)) / P.
+        factor² = exp(−ΣΛ of the earlier bursts) (1 − e^(−Λ)) / Λ.
     """
     own = bursts(manifold)
     if not own:

@@ -41,8 +41,8 @@ class Glory(NamedTuple):
 
     Alone, its wave at the nucleus is 2πi G e^(iS), where G is `size` and e^(iS) is `phase`. It
     comes from the cone with this `cosine` to the axis, and counts with this `weight`. Its last
-    return ends by joining the axis. There `zeta`, the argument ζ = Gw / 2P of the Fresnel integral
-    that sums the two, is 0. Here w and P are the axial curve's `across[:, 0]` and `prefactor`.
+    return ends by joining the axis. There `zeta`, the argument ζ = Gw / 2B of the Fresnel integral
+    that sums the two, is 0. Here w and B are the axial curve's `across[:, 0]` and `prefactor`.
     """
 
     size: Array

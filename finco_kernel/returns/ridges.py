@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ..coulomb.starts import Manifold
-from ..definitions.emitter import Curve
+from ..definitions.emitter import PLATEAU_END, PLATEAU_START, Curve
 from ..definitions.ridge import Ridge
 from ..definitions.route import Route
 from ..definitions.smoothing import FREE, presence
@@ -48,8 +48,6 @@ LATE_RETURNS = 0.7  # of the time until then, after which even a bound return is
 
 # The comparison of a ridge's harmonics with those of the dressed manifold.
 RECOVERED = 0.8  # of the flux's power, by the sum of Gaussians that such ridges are used with
-ABOVE_THRESHOLD = 0.1  # hartree, where the harmonics that are compared begin
-PAST_CUTOFF = 4  # orders, where they end
 BAND = np.array([-0.25, 0, 0.25])  # orders round each harmonic, over which its power is summed
 
 
@@ -142,8 +140,8 @@ def _ridge(manifold: Manifold, loops: int, crest: Crest, points: Array, norm: fl
 
 def _mismatch(curve: Curve, dressed: tuple[Curve, ...], laser: Laser, ip: float) -> float:
     """Return the mean |log₁₀| ratio of the power that two curves give to each odd harmonic."""
-    odd = np.arange(1, laser.cutoff_for(ip) + PAST_CUTOFF, 2)
-    odd = odd[odd * laser.omega > ip + ABOVE_THRESHOLD]
+    odd = np.arange(1, laser.cutoff_for(ip) + PLATEAU_END, 2)
+    odd = odd[odd * laser.omega > ip + PLATEAU_START]
     if not dressed or not len(odd):
         return math.inf
     energies = (odd[:, None] + BAND) * laser.omega - ip

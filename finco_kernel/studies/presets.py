@@ -122,7 +122,7 @@ def preset(name: str) -> Study:
     =========================  ================================================================
     Name                       Study
     =========================  ================================================================
-    "paper-hhg"                The paper's harmonics, from regions that were selected by hand
+    "paper-hhg"                The paper's harmonics, from fixed regions on its own manifold
     "paper-wavefunction"       The same over two cycles, with a second recollision
     "paper-ground-state"       The ground state with no field, from orbits of three loops
     "automatic-paper"          The paper's laser, with no manual selection
