@@ -77,6 +77,15 @@ def test_a_figure_fills_its_columns_and_its_legend_covers_no_data(columns, width
     assert figure.bbox.containsx(axes.get_legend().get_window_extent().x1)
 
 
+@pytest.mark.parametrize("units", ["laboratory", "atomic"])
+def test_a_long_title_stays_within_one_column(units):
+    figure = fk.preset("neon-attosecond").run().figure("attosecond", units=units)
+    figure.draw_without_rendering()
+    (axes,) = figure.axes
+    assert axes.get_title("left").endswith("\n(one electron)")
+    assert axes.get_tightbbox().x1 <= figure.bbox.x1
+
+
 def test_a_panel_is_drawn_into_the_users_own_axes_in_either_units():
     atomic, laboratory = Figure().subplots(2)
     assert STUDY.run().draw("wavefunction", atomic, units="atomic") is atomic

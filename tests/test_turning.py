@@ -22,6 +22,9 @@ from turning_cases import (
 import finco_kernel as fk
 from finco_kernel import cli
 from finco_kernel.atoms.tunnelling import level_of
+from finco_kernel.pictures import catalogue
+from finco_kernel.pictures.scene import Scene
+from finco_kernel.pictures.units import ATOMIC, LABORATORY
 from finco_kernel.plane import bursts
 from finco_kernel.plane.field import Crest, Plane
 from finco_kernel.plane.following import hit
@@ -262,6 +265,23 @@ def test_the_plateau_fades_with_the_ellipticity_and_leaves_no_floor():
     for spectrum in (result.spectrum() for result in results):
         assert spectrum.power[spectrum.order > 45].max() < 1e-8 * yields[0]
     assert not results[0].notes(0) and "pass a caustic" in str(results[7].notes(0))
+
+
+@pytest.mark.parametrize(("units", "unit"), [(ATOMIC, "bohr"), (LABORATORY, "nm")])
+def test_the_miss_is_given_in_the_unit_of_the_axes(units, unit):
+    scene = Scene(fk.preset("hydrogen-elliptical"), units=units)
+    sketch = catalogue.pictures(scene)["plane"]()
+    ends = [sketch.layer(name).z[-1] for name in ("missing", "returning")]
+    *_, miss, symbol = sketch.note.split()
+    assert symbol == unit
+    assert float(miss) == pytest.approx(abs(ends[0] - ends[1]) * units.factor("length"), rel=0.05)
+
+
+def test_each_order_is_filled_by_one_helicity():
+    sketch = catalogue.pictures(Scene(fk.preset("neon-bicircular")))["spectrum"]()
+    outlines = [sketch.layer(f"helicity {sign}").z[:-2] for sign in (1, -1)]
+    left, right = (np.interp([19, 20], z.real, z.imag) > sketch.box[0].imag for z in outlines)
+    assert left.tolist() == [True, False] and right.tolist() == [False, True]
 
 
 def test_a_lost_crest_is_never_silent(monkeypatch):

@@ -1,7 +1,7 @@
 """The pictures by name, as figures, pages and films ask for them.
 
-A new one needs a line here. To offer it in the explorer's menu of plots, add it also to `PLOTS` and
-`_picture` in finco_widgets/panels/spectrum.py.
+A new one needs a line here. If that is in `emission_pictures`, its title in `PLOTS` of
+finco_widgets/panels/spectrum.py puts it in the explorer's menu of plots.
 """
 
 from collections.abc import Callable
@@ -35,7 +35,7 @@ from . import (
 from .probe import Probe
 from .scene import Scene
 from .sketch import Sketch
-from .units import Units
+from .units import ATOMIC, Units
 
 Picture = Sketch | surface.Relief
 P = TypeVar("P", bound=Picture)
@@ -61,16 +61,24 @@ def pictures(scene: Scene) -> dict[str, Callable[[], Picture]]:
     if system.laser and system.laser.field and not turning:
         found["map"] = lambda: spacetime.sketch(study)
     if system.laser and system.laser.field:
-        found["spectrum"] = lambda: spectrum.power(scene, as_energy=False)
-        found["time-frequency"] = lambda: returns.time_frequency(scene, as_energy=True)
-        found["phase"] = lambda: spectrum.phase(scene, as_energy=False)
-        found["acceleration"] = lambda: signals.acceleration(scene)
-        found["ionisation"] = lambda: signals.ionisation(scene)
+        found |= emission_pictures(scene, as_energy=False)
+        found["time-frequency"] = emission_pictures(scene, as_energy=True)["time-frequency"]
         found["returns"] = lambda: returns.quantities(study, "energy")
         found["attosecond"] = lambda: signals.attosecond(scene, one_burst=False)
     if system.laser and study.setup:
         found |= gas_pictures(light_of(system.laser, study.setup))
     return found
+
+
+def emission_pictures(scene: Scene, as_energy: bool) -> dict[str, Callable[[], Sketch]]:
+    """Return a function for each picture of one atom's light, against order or photon energy."""
+    return {
+        "spectrum": partial(spectrum.power, scene, as_energy),
+        "time-frequency": partial(returns.time_frequency, scene, as_energy),
+        "phase": partial(spectrum.phase, scene, as_energy),
+        "acceleration": partial(signals.acceleration, scene),
+        "ionisation": partial(signals.ionisation, scene),
+    }
 
 
 def gas_pictures(light: Light, order: float | None = None) -> dict[str, Callable[[], Picture]]:
@@ -87,7 +95,7 @@ def films(scene: Scene, side: int = 1) -> dict[str, Callable[[float], Sketch]]:
     """Return a function of time for each picture that is worth playing, with Ψ on a `side`."""
     study, system = scene.study, scene.system
     if system.geometry.turning:
-        return {"plane": lambda t: plane.paths(study, _chosen(study)[1], t)}
+        return {"plane": lambda t: plane.paths(study, _chosen(study)[1], scene.units, t)}
     found: dict[str, Callable[[float], Sketch]] = {}
     if system.laser and system.laser.field:
         found["picture"] = partial(_atom, study)
@@ -104,7 +112,8 @@ def in_units(picture: P, units: Units) -> P:
 def span(study: Settings) -> tuple[float, float]:
     """Return the times that a film should show: one electron's three steps, or else all."""
     if study.system.geometry.turning:
-        return plane.paths(study, _chosen(study)[1], 0.0).source or (0.0, study.system.duration)
+        flight_times = plane.paths(study, _chosen(study)[1], ATOMIC, 0.0).source
+        return flight_times or (0.0, study.system.duration)
     way = _flight(study)
     return atom.span(study.system, way) if way and way.photon > 0 else (0.0, study.system.duration)
 

@@ -15,6 +15,7 @@ from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from . import colours, manifold
 from .sketch import Axis, Layer, Scale, Sketch, xy
+from .units import Units
 
 SHOWN_DECADES = 2.0  # of the returning wave's size
 MARKS_PER_PERIOD = 128
@@ -69,7 +70,7 @@ def _returning(system: System) -> tuple[Array, Array, Scale]:
     return np.concatenate(labels), levels, scale
 
 
-def paths(study: Settings, label: complex | None, t: float) -> Sketch:
+def paths(study: Settings, label: complex | None, units: Units, t: float) -> Sketch:
     """Return the figure that the force draws, and one electron's path, as they are at time `t`.
 
     The electron that returns has left sideways. Beside it is one that has not, and misses.
@@ -95,7 +96,7 @@ def paths(study: Settings, label: complex | None, t: float) -> Sketch:
             Layer("stray", "points", here[1], orange, size=6, moves=True),
             Layer("electron", "points", here[0], blue, size=8, moves=True),
         ]
-        note = f"misses by {abs(straight[-1] - returning[-1]):.0f} bohr"
+        note = f"misses by {units.amount('length', abs(straight[-1] - returning[-1]), digits=2)}"
     corner = radius * complex(*VIEW)
     drawn = np.concatenate([[-corner, corner], *(layer.z for layer in layers if not layer.moves)])
     box = box_round(drawn, 0.03, least=0)

@@ -23,9 +23,9 @@ class Units:
         """Return the size of the atomic unit, in this one."""
         return self.factors[QUANTITIES.index(quantity)]
 
-    def amount(self, quantity: str, value: float) -> str:
+    def amount(self, quantity: str, value: float, digits: int = 3) -> str:
         """Return a value that is given in atomic units, for reading."""
-        shown = float(f"{value * self.factor(quantity):.3g}")
+        shown = float(f"{value * self.factor(quantity):.{digits}g}")
         return f"{shown:g} {self.symbol(quantity)}".replace("-", "−")
 
     def axis(self, axis: Axis) -> Axis:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import textwrap
 import threading
 from collections.abc import Iterator, Sequence
@@ -95,7 +96,8 @@ def draw(axes: Axes, sketch: Sketch | Relief) -> None:
     axes.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag))
     axes.set_xlabel(sketch.axes[0].label, fontsize=TYPE)
     axes.set_ylabel(sketch.axes[1].label, fontsize=TYPE)
-    axes.set_title(sketch.title, loc="left", fontsize=TYPE, pad=5 + 10 * rows, parse_math=False)
+    title = _wrapped(sketch.title, axes)
+    axes.set_title(title, loc="left", fontsize=TYPE, pad=5 + 10 * rows, parse_math=False)
     axes.tick_params(labelsize=SMALL_TYPE, direction="out", length=2.5)
     axes.yaxis.get_offset_text().set_visible(False)
     axes.yaxis.set_major_formatter(
@@ -172,6 +174,14 @@ def draw_layer(axes: Axes, sketch: Sketch, layer: Layer) -> list[Any]:
 
 def _dashes(layer: Layer) -> str:
     return layer.printed or layer.style or "solid"
+
+
+def _wrapped(title: str, axes: Axes) -> str:
+    """Return a title that fits above the axes, where a last remark in brackets stays whole."""
+    letters = max(int(axes.bbox.width / axes.figure.dpi / (LETTER * TYPE / SMALL_TYPE)), 1)
+    if len(title) <= letters:
+        return title
+    return "\n".join(textwrap.fill(part, letters) for part in re.split(r" (?=\([^(]*\)$)", title))
 
 
 def _draw_legend(axes: Axes, sketch: Sketch) -> int:

@@ -34,7 +34,7 @@ def test_a_new_pulse_starts_with_a_cep_of_zero_and_keeps_it(notebook, show):
 
 def test_the_time_frequency_picture_picks_the_trajectory_that_emitted(notebook, show):
     screen = show(f"fk.Study.automatic({PAPER}.system.laser)")
-    screen.choose("spectrum", "shown", value="gabor")
+    screen.choose("spectrum", "shown", value="time-frequency")
     marks = screen.points("spectrum", "short")
     first = marks[marks.real < 100]
     highest = first[first.imag.argmax()]
@@ -46,11 +46,13 @@ def test_the_time_frequency_picture_picks_the_trajectory_that_emitted(notebook, 
 
     screen.press("views", "Select").choose("spectrum", "shown", value="tunnelling_time")
     assert screen.points("spectrum", "long").imag.min() == pytest.approx(12, abs=2)
-    screen.choose("spectrum", "shown", value="signal")
+    screen.choose("spectrum", "shown", value="acceleration")
     signal = notebook.value("explorer.result.spectrum().signal")
     assert screen.points("spectrum", "trajectories").imag == pytest.approx(signal, abs=1e-7)
 
-    screen.choose("spectrum", "shown", value="power").tick("spectrum", "return", "long", on=False)
+    screen.choose("spectrum", "shown", value="spectrum").tick(
+        "spectrum", "return", "long", on=False
+    )
     screen.choose("spectrum", "choose", "window", value="blackman")
     chosen = notebook.value("[explorer.study.returns, explorer.study.window]")
     assert chosen == [["short", "later"], "blackman"]

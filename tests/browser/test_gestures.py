@@ -25,7 +25,7 @@ def packet(show):
     """The first ionisation, with the probe on its ridge."""
     screen = show(single(3, f"fk.Region({CRESCENT})"))
     screen.choose("time", "plane", value="t").choose("manifold", "map", value="weight")
-    screen.press("wavefunction", "|Ψ|").choose("spectrum", "shown", value="power")
+    screen.press("wavefunction", "|Ψ|").choose("spectrum", "shown", value="spectrum")
     screen.press("manifold", "Add")
     if screen.box("manifold")[1].real > 7:
         screen.press("manifold", "Fit the view")

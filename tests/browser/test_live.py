@@ -40,7 +40,7 @@ def test_what_is_interpolated_is_within_two_percent(notebook, show, name, share)
     x = positions(study.system)
     zones = [x <= 10, (x > 10) & (x < 0.96 * x[-1])] if study.system.laser else [np.isfinite(x)]
     for t, frame in frames.items():
-        # One time of paper-hhg's trajectories misses the 2%, as docs/reference/speed.md says.
+        # One time of paper-hhg's trajectories misses the 2%, as docs/reference/accuracy.md says.
         methods = (study.run(), 0.026), (fk.solve_quantum(study.system), 0.02)
         for (method, limit), shown in zip(methods, frame or (), strict=False):
             true = method.psi(x, t)

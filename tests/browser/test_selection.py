@@ -56,7 +56,7 @@ def test_the_map_shows_what_has_returned_and_what_each_label_emits(show):
     assert max(
         float(tip.split()[-1]) for tip in screen.layer("manifold", "short")["texts"]
     ) == pytest.approx(20.5, abs=1)
-    screen.choose("manifold", "map", value="weight").choose("spectrum", "shown", value="power")
+    screen.choose("manifold", "map", value="weight").choose("spectrum", "shown", value="spectrum")
     rings = screen.drag("spectrum", [18, 20, 22]).points("manifold", "band")
     assert abs(rings - (3.4 + 3.4j)).min() < 0.3
     assert not len(screen.click("spectrum", 20).points("manifold", "band"))

@@ -6,7 +6,7 @@ from .spectrum import SpectrumPanel
 class ArchesPanel(SpectrumPanel):
     """It opens on the time-frequency picture."""
 
-    name, first = "arches", "gabor"
+    name, first = "arches", "time-frequency"
     views = ("Light",)
     turn = 1
 

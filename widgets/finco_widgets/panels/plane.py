@@ -67,14 +67,17 @@ class PlanePanel(PlotPanel):
             yield self.job(
                 "Choosing an electron", PROBE, plane.usual_probe, *args, show=self._choose
             )
-        yield self.drawing(plane.paths, state.timeless, state.probe, state.study.time)
+        yield self.drawing(plane.paths, *self._arguments(state), state.study.time)
+
+    def _arguments(self, state: State) -> tuple[object, ...]:
+        return state.timeless, state.probe, self.controller.units
 
     def _choose(self, found: tuple[str, complex] | None) -> None:
         if found:
             self.controller.look(selected=found[0], probe=found[1])
 
     def film(self, state: State) -> Film:
-        return Film(state.study.system, plane.paths, (state.timeless, state.probe), leads=True)
+        return Film(state.study.system, plane.paths, self._arguments(state), leads=True)
 
     def show(self, picture: Picture, coarse: bool = False) -> None:
         self.span = picture.source if isinstance(picture, Sketch) else None

@@ -9,7 +9,8 @@ from markupsafe import Markup
 
 from finco_kernel import Study
 from finco_kernel.explorer_api import RETURNS, WINDOWS, return_table
-from finco_kernel.pictures import returns, signals, spectrum
+from finco_kernel.pictures import returns
+from finco_kernel.pictures.catalogue import emission_pictures
 from finco_kernel.pictures.scene import Scene, spectrum_of, spectrum_options, whose
 from finco_kernel.pictures.sketch import Sketch
 from finco_kernel.pictures.units import Units
@@ -22,17 +23,17 @@ from ..worker import Job
 from .base import ComparingPanel
 
 PICK = "Click a mark to probe it"
-# Each plot's title and hint. `_picture` says which of the kernel's pictures each name draws.
+# Each plot's title and hint, by its name in `emission_pictures` or among the returns' quantities.
 PLOTS = {
-    "power": ("Spectrum", "Click a harmonic, or drag across some"),
+    "spectrum": ("Spectrum", "Click a harmonic, or drag across some"),
     "phase": ("Phase of the harmonics", ""),
-    "signal": ("Acceleration", "Click to go to that time"),
-    "ionised": ("Ionisation", "Click to go to that time"),
-    "gabor": ("Time and frequency", PICK),
+    "acceleration": ("Acceleration", "Click to go to that time"),
+    "ionisation": ("Ionisation", "Click to go to that time"),
+    "time-frequency": ("Time and frequency", PICK),
 } | {name: (axis.label.capitalize(), PICK) for name, axis in returns.QUANTITIES.items()}
 FORMS = {"gradient": "⟨∂V/∂x⟩, the paper's", "acceleration": "the true acceleration"}
 WHOSE = {"electron": "one electron", "atom": "the whole atom, as measured"}
-STRENGTHS = "power", "signal", "ionised"  # the plots in which that choice shows
+STRENGTHS = "spectrum", "acceleration", "ionisation"  # the plots in which that choice shows
 AXES = {"order": "harmonic order", "energy": "photon energy"}
 ABOUT = (
     "The returns shape the spectrum and Ψ by the nucleus, but not Ψ farther out. The error is the "
@@ -46,7 +47,7 @@ class SpectrumPanel(ComparingPanel):
     """It shows any of PLOTS. A system with no laser has none of them."""
 
     name, title = "spectrum", "Spectrum"
-    first: ClassVar[str] = "power"
+    first: ClassVar[str] = "spectrum"
     views: ClassVar[tuple[str, ...]] = "Manifold", "Real space", "Light"
     turn = -1  # it is quicker than the wavefunction
 
@@ -103,7 +104,7 @@ class SpectrumPanel(ComparingPanel):
             ),
             tag("p", ABOUT),
         )
-        drag = "brush" if self._shown in ("power", "phase") else "pan"
+        drag = "brush" if self._shown in ("spectrum", "phase") else "pan"
         return self.frame(PLOTS[self._shown][1], options, drag=drag)
 
     def on_shown(self, shown: str) -> None:
@@ -137,7 +138,7 @@ class SpectrumPanel(ComparingPanel):
 
     def on_tap(self, stroke: Stroke) -> None:
         study, t, sketch = self.state.study, stroke.end.real, self.plot.sketch
-        if self._shown in ("power", "phase"):
+        if self._shown in ("spectrum", "phase"):
             return self._pick_harmonic(stroke.end.real)
         if sketch and sketch.source:
             name, label, t, repeat = _picked(sketch.source, stroke)
@@ -187,13 +188,7 @@ def makers(
 
 
 def _picture(scene: Scene, shown: str, as_energy: bool) -> Sketch:
-    pictures = {
-        "power": lambda: spectrum.power(scene, as_energy),
-        "phase": lambda: spectrum.phase(scene, as_energy),
-        "signal": lambda: signals.acceleration(scene),
-        "ionised": lambda: signals.ionisation(scene),
-        "gabor": lambda: returns.time_frequency(scene, as_energy),
-    }
+    pictures = emission_pictures(scene, as_energy)
     return pictures[shown]() if shown in pictures else returns.quantities(scene.study, shown)
 
 
