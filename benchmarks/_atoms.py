@@ -10,6 +10,7 @@ import numpy as np
 import finco_kernel as fk
 from finco_kernel.definitions.emitter import PLATEAU_END, PLATEAU_START
 from finco_kernel.emission.spectrum import frame_times, windowed_spectrum
+from finco_kernel.quantum.solver import quantum_solution
 from finco_kernel.runtime.disk import cache_folder
 
 ATOMS = "H", "He", "Ne", "Ar", "Kr", "Xe"
@@ -49,7 +50,7 @@ def trust_grid():
         for nm in (400, 500, 600, 700, 800, 900, 1000, 1200, 1400, 1600, 2000)
         for intensity in (2.5e13, 4e13, 6e13, 9e13, 1.3e14, 1.8e14, 2.4e14, 3.2e14)
     ]
-    return sorted(atoms, key=lambda atom: fk.solve_quantum(atom).seconds())
+    return sorted(atoms, key=lambda atom: quantum_solution(atom).seconds())
 
 
 def unseen_long(count=12, seed=4102):

@@ -10,12 +10,15 @@ from _atoms import ATOMS, exact, rescaled_error
 
 import finco_kernel as fk
 from finco_kernel.atoms import statics
+from finco_kernel.emission.solution import CORE_RADIUS, wavefunction_error
 from finco_kernel.emission.spectrum import windowed_spectrum
 from finco_kernel.quantum import lewenstein
 from finco_kernel.runtime.memory import forget_all
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import score
+
+PRESETS = "hydrogen-3d", "argon-cooper-minimum", "helium-plateau", "neon-attosecond"
 
 
 def seconds(atom, compute, repeats=7):
@@ -95,6 +98,18 @@ def against_the_solver():
     print(f"4000 nm: {seconds(atom, lambda a: trajectories(a).spectrum()):.2f} s")
 
 
+def wavefunctions():
+    """Print the error of Ψ on the axis, at each preset's own time and whole periods later."""
+    for name in PRESETS:
+        study = fk.preset(name)
+        system, z = study.system, np.linspace(CORE_RADIUS, study.system.x_range[1], 800)
+        side = 1 if system.laser(study.time - system.laser.period / 8) > 0 else -1
+        methods = study.run(), fk.solve_quantum(system)
+        times = np.minimum(study.time + system.laser.period * np.arange(3), system.duration)
+        errors = [wavefunction_error(*(m.psi(z, t, side=side) for m in methods))[0] for t in times]
+        print(f"Ψ of {name}, 0, 1 and 2 periods after its time:", np.round(errors, 2))
+
+
 def long_pulses():
     for cycles in 20, 200, 2000:
         atom = fk.Atom(
@@ -111,3 +126,4 @@ if __name__ == "__main__":
     against_the_sfa()
     against_the_solver()
     long_pulses()
+    wavefunctions()

@@ -1,7 +1,8 @@
 """The Hankel transform 2π ∫ ρ dρ J₀(qρ), on the zeros of J₀.
 
 That quadrature is exact for a field of limited radius and limited bandwidth
-(M. Guizar-Sicairos and J. C. Gutiérrez-Vega, J. Opt. Soc. Am. A 21, 53 (2004)).
+(M. Guizar-Sicairos and J. C. Gutiérrez-Vega, J. Opt. Soc. Am. A 21, 53 (2004)). It is one product
+of matrices in single precision, which is several times as quick as the package pyhank.
 """
 
 import math
