@@ -8,9 +8,10 @@ from PIL import Image
 
 import finco_kernel as fk
 from finco_kernel.pictures import atom, catalogue
-from finco_kernel.pictures.scene import Scene
+from finco_kernel.pictures.scene import Scene, psi_of
 from finco_kernel.rendering import handouts
 from finco_kernel.results import flights
+from finco_kernel.runtime import memory
 
 STUDY = fk.Study.automatic(fk.Laser.from_lab(800, 1e14, cycles=2))
 
@@ -84,6 +85,15 @@ def test_a_long_title_stays_within_one_column(units):
     (axes,) = figure.axes
     assert axes.get_title("left").endswith("\n(one electron)")
     assert axes.get_tightbbox().x1 <= figure.bbox.x1
+
+
+def test_the_quantum_wavefunction_outlasts_a_flood_of_trajectories():
+    quantum = fk.solve_quantum(fk.preset("harmonic").system)
+    first = psi_of(quantum, 1, 0.5)
+    for k in range(2):
+        memory.keep(("flood", k), np.empty(memory.BUDGET_BYTES - 10_000, np.uint8))
+    assert psi_of(quantum, 1, 0.5) is first
+    memory.forget_all()
 
 
 def test_a_panel_is_drawn_into_the_users_own_axes_in_either_units():

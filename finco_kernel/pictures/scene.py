@@ -12,7 +12,7 @@ from ..emission.solution import Emission, Solution
 from ..emission.spectrum import Spectrum
 from ..results.solution import TrajectorySolution
 from ..runtime.arrays import Array
-from ..runtime.memory import remembered
+from ..runtime.memory import lasting, remembered
 from . import colours
 from .sketch import Axis, Layer, Wave
 from .units import ATOMIC, Units
@@ -91,10 +91,21 @@ def spectrum_of(method: Emission, form: str, window: str, measured: bool) -> Spe
     return method.spectrum(form=form, window=window, measured=measured)
 
 
-@remembered
 def psi_of(method: Solution | Settings, side: int, t: float) -> Array:
     """Return a solution's Ψ, or a study's, at `positions`."""
-    solution = TrajectorySolution(method) if isinstance(method, Settings) else method
+    if isinstance(method, Settings):
+        return _own_psi(method, side, t)
+    return _compared_psi(method, side, t)
+
+
+@remembered
+def _own_psi(study: Settings, side: int, t: float) -> Array:
+    return TrajectorySolution(study).psi(positions(study.system), t, side=side)
+
+
+@lasting
+def _compared_psi(solution: Solution, side: int, t: float) -> Array:
+    """No edit changes it, and it is slow, so the trajectories of a film must not push it out."""
     return solution.psi(positions(solution.system), t, side=side)
 
 
