@@ -17,7 +17,6 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import turning_cases as cases
 
 SEED, COUNT, REPEATS = 2304, 12, 7
-STRONG = 0.3  # an ellipticity at which little of the plateau is left
 
 
 def row(*cells):
@@ -65,15 +64,14 @@ def references():
 
 
 def half_widths():
-    header("Atom", "Half-width of the yield", "The solver's", f"Yield / exact at {STRONG}")
+    largest = cases.ELLIPTICITIES[-1]
+    header("Atom", "Half-width of the yield", "The solver's", f"Yield / exact at {largest}")
     for name in "H", "Ar":
         atoms = [cases.elliptical(name, each) for each in (0, *cases.ELLIPTICITIES)]
         ours = [cases.plateau_yield(fk.Study.automatic(atom).run()) for atom in atoms]
         exact = [cases.plateau_yield(fk.solve_quantum(a, accuracy="plateau")) for a in atoms]
         widths = (f"{cases.half_width(each):.3f}" for each in (ours, exact))
-        atom = cases.elliptical(name, STRONG)
-        methods = fk.Study.automatic(atom).run(), fk.solve_quantum(atom, accuracy="plateau")
-        too_high = np.divide(*map(cases.plateau_yield, methods))
+        too_high = ours[-1] / exact[-1]
         row(name, *widths, f"{too_high:.2f}")
 
 
