@@ -71,6 +71,11 @@ def studies():
         measured = dataclasses.replace(measured, second=0.3, cep=0.5)
         found["measured"] = fk.Study(fk.Atom(measured))
         found["argon"] = fk.Study.automatic(dataclasses.replace(pulse, second=0), atom="Ar")
+    if hasattr(fk, "Setup"):
+        names = "argon-cell", "neon-bicircular", "neon-gating", "eckart"
+        found |= {name: fk.preset(name) for name in names}
+        from_file = fk.Laser.from_file(fk.EXAMPLE_PULSE, intensity_w_cm2=1e14)
+        found["from-file"] = fk.Study.automatic(from_file, atom="Kr").replace(measured=True)
     return found
 
 

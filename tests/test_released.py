@@ -60,10 +60,11 @@ def holds(new, old):
 def test_a_study_of_a_release_opens_whole_and_has_the_same_field(path):
     study, saved = fk.load(path), json.loads(path.read_text())
     name = path.name.removesuffix(".study.json")
-    del saved["format"], saved["version"]
-    if name == "measured":
+    del saved["format"]
+    is_version_1 = saved.pop("version") == 1
+    if is_version_1 and name == "measured":
         del saved["system"]["laser"]["second_phase"]  # which now counts from the peak
-    if saved["system"].get("manifold") == "dressed":  # its labels move: tests/test_storage.py
+    if is_version_1 and saved["system"].get("manifold") == "dressed":  # its labels move
         for process, opened in zip(saved["processes"], study.processes, strict=True):
             assert len(process.pop("regions")) == len(opened.regions)
     assert holds(encode(study), saved)
