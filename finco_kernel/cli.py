@@ -13,6 +13,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from . import EXAMPLE_PULSE, PRESETS, RangeWarning, Study, load, preset, solve_quantum, solve_sfa
+from .definitions.settings import gas_in_focus
 from .io import export
 from .runtime.work import watching
 from .studies.warmup import SHARES, compile_ahead
@@ -163,7 +164,7 @@ def run(
     if study.system.geometry.turning:
         del stages["Wavefunction"]
     notes: list[str] = []
-    if study.setup:
+    if gas_in_focus(study):
         stages["Far field"] = lambda: notes.extend(result.far_field().notes())
     stages["Writing"] = lambda: result.export(out, quantum=quantum, sfa=sfa, panel=panel)
     layout = "{desc:14}{percentage:3.0f}%|{bar}| {elapsed}"

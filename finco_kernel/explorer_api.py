@@ -6,15 +6,17 @@ These are not public, and may change in any release. `make lint` keeps the explo
 from .atoms.validity import laser_warnings
 from .definitions.emitter import RETURNS, Excursion
 from .definitions.note import Note
-from .definitions.region import Box, bounding_box, box_round
+from .definitions.region import Box, bounding_box, box_round, covered
 from .definitions.ridge import Ridge
-from .definitions.settings import WINDOWS
+from .definitions.settings import WINDOWS, gas_in_focus
 from .definitions.species import SPECIES
 from .definitions.system import Singularity, System, Trace
+from .emission.selection import comes_back
 from .emission.solution import CORE_RADIUS, wavefunction_error
-from .emission.table import return_table
+from .emission.table import Returns, return_table
 from .gas.atoms import light_of, prepare_atoms
 from .gas.notes import notes as far_field_notes
+from .io.export import provenance
 from .io.storage import dumps
 from .pulses.preview import Preview, preview, table_in
 from .pulses.pulse_file import Request
@@ -23,14 +25,16 @@ from .pulses.quantities import Column
 from .quantum.solver import quantum_solution
 from .rendering import page, printing
 from .rendering.wire import Packer
-from .results.flights import flight, returning_probe
+from .results.flights import Repeat, flight, returning_probe
 from .returns.ridges import LOOP_TIME
 from .runtime import checks
 from .runtime.arrays import Array
 from .runtime.memory import remembered
 from .runtime.work import Cancelled, checkpoint, watching
-from .studies.contours import route_of
-from .studies.following import crest_of, follow, ranked_ridges
+from .studies.contours import Mismatch, Verdict, judge
+from .studies.families import Member, alike, families, family_name, members
+from .studies.following import follow, unused
+from .studies.ridges import crest_of, ranked_ridges
 from .studies.study import loads
 from .studies.warmup import compile_ahead
 from .units import HARTREE_EV, TIME_FS
@@ -49,38 +53,52 @@ __all__ = [
     "Cancelled",
     "Column",
     "Excursion",
+    "Member",
+    "Mismatch",
     "Note",
     "Packer",
     "Preview",
+    "Repeat",
     "Request",
+    "Returns",
     "Ridge",
     "Singularity",
     "System",
     "Trace",
+    "Verdict",
+    "alike",
     "bounding_box",
     "box_round",
     "checkpoint",
     "checks",
+    "comes_back",
     "compile_ahead",
+    "covered",
     "crest_of",
     "dumps",
+    "families",
+    "family_name",
     "far_field_notes",
     "flight",
     "follow",
+    "gas_in_focus",
+    "judge",
     "laser_warnings",
     "light_of",
     "loads",
+    "members",
     "page",
     "prepare_atoms",
     "preview",
     "printing",
+    "provenance",
     "quantum_solution",
     "ranked_ridges",
     "remembered",
     "return_table",
     "returning_probe",
-    "route_of",
     "table_in",
+    "unused",
     "watching",
     "wavefunction_error",
 ]

@@ -31,3 +31,10 @@ def pytest_terminal_summary(terminalreporter, config):
 def pytest_sessionfinish(session):
     if os.environ.get("CI") and _skipped(session.config) and not session.exitstatus:
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture
+def no_solver(monkeypatch, tmp_path):
+    """Explorers work in an empty folder, and solve nothing on a grid unless they are asked to."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("finco_widgets.controller.ASK_AFTER_S", -1)

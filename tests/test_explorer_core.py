@@ -135,21 +135,21 @@ def test_errors_are_kept_for_the_page_until_the_next_gesture(controller):
     assert controller.error.startswith("ZeroDivisionError")
     with controller.changing():
         controller.edit(controller.state.study.replace(gamma=-1))
-    assert controller.error == "gamma must be positive, got -1"
+    assert controller.error == "γ must be positive, got -1"
     with controller.changing():
         pass
     assert not controller.error
 
 
 def test_one_drag_is_one_step_to_undo(controller):
-    for gesture, time in ("first", 1), ("first", 2), ("second", 3), ("second", 4):
+    for gesture, gamma in ("first", 1), ("first", 2), ("second", 3), ("second", 4):
         with controller.changing(gesture):
-            controller.edit(controller.state.study.replace(time=time))
-    times = []
+            controller.edit(controller.state.study.replace(gamma=gamma))
+    gammas = []
     for step in [controller.undo] * 3 + [controller.redo] * 3:
         step()
-        times.append(controller.state.study.time)
-    assert times == [2, 0, 0, 2, 4, 4]
+        gammas.append(controller.state.study.gamma)
+    assert gammas == [2, 0.3, 0.3, 2, 4, 4]
 
 
 def test_text_stays_text():
@@ -239,7 +239,7 @@ def filled(system, times, draw):
 
 def test_frames_are_sent_once_and_the_nearest_first():
     system = fk.Atom(fk.Laser(0.0735, 0.0735))
-    sent, _ = filled(system, [system.duration / 2, 0], lambda t: spacetime.now(system, t))
+    sent, _ = filled(system, [system.duration / 2, 0], lambda t: spacetime.now(system, (0, 1), t))
     assert sorted(sent) == list(range(257))
     assert sent[0] == 128 and max(abs(number - 128) for number in sent[:9]) <= 16
 

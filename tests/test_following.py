@@ -5,7 +5,7 @@ import pytest
 import score
 
 import finco_kernel as fk
-from finco_kernel.studies.contours import route_of
+from finco_kernel.studies.contours import judge
 from finco_kernel.studies.following import follow
 
 pytestmark = pytest.mark.filterwarnings("ignore::finco_kernel.RangeWarning")
@@ -23,7 +23,7 @@ def test_the_papers_study_follows_the_laser(wavelength, intensity):
 
 
 def test_a_quick_pass_is_nearly_as_good_for_a_small_change():
-    study = follow(PAPER, laser := lab(650, 1.5e14), quick=True)
+    study = follow(PAPER, fk.Atom(laser := lab(650, 1.5e14)), quick=True).study
     assert study.processes[2] == PAPER.processes[2]
     assert study.run().spectrum().plateau_error(fk.solve_quantum(laser).spectrum()) < 0.25
 
@@ -63,13 +63,14 @@ def test_the_chart_keeps_the_part_of_a_ridge_that_has_returned():
 @pytest.mark.parametrize("known", score.trajectories()[::2])
 def test_a_reference_contour_is_read_as_its_route(known):
     atom = fk.Atom(fk.Laser(known["field"], known["omega"]) if known["field"] else None)
-    route = route_of(atom, known["q0"], fk.Contour(known["contour"]))
+    route = judge(atom, known["q0"], fk.Contour(known["contour"]), fk.Route()).route
     assert route == fk.Route(known["loops"], known["recollisions"])
 
 
 def test_a_contour_through_a_singularity_says_where():
-    with pytest.raises(ValueError, match=r"singularity at t = 1\.11"):
-        route_of(fk.Atom(), 1, fk.Contour([0, 3]))
+    verdict = judge(fk.Atom(), 1, fk.Contour([0, 3]), fk.Route())
+    assert (verdict.route, verdict.hits) == (None, True)
+    assert verdict.obstacle == pytest.approx(1.11, abs=0.005)
 
 
 @pytest.mark.parametrize("t", [20, 100])

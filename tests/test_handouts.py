@@ -11,6 +11,7 @@ from finco_kernel.pictures import atom, catalogue
 from finco_kernel.pictures.scene import Scene, psi_of
 from finco_kernel.rendering import handouts
 from finco_kernel.results import flights
+from finco_kernel.results.flights import Repeat
 from finco_kernel.runtime import memory
 
 STUDY = fk.Study.automatic(fk.Laser.from_lab(800, 1e14, cycles=2))
@@ -28,7 +29,7 @@ def test_the_electron_tunnels_turns_and_emits_its_energy():
     assert 4 < way.x[0] < 12 and way.x.max() > 20 and abs(way.x[-1]) < 1.5
     assert way.energy[-1] + 0.5 == pytest.approx(told.energy + 0.5, rel=0.05)
     times = way.t[0] - 5, way.t[20], way.t[-20], way.t[-1] + 5
-    pictures = [atom.sketch(STUDY, STUDY.process(name), label, t) for t in times]
+    pictures = [atom.sketch(STUDY, STUDY.process(name), label, Repeat(), t) for t in times]
     steps = [picture.layer("step").texts[0] for picture in pictures]
     assert [step[0] for step in steps] == ["1", "2", "2", "3"] and steps[1] != steps[2]
     assert pictures[-1].layer("energy").texts[0] == f"harmonic {way.photon / 0.05695:.0f}"
@@ -106,7 +107,7 @@ def test_a_panel_is_drawn_into_the_users_own_axes_in_either_units():
 
 def test_a_figures_contour_never_runs_back_to_before_its_birth():
     study = fk.preset("argon-cooper-minimum").replace(time=0.0)
-    trace = catalogue.pictures(Scene(study))["time"]().source
+    trace = catalogue.pictures(Scene(study))["time"]().source.trace
     assert trace.t[-1].real > trace.t[0].real
 
 

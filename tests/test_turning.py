@@ -224,8 +224,11 @@ def test_regions_kinds_and_the_whole_atom_work_as_in_any_study(tmp_path):
 
     lassoed.save(tmp_path / "a.json")
     assert fk.load(tmp_path / "a.json") == lassoed
-    assert lassoed.follow(replace(ELLIPTICAL, ellipticity=0.22)).processes == lassoed.processes
-    assert lassoed.follow(LINEAR).processes == fk.Study.automatic(LINEAR, atom="Ar").processes
+    for laser in replace(ELLIPTICAL, ellipticity=0.22), LINEAR:
+        automatic, followed = fk.Study.automatic(laser, atom="Ar"), lassoed.follow(laser)
+        [cut] = [p for p in followed.processes if p not in automatic.processes]
+        off = automatic.edit(cut.name, enabled=False).run().acceleration(TIMES)
+        assert followed.run().acceleration(TIMES) == pytest.approx(off, abs=1e-9)
 
 
 @pytest.mark.filterwarnings("ignore::finco_kernel.RangeWarning")

@@ -484,6 +484,27 @@ class Atom:
         """
         return self._tracer(label).sheet(path, t, np.asarray(times, complex))
 
+    def singular_times(self, label: complex, contour: Contour, aims: Array) -> Array:
+        """Return singularity times on the Riemann sheet where a contour ends.
+
+        They are those that a straight line from its end runs into.
+
+        Parameters
+        ----------
+        label : complex
+            The position q₀ in bohr or, on the dressed manifold, the time t₀ in a.u.
+        contour : Contour
+            The way through complex time.
+        aims : ndarray of complex
+            Times in a.u., from each of which the nearest singularity time is sought.
+
+        Returns
+        -------
+        ndarray of complex
+            The distinct times that were found, in a.u., as a flat array.
+        """
+        return self._tracer(label).singular_times(contour, np.ravel(aims).astype(complex))
+
     def surface(
         self, label: complex, path: Route | Contour, t: float, neighbour: bool = True
     ) -> Surface:

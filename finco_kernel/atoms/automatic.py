@@ -95,14 +95,17 @@ def _separate(curves: list[Array]) -> list[tuple[Region, ...]]:
 
 
 def _time_to_show(manifold: Manifold) -> float:
-    """Return a time after a strong burst at which Ψ is both quick to compute and right."""
+    """Return a time after a strong burst: if there is one, where Ψ is both quick and right."""
     laser = manifold.laser
-    early = bursts(manifold)[:EARLY_BURSTS]
     if manifold.level.axial:  # Ψ on the axis lacks whatever has passed the nucleus
         later = laser.period * NONE_BACK
+        every = bursts(manifold)
+        peak = max(range(len(every)), key=lambda k: every[k].loss, default=0)
+        early = every[max(peak - 1, 0) : peak + 1]  # any burst before these is too faint to show
         clear = (b for b in early if passed_share(manifold, b.crest.time + later) < PASSED_SHARE)
-        early = tuple(clear) or early[:1]
+        early = tuple(clear) or early
     else:
+        early = bursts(manifold)[:EARLY_BURSTS]
         later = laser.period * (REPEAT_GONE if laser.periodic else PACKET_BACK)
     strongest = max(early, key=lambda burst: burst.loss, default=None)
     return min(strongest.crest.time + later, laser.duration) if strongest else 0.0

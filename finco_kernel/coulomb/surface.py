@@ -57,7 +57,7 @@ def sheet_borders(trace: Trace, singularity: Singularity) -> Array:
     """Return the four angles in τ, about a singularity, between which its three sheets lie."""
     start = np.angle(trace.tau[arrival(trace, singularity)] - singularity.tau)
     in_time = 2 * np.pi * (np.arange(4) - CUT)
-    return start + _sense(singularity) * in_time / 3
+    return start + singularity.sense * in_time / 3
 
 
 def riemann_surface(trace: Trace, sweep: Sweep, neighbour: bool) -> Surface:
@@ -82,7 +82,7 @@ def riemann_surface(trace: Trace, sweep: Sweep, neighbour: bool) -> Surface:
     times, heights, sheets, turns = [], [], [], []
     contour_turns = np.full(len(trace.t), np.nan)
     for number, singularity in enumerate(shown):
-        outermost = back * (way.real + 1j * _sense(singularity) * way.imag)
+        outermost = back * (way.real + 1j * singularity.sense * way.imag)
         rings = singularity.time + outermost[:, None] * RINGS
         p = sweep(trace.tau[: arrival(trace, singularity) + 1], rings).real
         times.append(_tiles(rings[len(lead_in) :]))
@@ -134,15 +134,10 @@ def _turns(trace: Trace, singularity: Singularity, back: complex) -> Array:
     """Return a path's turns from the cut, for as long as it is over one singularity's square."""
     local = (trace.t - singularity.time) / back
     start = arrival(trace, singularity)
-    angle = np.unwrap(_sense(singularity) * np.angle(np.nan_to_num(local)))
+    angle = np.unwrap(singularity.sense * np.angle(np.nan_to_num(local)))
     angle -= 2 * np.pi * np.round(angle[start] / (2 * np.pi))
     inside = np.maximum(abs(local.real), abs(local.imag)) <= 1
     return np.where(inside, (angle / (2 * np.pi) + CUT) % 3, np.nan)
-
-
-def _sense(singularity: Singularity) -> int:
-    """Return 1 if its sheets are counted anticlockwise, and −1 if clockwise."""
-    return 1 if singularity.time.imag >= 0 else -1
 
 
 def _tiles(grid: Array) -> Array:

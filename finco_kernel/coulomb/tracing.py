@@ -4,15 +4,16 @@ Near a collision t − t* = (τ − τ*)³/6, so every angle in t is three times
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from ..definitions.endpoints import END, Status
-from ..definitions.route import Contour, Route, stays_bound
+from ..definitions.route import SHEETS, Contour, Route, stays_bound
 from ..definitions.system import Singularity, Stage, Trace
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, distinct
 from ..runtime.lanes import LANES
 from ..runtime.work import checkpoint
 from .batch import MAX_STRIDE, NOT_LOGGING, Batch, lane_values
@@ -31,6 +32,7 @@ CLOSE = 0.8  # of NEIGHBOURHOOD: a path that stays farther away does not meet th
 FARTHEST_U = 4  # the |u| beyond which a path is near no collision
 BOUND_ENERGY = -0.25  # a collision below it belongs to the bound orbit, and is no recollision
 SHEET_TOLERANCE = 1e-6  # of the integrator, for a picture of p(t)
+STOP_SHORT = 0.05  # in t, of a collision that is aimed at
 LOOP_POINTS = 40  # for each radian in τ of a drawn loop
 LOOP_DIP = 0.1  # in ln radius, half way round a drawn loop, so that no turn hides another
 WINDING_RADIUS = np.pi  # in τ, a quarter of the ground state's orbit: turns are counted from there
@@ -83,7 +85,7 @@ class Tracer:
             points = self._with_loops(points, looped, path.turns)
             self._batch["max_stride"] = MAX_STRIDE
             singularities = looped + self._next(path, looped)
-            sheet = _route_sheet(path)
+            sheet = _route_sheet(path.turns, looped)
         else:
             points = self._along_contour(self._vertices(path))
             status = self._status
@@ -98,22 +100,51 @@ class Tracer:
 
     def sheet(self, path: Route | Contour, t: float, times: Array) -> Array:
         """Return p at `times`, each reached by a straight line from the end of the path."""
-        b = self._batch
         if isinstance(path, Route):
             self._along_route(path, t)
         else:
             self._along_contour(self._vertices(path))
+        p = self._from_here(self._momentum_at)(times.ravel())
+        return p.reshape(times.shape)
+
+    def singular_times(self, contour: Contour, aims: Array) -> Array:
+        """Return the collisions near `aims` that a straight line from a contour's end runs into."""
+        self._along_contour(self._vertices(contour))
+        nearest_collision = self._from_here(self._collision_near)
+        end = contour.vertices[-1]
+
+        def just_before(times: Array) -> Array:
+            return times + STOP_SHORT * np.exp(1j * np.angle(end - times))
+
+        times = distinct(nearest_collision(just_before(aims)), STOP_SHORT)
+        # Newton's method may have left the sheet. Keep those that are found again from close by.
+        return times[abs(nearest_collision(just_before(times)) - times) < STOP_SHORT]
+
+    def _from_here(self, move: Callable[[Array], Array]) -> Callable[[Array], Array]:
+        """Return `move` for any number of goals, each of them from where the lanes are now."""
+        b = self._batch
         b["logged"] = NOT_LOGGING
         b["tol"] = SHEET_TOLERANCE
-        at_end = {name: np.copy(b[name]) for name in b.dtype.names if name != "log"}
-        goals = np.resize(times.ravel(), (math.ceil(times.size / LANES), LANES))
-        p = np.empty(goals.shape, complex)
-        for k, goal in enumerate(goals):
-            checkpoint(k / len(goals))
-            for name, value in at_end.items():
-                b[name] = value
-            p[k] = self._momentum_at(goal)
-        return p.ravel()[: times.size].reshape(times.shape)
+        here = {name: np.copy(b[name]) for name in b.dtype.names if name != "log"}
+
+        def to_each(times: Array) -> Array:
+            goals = np.resize(times, (math.ceil(len(times) / LANES), LANES))
+            found = np.empty(goals.shape, complex)
+            for k, goal in enumerate(goals):
+                checkpoint(k / len(goals))
+                for name, value in here.items():
+                    b[name] = value
+                found[k] = move(goal)
+            return found.ravel()[: len(times)]
+
+        return to_each
+
+    def _collision_near(self, goals: Array) -> Array:
+        b = self._batch
+        b["goal"] = goals
+        go_to_time(b)
+        settle_on_collision(b, SHEET_TOLERANCE)
+        return np.where(b["status"] == Status.OK, lane_values(b, "t"), np.nan)
 
     def sweep(self, taus: Array, times: Array) -> Array:
         """Go through `taus`, and return p as each lane goes on down its column of `times`."""
@@ -308,11 +339,12 @@ def _encounters(path: Array) -> list[Encounter]:
     return found
 
 
-def _route_sheet(route: Route) -> int:
+def _route_sheet(turns: int, looped: tuple[Singularity, ...]) -> int:
     """Return the sheet round a route's last singularity. One turn either way reaches the same."""
-    if route.loops == 0 and route.recollisions == 0:
+    if not looped:
         return 0
-    return (route.turns if route.turns > 0 else route.turns - 1) % 3
+    turns *= looped[-1].sense
+    return (turns if turns > 0 else turns - 1) % SHEETS
 
 
 def _sheet(path: Array, singularities: tuple[Singularity, ...]) -> int:
@@ -323,6 +355,5 @@ def _sheet(path: Array, singularities: tuple[Singularity, ...]) -> int:
     offsets = path["tau"] - looped[-1].tau
     radius = max(WINDING_RADIUS, WINDING_SLACK * abs(offsets).min())
     arrival = np.argmax(abs(offsets) < radius)
-    # A path that only passes does so on the side of the real axis.
-    sense = 1 if looped[-1].time.imag >= 0 else -1
-    return round((sense * _swept_angle(offsets[arrival:]) - PASSING) / FULL_TURN) % 3
+    angle = looped[-1].sense * _swept_angle(offsets[arrival:])
+    return round((angle - PASSING) / FULL_TURN) % SHEETS

@@ -72,6 +72,9 @@ class Settings:
         and not of one electron. It needs a real atom.
     setup : Setup, optional
         A gas of these atoms in the laser's focus, for `result.far_field()`.
+    band_ev : (float, float), optional
+        The band of the attosecond pulse in exports and figures, in eV. By default it lies round the
+        cutoff.
 
     Examples
     --------
@@ -96,6 +99,7 @@ class Settings:
     window: str = "hann"
     measured: bool = False
     setup: Setup | None = None
+    band_ev: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.system, System):
@@ -117,6 +121,7 @@ class Settings:
             form=checks.choice("form", self.form, FORMS),
             window=checks.choice("window", self.window, WINDOWS),
             measured=checks.flag("measured", self.measured),
+            band_ev=None if self.band_ev is None else _band(self.band_ev),
         )
         if self.measured:
             self.system.emitter().whole_atom()  # which refuses all but a real atom
@@ -258,3 +263,18 @@ class Settings:
     def _amplitude(self, side: int, t: ArrayLike) -> Array:
         core = self.added_core(side) or self.system.core("bare")
         return core.amplitude(t) if core else np.ones(np.shape(t))
+
+
+def gas_in_focus(study: Settings) -> Setup | None:
+    """Return a study's set-up, if that has a far field. It is kept while the field turns."""
+    laser = study.system.laser
+    return study.setup if laser and laser.field and not laser.planar else None
+
+
+def _band(edges: Any) -> tuple[float, float]:
+    if not isinstance(edges, list | tuple) or len(edges) != 2:
+        raise ValueError(f"band_ev must be two photon energies, got {edges!r}")
+    low, high = (checks.number("each edge of band_ev", edge, 0) for edge in edges)
+    if not low < high:
+        raise ValueError(f"band_ev must go from low to high, got {edges!r}")
+    return low, high

@@ -35,6 +35,11 @@ class Singularity:
     toggled: Route
     tau: complex = complex("nan")
 
+    @property
+    def sense(self) -> int:
+        """The way in which the real axis passes it, and its sheets count: 1 is anticlockwise."""
+        return 1 if self.time.imag >= 0 else -1
+
 
 @dataclass(frozen=True)
 class Trace:
@@ -145,3 +150,6 @@ class System(Protocol):
 
     def sheet(self, label: complex, path: Route | Contour, t: float, times: Array) -> Array:
         """Return p at complex `times` on the sheet where `path` ends; jumps are branch cuts."""
+
+    def singular_times(self, label: complex, contour: Contour, aims: Array) -> Array:
+        """Return the singularity times near the complex `aims`, on the sheet where it ends."""

@@ -26,7 +26,8 @@ CUTOFF_BAND = 0.85, 1.25  # of the cutoff's energy
 GABOR_WIDTH = 0.04  # of a period: short enough to part the short returns from the long ones
 GABOR_REACH = 5  # widths, at which the Gaussian gate has fallen to 4e-6 and is cut
 GABOR_PADDING = 4  # zero padding of each gated piece
-GABOR_TIMES = 512  # the times of a long signal are thinned to between this many and twice as many
+GABOR_TIMES = 512  # the times of a signal are thinned to between this many and twice as many,
+GABOR_STEP = 0.8  # but to no longer steps than this many widths, or they would beat with the bursts
 GABOR_TOP = 1.5  # the transform is kept up to this times the cutoff, and PLATEAU_END orders more
 FEWEST_TIMES = 4  # at which even the shortest pulse is sampled
 ROUNDING = 1e-6  # of a step, so that a whole number of steps is not rounded down
@@ -413,14 +414,17 @@ class Spectrum:
         # An odd reflection continues a(t) past its ends with no step and no kink.
         components = np.atleast_2d(self.signal)
         padded = np.pad(components, ((0, 0), (reach, reach)), mode="reflect", reflect_type="odd")
-        stride = max(1, len(self.times) // GABOR_TIMES)
+        stride = max(1, min(len(self.times) // GABOR_TIMES, round(GABOR_STEP * width / step)))
         pieces = np.lib.stride_tricks.sliding_window_view(padded, len(gate), axis=1)[:, ::stride]
 
         size = fft.next_fast_len(GABOR_PADDING * len(gate))
         order = fft.rfftfreq(size, step / self.laser.period)
         shown = order < GABOR_TOP * self.cutoff_order + PLATEAU_END
-        power = np.sum(abs(step * fft.rfft(pieces * gate, size)[..., shown]) ** 2, axis=0)
-        return TimeFrequency(self.times[::stride], order[shown], power.T)
+        power = [
+            np.sum(abs(step * fft.rfft(block * gate, size)[..., shown]) ** 2, axis=0)
+            for block in np.array_split(pieces, pieces.shape[1] // GABOR_TIMES + 1, axis=1)
+        ]
+        return TimeFrequency(self.times[::stride], order[shown], np.concatenate(power).T)
 
 
 @dataclass(frozen=True)

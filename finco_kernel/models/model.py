@@ -415,6 +415,27 @@ class Model:
         """
         return tracing.sheet(self._router(path, DRAWING_TOL), label, path, t, times)
 
+    def singular_times(self, label: complex, contour: Contour, aims: Array) -> Array:
+        """Return singularity times on the Riemann sheet where a contour ends.
+
+        They are those that a straight line from its end runs into.
+
+        Parameters
+        ----------
+        label : complex
+            The initial position q₀, in bohr.
+        contour : Contour
+            The way through complex time.
+        aims : ndarray of complex
+            Times in a.u., from each of which the nearest singularity time is sought.
+
+        Returns
+        -------
+        ndarray of complex
+            The distinct times that were found, in a.u., as a flat array.
+        """
+        return tracing.singular_times(self._router(contour, DRAWING_TOL), label, contour, aims)
+
     def _router(self, path: Route | Contour, tol: float) -> Router:
         if isinstance(path, Contour):
             if path.vertices[0] != 0:

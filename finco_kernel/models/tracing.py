@@ -8,7 +8,7 @@ import numpy as np
 from ..definitions.endpoints import Status
 from ..definitions.route import Contour, Detour, Route
 from ..definitions.system import Singularity, Stage, Trace
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, distinct
 from .detours import BESIDE, Router, loop, through
 
 POINTS = 600  # along a drawn path, besides those that each segment gets however short it is
@@ -88,6 +88,18 @@ def sheet(router: Router, label: complex, path: Route | Contour, t: float, times
         states = motion.walk(end, np.r_[flat[column[0]].real + 1j * level, flat[column]])[0, 1:]
         p[column] = np.where(states["status"] == Status.OK, states["p"], np.nan)
     return p.reshape(times.shape)
+
+
+def singular_times(router: Router, label: complex, contour: Contour, aims: Array) -> Array:
+    """Return the singularity times near `aims` that a straight line from a contour's end meets."""
+    motion = router.motion
+    end = motion.finish(motion.start(np.array([label], complex)), np.array([contour.vertices]))
+
+    def located(times: Array) -> Array:
+        return motion.locate(np.repeat(end, len(times)), times, precise=True).time
+
+    times = distinct(located(np.ravel(aims)), BESIDE)
+    return times[np.isclose(located(times), times, rtol=BESIDE)]  # the search may leave the sheet
 
 
 def _passed(

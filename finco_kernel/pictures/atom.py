@@ -10,7 +10,7 @@ from ..definitions.region import Box
 from ..definitions.settings import Settings
 from ..definitions.system import System
 from ..pulses.laser import Laser
-from ..results.flights import Flight, flight
+from ..results.flights import Flight, Repeat, flight
 from ..runtime.arrays import Array
 from . import colours
 from .scene import position_axis, positions, psi_of, wave
@@ -48,19 +48,22 @@ def span(system: System, way: Flight) -> tuple[float, float]:
     return max(float(first), 0.0), min(float(last), system.duration)
 
 
-def sketch(study: Settings, process: Process | None, label: complex | None, t: float) -> Sketch:
+def sketch(
+    study: Settings, process: Process | None, label: complex | None, repeat: Repeat, t: float
+) -> Sketch:
     """Return the tilted well with its level and barrier, |Ψ|², and the electron of one label.
 
-    Its `source` is that electron's `span`.
+    That is the electron of one `repeat` of its process. The `source` is its `span`.
     """
     system, emitter = study.system, study.system.emitter()
     laser, rest = emitter.laser, -emitter.ip
     way = flight(system, process, label) if process and label is not None else None
+    way = way and replace(way, t=way.t + repeat.delay, x=repeat.sign * way.x)
     box = _box(system, way)
     levels = {side: _level(system, side, t) for side in (1, -1)}
     well, electron = _well(float(laser(t)), levels, box), _Electron()
     if process and way:
-        level = _level(system, process.side, min(way.t[0], system.duration))
+        level = _level(system, repeat.sign * process.side, min(way.t[0], system.duration))
         under = 2 * math.sqrt(abs(laser(way.t[0]))) < -level  # the barrier's top is at −2√f
         electron = _electron(way, laser, (rest, level), under, box[1].real, process.repeat, t)
     clouds = (_cloud(study, side, rest, box, t) for side in (1, -1))

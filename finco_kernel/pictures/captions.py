@@ -43,9 +43,9 @@ def _pulse(laser: Laser) -> str:
     parts = [f"{laser.wavelength_nm:.0f} nm", f"{intensity} W/cm²", f"{envelope} envelope"]
     parts.append(f"{laser.periods:.3g} cycles")
     if laser.periodic:
-        parts.append(f"phase {math.remainder(laser.start_phase, 2 * math.pi):.2f} rad at t = 0")
+        parts.append(f"phase {math.remainder(laser.start_phase, 2 * math.pi):z.2f} rad at t = 0")
     else:
-        parts += [f"FWHM {laser.fwhm_fs:.3g} fs", f"CEP {laser.carrier_envelope_phase:.2f} rad"]
+        parts += [f"FWHM {laser.fwhm_fs:.3g} fs", f"CEP {laser.carrier_envelope_phase:z.2f} rad"]
     if laser.envelope == "trapezoid":
         parts.append(f"ramps of {laser.ramp:g} cycles")
     if laser.gdd_fs2:

@@ -11,11 +11,12 @@ from typing import TypeVar
 
 from ..atoms.atom import Atom
 from ..definitions.process import Process
+from ..definitions.region import Box
 from ..definitions.route import Route
-from ..definitions.settings import Settings
+from ..definitions.settings import Settings, gas_in_focus
 from ..gas.atoms import light_of
 from ..gas.light import Light
-from ..results.flights import Flight, flight, returning_probe
+from ..results.flights import Flight, Repeat, flight, returning_probe
 from ..results.solution import TrajectorySolution
 from ..runtime.memory import remembered
 from . import (
@@ -59,22 +60,27 @@ def pictures(scene: Scene) -> dict[str, Callable[[], Picture]]:
     if _drawn(study) and isinstance(system, Atom) and not turning:
         found["surface"] = lambda: surface.relief(_probe(study), False, True, _end(study))
     if system.laser and system.laser.field and not turning:
-        found["map"] = lambda: spacetime.sketch(study)
+        found["map"] = lambda: spacetime.sketch(study, spacetime.span(system, t))
     if system.laser and system.laser.field:
         found |= emission_pictures(scene, as_energy=False)
         found["time-frequency"] = emission_pictures(scene, as_energy=True)["time-frequency"]
         found["returns"] = lambda: returns.quantities(study, "energy")
         found["attosecond"] = lambda: signals.attosecond(scene, one_burst=False)
-    if system.laser and study.setup:
-        found |= gas_pictures(light_of(system.laser, study.setup))
+    if system.laser and (setup := gas_in_focus(study)):
+        found |= gas_pictures(light_of(system.laser, setup))
     return found
 
 
-def emission_pictures(scene: Scene, as_energy: bool) -> dict[str, Callable[[], Sketch]]:
-    """Return a function for each picture of one atom's light, against order or photon energy."""
+def emission_pictures(
+    scene: Scene, as_energy: bool, view: Box | None = None
+) -> dict[str, Callable[[], Sketch]]:
+    """Return a function for each picture of one atom's light, against order or photon energy.
+
+    Those with more detail than can be drawn are made for a `view`, by default their own.
+    """
     return {
         "spectrum": partial(spectrum.power, scene, as_energy),
-        "time-frequency": partial(returns.time_frequency, scene, as_energy),
+        "time-frequency": partial(returns.time_frequency, scene, as_energy, view),
         "phase": partial(spectrum.phase, scene, as_energy),
         "acceleration": partial(signals.acceleration, scene),
         "ionisation": partial(signals.ionisation, scene),
@@ -126,7 +132,7 @@ def electrons_side(study: Settings) -> int:
 
 def _atom(study: Settings, t: float) -> Sketch:
     process, label = _chosen(study)
-    return atom.sketch(study, process, label, t)
+    return atom.sketch(study, process, label, Repeat(), t)
 
 
 def _drawn(study: Settings) -> list[Process]:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..coulomb.surface import sheet_borders
 from ..definitions.endpoints import Status
 from ..definitions.region import Box, box_round
+from ..definitions.route import Contour
 from ..definitions.system import Singularity, Stage, Trace
 from ..reconstruction.chart import pixels
 from ..runtime.arrays import Array
@@ -16,44 +18,108 @@ from .probe import Probe, path_layers
 from .sketch import OVERHANG, Axis, Image, Layer, Scale, Sketch, joined, xy
 
 SHEET_SHAPE = (90, 140)
+AIMS = (4, 12)  # rows and columns of the times from which a sheet's singularities are sought
+SAME_TIME = 1e-3  # the relative distance within which two singularity times are one
+MARK = 0.04 + 0.12j  # the room that a circle needs, as shares of the view's width and height
 SHEET_RADIUS = 3.1  # in τ: half way to the next collision
 BEYOND = 0.18  # in periods: how far past the singularities the view follows the final time
 FLATTEST = 0.3  # the view's height over its width, so that a loop does not become a stroke
 
 
-def sketch(probe: Probe, plane: str, t: float) -> Sketch:
-    """Return the contour to the real time `t`, in the `plane` "t" or "tau"."""
-    return _drawn(probe, probe.trace(t), plane, t)
+class Circles(NamedTuple):
+    """A picture's `source`: whose trace it is, and the `places` of its singularities' marks."""
+
+    probe: Probe
+    trace: Trace
+    places: Array
+
+
+def sketch(probe: Probe, plane: str, t: float, view: Box | None = None) -> Sketch:
+    """Return the contour to the real time `t`, in the `plane` "t" or "tau".
+
+    The marks are kept apart in a `view`, by default its own.
+    """
+    return _drawn(probe, probe.trace(t), plane, t, view)
 
 
 def frame(probe: Probe, plane: str, t: float) -> Sketch:
     """Return the same for a film."""
-    return _drawn(probe, probe.frame(t), plane, t)
+    return _drawn(probe, probe.frame(t), plane, t, None)
 
 
 def over_momentum(probe: Probe, view: Box | None, t: float) -> Sketch:
     """Return the contour over Re p on the sheet where it ends. The jumps are branch cuts."""
-    plain = sketch(probe, "t", t)
+    plain = sketch(probe, "t", t, view)
     box = view or plain.box
-    momentum = probe.system.sheet(probe.label, probe.path, t, pixels(box, SHEET_SHAPE)).real
+    momentum = probe.system.sheet(probe.label, probe.route, t, pixels(box, SHEET_SHAPE)).real
     limit = float(f"{np.nanpercentile(np.r_[abs(momentum).ravel(), 1], 90):.1g}")
     scale = Scale("Re p (a.u.)", colours.palette("coolwarm"), (-limit, limit))
     image = Image("sheet", momentum, box, scale, alpha=0.55)
     return replace(plain, images=[image], scale=scale, steady=False)
 
 
-def places(singularities: tuple[Singularity, ...], plane: str) -> Array:
-    """Return where the singularities lie in a plane."""
-    return np.array([s.tau if plane == "tau" else s.time for s in singularities], complex)
+def under_the_pen(probe: Probe, drawn: Contour, view: Box, t: float) -> Sketch:
+    """Return the singularities of the sheet that a contour has reached, as it is being drawn.
+
+    The route is faint, and so are those of its singularities that lie on other sheets.
+    """
+    usual = sketch(probe, "t", t, view)
+    known = np.array([each.time for each in usual.source.trace.singularities], complex)
+    aims = np.r_[known, pixels(view, AIMS).ravel()]
+    here = probe.system.singular_times(probe.label, drawn, aims)
+    elsewhere = known[~np.isclose(known[:, None], here, rtol=SAME_TIME).any(axis=1)]
+    red, grey = colours.QUANTUM, colours.NEUTRAL
+    faint = [
+        replace(layer, alpha=0.25, moves=False)
+        for layer in usual.layers
+        if layer.kind == "line" or layer.name == "start"
+    ]
+    marks = [
+        Layer("elsewhere", "points", elsewhere, grey, label="on another sheet", size=4),
+        Layer("here", "points", here, red, label="on this sheet", size=6.5, style="ring"),
+    ]
+    return replace(usual, layers=[*faint, *marks], note="", time=None)
 
 
-def _drawn(probe: Probe, trace: Trace, plane: str, t: float) -> Sketch:
-    z, marks = trace.tau if plane == "tau" else trace.t, places(trace.singularities, plane)
+def by_hand(drawn: Contour, elsewhere: Array, obstacle: complex | None) -> list[Layer]:
+    """Return a contour as it was drawn, with marks on what keeps it from looking like its route."""
+    blamed = np.array([] if obstacle is None else [obstacle], complex)
+    grey, red = colours.NEUTRAL, colours.QUANTUM
+    return [
+        Layer("drawn", "line", np.array(drawn.vertices), grey, label="drawn", size=1),
+        Layer("elsewhere", "points", elsewhere, grey, label="other sheet", size=12, style="ring"),
+        Layer("obstacle", "points", blamed, red, label="in the way", size=12, style="cross"),
+    ]
+
+
+def _apart(trace: Trace, marks: Array, view: Box) -> Array:
+    """Return places for the marks, at which no hollow one hides behind another.
+
+    Singularities of different sheets may share a time. Such a mark moves away from the real axis.
+    """
+    size, places = view[1] - view[0], marks.copy()
+    hollow = [k for k, each in enumerate(trace.singularities) if not each.looped]
+    for k in hollow:
+        others = np.delete(places, [j for j in hollow if j >= k])
+        step = 1j * MARK.imag * size.imag * trace.singularities[k].sense
+        while np.any(
+            (abs((others - places[k]).real) < MARK.real * size.real / 2)
+            & (abs((others - places[k]).imag) < MARK.imag * size.imag / 2)
+        ):
+            places[k] += step
+    return places
+
+
+def _drawn(probe: Probe, trace: Trace, plane: str, t: float, view: Box | None) -> Sketch:
+    z = trace.tau if plane == "tau" else trace.t
+    marks = np.array([s.tau if plane == "tau" else s.time for s in trace.singularities], complex)
     sheets = [*_sheets(trace)] if plane == "tau" else []
     corners = joined(layer.z for layer in sheets)
     whole = box_round(np.r_[z, marks, corners, z[:1].real])
     box = box_round(corners, 0.25) if sheets else _focus(probe, trace, z, marks) or whole
     box = _not_flat(box) if probe.system.half_line and not sheets else box
+    places = _apart(trace, marks, view or box)
+    leaders = joined(np.c_[marks, places][marks != places])
     reach = OVERHANG * (whole[1] - whole[0]).real
     axis = xy(np.array([whole[0].real - reach, whole[1].real + reach]), 0)
     beyond = z[-1:][z[-1:].real > box[1].real]
@@ -72,7 +138,8 @@ def _drawn(probe: Probe, trace: Trace, plane: str, t: float) -> Sketch:
             texts=onward,
             moves=True,
         ),
-        *_singularities(trace, marks),
+        Layer("leaders", "line", leaders, colours.QUANTUM, size=0.7, style="dotted"),
+        *_singularities(trace, places),
         *_senses(probe, trace, z, marks),
     ]
     symbol, quantity = ("τ", "") if plane == "tau" else ("t", "time")
@@ -80,8 +147,17 @@ def _drawn(probe: Probe, trace: Trace, plane: str, t: float) -> Sketch:
     note = f"ends on sheet {trace.sheet}" if trace.status == Status.OK else ""
     if trace.t.size and t < trace.t[0].real:
         note = "not born yet"
+    source = Circles(probe, trace, places)
     return Sketch(
-        "Complex time", axes, box, layers, note=note, time=t, steady=True, whole=whole, source=trace
+        "Complex time",
+        axes,
+        box,
+        layers,
+        note=note,
+        time=t,
+        steady=True,
+        whole=whole,
+        source=source,
     )
 
 
@@ -119,7 +195,7 @@ def _senses(probe: Probe, trace: Trace, z: Array, marks: Array) -> Iterator[Laye
     heads = np.array(tops, int)
     yield Layer("senses", "arrows", np.c_[z[heads - 1], z[heads]].ravel(), probe.colour, size=7)
     names, turns = [f"{k + 1}" for k in range(len(heads))], abs(probe.route.turns)
-    if names and turns > 1 and not probe.contour:
+    if names and turns > 1:
         names[-1] += f" ({turns} turns)"
     grey = colours.NEUTRAL
     yield Layer("counts", "text", z[heads], grey, size=8, style="center bottom", texts=names)

@@ -95,7 +95,9 @@ def spectrometer(light: Light, order: float | None = None, angle: float | None =
 
     order = usual_order(light) if order is None else order
     mark = xy(order * photon_ev, angle or 0.0)
-    layers = [Layer("chosen", "points", mark, colours.ON_DARK, size=9, style="ring")]
+    layers = [
+        Layer("chosen", "points", mark, colours.ON_DARK, label=f"H{order:g}", size=9, style="ring")
+    ]
     note = (
         f"H{order:g}: {_short(light.photons(order))} photons, "
         f"{light.divergence_mrad(order):.1f} mrad, efficiency {_short(light.efficiency(order))}"

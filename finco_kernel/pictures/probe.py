@@ -6,7 +6,7 @@ import numpy as np
 
 from ..definitions.endpoints import Status
 from ..definitions.process import Process
-from ..definitions.route import Contour, Route
+from ..definitions.route import Route
 from ..definitions.settings import Settings
 from ..definitions.system import Stage, System, Trace
 from ..runtime.arrays import Array
@@ -16,20 +16,18 @@ from .sketch import Layer, key
 
 DASHES = {Stage.BOUND: "solid", Stage.IONISING: "dashed", Stage.RECOLLIDING: "dotted"}
 ARROWS = np.array([0.03, 0.55, 0.7, 0.85])  # where they stand, as shares of the length
-SAME_TIME = 0.01
 ON_AXIS = 0.05  # in Im t
 FRAME_POINTS = 160  # of the way along real time, in a film
 
 
 @dataclass(frozen=True)
 class Probe:
-    """A `label` of a system, on its process's `route` or else along a `contour` that was drawn."""
+    """A `label` of a system, on its process's `route`."""
 
     system: System
     label: complex
     route: Route
     colour: str
-    contour: Contour | None = None
 
     @classmethod
     def of(cls, study: Settings, process: Process | None, label: complex) -> "Probe":
@@ -39,24 +37,9 @@ class Probe:
         system = study.system.source_of(process)[0]
         return cls(system, label, process.route, colours.by_name(study)[process.name])
 
-    @property
-    def path(self) -> Route | Contour:
-        """Its way through complex time."""
-        return self.contour or self.route
-
     def trace(self, t: float) -> Trace:
-        """Return its trajectory. A contour keeps the route's singularities, to draw round."""
-        usual = _trace(self.system, self.label, self.route, t)
-        if self.contour is None:
-            return usual
-        drawn = _trace(self.system, self.label, self.contour, t)
-        met = np.array([s.time for s in drawn.singularities])
-        unmet = [
-            replace(s, looped=False, tau=complex("nan"))
-            for s in usual.singularities
-            if abs(met - s.time).min(initial=np.inf) > SAME_TIME
-        ]
-        return replace(drawn, singularities=(*drawn.singularities, *unmet))
+        """Return its trajectory, up to the real time `t`."""
+        return _trace(self.system, self.label, self.route, t)
 
     def frame(self, t: float) -> Trace:
         """Return the same for a film: its way along real time has a fixed number of points."""
@@ -78,8 +61,8 @@ class Probe:
 
 
 @remembered
-def _trace(system: System, label: complex, path: Route | Contour, t: float) -> Trace:
-    return system.trace(label, path, t)
+def _trace(system: System, label: complex, route: Route, t: float) -> Trace:
+    return system.trace(label, route, t)
 
 
 def landing(trace: Trace) -> int:

@@ -18,6 +18,7 @@ from .sketch import Axis, Layer, Wave
 from .units import ATOMIC, Units
 
 S = TypeVar("S", bound=Settings)
+Span = tuple[float, float]  # two times
 
 LOOKS = {  # the colour and the width of each method's curves
     "trajectories": (colours.TRAJECTORIES, 1.7),
@@ -50,6 +51,11 @@ class Scene:
         return self.study.system
 
     @property
+    def band(self) -> tuple[float, float] | None:
+        """The band that was asked for, or else the study's, in eV."""
+        return self.band_ev or self.study.band_ev
+
+    @property
     def result(self) -> TrajectorySolution:
         """What the trajectories give."""
         return TrajectorySolution(self.study)
@@ -65,7 +71,7 @@ class Scene:
         options = spectrum_options(self.study)
         others = {name: m for name, m in self.methods.items() if name != "trajectories"}
         compared = {name: spectrum_of(method, *options) for name, method in others.items()}
-        return {"trajectories": _own_spectrum(self.study)} | compared
+        return {"trajectories": _own_spectrum(self.study.replace(band_ev=None))} | compared
 
 
 def whose(study: Settings) -> str:
@@ -148,11 +154,26 @@ def frame_count(system: System) -> int:
     return max(1, math.ceil(system.duration / frame_step(system) - 1e-6)) + 1
 
 
-def frame_times(system: System, most: int) -> Array:
-    """Return the times of all frames or, if there are over `most`, of every second, third, …"""
-    count = frame_count(system)
-    numbers = np.arange(0, count - 1, math.ceil((count - 1) / (most - 1)))
-    return np.r_[frame_step(system) * numbers, system.duration]
+def frame_times(system: System, most: int, span: Span | None = None) -> Array:
+    """Return the times of the frames in a `span`, or if over `most`, of every second, third, …"""
+    step, (start, end) = frame_step(system), span or (0.0, system.duration)
+    first, last = round(start / step), min(math.ceil(end / step - 1e-6), frame_count(system) - 1)
+    numbers = np.arange(first, max(last, first + 1), math.ceil(max(last - first, 1) / (most - 1)))
+    return np.r_[step * numbers, end]
+
+
+def stretch(system: System, t: float, periods: int) -> Span:
+    """Return the times of so many whole periods round `t`, or the whole run if that is no longer.
+
+    A picture of a long pulse shows only these. With too few samples in a period it would alias.
+    They move on by half their length, so that they mostly stay while `t` moves.
+    """
+    laser = system.laser
+    if laser is None or laser.periods <= periods:
+        return 0.0, system.duration
+    first = periods // 2 * round(t / laser.period / (periods // 2)) - periods // 2
+    first = min(max(first, 0), math.ceil(laser.periods) - periods)
+    return first * laser.period, min((first + periods) * laser.period, system.duration)
 
 
 def timing(system: System) -> dict[str, float]:

@@ -12,7 +12,7 @@ from .scene import TIME, Scene, curve, whose
 from .sketch import Axis, Sketch, thinned, xy
 
 FRACTION_POINTS = 2000
-PULSE_POINTS = 20_000  # round the brightest burst
+BURST_POINTS = 20_000  # round the brightest burst
 DIMMEST = 1e-3  # of the peak intensity, for a burst to be in the view of the train
 BURST_VIEW = 4  # durations either side of the brightest burst
 
@@ -49,15 +49,15 @@ def ionisation(scene: Scene) -> Sketch:
 def attosecond(scene: Scene, one_burst: bool) -> Sketch:
     """Return the intensity that the band lets through, by default round the cutoff."""
     spectra, units = scene.spectra(), scene.units
-    band = scene.band_ev or spectra["trajectories"].cutoff_band_ev
+    band = scene.band or spectra["trajectories"].cutoff_band_ev
     pulses = {name: spectrum.attosecond_pulse(*band) for name, spectrum in spectra.items()}
     ours = pulses["trajectories"]
-    start = max(int(ours.intensity.argmax()) - PULSE_POINTS // 2, 0)
-    rows = slice(start, start + PULSE_POINTS)
+    start = max(int(ours.intensity.argmax()) - BURST_POINTS // 2, 0)
+    rows = slice(start, start + BURST_POINTS) if one_burst else slice(None)
     layers = [
         curve(
             name,
-            xy(pulse.times[rows], pulse.intensity[rows]),
+            thinned(pulse.times[rows], pulse.intensity[rows]),
             f"{name}: {units.amount('flash', pulse.duration_as / TIME_AS)}",
         )
         for name, pulse in pulses.items()

@@ -39,8 +39,8 @@ def power(scene: Scene, as_energy: bool) -> Sketch:
         Layer("cutoff", "line", upright(cutoff, box), grey, size=1, style="dotted"),
         Layer("cutoff's name", "text", xy(cutoff, high), grey, size=8, texts=["Iₚ + 3.17 Uₚ"]),
     ]
-    if scene.band_ev:
-        first, final = np.array(scene.band_ev) / (ours.laser.omega * HARTREE_EV)
+    if scene.band:
+        first, final = np.array(scene.band) / (ours.laser.omega * HARTREE_EV)
         band = strip(first, final, box)
         layers.append(Layer("band", "area", band, colours.LIGHT, alpha=0.16))
     rows = slice(int(np.searchsorted(ours.order, 2 * last)))

@@ -42,7 +42,7 @@ def relief(probe: Probe, both: bool, apart: bool, t: float) -> Relief:
     of complex time: the contour arrives at the last looped singularity on sheet 0.
     """
     assert isinstance(probe.system, Atom)
-    surface = probe.system.surface(probe.label, probe.path, t, neighbour=both)
+    surface = probe.system.surface(probe.label, probe.route, t, neighbour=both)
     gap = GAP * abs(surface.heights).max() if apart else 0.0
 
     def points(times: Array, heights: Array, turns: Array) -> Array:

@@ -1,10 +1,13 @@
 """The units in which pictures are labelled. Their data are always in atomic units."""
 
+import math
 from dataclasses import dataclass, replace
 
 from ..definitions.system import System
 from ..units import BOHR_NM, HARTREE_EV, TIME_FS
 from .sketch import Axis
+
+FINEST_TIME = 0.4  # a.u., or 0.01 fs
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,10 @@ class Units:
         """Return a value that is given in atomic units, for reading."""
         shown = float(f"{value * self.factor(quantity):.{digits}g}")
         return f"{shown:g} {self.symbol(quantity)}".replace("-", "−")
+
+    def moment(self, t: float) -> str:
+        """Return a time with the digits that place it within a period, however late it is."""
+        return self.amount("time", t, max(3, math.ceil(math.log10(abs(t) / FINEST_TIME + 1))))
 
     def axis(self, axis: Axis) -> Axis:
         """Return an axis with its unit in its label."""

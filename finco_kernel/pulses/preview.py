@@ -33,7 +33,9 @@ table_in = lru_cache(maxsize=1)(parse_table)
 
 
 @lru_cache(maxsize=1)
-def preview(name: str, content: bytes, request: Request) -> Preview:
+def preview(
+    name: str, content: bytes, request: Request, usual_w_cm2: float | None = None
+) -> Preview:
     """Return as much as can be read. Only a file with no table at all is refused."""
     table, log = table_in(content), Log()
     headed = from_titles(table, strict=False)
@@ -50,7 +52,7 @@ def preview(name: str, content: bytes, request: Request) -> Preview:
         so_far = with_headings(columns)
         found = measurement(table, columns, log)
         so_far = replace(so_far, found=found)
-        fit = fitted(name, columns, found, request, log)
+        fit = fitted(name, columns, found, request, log, usual_w_cm2)
         return replace(so_far, laser=fitted_laser(fit), start=fit.start, sign=request.phase_sign)
     except ValueError as error:
         return replace(so_far, obstacle=str(error))

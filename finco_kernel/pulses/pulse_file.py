@@ -94,16 +94,33 @@ def columns_of(table: Table, request: Request, log: Log) -> list[Column]:
     return settled(table, said, request.omega, log)
 
 
-def fitted(name: str, columns: list[Column], found: Measurement, request: Request, log: Log) -> Fit:
-    """Return the band-limited pulse of a measurement, with the account of its reading."""
+def fitted(
+    name: str,
+    columns: list[Column],
+    found: Measurement,
+    request: Request,
+    log: Log,
+    usual_w_cm2: float | None = None,
+) -> Fit:
+    """Return the band-limited pulse of a measurement, with the account of its reading.
+
+    It has the intensity `usual_w_cm2` if neither the file nor the request gives one.
+    """
     fitter = _from_field if found.is_field else _from_intensity
     fit, field = fitter(found, request, log)
     if request.intensity_w_cm2 is not None:
         field = math.sqrt(request.intensity_w_cm2 / INTENSITY_W_CM2)
-    if field is None:
-        raise ValueError("it does not show how strong the pulse is; give intensity_w_cm2")
     assert fit.envelope.reading
     reading = replace(fit.envelope.reading, source=name, columns=tuple(c.name for c in columns))
+    if field is None and usual_w_cm2:
+        field, taken = (
+            math.sqrt(usual_w_cm2 / INTENSITY_W_CM2),
+            f"{usual_w_cm2:.3g}".replace("+", ""),
+        )
+        notice = f"The file does not show how strong the pulse is, so it keeps {taken} W/cm²."
+        reading = replace(reading, notices=(notice, *reading.notices))
+    if field is None:
+        raise ValueError("it does not show how strong the pulse is; give intensity_w_cm2")
     return replace(fit, field=field, envelope=replace(fit.envelope, reading=reading))
 
 

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..definitions.settings import gas_in_focus
 from ..io import export
 from ..pictures import captions, catalogue, spectrum, wavefunction
-from ..pictures.scene import Scene, frame_times, timing
+from ..pictures.scene import Scene, frame_times, stretch, timing
 from ..pictures.sketch import Sketch
 from ..results.notes import advise
 from ..runtime import checks
@@ -24,7 +25,8 @@ from .page import page
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PAGE_FRAMES = 513  # at most. A longer run has every second frame, or fewer
+PAGE_FRAMES = 513  # at most. A longer run has every second frame, or fewer,
+PAGE_PERIODS = 16  # and only so many periods round the study's time, or it would alias
 GIF_FRAMES = 90
 PAGE_PICTURES = "map", "spectrum", "time-frequency", "attosecond", "manifold", "time", "orbit"
 PAGE_EXTRAS = "births", "polarisation", "gas", "spectrometer"
@@ -77,7 +79,7 @@ def _summary(scene: Scene) -> Figure:
         plots.append(
             replace(power, title=f"{power.title} of the {study.form}, window: {study.window}")
         )
-    if study.setup:
+    if gas_in_focus(study):
         plots.append(catalogue.pictures(scene)["spectrometer"]())
     return printing.figure_of([catalogue.in_units(p, scene.units) for p in plots], 1, columns=2)
 
@@ -106,13 +108,17 @@ def _write_gif(scene: Scene, path: Path, about: str) -> None:
 
 def _page(scene: Scene, about: str) -> str:
     study, system, units = scene.study, scene.system, scene.units
-    times = frame_times(system, PAGE_FRAMES)
+    start, end = stretch(system, study.time, PAGE_PERIODS)
+    times = frame_times(system, PAGE_FRAMES, (start, end))
     films, known = _filmed(catalogue.films(scene), times), catalogue.pictures(scene)
     wanted = *films, *PAGE_PICTURES, *PAGE_EXTRAS
     shown = {name: picture(scene, name) for name in wanted if name in known}
     sketches = {name: drawn for name, drawn in shown.items() if isinstance(drawn, Sketch)}
-    clock: dict[str, Any] = timing(system) | {"time": study.time, "step": times[1]}
-    clock |= {"span": catalogue.span(study), "unit": [units.symbol("time"), units.factor("time")]}
+    clock: dict[str, Any] = timing(system) | {"time": study.time, "step": times[1] - times[0]}
+    first, last = catalogue.span(study)
+    played = (first, last) if start <= first and last <= end else (start, end)
+    clock |= {"start": start, "duration": end, "span": played}
+    clock |= {"unit": [units.symbol("time"), units.factor("time")]}
     texts = f"{captions.conditions(system)}.", HELP
     notes = [
         f"At t = {units.amount('time', study.time)}: {n}" for n in advise(scene.result, study.time)

@@ -23,7 +23,7 @@ EMERGING = 0.2  # periods after its birth, within which an electron is taken to 
 GAMMA = 0.3  # any will do, as q and p do not depend on it
 TOLERANCE = 1e-6  # of each step
 PATHS = 14  # at most, from one process
-MOST_BURSTS = 16  # processes in a fan, and repeats of each
+MOST_BURSTS = 18  # processes in a fan
 FAINTEST_BURST = 0.05  # of the strongest process's amplitude, below which one has no paths
 
 
@@ -43,12 +43,19 @@ class Flight:
     photon: float
 
 
+class Repeat(NamedTuple):
+    """One of the times that a process happens. By default it is the first."""
+
+    delay: float = 0.0
+    sign: int = 1  # −1 if it is mirrored on to the other half-line
+
+
 class PlacedFlight(NamedTuple):
     """A flight as it happens in one repeat of its process."""
 
     way: Flight
     delay: float
-    sign: int  # −1 if it is mirrored on to the other half-line
+    sign: int
 
 
 @remembered
@@ -92,10 +99,10 @@ def returning_probe(study: Settings) -> tuple[str, complex] | None:
 
 
 @remembered
-def paths(study: Settings) -> list[PlacedFlight]:
-    """Return a fan of first returns from each strong burst."""
+def paths(study: Settings, span: tuple[float, float]) -> list[PlacedFlight]:
+    """Return a fan of first returns from each strong burst within a `span` of times."""
     found = return_table(study)
-    first = _first_returns(found)
+    first = _first_returns(found) & (found.time > span[0]) & (found.birth.real < span[1])
     rows = {str(name): first & (found.process == name) for name in {*found.process[first]}}
     strength = {name: abs(found.amplitude[own]).max() for name, own in rows.items()}
     strongest_first = sorted(strength, key=lambda name: (-strength[name], name))
@@ -105,12 +112,14 @@ def paths(study: Settings) -> list[PlacedFlight]:
             labels = list(dict.fromkeys(found.label[rows[name]]))  # repeats share their labels
             for label in labels[:: 1 + len(labels) // PATHS]:
                 checkpoint()
-                fan += _placed(study, study.process(name), complex(label))
+                fan += _placed(study, study.process(name), complex(label), span)
     return fan
 
 
-def _placed(study: Settings, process: Process, label: complex) -> list[PlacedFlight]:
-    """Return a label's flight in each repeat of its process that begins during the laser."""
+def _placed(
+    study: Settings, process: Process, label: complex, span: tuple[float, float]
+) -> list[PlacedFlight]:
+    """Return a label's flight in each repeat of its process that reaches into a `span`."""
     way = flight(study.system, process, label)
     if way is None:
         return []
@@ -120,8 +129,8 @@ def _placed(study: Settings, process: Process, label: complex) -> list[PlacedFli
             delays, _ = study.occurrences(process, side)
             placed += [
                 PlacedFlight(way, float(delay), side * process.side)
-                for delay in delays[:MOST_BURSTS]
-                if way.t[0] + delay < study.system.duration
+                for delay in delays
+                if way.t[0] + delay < span[1] and way.t[-1] + delay > span[0]
             ]
     return placed
 

@@ -12,7 +12,7 @@ from ..definitions.endpoints import Status
 from ..definitions.note import Note, remark
 from ..definitions.process import Process
 from ..definitions.region import covered
-from ..definitions.settings import Settings
+from ..definitions.settings import Settings, gas_in_focus
 from ..emission.measured import whole_notes
 from ..emission.selection import HalfLine, comes_back
 from ..reconstruction.sampler import DIVERGING, Sampler
@@ -38,7 +38,7 @@ def advise(result: TrajectorySolution, t: float) -> tuple[Note, ...]:
     study = result.study
     active = [process for process in study.processes if process.enabled]
     if not active:
-        doubts = map(Note.of, study.system.doubts())
+        doubts = map(Note.of, _doubts(study))
         return remark("No process is on. Add one, or switch one on."), *doubts
     if study.system.geometry.turning:
         return _in_a_plane(study, active)
@@ -62,6 +62,8 @@ def _doubts(study: Settings) -> Iterator[str]:
     yield from study.system.doubts()
     if study.measured:
         yield from whole_notes(study.system.emitter())
+    if study.setup and not gas_in_focus(study):
+        yield remark("The gas needs a linear laser, so its far field is left out of every export.")
 
 
 def _gravest_first(notes: Iterable[str]) -> tuple[Note, ...]:
@@ -80,12 +82,13 @@ def _in_a_plane(study: Settings, active: list[Process]) -> tuple[Note, ...]:
         notes.append("Two processes count the same returns, so the spectrum is too strong.")
     emitting = {process for process, *_ in line.selected()}
     if idle := [process for process in active if process not in emitting]:
-        notes.append(remark(f"{_names(idle)} holds no returns. Lasso a curve of birth times."))
+        notes.append(remark(f"{listed(idle)} holds no returns. Lasso a curve of birth times."))
     notes += unphysical(study.system.emitter().laser)
     return _gravest_first(notes)
 
 
-def _names(processes: Sequence[Process]) -> str:
+def listed(processes: Sequence[Process]) -> str:
+    """Return the names of some processes, for a sentence."""
     names = ", ".join(f"“{process.name}”" for process in processes[:MOST_NAMED])
     others = len(processes) - MOST_NAMED
     return f"{names} and {others} more" if others > 0 else names
@@ -95,13 +98,13 @@ def _faulty(result: TrajectorySolution, active: list[Process], t: float) -> Iter
     """Yield what makes a process's own packet wrong."""
     packets = {process: result.packet(process.name, t) for process in active}
     if blank := [process for process in active if not process.regions]:
-        yield remark(f"{_names(blank)} has no region yet. Lasso a bright ridge on the manifold.")
+        yield remark(f"{listed(blank)} has no region yet. Lasso a bright ridge on the manifold.")
     peaks = {process: packet.weights.max(initial=0) for process, packet in packets.items()}
     if wild := [process for process in active if peaks[process] > np.exp(DIVERGING)]:
         stokes = result.study.stokes
         remedy = "Overrule a caustic's sector" if stokes else "Switch Stokes treatment on"
         yield (
-            f"{_names(wild)} diverges: |K| reaches {max(peaks.values()):.1g}, and a true one is at "
+            f"{listed(wild)} diverges: |K| reaches {max(peaks.values()):.1g}, and a true one is at "
             f"most 1. {remedy}, or subtract the brightest part of its region."
         )
 
@@ -110,7 +113,7 @@ def _unresolved(result: TrajectorySolution, active: list[Process], t: float) -> 
     """Yield where sampling gave up, which by itself often costs only a faint fringe."""
     if rough := [process for process in active if not result.packet(process.name, t).resolved]:
         yield (
-            f"{_names(rough)} covers more fine structure than can be sampled. Trim its region, or "
+            f"{listed(rough)} covers more fine structure than can be sampled. Trim its region, or "
             "choose an earlier time."
         )
 
@@ -132,7 +135,7 @@ def _counted_twice(result: TrajectorySolution, active: list[Process], t: float) 
             ]
             if twins:
                 yield (
-                    f"{_names([process, *twins])} count the same trajectories, so Ψ and the "
+                    f"{listed([process, *twins])} count the same trajectories, so Ψ and the "
                     "spectrum are too strong. Keep one, or change the others' routes or regions."
                 )
                 break
@@ -145,12 +148,12 @@ def _without_effect(study: Settings, active: list[Process]) -> Iterator[str]:
         return
     if gone := [process for process in active if not comes_back(process.route)]:
         yield (
-            f"{_names(gone)} ends on a sheet that never returns to the nucleus, so it emits "
+            f"{listed(gone)} ends on a sheet that never returns to the nucleus, so it emits "
             "nothing. Circle its last singularity time once to follow the real orbit."
         )
     if overruled := [process for process in active if process.overrules]:
         yield (
-            f"The overrules of {_names(overruled)} change Ψ away from the nucleus, but not the "
+            f"The overrules of {listed(overruled)} change Ψ away from the nucleus, but not the "
             "spectrum: by the nucleus the diverging sector is always the same."
         )
     if not study.stokes and study.dipole == "flux":
@@ -166,7 +169,7 @@ def _without_effect(study: Settings, active: list[Process]) -> Iterator[str]:
     left = [process for process in active if process.side == -1]
     if left and laser.symmetric and not geometry.two_sided:
         yield (
-            f"In this field the spectrum mirrors x > 0, so {_names(left)} changes only Ψ on x < 0. "
+            f"In this field the spectrum mirrors x > 0, so {listed(left)} changes only Ψ on x < 0. "
             "Move it to x > 0 to let it emit."
         )
     if not laser.symmetric and all(process.side == 1 for process in active):
@@ -189,7 +192,7 @@ def _empty(result: TrajectorySolution, active: list[Process], t: float) -> Itera
         misses_its_ridge = status == Status.OK and not processes[0].route.recollisions
         if all_empty or misses_its_ridge:
             why = _WHY_EMPTY.get(status, _FAILING)
-            yield f"{_names(processes)} gives nothing at this time: {why}."
+            yield f"{listed(processes)} gives nothing at this time: {why}."
 
 
 def _all_born(result: TrajectorySolution, processes: list[Process], t: float) -> bool:

@@ -22,3 +22,10 @@ def doubled_to_hold(window: tuple[float, float], x: Array) -> tuple[float, float
     ratio = np.clip(abs(x - middle).max(initial=0) / half, 1, 1e12)
     half *= 2.0 ** math.ceil(math.log2(ratio) - 1e-9)
     return middle - half, middle + half
+
+
+def distinct(values: Array, within: float) -> Array:
+    """Return the finite values of a flat array, without any that repeats an earlier one."""
+    finite = values[np.isfinite(values)]
+    repeats = np.tril(abs(finite[:, None] - finite) < within, -1).any(axis=1)
+    return finite[~repeats]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ..definitions.settings import gas_in_focus
 from ..emission.solution import Emission, Solution
 from ..io import export
 from ..pictures.scene import Scene
@@ -101,7 +102,7 @@ class Result(TrajectorySolution):
         """Write data, a figure, a web page or a film, by the suffix of the file.
 
         Each file carries the study that makes it again. docs/reference/formats.md lists the
-        variables of the data, which include the far field of any `setup`.
+        variables of the data, which include the far field of any `setup` in a linear laser.
 
         Parameters
         ----------
@@ -113,7 +114,7 @@ class Result(TrajectorySolution):
         sfa : StrongFieldApproximation, optional
             What `solve_sfa` gives for the same system, likewise.
         band_ev : (float, float), optional
-            The band of the attosecond pulse, in eV. By default it lies round the cutoff.
+            The band of the attosecond pulse, in eV. By default it is the study's.
         panel : str, optional
             One of the panels of `figure`, to be drawn alone. By default a figure shows the
             wavefunction above any spectrum.
@@ -125,8 +126,8 @@ class Result(TrajectorySolution):
             Whether to show the whole atom, as for `spectrum`. By default `study.measured`.
         """
         if export.check_export(path) in export.DATA and panel is None:
-            data = export.dataset(self._as(measured), quantum, sfa, band_ev)
-            if self.study.setup:
+            data = export.dataset(self._as(measured), quantum, sfa, band_ev or self.study.band_ev)
+            if gas_in_focus(self.study):
                 data = data.merge(self.far_field().dataset(), combine_attrs="no_conflicts")
             export.write(data, path)
         else:
@@ -158,7 +159,7 @@ class Result(TrajectorySolution):
         sfa : StrongFieldApproximation, optional
             What `solve_sfa` gives for the same system, likewise.
         band_ev : (float, float), optional
-            The band of the attosecond pulse, in eV. By default it lies round the cutoff.
+            The band of the attosecond pulse, in eV. By default it is the study's.
         columns : {1, 2}, default 1
             The width of a panel, in columns of a journal: 3.4 or 7 inches.
         units : {"atomic", "laboratory"}, optional
@@ -199,7 +200,7 @@ class Result(TrajectorySolution):
         sfa : StrongFieldApproximation, optional
             What `solve_sfa` gives for the same system, likewise.
         band_ev : (float, float), optional
-            The band of the attosecond pulse, in eV. By default it lies round the cutoff.
+            The band of the attosecond pulse, in eV. By default it is the study's.
         units : {"atomic", "laboratory"}, optional
             The units of the axes. By default a real atom has the laboratory's, and all else atomic.
         measured : bool, optional

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import dataclasses
 import warnings
 from pathlib import Path
 
-from ..atoms.atom import AnyAtom, system_of
+from ..atoms.atom import AnyAtom, Atom, system_of
 from ..definitions.settings import Settings
 from ..definitions.system import System
 from ..io import storage
@@ -64,9 +65,10 @@ class Study(Settings):
     def follow(self, laser: Laser) -> Study:
         """Return the study in another laser, with each process on the same part of its ridge.
 
-        A ridge is the curve of labels that leave the atom at one crest of the field. The regions
-        become bands along the new ridge, and on the paper's manifold the loop count changes as the
-        crest moves. Overrules are dropped. No quantum result is consulted.
+        A ridge is the curve of labels that leave the atom at one crest of the field. On the paper's
+        manifold the regions become bands along the new ridge, and the loop count changes as the
+        crest moves. On the dressed one, each new burst takes the choices of the old burst that lay
+        as far from the pulse's peak. Overrules are dropped. No quantum result is consulted.
 
         Parameters
         ----------
@@ -83,7 +85,10 @@ class Study(Settings):
         ValueError
             If the study is not of an atom in a laser.
         """
-        return follow(self, laser)
+        if not isinstance(self.system, Atom):
+            raise ValueError("only a study of an atom in a laser can follow another laser")
+        atom = dataclasses.replace(self.system, laser=checks.instance("laser", laser, Laser))
+        return follow(self, atom).study
 
     def run(self) -> Result:
         """Return the result. Each of its parts is computed when first asked for, and cached.

@@ -21,8 +21,8 @@ from ..quantum.solver import solve_quantum
 from ..runtime import disk
 from ..runtime.arrays import Array
 from ..runtime.work import thread_count
-from .following import ranked_ridges
 from .presets import preset
+from .ridges import ranked_ridges
 
 
 def _emission() -> None:

@@ -4,6 +4,7 @@ The kernel holds the truth. A view that appears, as after a page reload, asks fo
 after that it is sent what has changed, one message at a time.
 """
 
+import uuid
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -28,10 +29,12 @@ class Bridge(anywidget.AnyWidget):
         "controls.js", "runner.js", "surface.js", "connection.js", "bridge.js"
     )
     _css = page.static("plot.css") + _static("explorer.css")
+    _name = traitlets.Unicode().tag(sync=True)  # of its model, which anywidget does not tell
     _full = traitlets.Bool(False).tag(sync=True)
 
     def __init__(self, plots: Mapping[str, Plot]) -> None:
-        super().__init__()
+        name = uuid.uuid4().hex
+        super().__init__(model_id=name, _name=name)
         self._plots = plots
         self._html: dict[str, str] = {}
         self._views: dict[str, str] = {}  # the page that each view is on

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from finco_kernel import Region, Study
-from finco_kernel.explorer_api import Note, Packer, System, quantum_solution, remembered
+from finco_kernel import Atom, Region, Study, preset
+from finco_kernel.explorer_api import Note, Packer, Repeat, System
 from finco_kernel.pictures.units import ATOMIC, Units
 
+from .document import UNTITLED, Autosave, Document
+from .editing import edited
 from .film import Reel
+from .history import History, differ
 from .plot import Stroke
-from .state import State, Upload, edited
+from .solving import quantum_seconds, solve
+from .state import State, Upload, Wish
+from .wording import plain
 from .worker import BACKGROUND, COMMAND, EXTRA, FILM, MAP, PICTURE, Job, Worker
 
 if TYPE_CHECKING:
@@ -29,7 +33,22 @@ VIEWS = "Manifold", "Real space", "Surface", "Light", GAS
 MEASURED = "Measured pulse"  # a view that is there while a file is being opened
 ASK_AFTER_S = 60.0
 PATIENCE_S = 0.12  # with pictures that belong together, before the page is told what there is
-UNDO_DEPTH = 10_000  # states share all but what was edited, so each is small
+MOST_PREPARED = 16  # studies that a click may lead to
+
+
+class Question(NamedTuple):
+    """It stands in the line of messages until the next gesture, with `answers` as buttons."""
+
+    text: str
+    answers: Mapping[str, Callable[[], None]]
+
+
+class _Command(NamedTuple):
+    """A `job` that a `gesture` asked for. It is dropped once the study it is `of` is edited."""
+
+    job: Job
+    gesture: object
+    of: Study | None
 
 
 class Controller:
@@ -44,31 +63,34 @@ class Controller:
     def __init__(
         self, study: Study, changed: Callable[[], None], progress: Callable[[str, float], None]
     ) -> None:
-        self.state = State(study)
+        self.folder = Path.cwd()
+        self.state = State(study, Document(UNTITLED, study, self.folder))
         self.panels: Sequence[Panel] = ()
-        self.past: deque[State] = deque(maxlen=UNDO_DEPTH)
-        self.future: list[State] = []
-        self.kept = study  # as it was last opened or saved
+        self.history = History()
+        self.home: State | None = None  # the state that waits, during a visit to another study
+        self.unsaved_work: list[Autosave] = []  # of documents that are not open
+        self.together = True  # whether an edit acts on every burst of a family
         self.follows = True  # whether the regions are carried along to a new laser
         self.view = VIEWS[0]  # which panels are on show
         self.upload: Upload | None = None  # a measured pulse that is not yet taken
         self.chosen_units = ATOMIC
-        self.presenting = False  # whether it was opened to fill the window, for an audience
         self.notes: tuple[Note, ...] = ()  # the doubts about the result
-        self.preset: tuple[str, Study | None] = "", None  # the last one opened, and its name
-        self.stem, self.figure_kind, self.figure_columns = "study", "pdf", 1  # of what is exported
+        self.figure_kind, self.figure_columns = "pdf", 1  # of a plot that is exported
         self.with_sfa = False  # whether the strong-field approximation is drawn too
         self.consent: dict[System, bool] = {}  # the user's word on solving each system on a grid
         self.solved: set[object] = set()  # the parts of quantum solutions that are at hand
+        self.prepared: deque[Study] = deque(maxlen=MOST_PREPARED)  # whose curves are at hand
         self.held = False  # whether the last gesture is a drag that goes on
         self.notice = ""  # an answer to the last gesture
+        self.question: Question | None = None
+        self.asked: Question | None = None  # the one that stood when the present gesture began
         self.lock = threading.RLock()
         self._changed = changed
         self._refusal = ""
         self._failures: dict[object, tuple[Job, str]] = {}
-        self._commands: dict[object, Job] = {}
+        self._commands: dict[object, _Command] = {}
         self._gesture: object = None
-        self._recorded: object = None
+        self._left = self.history, self.view  # as they were before a visit
         self._closed = False
         self._next_step: tuple[Callable[[], None], object] | None = None
         self._telling: threading.Timer | None = None
@@ -81,7 +103,7 @@ class Controller:
         """Lock the state and show any error. Edits with one `gesture` are one step to undo."""
         with self.lock:
             self._gesture, self._refusal, self.notice = gesture or object(), "", ""
-            self.held = held
+            self.held, self.asked, self.question = held, self.question, None
             with self.reporting():
                 yield
             self.refresh()
@@ -107,59 +129,109 @@ class Controller:
     @property
     def before(self) -> State:
         """The state as it was when the present gesture began."""
-        return self.past[-1] if self._recorded == self._gesture else self.state
+        return self.history.before(self.state, self._gesture)
+
+    def unedited(self) -> Study:
+        """Return the study with its processes as they were when the present gesture began."""
+        return self.state.study.replace(processes=self.before.study.processes)
 
     def edit(self, study: Study | None = None, **changes: Any) -> None:
-        """Change the state in a way that can be undone."""
-        state = replace(self.state, study=study or self.state.study, **changes)
-        if state == self.state:
-            return
-        if state.timeless != self.state.timeless:
-            state = replace(state, origin=None)
-        if self._recorded != self._gesture:
-            self._recorded = self._gesture
-            self.past.append(self.state)
-        self.future.clear()
-        self.state = state
+        """Change the study, and any other fields of the state, as a step of Undo."""
+        self.become(replace(self.state, study=study or self.state.study, **changes))
 
-    def edit_process(self, **changes: Any) -> None:
-        """Change fields of the selected process."""
-        if self.state.process is None:
-            raise ValueError("There is no process yet. Press New in the Processes panel.")
-        study, name = edited(self.state.study, self.state.process, **changes)
-        self.edit(study, selected=name)
-
-    def lasso(self, stroke: Stroke, subtract: bool) -> None:
-        """Add a lasso as far as it is drawn, in the place of what the last step of it added."""
-        vertices, process = stroke.simplified(), self.before.process
-        if len(vertices) > 2 or not self.held:
-            region = Region(vertices, subtract=subtract)
-            self.edit_process(regions=[*(process.regions if process else ()), region])
-
-    def open(self, study: Study, kept: bool = True, preset: str = "") -> None:
-        """Replace the study. It is `kept` if a file or a preset holds it, and needs no autosave."""
-        same = study.system == self.state.study.system
-        forget = {} if same else {"selected": None, "probe": None, "contour": None}
-        self.edit(study, spot=None, band=None, ray=None, searching=False, wanted=None, **forget)
-        self.kept = study if kept else self.kept
-        if preset:
-            self.preset = preset, study.replace(time=0.0)
+    def become(self, state: State) -> None:
+        """Go to another state, as a step of Undo if that takes an edit."""
+        if differ(state, self.state):
+            self.history.record(self.state, self._gesture)
+        self._show(state)
 
     def look(self, **changes: Any) -> None:
-        """Change the state with no step to undo."""
-        self.state = replace(self.state, **changes)
+        """Change fields of the state, with no step to undo."""
+        self._show(replace(self.state, **changes))
+
+    def _show(self, state: State) -> None:
+        """Take a state, without whatever belonged to a probe or a route that it no longer has."""
+        drawing, name = state.drawing, state.process and state.process.name
+        if drawing and (drawing.process, drawing.probe) != (name, state.traced):
+            state = replace(state, drawing=None)
+        if state.probe != self.state.probe and state.repeat is self.state.repeat:
+            state = replace(state, repeat=Repeat())
+        self.state = state
+        self.history.drop_empty_step(state)
+
+    def go_to(self, t: float) -> None:
+        """Move the time, which is no edit."""
+        study = self.state.study
+        self.look(study=study.replace(time=min(max(t, 0.0), study.system.duration)))
+
+    def edit_process(self, **changes: Any) -> None:
+        """Change fields of the selected process, and perhaps of its whole family."""
+        self.become(edited(self.state, self.together, **changes))
+
+    def lasso(self, stroke: Stroke, subtract: bool = False, alone: bool = False) -> None:
+        """Add a lasso as far as it is drawn, in the place of what the last step of it added.
+
+        One that is `alone` replaces the other regions.
+        """
+        state = replace(self.state, study=self.unedited())
+        if stroke.encloses:
+            kept = state.process.regions if state.process and not alone else ()
+            region = Region(stroke.simplified(), subtract=subtract)
+            state = edited(state, self.together, regions=(*kept, region))
+        elif not self.held:
+            self.notice = "That lasso has nothing inside it, so nothing has changed. Draw a loop."
+        self.become(state)
+
+    def follow(self, atom: Atom, remark: str = "") -> None:
+        """Have the study follow a new laser or atom. Every control that changes them comes here."""
+        origin = self.state.origin
+        is_unedited = origin and origin.followed == self.state.timeless
+        if atom != self.state.latest:
+            self.edit(wanted=Wish(atom, remark), origin=origin if is_unedited else None)
+
+    def open(self, study: Study, document: Document) -> None:
+        """Show another document. Undo brings back the present one, and its autosave stays."""
+        self.return_home()
+        probe = self.state.probe if study.system == self.state.study.system else None
+        selected = self.state.selected if probe is not None else None
+        if selected not in [process.name for process in study.processes]:
+            selected = probe = None
+        self.become(State(study, document, selected, probe))
+
+    def open_example(self, name: str) -> None:
+        """Open one of the presets, once it is made."""
+
+        def opened(study: Study) -> None:
+            self.open(study, Document(name, study, self.folder, example=True))
+
+        self.command("Opening the example", preset, name, then=opened, any_study=True)
+
+    def visit(self, study: Study, name: str, view: str, **looks: Any) -> None:
+        """Show another study for a while. The present one waits, with its history and its view."""
+        self.return_home()
+        self.home, self._left = self.state, (self.history, self.view)
+        self.state = State(study, Document(name, study, self.folder), **looks)
+        self.history, self.view = History(), view
+
+    def return_home(self) -> None:
+        """End any visit."""
+        if self.home:
+            self.state, self.home, (self.history, self.view) = self.home, None, self._left
+
+    @property
+    def open_documents(self) -> list[Document]:
+        """The one on show, and any that waits."""
+        return [state.document for state in (self.state, self.home) if state]
 
     def undo(self) -> None:
-        """Go back one edit."""
-        if self.past:
-            self.future.append(self.state)
-            self.state, self._recorded = self.past.pop(), None
+        """Go back one edit or, in a visit that has none, home."""
+        if not self.history.past:
+            return self.return_home()
+        self.state = self.history.undo(self.state)
 
     def redo(self) -> None:
         """Repeat the edit that was undone."""
-        if self.future:
-            self.past.append(self.state)
-            self.state, self._recorded = self.future.pop(), None
+        self.state = self.history.redo(self.state)
 
     def command(
         self,
@@ -168,11 +240,17 @@ class Controller:
         *args: Any,
         then: Callable[[Any], None],
         slow: bool = False,
+        any_study: bool = False,
     ) -> None:
-        """Call `then(compute(*args))` once: ahead of all other work or, if `slow`, behind it."""
+        """Call `then(compute(*args))` once, as a part of the present gesture.
+
+        It runs ahead of all other work or, if `slow`, behind it. It is dropped if the study is
+        edited first, unless it holds for `any_study`.
+        """
         priority = BACKGROUND if slow else COMMAND
         job = Job(("command", activity), compute, args, then, priority, activity)
-        self._commands[job.slot] = job
+        of = None if any_study else self.state.timeless
+        self._commands[job.slot] = _Command(job, self._gesture, of)
 
     def may_solve(self, system: System) -> bool:
         """Return whether the quantum solution is wanted. A slow one waits to be asked for."""
@@ -219,6 +297,7 @@ class Controller:
         """Cancel all work, for good."""
         with self.lock:
             self._closed = True
+            self.state.document.flush()
             for worker in self._foreground, self._background, self._spare:
                 worker.want([])
 
@@ -226,7 +305,9 @@ class Controller:
         """Let every panel follow the state, and start the work that they ask for."""
         if self._closed:
             return
-        jobs = list(self._commands.values())
+        commands = self._commands.items()
+        self._commands = {slot: c for slot, c in commands if c.of in (None, self.state.timeless)}
+        jobs = [command.job for command in self._commands.values()]
         for panel in sorted(self.panels, key=lambda panel: panel.turn):
             with self.reporting():
                 jobs += panel.work(self.state)
@@ -254,19 +335,19 @@ class Controller:
                 self._tell()
 
     def _finished(self, job: Job, outcome: Any) -> None:
-        before, self._gesture = self.state, object()
-        commanded = self._commands.pop(job.slot, None)
+        before, commanded = self.state, self._commands.pop(job.slot, None)
+        self._gesture = commanded.gesture if commanded else object()
         self._failures.pop(job.slot, None)
         if not isinstance(outcome, Exception):
             with self.reporting():
                 job.show(outcome)
         elif commanded:
-            self._refusal = _explain(outcome)
+            self._refusal = plain(outcome)
         elif job.give_up:
             job.give_up()
-            self._refusal = _explain(outcome)
+            self._refusal = plain(outcome)
         else:
-            self._failures[job.slot] = job, f"{job.activity} failed. {_explain(outcome)}"
+            self._failures[job.slot] = job, f"{job.activity} failed. {plain(outcome)}"
         if commanded or self.state is not before:
             self.refresh()
         else:
@@ -281,31 +362,8 @@ class Controller:
         try:
             yield
         except Exception as error:
-            self._refusal = _explain(error)
-
-
-quantum_of = lru_cache(maxsize=16)(quantum_solution)  # the same object, so that jobs compare equal
-
-
-def solve(system: System, compute: Callable[..., Any], *args: Any) -> None:
-    """Leave `compute(quantum, *args)` in the kernel's memory."""
-    compute(quantum_of(system), *args)
-
-
-@remembered
-def quantum_seconds(system: System) -> float:
-    """Return about how long the quantum curves take, or infinity if the solver cannot do them."""
-    try:
-        quantum = quantum_solution(system)
-        return quantum.seconds() + quantum.seconds(psi=True)
-    except ValueError:
-        return math.inf
+            self._refusal = plain(error)
 
 
 def _ignore(*_: object) -> None:
     """Spare work shows nothing. If it fails, so will the job that needs it, and that is shown."""
-
-
-def _explain(error: Exception) -> str:
-    expected = isinstance(error, ValueError | OSError)
-    return str(error) if expected else f"{type(error).__name__}: {error}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -15,11 +16,15 @@ from finco_kernel.pictures.units import UNITS
 
 from .bridge import Bridge
 from .controller import VIEWS, Controller
+from .document import UNTITLED, Document, work_in
 from .film import Reel
 from .layout import OPTIONS, chosen_panels, empty_page
 from .panels.base import Panel, PlotPanel
 from .panels.still import Still
 from .plot import Stroke
+
+# The page shows a laser's warnings itself. From a worker they would be printed under some cell.
+warnings.filterwarnings("ignore", category=fk.RangeWarning, module="finco_widgets")
 
 
 class Explorer(Bridge):
@@ -80,32 +85,40 @@ class Explorer(Bridge):
         controller.chosen_units = UNITS[
             checks.choice("units", usual if units is None else units, UNITS)
         ]
-        controller.presenting = checks.flag("full", full)
+        if isinstance(study, str):
+            controller.look(document=Document(study, self.study, controller.folder, example=True))
+        fills_window = checks.flag("full", full)
         controller.panels = [kind(controller) for kind in chosen_panels(chosen)]
         self._panels = {panel.name: panel for panel in controller.panels}
         self._last: dict[str, Any] = {}  # the view that was last heard, and its message's number
         self._plotting = [panel for panel in controller.panels if isinstance(panel, PlotPanel)]
         super().__init__({panel.name: panel.plot for panel in self._plotting})
         controller.send_frames, controller.download = self._send_frames, self._download
-        self._full = controller.presenting
+        self._full = fills_window
         self.on_msg(self._receive)
         with controller.changing():
             controller.look(probe=first)
-            if isinstance(study, str):
-                controller.preset = study, controller.state.timeless
 
     @property
     def study(self) -> fk.Study:
-        """The study as it is now. Assigning one shows it, and can be undone."""
+        """The study as it is now. Assigning one shows it, and can be undone.
+
+        One with another system, or with none of the same regions, is a new document.
+        """
         return self._controller.state.study
 
     @study.setter
     def study(self, study: fk.Study | str) -> None:
-        opened = _study(study)
-        with self._controller.changing():
-            self._controller.open(
-                opened, kept=False, preset=study if isinstance(study, str) else ""
-            )
+        controller, new = self._controller, _study(study)
+        with controller.changing():
+            if isinstance(study, str):
+                controller.open(new, Document(study, new, controller.folder, example=True))
+            elif _is_edit_of(new, self.study):
+                if work_in(new) != controller.state.timeless:  # it may yet be another file's
+                    controller.state.document.disown()
+                controller.edit(new, wanted=None)
+            else:
+                controller.open(new, Document(UNTITLED, new, controller.folder))
 
     @property
     def result(self) -> fk.Result:
@@ -214,6 +227,13 @@ class Explorer(Bridge):
 
 def _study(study: fk.Study | str) -> fk.Study:
     return fk.preset(study) if isinstance(study, str) else checks.instance("study", study, fk.Study)
+
+
+def _is_edit_of(new: fk.Study, old: fk.Study) -> bool:
+    """Return whether a study has another's system, and its processes or at least one's regions."""
+    regions = [{p.regions for p in study.processes if p.regions} for study in (new, old)]
+    shared = new.processes == old.processes or bool(regions[0] & regions[1])
+    return new.system == old.system and shared
 
 
 def _argument(value: Any) -> Any:

@@ -59,10 +59,11 @@ PANELS = (
     Entry("laser.LaserMenu", "toolbar", "toolbar"),
     Entry("atlas.Atlas", "toolbar", "toolbar"),
     Entry("method.MethodMenu", "toolbar", "toolbar"),
-    Entry("search.Search", "messages", "toolbar"),
+    Entry("ahead.Ahead", "messages", "time"),
     Entry("solver.Solver", "messages", None),
     Entry("still.Still", "messages", None),
-    Entry("following.Following", "messages", "toolbar"),
+    Entry("following.Following", "messages", None),
+    Entry("exports.Exports", "toolbar", "toolbar"),
     Entry("files.Files", "toolbar", "toolbar"),
     Entry("recovery.Recovery", "messages", "toolbar"),
     Entry("guide.Guide", "messages", None),  # last, so that it can report the others' errors

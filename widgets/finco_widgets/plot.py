@@ -14,6 +14,7 @@ from finco_kernel.pictures.sketch import Layer, Sketch
 from finco_kernel.pictures.units import ATOMIC
 
 REACH_PX = 14  # a click this near a mark hits it
+LEAST_AREA_PX = 30  # of a lasso, in square pixels
 STROKE_TOLERANCE_PX = 1.5  # a stroke keeps only the vertices that move it by more than this
 
 
@@ -34,6 +35,7 @@ class Plot:
         self.units = self._sent_units = ATOMIC
         self._sent: Picture | None = None
         self._zoom_is_news = False
+        self._outgoing: Picture | None = None  # one of a former subject, that is still on show
 
     @property
     def sketch(self) -> Sketch | None:
@@ -43,6 +45,11 @@ class Plot:
     def look(self, zoom: Box | None) -> None:
         """Move the browser's view to `zoom`, or with None back to the picture's own."""
         self.zoom, self._zoom_is_news = zoom, True
+
+    def start_anew(self) -> None:
+        """Forget the view: now, and again when the first picture of a new subject comes."""
+        self.look(None)
+        self._outgoing = self.picture
 
     def as_seen(self) -> Picture | None:
         """Return the picture with the screen's units and the user's zoom."""
@@ -60,6 +67,8 @@ class Plot:
         same = self.picture is self._sent and self.units is self._sent_units
         if not self.picture or (same and not self._zoom_is_news):
             return None
+        if self._outgoing and self._outgoing is not self.picture:
+            self._outgoing, self._zoom_is_news = None, True
         old = self._sent if isinstance(self._sent, Sketch) else None
         news = packer.picture(in_units(self.picture, self.units), old)
         news |= self._status(self._zoom_is_news)
@@ -83,6 +92,23 @@ class Stroke:
     def end(self) -> complex:
         """Where the pointer is now."""
         return complex(self.points[-1])
+
+    @property
+    def encloses(self) -> bool:
+        """Whether it has an inside to speak of, and is no slip of the hand."""
+        z = self._in_pixels(np.array(self.simplified()) - self.points[0])
+        triangles = abs((z[1:] * z[:-1].conj()).imag) / 2  # with the first point
+        return bool(triangles.sum() > LEAST_AREA_PX)
+
+    @property
+    def reach(self) -> float:
+        """How many pixels it gets from where it began."""
+        return float(abs(self._in_pixels(self.points - self.points[0])).max())
+
+    def turns_round(self, mark: complex) -> float:
+        """Return the turns that it makes about a point, whichever way."""
+        offsets = self.points - mark
+        return abs(np.angle(offsets[1:] * offsets[:-1].conj()).sum()) / (2 * np.pi)
 
     def distances(self, marks: Sequence[complex] | Array) -> Array:
         """Return how many pixels each mark is from the pointer."""

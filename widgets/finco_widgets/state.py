@@ -1,79 +1,91 @@
 """All that the panels share: the study, and what the user is looking at in it."""
 
-import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from finco_kernel import Atom, Contour, Gas, Laser, Process, Route, Setup, Study
-from finco_kernel.explorer_api import HARTREE_EV, Request, System
+from finco_kernel import Atom, Contour, Process, Route, Study
+from finco_kernel.explorer_api import HARTREE_EV, Repeat, Request, System, Verdict, families
 from finco_kernel.pictures.probe import Probe
 from finco_kernel.pictures.scene import draft
 
-NUMBERS = "no", "one", "two", "three", "four", "five", "six"
-USUAL_CELL: dict[str, Any] = {"pressure_mbar": 20, "length_mm": 2, "position_mm": 3}
-USUAL_WAIST_UM = 50
-
-
-def unused_name(study: Study, name: str) -> str:
-    """Return `name`, with a number after it if a process has it already."""
-    taken = {process.name for process in study.processes}
-    names = (f"{name} {k}" if k > 1 else name for k in count(1))
-    return next(name for name in names if name not in taken)
-
-
-def edited(study: Study, process: Process, **changes: Any) -> tuple[Study, str]:
-    """Return the study with a process changed, and its name. A count of loops in it follows."""
-    name, old = process.name, process.route.loops
-    if (new := changes.get("route", process.route).loops) != old:
-        counts = "|".join([str(old), *NUMBERS[old : old + 1]])
-        name = re.sub(rf"\b({counts}) loops?\b", f"{new} loop{'' if new == 1 else 's'}", name)
-        name = name if name == process.name else unused_name(study, name)
-    changes = {"name": name} | changes
-    return study.edit(process.name, **changes), changes["name"]
+from .document import Document, work_in
 
 
 class Upload(NamedTuple):
-    """The file of a measured pulse, and what the user has said about it."""
+    """The file of a measured pulse, what the user has said about it, and the laser's intensity."""
 
     name: str
     content: bytes
     request: Request
+    usual_w_cm2: float | None
 
 
 @dataclass(frozen=True)
 class Drawing:
-    """A contour that was drawn for one `label`, and the route that the process had before."""
+    """A `contour` that was drawn for the `probe` of one `process`, and what it amounts to.
 
+    It branches off the `former` route at the vertex `branch`. The probe is as that leaves it.
+    """
+
+    process: str
+    probe: Probe
     contour: Contour
-    label: complex
+    branch: int
     former: Route
+    verdict: Verdict
+
+
+class Toggle(NamedTuple):
+    """A click that looped or `unlooped` the singularity at `time`, and the process either side."""
+
+    time: complex
+    unlooped: bool
+    before: Process
+    after: Process
+
+
+class Wish(NamedTuple):
+    """An `atom`, in its laser, that the study is to follow, and a `remark` on that."""
+
+    atom: Atom
+    remark: str = ""
+
+
+class Origin(NamedTuple):
+    """A `study` as it was last edited, which has `followed` a laser. `parents` name its heirs."""
+
+    study: Study
+    parents: Mapping[str, str]
+    followed: Study
 
 
 @dataclass(frozen=True)
 class State:
-    """A study, the name of the `selected` process, and the label of the `probe` trajectory.
+    """A study, and the `document` that holds it. Nothing else in here changes a result.
 
-    The probe follows `contour` if one was drawn, and otherwise the process's route. `spot` is a
-    position picked on the wavefunction. While `searching`, the processes are about to be replaced
-    by automatic ones. `band` is a range of harmonic orders that was brushed on the spectrum,
-    and `ray` is the order and the angle that were clicked on the spectrometer's image.
-
-    `wanted` is a laser that the study has yet to follow. It does so from `origin`, the
-    study as it was last edited, so that its regions do not wear with each step of a slider.
+    - `selected` names a process, and `probe` is the label of the trajectory on show, in one
+      `repeat` of that process.
+    - `drawing` is the contour that gave the process its route, and `toggles` are the last clicks
+      on singularities, which a second click takes back.
+    - `spot` is a position picked on the wavefunction, and `ray` is the order and the angle that
+      were clicked on the spectrometer's image.
+    - The study has yet to follow what is `wanted`. It does so from its `origin`, so that its
+      regions do not wear with each step of a slider.
     """
 
     study: Study
+    document: Document
     selected: str | None = None
     probe: complex | None = None
-    contour: Drawing | None = None
+    repeat: Repeat = field(default_factory=Repeat)
+    drawing: Drawing | None = None
+    toggles: tuple[Toggle, ...] = ()
     spot: float | None = None
-    searching: bool = False
-    band: tuple[float, float] | None = None
     ray: tuple[float, float] | None = None
-    wanted: Laser | None = None
-    origin: Study | None = None
+    wanted: Wish | None = None
+    origin: Origin | None = None
 
     @property
     def process(self) -> Process | None:
@@ -82,24 +94,35 @@ class State:
         named = (process for process in processes if process.name == self.selected)
         return next(named, processes[0] if processes else None)
 
+    @cached_property
+    def families(self) -> dict[str, list[Process]]:
+        """The processes that are one step of several bursts, by their common name."""
+        return families(self.study)
+
     @property
     def atom(self) -> Atom | None:
         """The system, unless it is a model."""
         return self.study.system if isinstance(self.study.system, Atom) else None
 
-    @cached_property
-    def setup(self) -> Setup | None:
-        """The study's set-up or, until a real atom's has been edited, a usual one."""
-        if self.study.setup or not (self.atom and self.atom.species and self.atom.driven):
-            return self.study.setup
-        return Setup(Gas(self.atom.species, **USUAL_CELL), USUAL_WAIST_UM)
+    @property
+    def latest(self) -> Atom | None:
+        """The atom as it will be, once the study has followed."""
+        return self.wanted.atom if self.wanted else self.atom
 
     @property
-    def band_ev(self) -> tuple[float, float] | None:
-        """The brushed band, as photon energies."""
-        laser = self.study.system.laser
-        photon = laser.omega * HARTREE_EV if laser else 0.0
-        return (self.band[0] * photon, self.band[1] * photon) if self.band and laser else None
+    def band(self) -> tuple[float, float] | None:
+        """The study's band, as harmonic orders."""
+        laser, band = self.study.system.laser, self.study.band_ev
+        if not (laser and band):
+            return None
+        low, high = (edge / HARTREE_EV / laser.omega for edge in band)
+        return low, high
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether the study holds work that its document was not opened or saved with."""
+        kept = self.document.kept
+        return kept is None or self.timeless != work_in(kept)
 
     @property
     def blank(self) -> bool:
@@ -124,11 +147,8 @@ class State:
 
     @cached_property
     def traced(self) -> Probe | None:
-        """The probe, with its way through complex time."""
-        if self.probe is None:
-            return None
-        probe, drawn = Probe.of(self.study, self.process, self.probe), self.contour
-        return replace(probe, route=drawn.former, contour=drawn.contour) if drawn else probe
+        """The probe, on its process's route."""
+        return None if self.probe is None else Probe.of(self.study, self.process, self.probe)
 
     @cached_property
     def sampling(self) -> object:
@@ -139,8 +159,8 @@ class State:
 
     @cached_property
     def timeless(self) -> Study:
-        """The study at time 0: the key of work that the slider should not restart."""
-        return self.study.replace(time=0.0)
+        """The study's work alone: the key of all that the time and the band should not restart."""
+        return work_in(self.study)
 
     @cached_property
     def coarse(self) -> Study:

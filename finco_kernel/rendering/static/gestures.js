@@ -118,7 +118,7 @@ class Gestures {
     const on = (type, handler) => window.addEventListener(type, handler, { signal: done.signal, capture: true });
     const report = (continued) => {
       if (tool === "handle") this.tell("drag", trail.slice(-1), [handle.index], continued);
-      else if (tool === "lasso" || (tool !== "pan" && !continued)) this.tell("stroke", trail, [], continued);
+      else if (tool !== "pan" && !(tool === "brush" && continued)) this.tell("stroke", trail, [], continued);
     };
     const finish = ({ type }) => {
       done.abort();

@@ -28,16 +28,21 @@ class Player {
     return this.playing || this.time !== this.asked;
   }
 
+  /** The time, counted in frames. */
+  get place() {
+    return (this.time - this.start) / this.step;
+  }
+
   /** Take the run's `duration`, the `step` between frames and the `pace` of play, and go to any `time`.
-   * Play repeats the `span` of times. */
-  setTiming({ duration, step, pace, span, time = Math.min(this.time, duration) }) {
+   * Play repeats the `span` of times. Frame 0 is at the time `start`. */
+  setTiming({ start = 0, duration, step, pace, span, time = Math.min(this.time, duration) }) {
     if (time !== this.time) this.asked = time;
-    Object.assign(this, { duration, step, pace, time, span: span ?? [0, duration] });
-    if (this.slider && Number(this.slider.max) !== duration) this.slider.max = duration;
+    Object.assign(this, { start, duration, step, pace, time, span: span ?? [start, duration] });
+    if (this.slider && Number(this.slider.max) !== duration) Object.assign(this.slider, { min: start, max: duration });
   }
 
   seek(time) {
-    this.time = Math.min(Math.max(time, 0), this.duration);
+    this.time = Math.min(Math.max(time, this.start), this.duration);
     clearTimeout(this.rest);
     this.rest = setTimeout(() => this.ask(), REST_MS);
     this.request ??= requestAnimationFrame((now) => this.tick(now));
@@ -48,7 +53,7 @@ class Player {
     event.preventDefault();
     if (!event.repeat) this.host.begins?.();
     this.setPlaying(false);
-    this.seek((Math.round(this.time / this.step) + KEY_STEPS[event.key]) * this.step);
+    this.seek(this.start + (Math.round(this.place) + KEY_STEPS[event.key]) * this.step);
   }
 
   setPlaying(playing) {
@@ -87,7 +92,7 @@ class Player {
   draw() {
     const framesAt = (time, number) => new Map([...this.films.values()].map((film) => [film, film.at(time, number)]));
     let time = this.time;
-    let frames = framesAt(time, Math.floor(time / this.step));
+    let frames = framesAt(time, Math.floor(this.place));
     this.lacking = !this.leaders.length || !this.leaders.every((film) => frames.get(film));
     const number = this.lacking ? this.nearestFrame() : undefined;
     if (number !== undefined) {
@@ -102,7 +107,7 @@ class Player {
 
   /** Return the number of the nearest frame that all the leading films hold, if one is in reach. */
   nearestFrame() {
-    const place = this.time / this.step, { leaders } = this;
+    const { place, leaders } = this;
     const near = Array.from({ length: 2 * REACH + 1 }, (_, k) => Math.round(place) - REACH + k);
     near.sort((a, b) => Math.abs(a - place) - Math.abs(b - place));
     return near.find((number) => leaders.length && leaders.every((film) => film.frames.has(number)));

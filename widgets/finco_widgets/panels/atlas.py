@@ -4,6 +4,7 @@ import base64
 import io
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
@@ -12,15 +13,19 @@ import finco_kernel as fk
 from finco_kernel.explorer_api import Ridge, box_round, ranked_ridges
 from finco_kernel.pictures.manifold import MAPS
 
-from ..controller import Controller, quantum_of
+from ..controller import Controller
+from ..editing import unused_name
 from ..markup import button, calls, menu, number, tag
-from ..state import State, unused_name
+from ..solving import quantum_of
+from ..state import State
 from ..worker import BACKGROUND, Job
 from .base import RETURNING, Panel
 
 MOST_CARDS = 6
 SHAPE = (72, 72)
 AUTOMATIC = "It replaces the processes with those that it finds by itself, one for each crest."
+RELABELLED = "The manifold now shows each trajectory's time of birth t₀, so no loops need counting."
+SETTINGS = {"gamma": "γ", "core": "the core", "dipole": "the source of a(t)"}
 INTRODUCTION = (
     "Or take one ridge. Each loop count gives the same packet, with its own error. The star marks "
     "the one whose spectrum is nearest to the automatic one. The numbers compare each "
@@ -111,7 +116,21 @@ class Atlas(Panel):
         )
 
     def on_automatic(self) -> None:
-        self.controller.edit(searching=True)
+        def adopt(found: dict[str, Any]) -> None:
+            old = self.state.study
+            study = old.replace(**found | {"form": old.form, "time": old.time or found["time"]})
+            self.controller.edit(study, selected=None, probe=None)
+            changed = [
+                said
+                for name, said in SETTINGS.items()
+                if getattr(study, name) != getattr(old, name)
+            ]
+            notice = f"It has also set {' and '.join(changed)}. " * bool(changed)
+            notice += RELABELLED * (study.system.label_name != old.system.label_name)
+            self.controller.notice = f"These are the automatic processes. {notice}".strip()
+
+        system = self.state.study.system
+        self.controller.command("Finding the processes", system.automatic_settings, then=adopt)
 
     def on_open(self) -> None:
         self._asked = _subject(self.state)
@@ -127,7 +146,6 @@ class Atlas(Panel):
             study.replace(processes=[*others, *taken]),
             selected=taken[0].name,
             probe=ridge.at(RETURNING),
-            contour=None,
         )
         if others != kept:
             self.controller.notice = "Ridges are alternatives, so the other processes are now off."

@@ -25,7 +25,7 @@ class AttosecondPanel(ComparingPanel):
     _extent = TRAIN
 
     def shown(self, state: State) -> bool:
-        return super().shown(state) if "views" in self.company else state.band_ev is not None
+        return super().shown(state) if "views" in self.company else state.study.band_ev is not None
 
     def follow(self, state: State) -> None:
         self.turns_to(state.study.system, state.band, self._extent)
@@ -34,7 +34,7 @@ class AttosecondPanel(ComparingPanel):
         yield from (solving := self.solving(spectrum_of, *spectrum_options(state.study)))
         scene = self.scene(state.timeless, solving, self.controller.with_sfa)
         yield self.drawing(
-            signals.attosecond, replace(scene, band_ev=state.band_ev), self._extent == BURST
+            signals.attosecond, replace(scene, band_ev=state.study.band_ev), self._extent == BURST
         )
 
     def html(self, state: State) -> Markup:
@@ -47,4 +47,4 @@ class AttosecondPanel(ComparingPanel):
         self._extent = extent
 
     def on_close(self) -> None:
-        self.controller.look(band=None)
+        self.controller.look(study=self.state.study.replace(band_ev=None))

@@ -9,15 +9,16 @@ from typing import Any, ClassVar
 from markupsafe import Markup
 
 from finco_kernel import Study, solve_sfa
-from finco_kernel.explorer_api import Note, printing, remembered
+from finco_kernel.explorer_api import Note, printing, provenance, remembered
 from finco_kernel.pictures.catalogue import Picture
 from finco_kernel.pictures.scene import Scene
 from finco_kernel.pictures.sketch import Sketch
 
-from ..controller import Controller, quantum_of, solve
+from ..controller import Controller
 from ..film import Args, Film, Reel
 from ..markup import button, join, menu, tag
 from ..plot import Plot, Stroke
+from ..solving import quantum_of, solve
 from ..state import State
 from ..worker import BACKGROUND, FILM, PICTURE, REFINEMENT, Job, Priority
 
@@ -107,6 +108,7 @@ class PlotPanel(Panel):
 
     title: ClassVar[str]
     keys: ClassVar[str] = ""  # what the keyboard does on the plot
+    is_curve: ClassVar[bool] = False  # whether it needs only Ψ or the spectrum
     span: tuple[float, float] | None = None  # the times that Play repeats, if not all
 
     def __init__(self, controller: Controller) -> None:
@@ -161,7 +163,9 @@ class PlotPanel(Panel):
             self._sampled = sampling
             self.show(picture)
 
-        if self.reel and self.reel.holds(self.state.study.time):
+        study = self.state.study
+        is_prepared = self.is_curve and study in self.controller.prepared
+        if is_prepared or (self.reel and self.reel.holds(study.time)):
             self._sampled = sampling
         if sampling == self._sampled:
             return [job]
@@ -170,10 +174,11 @@ class PlotPanel(Panel):
         return [coarse, replace(job, show=show, priority=REFINEMENT)]
 
     def turns_to(self, *subject: object) -> bool:
-        """Return whether the plot has a new subject. If so, forget the user's zoom."""
+        """Return whether the plot has a new subject or document. If so, forget the user's zoom."""
+        subject = self.state.document, *subject
         new, self._subject = subject != self._subject, subject
         if new:
-            self.plot.look(None)
+            self.plot.start_anew()
         return new
 
     def clear(self) -> None:
@@ -242,11 +247,10 @@ class PlotPanel(Panel):
         controller, picture = self.controller, self.plot.as_seen()
         if picture is None:
             raise ValueError(f"{self.heading} shows nothing yet.")
-        name = f"{controller.stem}-{self.name}.{controller.figure_kind}"
-        args = picture, controller.figure_kind, controller.figure_columns
-        controller.command(
-            f"Exporting {name}", _printed, *args, then=partial(controller.download, name)
-        )
+        name = f"{self.state.document.name}-{self.name}.{controller.figure_kind}"
+        args = picture, self.state.study, controller.figure_kind, controller.figure_columns
+        send = partial(controller.download, name)
+        controller.command(f"Exporting {name}", _printed, *args, then=send, any_study=True)
 
     def on_key(self, stroke: Stroke, key: str) -> None:
         """An arrow key means nothing unless the panel says so."""
@@ -267,6 +271,7 @@ class ComparingPanel(PlotPanel):
     """Its curves stand beside the quantum ones, which are solved in the background."""
 
     about: ClassVar[str] = "spectrum"  # the curve whose notes it carries
+    is_curve = True
     _awaited = False
 
     def doubts(self) -> Markup:
@@ -324,6 +329,7 @@ def doubt_mark(notes: Sequence[Note]) -> Markup:
     )
 
 
-def _printed(picture: Picture, kind: str, columns: int) -> bytes:
-    printing.save(printing.figure_of([picture], columns=columns), file := io.BytesIO(), kind)
+def _printed(picture: Picture, study: Study, kind: str, columns: int) -> bytes:
+    figure, file = printing.figure_of([picture], columns=columns), io.BytesIO()
+    printing.save(figure, file, kind, about=provenance(study))
     return file.getvalue()

@@ -1,71 +1,57 @@
-"""Undo and redo, and studies and results on their way to and from files."""
+"""The document on its way to and from files, and Undo and Redo."""
 
-import tempfile
-from collections.abc import Callable
-from functools import partial
+from itertools import count
 from pathlib import Path
-from typing import Any
 
 from markupsafe import Markup
 
 import finco_kernel as fk
-from finco_kernel.explorer_api import dumps, loads
+from finco_kernel.explorer_api import checks, dumps, loads
 
-from ..controller import Controller, quantum_of
+from ..controller import Controller, Question
+from ..document import UNTITLED, Document, checked_name
 from ..markup import button, calls, entry, join, labelled, menu, select, tag
 from ..state import State
 from .base import Panel
-from .still import printable
+from .recovery import described, look_for_work, restore
 
-EXPORTS = {
-    ".csv": "Data as CSV",
-    ".nc": "Data as netCDF",
-    ".png": "Ψ and spectrum as PNG",
-    ".svg": "Ψ and spectrum as SVG",
-    ".html": "Web page, with a time slider",
-    ".gif": "Animation as GIF",
-}
-FIGURES = {"pdf": "PDF", "svg": "SVG", "png": "PNG"}
-WIDTHS = {1: "one column", 2: "two columns"}
 MOST_LISTED = 12
 
 
 class Files(Panel):
-    """Studies are kept beside the notebook, or pass through the browser. Exports are downloads."""
+    """Studies are kept beside the notebook, or pass through the browser."""
 
     name = "files"
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
-        self._folder = Path.cwd()
-        self._mine: set[str] = set()  # files that the user has opened, saved or agreed to replace
         self._listed: list[str] = []
 
-    @property
-    def _file(self) -> str:
-        return f"{self.controller.stem}.json"
-
     def html(self, state: State) -> Markup:
-        history = self.controller
+        history, visiting = self.controller.history, self.controller.home is not None
+        cannot_undo, cannot_redo = not (history.past or visiting), not history.future
         return join(
-            self._files(state),
-            self._exports(),
-            button("Undo", self.on_undo, disabled=not history.past, title="Ctrl+Z"),
-            button("Redo", self.on_redo, disabled=not history.future, title="Ctrl+Shift+Z"),
+            self._menu(state),
+            button("Undo", self.on_undo, data_repeats=True, disabled=cannot_undo, title="Ctrl+Z"),
+            button(
+                "Redo", self.on_redo, data_repeats=True, disabled=cannot_redo, title="Ctrl+Shift+Z"
+            ),
         )
 
-    def _files(self, state: State) -> Markup:
-        name, opened = self.controller.preset
-        edited = opened is not None and opened != state.timeless
-        names = {"": f"{name}, edited" if edited else "choose…"} | {n: n for n in fk.PRESETS}
+    def _menu(self, state: State) -> Markup:
+        document = state.document
+        example = "" if state.unsaved else document.example
+        names = {"": "choose…"} | {name: name for name in fk.PRESETS}
         upload = tag("input", type="file", accept=".json", **calls(self.on_upload))
+        status = "has unsaved changes" if state.unsaved else "has no unsaved changes"
+        label = join("File: ", tag("b", document.name), tag("i", " ●", hidden=not state.unsaved))
         return menu(
-            "File",
+            label,
             "Open and save",
-            labelled("Example", select(names, "" if edited else name, self.on_preset)),
+            labelled("Example", select(names, example, self.on_preset)),
             tag("hr"),
-            labelled("File name", entry(self._file, self.on_name, kind="wide")),
-            button("Save beside the notebook", self.on_save, kind="closes"),
+            labelled("Name", entry(document.name, self.on_name, kind="wide")),
+            button("Save beside the notebook", self.on_save, kind="closes", title="Ctrl+S"),
             tag("button", **calls(self.on_keep), hidden=True),
             button("Download", self.on_download, kind="closes"),
             tag("hr"),
@@ -75,27 +61,14 @@ class Files(Panel):
                 "Beside this notebook:" if self._listed else "No study is beside this notebook.",
             ),
             *(button(name, self.on_open, name, kind="closes") for name in self._listed),
+            tag("p", "Unsaved work:", hidden=not self.controller.unsaved_work),
+            *(
+                button(described(each), self.on_restore, each.path.name, kind="closes")
+                for each in self.controller.unsaved_work
+            ),
+            title=f"{document.name} {status}",
             **calls(self.on_list),
         )
-
-    def _exports(self) -> Markup:
-        controller = self.controller
-        return menu(
-            "Export",
-            "Export",
-            tag("p", "A plot of this view, as a figure for a paper:"),
-            labelled("Format", select(FIGURES, controller.figure_kind, self.on_kind)),
-            labelled("Width", select(WIDTHS, controller.figure_columns, self.on_width)),
-            *(button(panel.heading, self.on_print, panel.name) for panel in printable(controller)),
-            tag("hr"),
-            tag("p", "The whole study:"),
-            *(button(text, self.on_export, suffix) for suffix, text in EXPORTS.items()),
-        )
-
-    def on_preset(self, name: str) -> None:
-        if name:
-            opened = partial(self.controller.open, preset=name)
-            self.controller.command("Opening the example", fk.preset, name, then=opened)
 
     def on_undo(self) -> None:
         self.controller.undo()
@@ -103,90 +76,82 @@ class Files(Panel):
     def on_redo(self) -> None:
         self.controller.redo()
 
+    def on_preset(self, name: str) -> None:
+        if name:
+            self.controller.open_example(name)
+
     def on_list(self) -> None:
-        found = [path for path in self._folder.glob("*.json") if path.is_file()]
+        found = [path for path in self.controller.folder.glob("*.json") if path.is_file()]
         found.sort(key=lambda path: -path.stat().st_mtime)
         self._listed = [path.name for path in found[:MOST_LISTED]]
+        look_for_work(self.controller)
+
+    def on_restore(self, name: str) -> None:
+        restore(self.controller, name)
 
     def on_name(self, name: str) -> None:
-        self.controller.stem = _file_name(name).removesuffix(".json")
+        self.state.document.name = checked_name(name)
 
     def on_open(self, name: str) -> None:
-        def opened(study: fk.Study) -> None:
-            self.controller.open(study)
-            self.on_name(name)
-            self._mine.add(name)
+        def opened(found: tuple[fk.Study, bytes]) -> None:
+            study, content = found
+            document = Document(path.stem, study, path.parent)
+            document.own(content)
+            self.controller.open(study, document)
 
-        self.controller.command("Opening", fk.load, self._folder / _file_name(name), then=opened)
+        path = self.controller.folder / Path(name).name
+        self.controller.command("Opening", _read, path, then=opened, any_study=True)
 
     def on_upload(self, name: str, content: bytes | None = None) -> None:
+        def opened(study: fk.Study) -> None:
+            try:
+                stem = checked_name(name)
+            except ValueError:
+                stem = UNTITLED
+            self.controller.open(study, Document(stem, study, self.controller.folder))
+
         if content is None:
             raise ValueError(f"{name} is too large to upload. Put it beside the notebook instead.")
-        self.controller.command("Opening", loads, content, name, then=self.controller.open)
+        self.controller.command("Opening", loads, content, name, then=opened, any_study=True)
 
     def on_save(self) -> None:
-        path, known = self._folder / self._file, self._file in self._mine
-        self._mine.add(self._file)
-        if path.exists() and not known:
-            raise ValueError(f"{self._file} exists. Save again to replace it, or change the name.")
-        self.state.study.save(path)
-        self.controller.kept = self.state.study
-        self.controller.notice = f"Saved {self._file} beside the notebook."
+        self._save(self.state)
 
     def on_keep(self) -> None:
-        """Ctrl+S saves the notebook, and with it any edits to the study."""
-        if self.state.timeless != self.controller.kept.replace(time=0.0):
-            self.on_save()
+        """Ctrl+S saves the notebook, and with it any edits to the study, or to one that waits."""
+        for state in filter(None, (self.controller.home, self.state)):
+            document = state.document
+            if state.unsaved or (document.has_file and state.study != document.kept):
+                self._save(state)
+
+    def _save(self, state: State) -> None:
+        """Save a study to its document's file. Another's is replaced only after a yes."""
+        document, path = state.document, state.document.path
+
+        def save(name: str) -> None:
+            is_on_show = self.state.document is document
+            document.name = name
+            document.save(self.state.study if is_on_show else state.study)
+            document.protect(None)
+            self.controller.notice = f"Saved {document.path.name} beside the notebook."
+
+        def save_apart() -> None:
+            names = (f"{path.stem}-{k}" for k in count(2))
+            save(next(name for name in names if not path.with_stem(name).exists()))
+
+        if not document.would_replace:
+            return save(document.name)
+        whose = (
+            "has changed since you opened or saved it" if document.has_file else "exists already"
+        )
+        answers = {"Keep both": save_apart, "Replace it": lambda: save(path.stem)}
+        self.controller.question = Question(f"Not saved: {path.name} {whose}.", answers)
 
     def on_download(self) -> None:
-        self.controller.download(self._file, dumps(self.state.study).encode())
-
-    def on_export(self, suffix: str) -> None:
-        name, study = self.controller.stem + suffix, self.state.study
-        controller = self.controller
-        beside = (
-            controller.may_solve(study.system),
-            controller.with_sfa and bool(study.system.laser),
-        )
-        self._send(name, _exported, name, study, *beside, self.state.band_ev, controller.units.name)
-
-    def on_kind(self, kind: str) -> None:
-        self.controller.figure_kind = kind
-
-    def on_width(self, columns: str) -> None:
-        self.controller.figure_columns = int(columns)
-
-    def on_print(self, name: str) -> None:
-        next(panel for panel in printable(self.controller) if panel.name == name).on_print()
-
-    def _send(self, name: str, make: Callable[..., bytes], *args: object) -> None:
-        then = partial(self.controller.download, name)
-        self.controller.command(f"Exporting {name}", make, *args, then=then, slow=True)
+        self.controller.download(self.state.document.path.name, dumps(self.state.study).encode())
 
 
-def _file_name(name: str) -> str:
-    """Return the name of a study's file in the notebook's folder, and never anywhere else."""
-    name = name.strip()
-    if not name or name.startswith(".") or any(mark in name for mark in "/\\:"):
-        raise ValueError(f"a file name must be plain, such as study.json, got {name!r}")
-    return name if name.endswith(".json") else f"{name}.json"
-
-
-def _exported(
-    name: str,
-    study: fk.Study,
-    quantum: bool,
-    sfa: bool,
-    band: tuple[float, float] | None,
-    units: str,
-) -> bytes:
-    system: Any = study.system
-    with tempfile.TemporaryDirectory() as folder:
-        study.run().export(
-            path := Path(folder, name),
-            quantum=quantum_of(system) if quantum else None,
-            sfa=fk.solve_sfa(system) if sfa else None,
-            band_ev=band,
-            units=units,
-        )
-        return path.read_bytes()
+def _read(path: Path) -> tuple[fk.Study, bytes]:
+    with path.open("rb") as file:
+        content = file.read(checks.MAX_FILE_BYTES + 1)
+    return loads(content, path.name), content

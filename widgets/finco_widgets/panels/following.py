@@ -1,14 +1,26 @@
-"""The study follows a change of the laser, whether that was typed or dragged."""
+"""The study follows a new laser or atom, whoever asks: a slider, a menu or a measured pulse."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
-from finco_kernel import Atom, Laser, Process, Study
-from finco_kernel.explorer_api import follow
+from finco_kernel import Atom, Laser, Study
+from finco_kernel.explorer_api import follow, unused
 
-from ..state import State
+from ..document import work_in
+from ..editing import recounted
+from ..state import Origin, State
 from ..worker import COMMAND, REFINEMENT, Job
 from .base import Panel
+
+
+class Found(NamedTuple):
+    """A followed `study`, where it came from, what was lost, and whether it is the `last` pass."""
+
+    study: Study
+    origin: Origin
+    losses: tuple[str, ...]
+    last: bool
 
 
 class Following(Panel):
@@ -21,51 +33,91 @@ class Following(Panel):
     turn = 1  # the careful pass is slow, and seldom changes the curves that are refined before it
 
     def jobs(self, state: State) -> Iterator[Job]:
-        if state.wanted:
-            args = state.origin or state.timeless, state.wanted, self.controller.follows
-            for priority, quick in (COMMAND, True), (REFINEMENT, False):
-                job = self.job(
-                    "Following the laser", priority, _follow, *args, quick, show=self._adopt
-                )
-                yield replace(job, give_up=lambda: self.controller.look(wanted=None))
+        if not state.wanted:
+            return
+        origin = start.study if (start := _origin(state)) else state.timeless
+        atom, carry = state.wanted.atom, self.controller.follows
+        # Only the paper's manifold has loop counts, for a careful pass to choose among.
+        passes = [(COMMAND, False), (REFINEMENT, True)]
+        for priority, last in [(COMMAND, True)] if atom.dressed else passes:
+            args = origin.replace(band_ev=state.study.band_ev), atom, carry, last
+            job = self.job("Following the laser", priority, _follow, *args, show=self._adopt)
+            yield replace(job, give_up=lambda: self.controller.look(wanted=None))
 
-    def _adopt(self, found: tuple[Study, Study, bool]) -> None:
-        """Take the followed study. It has a time of its own only if the pulse has another shape."""
-        (origin, study, quick), state = found, self.state
-        old, new, time = state.study.system.laser, study.system.laser, state.study.time
-        if old and new and old != new:
-            time = min(time / old.period, new.periods) * new.period
-            if study.time and _shape(old) != _shape(new):  # the old time may lie before the pulse
-                time = study.time
-                self.controller.look(selected=None)
-        if study.system.geometry.turning and state.study.system.geometry.turning and state.process:
-            self.controller.look(selected=_born_nearest(study, state.process))
-        if (old, state.process) != (new, replace(state, study=study).process):
-            self.controller.look(probe=None, contour=None, spot=None)
-        waiting = state.wanted if quick else None
-        self.controller.look(study=study.replace(time=time), origin=origin, wanted=waiting)
+    def _adopt(self, found: Found) -> None:
+        state, study = self.state, found.study
+        assert state.wanted
+        is_refinement = state.study.system == study.system
+        if is_refinement and state.origin and state.timeless != state.origin.followed:
+            study = _finished(state.study, found)
+        study = study.replace(time=_time_in(study, state.study))
+
+        name = state.process.name if state.process else ""
+        parent = start.parents.get(name, name) if (start := _origin(state)) else name
+        heirs = [heir for heir, own in found.origin.parents.items() if own == parent]
+        selected = name if name in heirs else next(iter(heirs), None)
+        if _is_another_pulse(study, state.study):
+            selected = None  # the brightest burst is chosen
+        moved = not is_refinement or replace(state, study=study).process != state.process
+        self.controller.look(
+            study=study,
+            selected=selected,
+            wanted=None if found.last else state.wanted,
+            origin=None if found.last and found.losses else found.origin,
+            **{"probe": None, "spot": None} if moved else {},
+        )
+        if not is_refinement:
+            self.controller.notice = " ".join([state.wanted.remark, *found.losses]).strip()
 
 
-def _follow(origin: Study, laser: Laser, carry: bool, quick: bool) -> tuple[Study, Study, bool]:
-    assert isinstance(origin.system, Atom)
-    system = replace(origin.system, laser=laser)
-    study = follow(origin, laser, quick=quick) if carry else origin.replace(system=system, time=0.0)
-    if not laser.periodic and origin.system.laser and _shape(origin.system.laser) != _shape(laser):
-        study = study.replace(time=system.automatic_settings()["time"])
-    return origin, study, quick
+def _origin(state: State) -> Origin | None:
+    """Return where the study is followed from, unless it has been edited before the first pass."""
+    origin, is_followed = state.origin, state.latest == state.study.system
+    return origin if origin and (is_followed or origin.followed == state.timeless) else None
 
 
-def _born_nearest(study: Study, process: Process) -> str | None:
-    """Return the name of the process that now holds the same crest, whatever its number."""
+def _follow(origin: Study, atom: Atom, carry: bool, last: bool) -> Found:
+    """Return the followed study, in which each name has the right count of loops."""
+    followed = follow(origin, atom, quick=not last, carry=carry)
+    parents = {heir: name for name, heirs in followed.heirs.items() for heir in heirs if name}
+    study = followed.study
+    for process in followed.study.processes:
+        if parent := parents.get(process.name):
+            name = recounted(process.name, origin.process(parent).route, process.route)
+            if name != process.name:
+                name = unused(name, {other.name for other in study.processes})
+                study = study.edit(process.name, name=name)
+                parents[name] = parents.pop(process.name)
 
-    def birth(each: Process) -> float:
-        times = [vertex.real for region in each.regions for vertex in region.vertices]
-        return sum(times) / len(times) if times else 0.0
+    return Found(study, Origin(work_in(origin), parents, work_in(study)), followed.losses, last)
 
-    if process in study.processes:
-        return process.name
-    nearest = min(study.processes, key=lambda p: abs(birth(p) - birth(process)), default=None)
-    return nearest.name if nearest else None
+
+def _finished(edited: Study, found: Found) -> Study:
+    """Return a study that was edited after the quick pass, with what that had left carried too."""
+    left = {p.name for p in edited.processes if p in found.origin.study.processes}
+    heirs = {parent: heir for heir, parent in found.origin.parents.items() if parent in left}
+    for parent, heir in heirs.items():
+        process = found.study.process(heir)
+        name = heir if heir == parent else unused(heir, {p.name for p in edited.processes})
+        edited = edited.edit(parent, name=name, route=process.route, regions=process.regions)
+    return edited
+
+
+def _is_another_pulse(new: Study, old: Study) -> bool:
+    """Return whether the old time, and the old selection, would have no meaning."""
+    lasers = [study.system.emitter().laser for study in (new, old)]
+    other_space = new.system.geometry.full_wave != old.system.geometry.full_wave
+    return other_space or (not lasers[0].periodic and _shape(lasers[0]) != _shape(lasers[1]))
+
+
+def _time_in(new: Study, old: Study) -> float:
+    """Return the old study's time in periods or, in another pulse, the automatic study's time."""
+    if new.system == old.system:
+        return old.time
+    if _is_another_pulse(new, old):
+        return new.system.automatic_settings()["time"]
+    laser, former = (study.system.emitter().laser for study in (new, old))
+    return min(old.time / former.period, laser.periods) * laser.period
 
 
 def _shape(laser: Laser) -> tuple[object, ...]:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 from markupsafe import Markup
 
 from finco_kernel import Atom, Laser, Setup, Study
-from finco_kernel.explorer_api import HARTREE_EV, Note, far_field_notes, light_of
+from finco_kernel.explorer_api import HARTREE_EV, Note, far_field_notes, gas_in_focus, light_of
 from finco_kernel.pictures import gas as pictures
 from finco_kernel.pictures.sketch import Sketch
 from finco_kernel.pictures.units import Units
@@ -17,7 +18,7 @@ from ..plot import Stroke, handles
 from ..state import State
 from ..worker import EXTRA, MAP, Job
 from .base import PlotPanel, doubt_mark
-from .spectrum import makers
+from .harmonic import makers
 
 KEY_STEP = 0.02  # of the view
 POSITION_DIGITS = 2  # of a millimetre
@@ -29,7 +30,7 @@ class GasPlot(PlotPanel):
     views, turning = (GAS,), False
 
     def shown(self, state: State) -> bool:
-        return super().shown(state) and state.setup is not None
+        return super().shown(state) and gas_in_focus(state.study) is not None
 
 
 class BeamPanel(GasPlot):
@@ -136,26 +137,25 @@ class OriginPanel(HarmonicPlot):
         yield self.drawing(_picture, pictures.origin, *_case(state), *ray, priority=MAP)
 
     def html(self, state: State) -> Markup:
-        title = "Open one atom of the gas that made this light, with its electron as the probe"
+        title = "Visit one atom of the gas that made this light, with its electron as the probe"
         elsewhere = "picture" in self.company  # a smaller page has nowhere to show it
         electron = button("Its electron", self.on_electron, title=title, hidden=not elsewhere)
         return self.frame("", controls=electron)
 
     def on_electron(self) -> None:
-        def opened(found: tuple[Study, str, dict[str, object]]) -> None:
+        def opened(found: tuple[Study, str, dict[str, Any]]) -> None:
             study, notice, probe = found
-            self.controller.open(study, kept=False)
-            self.controller.look(**probe)
-            self.controller.view, self.controller.notice = "Real space", notice
+            self.controller.visit(study, f"{self.state.document.name}-atom", "Real space", **probe)
+            self.controller.notice = notice
 
         args = *_case(self.state), *_ray(self.state), self.controller.units
         self.controller.command("Finding the electron", _electron, *args, then=opened)
 
 
 def _case(state: State) -> tuple[Laser, Setup]:
-    laser = state.study.system.laser
-    assert laser and state.setup
-    return laser, state.setup
+    laser, setup = state.study.system.laser, state.study.setup
+    assert laser and setup
+    return laser, setup
 
 
 def _ray(state: State) -> tuple[float, float | None]:
@@ -195,7 +195,7 @@ def _electron(
     story, probe = makers(study, round(order), units, [kind])
     z_mm, radius_um = origin.mean(origin.z_mm[:, None]), origin.mean(origin.radius_um)
     notice = (
-        f"One atom at {z_mm:.1f} mm, {radius_um:.0f} µm off the axis, where the intensity is "
-        f"{share:.0%} of the focus's. {story} Undo brings the gas back."
+        f"One atom at {z_mm:.1f} mm, {radius_um:.0f} µm off the axis, at {share:.0%} of the "
+        f"focus's intensity. {story}"
     )
     return study, notice, probe

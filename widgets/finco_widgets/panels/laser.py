@@ -8,7 +8,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from finco_kernel import Atom, Laser, Study
+from finco_kernel import Atom, Laser
 from finco_kernel.explorer_api import SPECIES, Note, Request, laser_warnings, table_in
 from finco_kernel.pictures.captions import ATOMS, ENVELOPES, symbol
 from finco_kernel.pictures.units import UNITS, Units
@@ -55,7 +55,9 @@ POLARISATION = {
     "second_ellipticity": ("2ω ellipticity", ""),
     "second_angle": ("2ω angle", "rad"),
 }
-
+LENGTHENING = "wavelength_nm", "omega", "envelope", "ramp"  # they change the fs of so many cycles
+SAME_DURATION = 1e-2  # the relative error with which a pulse has the duration that was typed
+NOISE_DIGITS = 9  # decimals, beyond which a phase is only rounding
 
 SLIDERS = {
     "wavelength_nm": (400, 1600),
@@ -76,6 +78,7 @@ class LaserMenu(Panel):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._warnings: tuple[str, ...] = ()
+        self._typed_fwhm_fs = 0.0  # if the length was last given as a duration
         self._menu = lru_cache(maxsize=1)(self._new_menu)
 
     def jobs(self, state: State) -> Iterator[Job]:
@@ -95,9 +98,9 @@ class LaserMenu(Panel):
         self._warnings = warnings
 
     def html(self, state: State) -> Markup:
-        laser = _latest(state)
+        atom = state.latest
         options = self.controller.units, self.controller.follows, self._warnings
-        return self._menu(laser, state.atom, *options) if laser and state.atom else Markup()
+        return self._menu(atom.laser, atom, *options) if atom and atom.laser else Markup()
 
     def _new_menu(
         self,
@@ -111,6 +114,10 @@ class LaserMenu(Panel):
             value, ends = getattr(laser, field), SLIDERS.get(field)
             if field == "phase" and laser.cep is not None:
                 value = math.remainder(laser.start_phase, 2 * math.pi)
+            if field == "fwhm_fs":
+                value = _fwhm_fs(laser)
+            if field.endswith("phase"):
+                value = round(value, NOISE_DIGITS) + 0.0
             if ends and field in ("field", "intensity_w_cm2"):  # a tighter atom needs more
                 scale = (2 * atom.ip) ** (1.5 if field == "field" else 3)
                 ends = ends[0] * scale, ends[1] * scale
@@ -133,6 +140,9 @@ class LaserMenu(Panel):
         strength = f"{laser.wavelength_nm:.0f} nm, {intensity} W/cm²"
         if units.name == "atomic":
             strength = f"ω = {laser.omega:.3g}, F₀ = {laser.field:.3g}"
+        strength += (
+            f", {laser.cycles:.3g} cycles" if laser.periodic else f", {laser.fwhm_fs:.3g} fs"
+        )
         atoms = {name: ATOMS.get(name, name) for name in ("1D", *SPECIES, symbol(atom))}
         grave = any(Note.of(warning).grave for warning in warnings)
         return menu(
@@ -159,22 +169,21 @@ class LaserMenu(Panel):
                 f"order {cutoff:.1f}, {units.amount('energy', cutoff * laser.omega)}.",
             ),
             tag("p.warning" if grave else "p", " ".join(warnings) or " ", hidden=not warnings),
+            title=f"{atom.name}, {strength}",
         )
 
     def on_units(self, units: str) -> None:
         self.controller.chosen_units = UNITS[units]
 
     def on_atom(self, name: str) -> None:
-        def opened(study: Study) -> None:
-            measured = self.state.study.measured and name in SPECIES
-            setup = self.state.study.setup if name in SPECIES else None
-            setup = setup and setup.replace(gas=setup.gas.replace(atom=name, f1=()))
-            self.controller.open(study.replace(measured=measured, setup=setup), kept=False)
-            found = f"The processes for {ATOMS.get(name, name)} were found for you."
-            self.controller.notice = f"{found} Undo brings yours back."
+        atom = self._atom
+        if name != symbol(atom):
+            self.controller.follow(Atom(atom.laser, "dressed", species=SPECIES.get(name)))
 
-        atom = Atom(_latest(self.state), species=SPECIES.get(name))
-        self.controller.command("Preparing the atom", Study.automatic, atom, then=opened)
+    @property
+    def _atom(self) -> Atom:
+        assert self.state.latest
+        return self.state.latest
 
     def on_follow(self, follows: bool) -> None:
         self.controller.follows = follows
@@ -188,13 +197,12 @@ class LaserMenu(Panel):
     def on_upload(self, name: str, content: bytes | None = None) -> None:
         if content is None:
             raise ValueError(f"{name} is too large to upload. Use Laser.from_file instead.")
-        laser = _latest(self.state)
-        request = Request(intensity_w_cm2=(laser and laser.intensity_w_cm2) or None)
+        intensity = self._atom.emitter().laser.intensity_w_cm2 or None
 
         def opened(upload: Upload) -> None:
             self.controller.upload, self.controller.view = upload, MEASURED
 
-        upload = Upload(name, content, request)
+        upload = Upload(name, content, Request(), intensity)
         self.controller.command("Reading the pulse", _with_a_table, upload, then=opened)
 
     def on_envelope(self, envelope: str) -> None:
@@ -204,8 +212,20 @@ class LaserMenu(Panel):
         self._change(field, parse(field, text))
 
     def _change(self, field: str, value: Any) -> None:
-        if laser := _latest(self.state):
-            self.controller.edit(wanted=_changed(laser, field, value))
+        """Change one quantity. A pulse keeps its length in the unit that was last given."""
+        old = self._atom.emitter().laser
+        laser, remark = _changed(old, field, value), ""
+        is_named_pulse = not any(each.periodic or each.samples for each in (old, laser))
+        if field in ("fwhm_fs", "cycles"):
+            self._typed_fwhm_fs = value if field == "fwhm_fs" else 0.0
+        elif field in LENGTHENING and is_named_pulse:
+            if math.isclose(self._typed_fwhm_fs, _fwhm_fs(old), rel_tol=SAME_DURATION):
+                laser = _changed(laser, "fwhm_fs", self._typed_fwhm_fs)
+                kept, now = f"{_fwhm_fs(laser):.3g} fs", f"has {laser.cycles:.3g} cycles"
+            else:
+                kept, now = f"{laser.cycles:.3g} cycles", f"lasts {laser.fwhm_fs:.3g} fs"
+            remark = f"The pulse keeps its {kept}, so it now {now}."
+        self.controller.follow(in_laser(self.state, laser), remark)
 
 
 def _with_a_table(upload: Upload) -> Upload:
@@ -230,8 +250,23 @@ def _applies(field: str, laser: Laser) -> bool:
     return field in ("second", "second_phase") or not laser.samples
 
 
-def _latest(state: State) -> Laser | None:
-    return state.wanted or state.study.system.laser
+def in_laser(state: State, laser: Laser) -> Atom:
+    """Return the study's atom in another laser.
+
+    The paper's manifold holds one crest's ridge, so regions go to a new pulse on the dressed one.
+    """
+    atom = state.latest
+    assert atom and atom.laser
+    is_new_pulse = laser.envelope != atom.laser.envelope and (atom.laser.periodic or laser.samples)
+    has_regions = any(process.regions for process in state.study.processes)
+    return replace(
+        atom, laser=laser, manifold="dressed" if is_new_pulse and has_regions else atom.manifold
+    )
+
+
+def _fwhm_fs(laser: Laser) -> float:
+    """Return the duration as it is typed: before any chirp."""
+    return replace(laser, gdd_fs2=0.0).fwhm_fs
 
 
 def _changed(laser: Laser, field: str, value: Any) -> Laser:

@@ -17,21 +17,19 @@ from ..markup import button, checkbox, labelled, select, tabs, tag
 from ..plot import Stroke, handles
 from ..state import State
 from ..worker import MAP, REFINEMENT, Job
-from .base import PlotPanel
+from .lasso import LASSOS, LassoPanel
 
-ADD, CUT, RIDGE, EDIT, STOKES = "Add", "Cut", "Ridge", "Edit", "Stokes"  # the tools, by their tabs
-TOOLS = {
-    ADD: "Drag round a ridge",
-    CUT: "Drag round what must go",
+RIDGE, EDIT, STOKES = "Ridge", "Edit", "Stokes"  # the tools, by their tabs
+TOOLS = LASSOS | {
     RIDGE: "Click a bright ridge",
     EDIT: "Drag a region's corners",
     STOKES: "Click a spoke or a star",
 }
 ABOUT = (
-    "Each point starts one trajectory, and the bright ones matter. The pale part of a ridge has "
-    "come back to the nucleus: it makes the light. Grey ones hit a singularity, or diverge. "
-    "A click picks the probe, the one trajectory that the other plots follow."
+    "Each point starts one trajectory, and the bright ones matter. Grey ones hit a singularity, or "
+    "diverge. A click picks the probe, the one trajectory that the other plots follow."
 )
+PALE = " The pale part of a ridge has come back to the nucleus, or has yet to leave."
 OTHER_TOOLS = (
     "Ridge outlines the ridge that you click. Edit moves a region's corners. Stokes removes the "
     "sector of the spoke that you click, or leaves a caustic be."
@@ -40,10 +38,13 @@ KEY_STEP_PX = 6
 COARSE_SHAPE, FINEST_SHAPE = (42, 56), (280, 420)
 SAMPLE_PX = 1.9  # the side of one sample of the refined map, margins included
 STAR_REACH_PX = 6
-ONLY_PSI = "This changes Ψ away from the nucleus, and not the spectrum."
+ONLY_PSI = " This changes Ψ away from the nucleus, and not the spectrum."
+NO_RIDGE = (
+    "There is no ridge there. Click a bright part of the map, or change the route or the time."
+)
 
 
-class ManifoldPanel(PlotPanel):
+class ManifoldPanel(LassoPanel):
     """It shows the selected process, and its tools change that process only."""
 
     name, title = "manifold", "Manifold"
@@ -54,8 +55,8 @@ class ManifoldPanel(PlotPanel):
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
-        self._tool, self._quantity = ADD, "weight"
-        self._active = -1  # the region whose vertices can be dragged
+        self._quantity = "weight"
+        self._active: Region | None = None  # the region whose vertices can be dragged
         self._shape = (126, 189)
         self._home = controller.state.system.bounds
         self._ridge: Box | None = None
@@ -69,10 +70,9 @@ class ManifoldPanel(PlotPanel):
     def follow(self, state: State) -> None:
         process = state.process
         if self.turns_to(state.system, process and process.name):
-            self._ridge, self._active, self._sources, self._builders = None, -1, None, None
+            self._ridge, self._sources, self._builders = None, None, None
             self._home = self._usual_view()
-            if process and not process.regions and self._tool == CUT:  # there is nothing to cut
-                self._tool = ADD
+        super().follow(state)
         found = self._chart, self._sources, self._builders, self._home
         chosen = (
             process,
@@ -104,7 +104,7 @@ class ManifoldPanel(PlotPanel):
             layers += [rings] if state.band else []
         if self._builders and state.spot is not None:
             layers.append(self._builders)
-        if self._tool == EDIT and self._regions:
+        if self._tool == EDIT and self._index is not None:
             layers.append(handles(self._regions[self._index].vertices))
         if state.probe is not None:
             layers.append(manifold.probe(state.probe))
@@ -115,8 +115,9 @@ class ManifoldPanel(PlotPanel):
         return list(self.state.process.regions if self.state.process else ())
 
     @property
-    def _index(self) -> int:
-        return self._active if self._active < len(self._regions) else -1
+    def _index(self) -> int | None:
+        """That of the active region, if the process still has it."""
+        return self._regions.index(self._active) if self._active in self._regions else None
 
     def jobs(self, state: State) -> Iterator[Job]:
         if (process := state.process) is None:
@@ -166,24 +167,23 @@ class ManifoldPanel(PlotPanel):
             for name, style in manifold.MAPS.items()
             if emits or name != "emission"
         }
-        lassos, others = [*TOOLS][:2], [*TOOLS][2:]
         options = (
-            tag("p", ABOUT),
+            tag("p", ABOUT + PALE * emits),
             labelled("Colours", select(titles, self._quantity, self.on_map)),
             labelled("Remove diverging sectors ▨", checkbox(state.study.stokes, self.on_stokes)),
             tag("hr"),
-            tabs(others, self._tool, self.on_tool),
+            tabs((RIDGE, EDIT, STOKES), self._tool, self.on_tool),
             tag("p", OTHER_TOOLS),
             button(
                 "Delete this region",
                 self.on_delete,
-                hidden=self._tool != EDIT or not self._regions,
+                hidden=self._tool != EDIT,
+                disabled=self._index is None,
             ),
         )
-        drag = "lasso" if self._tool in lassos else "pan"
-        return self.frame(
-            TOOLS[self._tool], options, tabs(lassos, self._tool, self.on_tool), drag=drag
-        )
+        drag = "lasso" if self._tool in LASSOS else "pan"
+        hint = "Click a region" if self._tool == EDIT and self._index is None else TOOLS[self._tool]
+        return self.frame(hint, options, self.lassos(state), drag=drag)
 
     def on_key(self, stroke: Stroke, key: str) -> None:
         way = {"ArrowRight": 1, "ArrowUp": 1j, "ArrowLeft": -1, "ArrowDown": -1j}[key]
@@ -192,7 +192,8 @@ class ManifoldPanel(PlotPanel):
         self.controller.look(probe=probe + step)
 
     def on_tool(self, tool: str) -> None:
-        self._tool = tool
+        super().on_tool(tool)
+        self._active = next(reversed(self._regions), None)
 
     def on_resize(self, width: int, height: int) -> None:
         rows, columns = np.clip(np.array([height, width]) / SAMPLE_PX, COARSE_SHAPE, FINEST_SHAPE)
@@ -218,25 +219,24 @@ class ManifoldPanel(PlotPanel):
         elif process and self._tool == STOKES:
             self._overrule(process, stroke)
         elif process and process.regions and self._tool == EDIT:
-            self._active = _region_at(process.regions, stroke.end)
+            self._active = process.regions[_region_at(process.regions, stroke.end)]
         else:
             self.controller.look(probe=stroke.end)
 
-    def on_stroke(self, stroke: Stroke) -> None:
-        self.controller.lasso(stroke, subtract=self._tool == CUT)
-
     def on_drag(self, stroke: Stroke, handle: int) -> None:
-        regions = self._regions
-        vertices = list(regions[self._index].vertices)
-        vertices[handle] = stroke.end
-        regions[self._index] = replace(regions[self._index], vertices=tuple(vertices))
-        self.controller.edit_process(regions=regions)
+        if (index := self._index) is not None:
+            regions = self._regions
+            vertices = list(regions[index].vertices)
+            vertices[handle] = stroke.end
+            self._active = regions[index] = replace(regions[index], vertices=tuple(vertices))
+            self.controller.edit_process(regions=regions)
 
     def on_delete(self) -> None:
-        regions = self._regions
-        del regions[self._index]
-        self.controller.edit_process(regions=regions)
-        self._active = -1
+        """No region is active afterwards, so a second click deletes nothing."""
+        if (index := self._index) is not None:
+            regions, self._active = self._regions, None
+            del regions[index]
+            self.controller.edit_process(regions=regions)
 
     def _propose(self, process: Process, label: complex) -> None:
         system = self.state.system
@@ -256,18 +256,15 @@ class ManifoldPanel(PlotPanel):
         if hit is None:
             raise ValueError("There is no caustic there. Click a star, or one of its spokes.")
         label, tip = map(complex, spokes[hit // len(along)])
+        more = ONLY_PSI if self.state.system.laser else ""
         here = Stroke(np.array([label]), stroke.pixel)
         others = [o for o in process.overrules if here.nearest([o.label]) is None]
         if stroke.nearest([label], STAR_REACH_PX) is None:
             others.append(Overrule(label, float(np.angle(tip - label))))
-            self.controller.notice = (
-                f"That sector is removed. Click the star to undo that. {ONLY_PSI}"
-            )
+            self.controller.notice = f"That sector is removed. Click the star to undo that.{more}"
         elif len(others) == len(process.overrules):
             others.append(Overrule(label, None))
-            self.controller.notice = (
-                f"That caustic is untreated until you click it again. {ONLY_PSI}"
-            )
+            self.controller.notice = f"That caustic is untreated until you click it again.{more}"
         self.controller.edit_process(overrules=others)
 
 
@@ -279,7 +276,10 @@ def _region_at(regions: tuple[Region, ...], label: complex) -> int:
 
 
 def _outline(study: Study, name: str, label: complex) -> Region:
-    return study.run().propose_region(name, label, study.time)
+    try:
+        return study.run().propose_region(name, label, study.time)
+    except ValueError:
+        raise ValueError(NO_RIDGE) from None
 
 
 def _ridge_box(atom: Atom, process: Process) -> Box | None:

@@ -6,7 +6,6 @@ from typing import Any
 
 from markupsafe import Markup
 
-from finco_kernel import Study
 from finco_kernel.explorer_api import COLUMN_UNITS, Column, Preview, preview
 from finco_kernel.pictures import pulse
 from finco_kernel.pictures.sketch import Sketch
@@ -16,6 +15,7 @@ from ..markup import button, checkbox, entry, join, labelled, parse, select, tag
 from ..state import State, Upload
 from ..worker import PICTURE, Job
 from .base import Panel, PlotPanel
+from .laser import in_laser
 
 UNKNOWN = "?"
 PICTURES = {"data": pulse.brightness, "phase": pulse.phase, "field": pulse.in_time}
@@ -59,6 +59,9 @@ class ColumnsPanel(Panel):
             box = entry("" if value is None else value, self.on_number, argument, placeholder=usual)
             return labelled(label, box, unit)
 
+        own_intensity = (
+            f"{seen.laser.intensity_w_cm2:.3g}".replace("+", "") if seen.laser else "its own"
+        )
         said = [tag("p.warning", _for_the_screen(seen.obstacle), role="alert")]
         if reading and seen.laser:
             said = [tag("p", tag("b", reading.summary))]
@@ -69,7 +72,7 @@ class ColumnsPanel(Panel):
             "div.form",
             *(self._column(place, column) for place, column in enumerate(seen.columns)),
             number("Wavelength", "wavelength_nm", "nm", "its own"),
-            number("Peak intensity", "intensity_w_cm2", "W/cm²", "its own"),
+            number("Peak intensity", "intensity_w_cm2", "W/cm²", own_intensity),
             number("Background", "background", "", "found"),
             labelled("Reverse the phase", checkbox(request.phase_sign < 0, self.on_reverse)),
         )
@@ -117,15 +120,10 @@ class ColumnsPanel(Panel):
         self._ask(phase_sign=-1 if reverse else 1)
 
     def on_use(self) -> None:
-        def opened(study: Study) -> None:
+        name, laser = self._upload.name, _preview(self._upload).laser
+        if laser and self.state.latest and self.state.latest.laser:
+            self.controller.follow(in_laser(self.state, laser), f"The laser is now {name}.")
             self.on_cancel()
-            self.controller.open(study.replace(measured=self.state.study.measured), kept=False)
-            self.controller.notice = f"The processes for {name} were found for you."
-
-        name, laser, atom = self._upload.name, _preview(self._upload).laser, self.state.atom
-        if laser and atom:
-            driven = replace(atom, laser=laser)
-            self.controller.command("Preparing the atom", Study.automatic, driven, then=opened)
 
     def on_cancel(self) -> None:
         self.controller.upload, self.controller.view, self._seen = None, VIEWS[0], None

@@ -73,7 +73,5 @@ class MethodMenu(Panel):
         self.controller.edit(self.state.study.replace(gamma=float(f"{10**logarithm:.2g}")))
 
     def on_manifold(self, manifold: str) -> None:
-        if atom := self.state.atom:
-            study = self.state.study.replace(system=replace(atom, manifold=manifold), processes=())
-            self.controller.edit(study, probe=None, contour=None)
-            self.controller.notice = "Regions do not carry over. Undo brings the processes back."
+        if atom := self.state.latest:
+            self.controller.follow(replace(atom, manifold=manifold))

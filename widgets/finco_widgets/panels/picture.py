@@ -42,18 +42,16 @@ class PicturePanel(PlotPanel):
                 show=self._choose,
             )
             return
-        job = self.drawing(atom.sketch, state.timeless, *electron, t)
-        yield from self.passes(job, (state.coarse, *electron, t), (state.sampling, t))
+        job = self.drawing(atom.sketch, state.timeless, *electron, state.repeat, t)
+        yield from self.passes(job, (state.coarse, *electron, state.repeat, t), (state.sampling, t))
 
     def film(self, state: State) -> Film:
-        args = state.timeless, state.process, state.probe
+        args = state.timeless, state.process, state.probe, state.repeat
         return Film(state.study.system, atom.sketch, args, leads=True)
 
     def _choose(self, found: tuple[str, complex] | None) -> None:
         self._chosen_for = self.state.study.system
-        self.controller.look(
-            **{"selected": found[0], "probe": found[1], "contour": None} if found else {}
-        )
+        self.controller.look(**{"selected": found[0], "probe": found[1]} if found else {})
 
     def html(self, state: State) -> Markup:
         return self.frame("Press ▶. The electron's height is its energy")

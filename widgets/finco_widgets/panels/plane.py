@@ -10,49 +10,41 @@ from finco_kernel.pictures.catalogue import Picture
 from finco_kernel.pictures.sketch import Sketch
 
 from ..film import Film
-from ..markup import labelled, slider, tabs, tag
+from ..markup import labelled, slider, tag
 from ..plot import Stroke
 from ..state import State
 from ..worker import PROBE, Job
 from .base import PlotPanel
+from .lasso import LASSOS, LassoPanel
 from .spectrum import SpectrumPanel
 
-ADD, CUT = "Add", "Cut"  # the tools, by their tabs
-TOOLS = {ADD: "Drag round some returns", CUT: "Drag round what must go"}
 ABOUT = (
     "Each mark is the complex time at which an electron leaves that comes back to the nucleus. "
     "Each crest of the force has one curve of them. A click picks the probe."
 )
-LEAST_ELLIPTICITY = 1e-3  # of the slider: with none at all, the laser would leave this view
+LINEAR = "The laser is linear again. Its ellipticity is under Atom and laser."
 
 
-class BirthsPanel(PlotPanel):
+class BirthsPanel(LassoPanel):
     """Its lasso changes the selected process, as the manifold's does."""
 
     name, title = "births", "Birth times"
     views, turning = ("Manifold",), True
-    _tool = ADD
 
     def follow(self, state: State) -> None:
+        super().follow(state)
         self.turns_to(state.process and state.process.name)
 
     def jobs(self, state: State) -> Iterator[Job]:
         yield self.drawing(plane.births, state.timeless, state.process, state.probe, priority=PROBE)
 
     def html(self, state: State) -> Markup:
-        controls = tabs(TOOLS, self._tool, self.on_tool)
-        return self.frame(TOOLS[self._tool], [tag("p", ABOUT)], controls, drag="lasso")
-
-    def on_tool(self, tool: str) -> None:
-        self._tool = tool
+        return self.frame(LASSOS[self._tool], [tag("p", ABOUT)], self.lassos(state), drag="lasso")
 
     def on_tap(self, stroke: Stroke) -> None:
         labels = self.plot.sketch.source if self.plot.sketch else []
         if len(labels):
             self.controller.look(probe=complex(labels[stroke.distances(labels).argmin()]))
-
-    def on_stroke(self, stroke: Stroke) -> None:
-        self.controller.lasso(stroke, subtract=self._tool == CUT)
 
 
 class PlanePanel(PlotPanel):
@@ -84,19 +76,21 @@ class PlanePanel(PlotPanel):
         super().show(picture, coarse)
 
     def html(self, state: State) -> Markup:
-        laser = state.wanted or state.study.system.laser
+        laser = state.latest and state.latest.laser
         assert laser
         if laser.samples_across:
             return self.frame("Press ▶")
         drag = slider(laser.ellipticity, -1, 1, self.on_ellipticity, aria_label="Ellipticity")
-        return self.frame("", controls=labelled(f"Ellipticity {laser.ellipticity:.2f}", drag))
+        reading = f"Ellipticity {laser.ellipticity:.3g}".replace("-", "−")
+        return self.frame("Press ▶", footer=tag("footer", labelled(reading, drag)))
 
     def on_ellipticity(self, value: float) -> None:
-        laser = self.state.wanted or self.state.study.system.laser
-        assert laser
-        self.controller.edit(
-            wanted=replace(laser, ellipticity=round(value, 2) or LEAST_ELLIPTICITY)
-        )
+        """A drag passes over 0, where the laser is linear and this plot would leave the hand."""
+        atom = self.state.latest
+        assert atom and atom.laser
+        laser = replace(atom.laser, ellipticity=round(value, 2) + 0.0)
+        if laser.planar or not self.controller.held:
+            self.controller.follow(replace(atom, laser=laser), "" if laser.planar else LINEAR)
 
 
 class PolarisationPanel(SpectrumPanel):

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 from markupsafe import Markup
 
 import finco_kernel as fk
-from finco_kernel.explorer_api import light_of, prepare_atoms
+from finco_kernel.explorer_api import gas_in_focus, light_of, prepare_atoms
 
 from ..controller import GAS
 from ..markup import button, checkbox, entry, join, labelled, menu, parse, select, slider, tag
@@ -17,6 +16,8 @@ from ..worker import SPARE, Job
 from .base import Panel
 
 EXAMPLE = "argon-cell"
+USUAL_CELL: dict[str, Any] = {"pressure_mbar": 20, "length_mm": 2, "position_mm": 3}
+USUAL_WAIST_UM = 50
 NUMBERS = {  # each one's name, unit, and the ends of its slider, which is logarithmic
     "pressure_mbar": ("Pressure", "mbar", 1.0, 500.0),
     "length_mm": ("Length", "mm", 0.1, 20.0),
@@ -28,13 +29,13 @@ RESHAPING = "The plasma and the Kerr effect change the beam. Without it the beam
 
 
 class SetupPanel(Panel):
-    """Without a real atom there is no gas, and it offers the example."""
+    """It edits the study's gas. Where there is none, it offers one."""
 
     name = "setup"
-    views, turning = (GAS,), False
+    views = (GAS,)
 
     def jobs(self, state: State) -> Iterator[Job]:
-        laser, setup = state.study.system.laser, state.setup
+        laser, setup = state.study.system.laser, gas_in_focus(state.study)
         if self.visible and laser and setup and setup.method == "trajectories":
             ahead = laser, setup.gas.atom
             yield self.job(
@@ -45,13 +46,11 @@ class SetupPanel(Panel):
         """They are in the kernel's memory, so no move of the gas has to wait for them."""
 
     def html(self, state: State) -> Markup:
-        laser, setup = state.study.system.laser, state.setup
+        laser, setup = state.study.system.laser, gas_in_focus(state.study)
         if not self.shown(state):
             return Markup()
-        if not laser or not setup:
-            text = "A gas is made of real atoms. Choose one under Atom and laser, or"
-            example = button("Open argon in a cell", self.on_example, kind="main")
-            return join(tag("header", tag("h3", "Gas")), tag("div.fields", tag("p", text), example))
+        if not (laser and setup):
+            return self._offer(state)
         gas, light = setup.gas, light_of(laser, setup)
         profiles = PROFILES | ({"custom": "your own"} if gas.points else {})
         position = entry(gas.position_mm, self.on_set, "position_mm", aria_label="Position")
@@ -79,8 +78,25 @@ class SetupPanel(Panel):
             f"The pulse has {light.laser_energy_mj:.2g} mJ, and its Rayleigh length is "
             f"{light.rayleigh_mm:.3g} mm."
         )
-        header = tag("header", tag("h3", "Gas"), tag("span.hint"), more)
+        remove = button("Remove", self.on_remove, title="Take the gas out of the study")
+        header = tag("header", tag("h3", "Gas"), tag("span.hint"), remove, more)
         return join(header, fields, tag("p", facts))
+
+    def _offer(self, state: State) -> Markup:
+        """Return why there is no far field, and the way to one."""
+        if setup := state.study.setup:
+            text = (
+                f"The study keeps its {setup.gas.atom.name} at {setup.gas.pressure_mbar:.3g} mbar, "
+                "but a far field needs a linear laser. Set that under Atom and laser."
+            )
+            way = button("Remove the gas", self.on_remove)
+        elif state.atom and state.atom.species and not state.atom.geometry.turning:
+            text = "This study is of one atom. Put a cell of them behind the laser's focus?"
+            way = button("Add a gas", self.on_add, kind="main")
+        else:
+            text = "A gas needs a real atom and a linear laser. Choose them in the toolbar, or"
+            way = button("Open argon in a cell", self.on_example, kind="main")
+        return join(tag("header", tag("h3", "Gas")), tag("div.fields", tag("p", text), way))
 
     def _number(self, setup: fk.Setup, field: str) -> Markup:
         name, unit, low, high = NUMBERS[field]
@@ -91,8 +107,14 @@ class SetupPanel(Panel):
         return labelled(name, tag("span.pair", drag, typed), unit)
 
     def on_example(self) -> None:
-        opened = partial(self.controller.open, preset=EXAMPLE)
-        self.controller.command("Opening the example", fk.preset, EXAMPLE, then=opened)
+        self.controller.open_example(EXAMPLE)
+
+    def on_add(self) -> None:
+        assert self.state.atom and self.state.atom.species
+        self._set(fk.Setup(fk.Gas(self.state.atom.species, **USUAL_CELL), USUAL_WAIST_UM))
+
+    def on_remove(self) -> None:
+        self.controller.edit(self.state.study.replace(setup=None))
 
     def on_slide(self, field: str, decades: float) -> None:
         self._change(**{field: float(f"{10**decades:.2g}")})
@@ -108,10 +130,12 @@ class SetupPanel(Panel):
 
     def _change(self, **changes: Any) -> None:
         """Change fields of the set-up, or else of its gas."""
-        laser, setup = self.state.study.system.laser, self.state.setup
-        assert laser and setup
+        setup = self.state.study.setup
+        assert setup
         if not all(hasattr(setup, field) for field in changes):
             changes = {"gas": setup.gas.replace(**changes)}
-        setup = setup.replace(**changes)
-        light_of(laser, setup).experiment.check_size()
+        self._set(setup.replace(**changes))
+
+    def _set(self, setup: fk.Setup) -> None:
+        light_of(self.state.study.system.emitter().laser, setup).experiment.check_size()
         self.controller.edit(self.state.study.replace(setup=setup))

@@ -4,8 +4,8 @@ import math
 
 from markupsafe import Markup
 
-from ..controller import quantum_seconds
 from ..markup import button, join, tag
+from ..solving import quantum_seconds
 from ..state import State
 from .base import Panel
 

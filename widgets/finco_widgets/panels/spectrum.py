@@ -1,19 +1,18 @@
 """The emitted light: its spectrum, a(t), its time-frequency picture, and the returns behind it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 from markupsafe import Markup
 
-from finco_kernel import Study
-from finco_kernel.explorer_api import RETURNS, WINDOWS, return_table
+from finco_kernel.explorer_api import HARTREE_EV, RETURNS, WINDOWS, Box
 from finco_kernel.pictures import returns
 from finco_kernel.pictures.catalogue import emission_pictures
 from finco_kernel.pictures.scene import Scene, spectrum_of, spectrum_options, whose
 from finco_kernel.pictures.sketch import Sketch
-from finco_kernel.pictures.units import Units
+from finco_kernel.pictures.spectrum import last_order
 
 from ..controller import Controller
 from ..markup import checkbox, labelled, select, tag
@@ -21,6 +20,7 @@ from ..plot import Stroke
 from ..state import State
 from ..worker import Job
 from .base import ComparingPanel
+from .harmonic import makers
 
 PICK = "Click a mark to probe it"
 # Each plot's title and hint, by its name in `emission_pictures` or among the returns' quantities.
@@ -75,9 +75,11 @@ class SpectrumPanel(ComparingPanel):
 
     def jobs(self, state: State) -> Iterator[Job]:
         yield from (solving := self.solving(spectrum_of, *spectrum_options(state.study)))
-        options = self._shown, self._axis == "energy"
+        view = self.plot.zoom if PLOTS[self._shown][1] == PICK else None
+        band = state.study.band_ev if self._shown == "spectrum" else None
+        options = self._shown, self._axis == "energy", view
         fine, coarse = (
-            replace(self.scene(study, solving, self.controller.with_sfa), band_ev=state.band_ev)
+            replace(self.scene(study, solving, self.controller.with_sfa), band_ev=band)
             for study in (state.timeless, state.coarse)
         )
         job = self.drawing(_picture, fine, *options)
@@ -129,34 +131,42 @@ class SpectrumPanel(ComparingPanel):
 
     def on_stroke(self, stroke: Stroke) -> None:
         low, high = sorted(stroke.points.real[[0, -1]].tolist())
-        self.controller.look(band=(max(low, 0.0), max(high, low + 0.5, 0.5)))
+        self._set_band(max(low, 0.0), max(high, low + 0.5, 0.5))
         if "views" in self.company and self.controller.view != "Light":
             self.controller.notice = (
                 "Red rings on the manifold mark what emits this band. The view “Light” shows its "
                 "attosecond pulse. Click the band to clear it."
             )
 
+    def _set_band(self, low: float, high: float) -> None:
+        """Give the study the band between two orders. Like the time, that is no edit."""
+        study, emitter = self.state.study, self.state.study.system.emitter()
+        if low > last_order(emitter.laser.cutoff_for(emitter.ip)):
+            raise ValueError("There is no light so far past the cutoff. Choose lower harmonics.")
+        photon_ev = emitter.laser.omega * HARTREE_EV
+        self.controller.look(study=study.replace(band_ev=(low * photon_ev, high * photon_ev)))
+
     def on_tap(self, stroke: Stroke) -> None:
-        study, t, sketch = self.state.study, stroke.end.real, self.plot.sketch
+        t, sketch = stroke.end.real, self.plot.sketch
         if self._shown in ("spectrum", "phase"):
             return self._pick_harmonic(stroke.end.real)
         if sketch and sketch.source:
             name, label, t, repeat = _picked(sketch.source, stroke)
-            self.controller.look(selected=name, probe=label, contour=None)
-            when = self.controller.units.amount("time", t)
+            self.controller.look(selected=name, probe=label)
+            when = self.controller.units.moment(t)
             notice = f"At {when} the new probe is back at the nucleus."
             also = " What you clicked repeats it, a whole number of half periods later."
             self.controller.notice = notice + also if repeat else notice
-        self.controller.edit(study.replace(time=min(max(t, 0.0), study.system.duration)))
+        self.controller.go_to(t)
 
     def _pick_harmonic(self, order: float) -> None:
         state = self.state
         if state.band and state.band[0] < order < state.band[1]:
-            return self.controller.look(band=None)
+            return self.controller.look(study=state.study.replace(band_ev=None))
         odd_only = state.study.system.emitter().laser.symmetric
         harmonic = max(2 * round((order - 1) / 2) + 1 if odd_only else round(order), 1)
-        self.controller.look(band=(harmonic - 1.0, harmonic + 1.0))
-        args = state.study, harmonic, self.controller.units
+        self._set_band(harmonic - 1.0, harmonic + 1.0)
+        args = state.timeless, harmonic, self.controller.units
         self.controller.command("Finding the trajectories", makers, *args, then=self._tell)
 
     def _tell(self, found: tuple[str, dict[str, object]]) -> None:
@@ -164,32 +174,9 @@ class SpectrumPanel(ComparingPanel):
         self.controller.look(**probe)
 
 
-def makers(
-    study: Study, harmonic: int, units: Units, kinds: Sequence[str] = ("short", "long")
-) -> tuple[str, dict[str, object]]:
-    """Return in words when the returns that make a harmonic were born, and one as the probe."""
-    table, emitter = return_table(study), study.system.emitter()
-    miss = abs((table.energy + emitter.ip) / emitter.laser.omega - harmonic)
-    rows = {}
-    for kind in kinds:
-        fitness = np.where(table.kind == kind, abs(table.amplitude) * np.maximum(1 - miss, 0), 0)
-        if fitness.any():
-            rows[kind] = fitness.argmax()
-    if not rows:
-        return f"No selected trajectory first returns with the energy of harmonic {harmonic}.", {}
-    stories = (
-        f"{kind} returns, born at {units.amount('time', table.birth[k].real)} and back at "
-        f"{units.amount('time', table.time[k])}"
-        for kind, k in rows.items()
-    )
-    k = next(iter(rows.values()))
-    probe = {"selected": str(table.process[k]), "probe": complex(table.label[k]), "contour": None}
-    return f"Harmonic {harmonic}: {'; '.join(stories)} (red rings on the manifold).", probe
-
-
-def _picture(scene: Scene, shown: str, as_energy: bool) -> Sketch:
-    pictures = emission_pictures(scene, as_energy)
-    return pictures[shown]() if shown in pictures else returns.quantities(scene.study, shown)
+def _picture(scene: Scene, shown: str, as_energy: bool, view: Box | None) -> Sketch:
+    pictures = emission_pictures(scene, as_energy, view)
+    return pictures[shown]() if shown in pictures else returns.quantities(scene.study, shown, view)
 
 
 def _picked(marks: returns.Marks, stroke: Stroke) -> tuple[str, complex, float, bool]:

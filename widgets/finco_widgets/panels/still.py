@@ -9,6 +9,7 @@ from typing import Any
 
 from IPython.core.getipython import get_ipython
 from IPython.display import DisplayHandle, display
+from markupsafe import Markup
 
 from finco_kernel.explorer_api import checkpoint, printing
 
@@ -22,6 +23,11 @@ CAPTION = "A still picture. Run the cell to use the explorer."
 QUIET_S, NAP_S = 3.0, 0.1  # drawing would delay a gesture, so it waits for a long pause
 PATIENCE_S = 3600.0
 DPI = 110
+# With no kernel, JupyterLab puts an error where the explorer was.
+NO_ERROR = Markup(
+    "<style>.finco-stilled .jp-OutputArea-output.jupyter-widgets { display: none }</style>"
+)
+MARK_CELL = "this.closest('.jp-OutputArea-child')?.previousSibling?.classList.add('finco-stilled')"
 
 
 class Still(Panel):
@@ -45,7 +51,7 @@ class Still(Panel):
 
     def jobs(self, state: State) -> Iterator[Job]:
         if self.visible and self._outputs:
-            shown = state.study, state.probe, state.band, self.controller.view, len(self._outputs)
+            shown = state.study, state.probe, self.controller.view, len(self._outputs)
             yield self.job("The still picture", SPARE, self._draw_at_rest, shown, show=self._keep)
 
     def _draw_at_rest(self, _: object) -> None:
@@ -54,7 +60,8 @@ class Still(Panel):
             checkpoint()
             time.sleep(NAP_S)
             quiet = time.monotonic() if self.controller.busy else quiet
-        picture = tag("img.finco-still", src=f"data:image/png;base64,{self._draw()}", alt=CAPTION)
+        source = f"data:image/png;base64,{self._draw()}"
+        picture = NO_ERROR + tag("img.finco-still", src=source, alt=CAPTION, onload=MARK_CELL)
         for output in self._outputs:
             output.update({"text/html": str(picture)}, raw=True)
 

@@ -7,25 +7,29 @@ import numpy as np
 from markupsafe import Markup
 
 from finco_kernel import Contour, Route, Status
-from finco_kernel.explorer_api import Box, Excursion, Singularity, System, Trace, route_of
+from finco_kernel.explorer_api import Box, Excursion, System, Verdict, judge
 from finco_kernel.pictures import contour
 from finco_kernel.pictures.probe import Probe
 from finco_kernel.pictures.sketch import Sketch
 
+from ..editing import NO_PROCESS, edited, toggled, unused_name
 from ..film import Film
 from ..markup import button, join, labelled, select, tag
-from ..plot import Stroke, handles
-from ..state import Drawing, State, edited, unused_name
-from ..worker import PICTURE, PROBE, REFINEMENT, Job
+from ..plot import Stroke
+from ..state import Drawing, State
+from ..worker import PROBE, REFINEMENT, Job
 from .base import PlotPanel
+from .drawing import contour_of, is_deliberate, view_of, with_drawing
 
 PLANES = {"t": "t plane", "sheet": "t and Re p", "tau": "τ plane"}
 TURNS = (1, 2, 3, -1, -2, -3)
 FACTS = "The probe's time of birth, its tunnelling time, and the time and energy of its return"
 ABOUT = (
     "The probe's path from t = 0 to the present. At each red circle it would hit a singularity of "
-    "the potential, and looping that changes its future. Click one, or drag to draw a path."
+    "the potential, and looping that changes its future. Click one, or draw a path round some. "
+    "While you draw, the circles are those of the sheet that you are on."
 )
+STRAY = "Nothing has changed. To draw a contour, circle a singularity or set out from the diamond."
 
 
 class TimePanel(PlotPanel):
@@ -34,50 +38,42 @@ class TimePanel(PlotPanel):
     name, title = "time", "Complex time"
     views = "Manifold", "Surface"
     turning = False
-    turn = -3  # the route that a contour gives comes before the curves of that route
+    turn = -3  # it answers a click at once, before the curves do
     keys = "The keys → and ↑ loop the nearest and the farthest circle, and ← unloops the last."
     _plane = "t"
     _excursion: Excursion | None = None
-    _obstacle = ""  # why the contour that was drawn is no route
+    _pen: tuple[Contour, Box] | None = None  # a contour that is still being drawn, and its view
 
     @property
-    def _trace(self) -> Trace | None:
-        return self.plot.sketch.source if self.plot.sketch else None
+    def _circles(self) -> contour.Circles | None:
+        """What is on show, unless that is of another probe or route than the present one."""
+        shown = self.plot.sketch.source if self.plot.sketch else None
+        return shown if shown and shown.probe == self.state.traced else None
 
     def follow(self, state: State) -> None:
-        self.turns_to(state.system, self._plane)
+        self.turns_to(state.system, self._plane, state.probe is None)
+        if not self.controller.held:
+            self._pen = None
         if state.blank:
             self.clear()
 
     def jobs(self, state: State) -> Iterator[Job]:
         if (probe := state.traced) is None:
             return
-        view = self.plot.zoom if self._plane == "sheet" else None
-        yield self.drawing(_picture, probe, self._plane, view, state.study.time, priority=PROBE)
-        if state.contour and state.process:
-            yield self.job(
-                "Reading the contour",
-                PICTURE,
-                _route,
-                probe.system,
-                state.contour,
-                show=self._adopt,
-            )
-        if state.system.laser and not state.contour:
-            args = probe.system, probe.label, probe.route
-            yield self.job("The probe's return", REFINEMENT, _excursion, *args, show=self._tell)
+        t = state.study.time
+        if self._pen:
+            yield self.drawing(contour.under_the_pen, probe, *self._pen, t, priority=PROBE)
+        else:
+            args = probe, state.drawing, self._plane, self.plot.zoom, t
+            yield self.drawing(_picture, *args, priority=PROBE)
+        if state.system.laser:
+            way = probe.system, probe.label, probe.route
+            yield self.job("The probe's return", REFINEMENT, _excursion, *way, show=self._tell)
 
     def film(self, state: State) -> Film | None:
-        if state.traced is None or state.contour or self._plane == "sheet":
+        if state.traced is None or self._pen or self._plane == "sheet":
             return None
         return Film(state.study.system, contour.frame, (state.traced, self._plane))
-
-    def _adopt(self, found: tuple[Route, str]) -> None:
-        (route, self._obstacle), state = found, self.state
-        if state.process:
-            study, name = edited(state.study, state.process, route=route)
-            self.controller.look(study=study, selected=name, origin=None)
-            self.controller.notice = self._obstacle
 
     def _tell(self, found: Excursion) -> None:
         self._excursion = found
@@ -96,110 +92,110 @@ class TimePanel(PlotPanel):
             labelled("Show", select(planes, self._plane, self.on_plane)),
             tag("button", "Run a marker along the path", data_run=True),
         )
-        drawn = state.contour is not None
+        facts, may_recollide = self._facts(state)
         controls = join(
             button(
-                "Use",
-                self.on_use,
-                kind="main",
-                title="Keep this route",
-                hidden=not (drawn and state.process),
+                "+ recollision",
+                self.on_recollide,
+                title="Add its recollision as a process",
+                hidden=not may_recollide or bool(state.drawing),
             ),
-            button("Drop", self.on_route, title="Go back to the former route", hidden=not drawn),
+            button("Done", self.on_done, title="Put the drawing away", hidden=not state.drawing),
         )
-        hint = (
-            "Click a circle to loop it"
-            if self._trace and self._trace.singularities
-            else "Drag to draw a contour"
-        )
+        shown = self.plot.sketch and self.plot.sketch.source
+        hint = "Click or draw round a circle" if shown and len(shown.places) else "Drag to draw"
         drag = "pan" if self._plane == "tau" else "draw"
         return self.frame(
-            "Drag a square" if drawn else hint, options, controls, self._facts(state), drag
+            "Drag a square" if state.drawing else hint, options, controls, facts, drag
         )
 
-    def _facts(self, state: State) -> Markup:
-        """Return the probe's birth and return. All is there at all times, and some of it hidden."""
-        trace, told, probe = self._trace, self._excursion, state.traced
-        stops = trace is not None and trace.status != Status.OK
+    def _facts(self, state: State) -> tuple[Markup, bool]:
+        """Return the probe's birth and return, and whether its recollision could be added.
+
+        All is there at all times, and some of it hidden.
+        """
+        shown, told, probe = (
+            self.plot.sketch and self.plot.sketch.source,
+            self._excursion,
+            state.traced,
+        )
+        status = shown.trace.status if shown else Status.OK
+        stops = status != Status.OK
         bounces = bool(probe and probe.route.recollisions)
         values = [np.nan] * 4
-        if told and state.system.laser and not (stops or state.contour):
+        if told and probe and state.system.laser and not stops:
             values = [told.birth.real, told.birth.imag, told.time, told.energy]
-        names = "born", "tunnels", "bounces" if bounces else "back", "kinetic"
-        amounts = map(self.controller.units.amount, ("time", "time", "time", "energy"), values)
+        names = "born", "tunnels", "bounces" if bounces else "back", "with"
+        units = self.controller.units
+        *times, energy = np.nan_to_num(values)
+        amounts = *map(units.moment, times), units.amount("energy", energy)
         items = (
             tag("span.key", name, tag("b", amount), hidden=bool(np.isnan(value)))
             for name, amount, value in zip(names, amounts, values, strict=True)
         )
         born, returns = not np.isnan(values[0]), not np.isnan(values[2])
         remark = "does not return" if born and not returns else " "
-        if trace and stops:
-            remark = (
-                f"The probe stops: {trace.status.name.lower().replace('_', ' ')}. Pick another."
-            )
-        offer = returns and not bounces and state.process and not _has_recollision(state)
-        add = button(
-            "+ recollision",
-            self.on_recollide,
-            title="Add its recollision as a process",
-            hidden=not offer,
-        )
-        return tag(
-            "footer", add, *items, tag("span.bad" if stops else "span.key", remark), title=FACTS
-        )
+        if stops:
+            remark = f"The probe stops: {status.name.lower().replace('_', ' ')}. Pick another."
+        offer = bool(returns and not bounces and state.process and not _has_recollision(state))
+        last = tag("span.bad" if stops else "span.key", remark, hidden=remark == " ")
+        return tag("footer", *items, last, title=FACTS), offer
 
     def on_key(self, stroke: Stroke, key: str) -> None:
-        singularities = self._trace.singularities if self._trace else ()
-        looped = [s for s in singularities if s.looped]
-        choices = (
-            [s for s in singularities if not s.looped]
-            if key in ("ArrowRight", "ArrowUp")
-            else looped[-1:]
-        )
-        if choices:
-            self._toggle(choices[-1] if key == "ArrowUp" else choices[0])
-
-    def _toggle(self, singularity: Singularity) -> None:
-        self.controller.edit_process(route=singularity.toggled)
-        self.controller.edit(contour=None)
+        circles = self._circles.trace.singularities if self._circles else ()
+        looped = [k for k, circle in enumerate(circles) if circle.looped]
+        hollow = [k for k, circle in enumerate(circles) if not circle.looped]
+        for k in {"ArrowRight": hollow[:1], "ArrowUp": hollow[-1:]}.get(key, looped[-1:]):
+            self.controller.become(toggled(self.state, self.controller.together, circles, k))
 
     def on_tap(self, stroke: Stroke) -> None:
-        singularities = self._trace.singularities if self._trace else ()
-        if (hit := stroke.nearest(contour.places(singularities, self._plane))) is not None:
-            self._toggle(singularities[hit])
+        if (shown := self._circles) and (hit := stroke.nearest(shown.places)) is not None:
+            circles = shown.trace.singularities
+            self.controller.become(toggled(self.state, self.controller.together, circles, hit))
 
     def on_stroke(self, stroke: Stroke) -> None:
-        if self._trace and len(self._trace.t):
-            vertices = stroke.simplified()
-            from_start = Stroke(self._trace.t[:1], stroke.pixel).nearest(vertices[:1]) is not None
-            self._draw((self._trace.t[0], *vertices[1 if from_start else 0 :]))
-            self.plot.look(stroke.box)  # the view stays where the hand has drawn
+        if not ((shown := self._circles) and len(shown.trace.t)):
+            return
+        drawn, branch = contour_of(stroke, shown.trace)
+        if self.controller.held:
+            self._pen = drawn, stroke.box
+        elif is_deliberate(stroke, shown.trace):
+            self._read(drawn, branch, shown.probe.route, stroke.box)
+        else:
+            self.controller.notice = STRAY
 
     def on_drag(self, stroke: Stroke, handle: int) -> None:
-        if drawn := self.state.contour:
-            vertices = list(drawn.contour.vertices)
-            vertices[handle + 1] = stroke.end
-            self._draw(tuple(vertices))
+        if drawing := self.state.drawing:
+            vertices = list(drawing.contour.vertices)
+            vertices[drawing.branch + 1 + handle] = stroke.end
+            self._read(Contour(tuple(vertices)), drawing.branch, drawing.former, stroke.box)
 
-    def _draw(self, vertices: tuple[complex, ...]) -> None:
-        if probe := self.state.traced:
-            self.controller.edit(contour=Drawing(Contour(vertices), probe.label, probe.route))
+    def _read(self, drawn: Contour, branch: int, former: Route, view: Box) -> None:
+        """Give the process the route that a contour amounts to, as one step with the drawing."""
+        controller, probe, process = self.controller, self.state.traced, self.state.process
+        if not (probe and process):
+            raise ValueError(NO_PROCESS)
+
+        def take(verdict: Verdict) -> None:
+            if (self.state.traced, self.state.process) != (probe, process):
+                return
+            state = replace(self.state, study=controller.unedited(), selected=begun.name)
+            state = edited(state, controller.together, route=verdict.route or begun.route)
+            assert state.process and state.traced
+            drawing = Drawing(state.process.name, state.traced, drawn, branch, former, verdict)
+            controller.become(replace(state, drawing=drawing))
+            self.plot.look(view_of(drawing, view))  # the view stays where the hand has drawn
+
+        begun = controller.before.process or process
+        args = probe.system, probe.label, drawn, former
+        controller.command("Reading the contour", judge, *args, then=take)
 
     def on_turns(self, turns: str) -> None:
         if process := self.state.process:
             self.controller.edit_process(route=replace(process.route, turns=int(turns)))
 
-    def on_route(self) -> None:
-        if self.state.contour and self.state.process:
-            self.controller.edit_process(route=self.state.contour.former)
-        self.controller.edit(contour=None)
-        self.plot.look(None)
-
-    def on_use(self) -> None:
-        if self._obstacle:
-            raise ValueError(self._obstacle)
-        self.controller.edit(contour=None)
-        self.controller.notice = "Every label of the process now follows that route."
+    def on_done(self) -> None:
+        self.controller.look(drawing=None)
         self.plot.look(None)
 
     def on_recollide(self) -> None:
@@ -233,20 +229,11 @@ def _has_recollision(state: State) -> bool:
     )
 
 
-def _picture(probe: Probe, plane: str, view: Box | None, t: float) -> Sketch:
-    sketch = (
-        contour.over_momentum(probe, view, t)
-        if plane == "sheet"
-        else contour.sketch(probe, plane, t)
-    )
-    if probe.contour and plane != "tau":
-        return replace(sketch.under([handles(probe.contour.vertices[1:])]), time=None)
-    return sketch
-
-
-def _route(system: System, drawn: Drawing) -> tuple[Route, str]:
-    """Return the route that a contour amounts to, or else the former one and the reason."""
-    try:
-        return route_of(system, drawn.label, drawn.contour), ""
-    except ValueError as obstacle:
-        return drawn.former, str(obstacle)
+def _picture(
+    probe: Probe, drawing: Drawing | None, plane: str, view: Box | None, t: float
+) -> Sketch:
+    if plane == "sheet":
+        sketch = contour.over_momentum(probe, view, t)
+    else:
+        sketch = contour.sketch(probe, plane, t, view)
+    return with_drawing(sketch, drawing) if drawing and plane != "tau" else sketch

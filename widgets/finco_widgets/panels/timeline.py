@@ -2,17 +2,20 @@
 
 import json
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from markupsafe import Markup
 
-from finco_kernel.explorer_api import System, remembered
+from finco_kernel.explorer_api import Member, System, members, remembered
 from finco_kernel.pictures.sketch import thinned
 from finco_kernel.pictures.units import Units
 
 from ..controller import GAS
 from ..markup import calls, join, number, parse, select, tag
 from ..state import State
+from ..worker import MAP, Job
+from . import bursts
 from .base import Panel
 
 MOST_TICKS = 8
@@ -26,6 +29,7 @@ class Timeline(Panel):
 
     name = "timeline"
     _speed = ""
+    _bursts: tuple[System | None, tuple[Member, ...]] = None, ()
 
     @property
     def speed(self) -> str:
@@ -38,6 +42,14 @@ class Timeline(Panel):
     def shown(self, state: State) -> bool:
         return "views" not in self.company or self.controller.view != GAS
 
+    def jobs(self, state: State) -> Iterator[Job]:
+        if state.families:
+            system = state.study.system
+            yield self.job("Weighing the bursts", MAP, _weighed, system, show=self._keep)
+
+    def _keep(self, found: tuple[System, tuple[Member, ...]]) -> None:
+        self._bursts = found
+
     def html(self, state: State) -> Markup:
         own = {"data_own": True}
         slider = tag("input.slider", type="range", step="any", aria_label="Time", **own)
@@ -45,10 +57,18 @@ class Timeline(Panel):
         laser = state.study.system.laser
         units = self.controller.units
         scales = json.dumps([units.factor("time"), laser and laser.period])
+        system, found = self._bursts
+        is_current = state.families and system == state.study.system
+        weights = bursts.bars(state, found, units, self.on_burst) if is_current else None
         return join(
             tag("button.play", title="Play or pause", aria_label="Play or pause", **own),
             select(SPEEDS, self.speed, self.on_speed, kind="speed", aria_label="Speed of play"),
-            tag("div.track", _backdrop(state.system, units), slider),
+            tag(
+                "div.track.with-bursts" if weights else "div.track",
+                _backdrop(state.study.system, units),
+                slider,
+                weights,
+            ),
             tag(
                 "div.clock",
                 tag("label", "t = ", typed, " " + units.symbol("time")),
@@ -61,8 +81,12 @@ class Timeline(Panel):
         self._speed = speed
 
     def on_go(self, t: float) -> None:
-        study = self.state.study
-        self.controller.edit(study.replace(time=min(t, study.system.duration)))
+        self.controller.go_to(t)
+
+    def on_burst(self, first_process: str) -> None:
+        name, t = bursts.chosen(self.state, first_process)
+        self.controller.look(selected=name, probe=None)
+        self.controller.go_to(t)
 
     def on_type(self, text: str) -> None:
         units, end = self.controller.units, self.state.study.system.duration
@@ -72,6 +96,10 @@ class Timeline(Panel):
                 f"{text} is outside the study, which ends at {units.amount('time', end)}"
             )
         self.on_go(t)
+
+
+def _weighed(system: System) -> tuple[System, tuple[Member, ...]]:
+    return system, members(system)
 
 
 @remembered

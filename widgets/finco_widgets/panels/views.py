@@ -37,8 +37,9 @@ class Views(Panel):
             "Real space": linear and driven and "picture" in company,
             "Surface": linear and ("orbit" in company or (state.atom and "surface" in company)),
             "Light": driven and "spectrum" in company,
-            GAS: linear and driven and "setup" in company,
-            MEASURED: self.controller.upload,
+            GAS: ((linear and driven) or state.study.setup or self.controller.home)
+            and "setup" in company,
+            MEASURED: self.controller.upload and state.atom and state.atom.laser,
         }
         return [view for view, offered in possible.items() if offered]
 
@@ -51,4 +52,6 @@ class Views(Panel):
         return tag("span.tabs", *buttons, role="group", aria_label="View")
 
     def on_show(self, view: str) -> None:
+        if view == GAS:  # which is where a visit to one of its atoms set out from
+            self.controller.return_home()
         self.controller.view = view

@@ -94,7 +94,7 @@ class WavefunctionPanel(ComparingPanel):
         if ranked:
             labels, sizes = builders[ranked[0]]
             probe = complex(labels[sizes.argmax()])
-            self.controller.look(selected=ranked[0], probe=probe, contour=None)
+            self.controller.look(selected=ranked[0], probe=probe)
 
 
 def _picture(

@@ -1,6 +1,7 @@
 // The browser's half of bridge.py, which joins the other scripts to the front of this file.
 
 const SILENCE_MS = 4000; // without an answer for this long, say that the kernel is away
+const RETRY_MS = 3000; // after which a view with no page asks again, and then ever more seldom
 const IN_FLIGHT = 2; // steps of a drag: the kernel draws one, and has the next at hand
 const DIM_AFTER_MS = 120, DIM_IN_DRAG_MS = 450; // a picture that is out of date, if no new one has come
 const SIZE_STEP_PX = 60; // the manifold, which resamples, hears of its size in steps of this
@@ -60,7 +61,7 @@ class Line {
 
 /** One appearance of the widget on the page. */
 class View {
-  constructor(model, element, restart) {
+  constructor(model, element, restart, patience = RETRY_MS) {
     this.restart = restart;
     this.root = element.appendChild(document.createElement("div"));
     Object.assign(this.root, { className: "finco", textContent: "Waiting for the kernel…", tabIndex: -1, finco: this });
@@ -72,6 +73,14 @@ class View {
     this.plots = new Map();
     this.dimming = new Map();
     this.line.send({ kind: "hello", page: shared.page, needs_bokeh: !shared.Bokeh });
+    this.askAgain(model, patience);
+  }
+
+  /** Begin anew if no page comes. A kernel that is running a cell has not yet been asked. */
+  askAgain(model, patience) {
+    const isBusy = () => model.widget_manager?.kernel?.status === "busy";
+    const retry = () => (isBusy() ? this.askAgain(model, patience) : this.restart(2 * patience));
+    this.retry = setTimeout(() => this.player || this.trouble === "gone" || retry(), patience);
   }
 
   receive(packed, buffers) {
@@ -163,8 +172,6 @@ class View {
       this.dim(panel, message.stale.includes(name), name in message.pictures);
     }
     if (root.dataset.view !== message.tab) root.dataset.view = message.tab;
-    for (const row of root.querySelectorAll(".panels"))
-      row.classList.toggle("with-side", Boolean(row.querySelector('[data-panel="processes"]:not([hidden]):last-child, [data-panel="setup"]:not([hidden])')));
     if (root.querySelector("details[open]")) this.controls.toggled();
     if (focused && (focused !== document.activeElement || !focused.matches(".plot, .finco"))) this.controls.rescueFocus(focused);
     this.busy = message.busy;
@@ -244,6 +251,7 @@ class View {
     this.life.abort();
     this.themes?.disconnect();
     clearTimeout(this.silence);
+    clearTimeout(this.retry);
     this.root.closest(".finco-live")?.classList.remove("finco-live");
     this.root.remove();
     await Promise.all([...this.plots.values()].map((plot) => plot.ready));
@@ -261,13 +269,14 @@ export default {
       } catch {} // the kernel went first
     };
     // After a lost message or connection, only the whole page is sure to be current.
-    const restart = () => (leave(), (view = new View(model, el, restart)));
+    const restart = (patience) => (leave(), (view = new View(model, el, restart, patience)));
     let view = new View(model, el, restart);
     const report = (news) => {
       if (view.trouble === "gone") return;
       if (news === "back") restart();
       else view.warn(news);
     };
+    hearAllMessages(model);
     watchKernel(model, report, life.signal);
     const receive = (message, buffers) => {
       try {

@@ -25,3 +25,13 @@ function watchKernel(model, report, signal) {
   listen(kernel?.disposed, () => report("gone"));
   listen(kernel?.connectionStatusChanged, (_, status) => report(status === "connected" ? "back" : "away"));
 }
+
+/**
+ * If a busy page takes over two seconds to load this script, anywidget drops every later message
+ * from the kernel. The script is loaded by now, so hand them straight to Jupyter's own model.
+ */
+async function hearAllMessages(model) {
+  const own = await model.widget_manager?.get_model?.(model.get("_name"));
+  const plain = own && Object.getPrototypeOf(Object.getPrototypeOf(own))._handle_comm_msg;
+  if (plain) own.comm?.on_msg?.(plain.bind(own));
+}

@@ -47,13 +47,14 @@ class Controls {
   constructor(root, line, signal, run) {
     Object.assign(this, { root, line, run, held: null });
     const on = (type, handler, target = root) => target.addEventListener(type, handler, { signal });
-    on("click", (event) => this.clicked(event.target));
+    on("click", (event) => this.clicked(event));
     on("change", (event) => this.changed(event.target));
     on("input", (event) => this.moved(event.target));
     on("keydown", (event) => this.pressed(event));
     on("focusin", (event) => event.target.setAttribute(OUR_KEYS, true));
     on("focusout", (event) => event.target === this.held && (this.held = null));
     root.addEventListener("toggle", (event) => this.toggled(event.target), { signal, capture: true });
+    window.addEventListener("keydown", (event) => this.saves(event), { signal, capture: true });
     on("resize", () => this.fit(), window);
     on("mousedown", (event) => event.target.matches(".plot *") && this.keepFocus(event));
   }
@@ -85,6 +86,7 @@ class Controls {
 
   /** Make a whole explorer as tall as the notebook's window allows, below one line of code. */
   fit() {
+    this.notebook ??= this.root.closest(".jp-NotebookPanel"); // which may later detach an unseen cell
     const outer = this.root.closest(".jp-WindowedPanel-outer");
     if (!outer || !this.root.querySelector(".rows-2") || this.root.popover) return;
     const top = (element) => element.getBoundingClientRect().top;
@@ -128,9 +130,10 @@ class Controls {
     if (action) this.line.act(panel, action, [...JSON.parse(args ?? "[]"), ...values], options);
   }
 
-  clicked(target) {
+  /** A double click is one press, since the first may put another button under the pointer. */
+  clicked({ target, detail: clicks }) {
     const button = target.closest("button, summary");
-    if (!button) return;
+    if (!button || (clicks > 1 && !("repeats" in button.dataset))) return;
     if (button.classList.contains("closes")) this.close(button.closest("details"));
     if ("run" in button.dataset) return this.run();
     if ("full" in button.dataset) return this.toggleFull();
@@ -168,6 +171,16 @@ class Controls {
     else this.act(input, [input.value]);
   }
 
+  /** Ctrl+S saves the study from anywhere in its notebook, or on its page if that has none. */
+  saves(event) {
+    if (!event.isTrusted || event.repeat || event.key.toLowerCase() !== "s" || event.shiftKey) return;
+    const keep = this.root.querySelector('[data-action="keep"]');
+    const notebook = (this.notebook ??= this.root.closest(".jp-NotebookPanel"));
+    if (!keep || !(event.ctrlKey || event.metaKey) || (notebook && !notebook.contains(event.target))) return;
+    if (!notebook) event.preventDefault(); // the browser would offer to save the page
+    this.act(keep);
+  }
+
   pressed(event) {
     if (event.key === "Escape") {
       const drawer = this.root.querySelector("details[open]");
@@ -183,8 +196,6 @@ class Controls {
     if (!(event.ctrlKey || event.metaKey)) return;
     if (key === "s") {
       event.preventDefault();
-      const keep = this.root.querySelector('[data-action="keep"]');
-      if (keep) this.act(keep);
       this.root.parentNode.dispatchEvent(new KeyboardEvent("keydown", event)); // for JupyterLab
     }
     if (event.target === this.held) return; // the keys undo the typing
