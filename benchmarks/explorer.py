@@ -13,6 +13,7 @@ import sys
 import tarfile
 import tempfile
 import time
+from itertools import count
 from pathlib import Path
 from statistics import median
 
@@ -29,6 +30,7 @@ ARGON = "argon-cooper-minimum"
 LONG_PULSE = "fk.Study.automatic(fk.Laser.from_lab(800, 5e13, cycles=200))"
 REPEATS = 5
 PLAY_S, AFTER_EDIT_S, LASSO_S = 5, 2, 3
+PAUSE_S = 2  # for which the hand rests before a click
 READING_S = 20  # from `finco lab` to the running of the cell
 DELAY_MS = 100
 
@@ -38,6 +40,11 @@ FIRST_PICTURE = """() => {
     const root = document.querySelector(".finco");
     return root && lab.plot(root, "wavefunction") && lab.part(root, "wavefunction", "trajectories");
 }"""
+FORGET = """
+from finco_kernel.runtime.memory import forget_all
+forget_all()
+explorer._controller.prepared.clear()
+"""
 CANCEL = """
 import threading, time
 def cancelling(k):
@@ -117,7 +124,7 @@ def reset(notebook, study="'paper-hhg'", forget=False):
     screen = notebook.explorer().settle()
     notebook.wait_for_frames()
     if forget:
-        notebook.python("from finco_kernel.runtime.memory import forget_all\nforget_all()")
+        notebook.python(FORGET)
     return screen.settle()
 
 
@@ -200,13 +207,22 @@ def change_laser(notebook, study, intensity):
 
 
 def gestures(notebook):
-    screen, repeats = reset(notebook), range(REPEATS)
+    screen, repeats, gammas = reset(notebook), range(REPEATS), count(0.301, 0.001)
     ridge = np.linspace(3.2 + 3.7j, 2.5 + 5j, REPEATS)
     picks = [timed_click(screen, PROBE[:1], "manifold", z) for z in ridge]
     report("Pick a probe: contour and orbit", "80 ms", picks)
 
-    def unloop(layers):
-        mark = reset(notebook, forget=True).points("time", "looped")[-1]
+    def unloop(layers, cold=True):
+        """Unless it is `cold`, a study that the kernel has never seen is on show for a while."""
+        if cold:
+            reset(notebook, forget=True)
+        else:
+            notebook.python(FORGET)
+            notebook.python(
+                f"explorer.study = fk.preset('paper-hhg').replace(gamma={next(gammas)})"
+            )
+            screen.settle().page.wait_for_timeout(1000 * PAUSE_S)
+        mark = screen.points("time", "looped")[-1]
         return timed_click(screen, layers, "time", mark)
 
     screen.press("views", "Complex time")
@@ -235,7 +251,8 @@ def gestures(notebook):
         "45 frames/s",
         f"{rate:.0f} frames/s",
     )
-    report("Change a route", "500 ms, final 5000 ms", [unloop(CURVES) for _ in repeats])
+    report("Change a route", "200 ms", [unloop(CURVES, cold=False) for _ in repeats])
+    report("Change a route, cold", "500 ms, final 5000 ms", [unloop(CURVES) for _ in repeats])
     report("Change the laser", "300 ms, final 1500 ms", change_laser(notebook, "'paper-hhg'", 1.8))
     notebook.python(CANCEL)
     waits = notebook.value(f"[cancelling(k) for k in range({REPEATS})]")
@@ -252,7 +269,8 @@ def argon(notebook):
     study = f"fk.preset({ARGON!r}).replace(time={flying})"  # so that Ψ holds that burst
     reset(notebook, study)
     screen, centre = notebook.explorer(), complex(*label)
-    screen.control("processes", "select", name).click()
+    screen.control("timeline", "burst", name).click()
+    notebook.python(f"explorer.study = {study}")
     near = centre + np.linspace(-1, 1, REPEATS)
     report(
         "Argon: pick a probe",
@@ -264,6 +282,19 @@ def argon(notebook):
     row("Argon: updates during a lasso", "", rate)
     films(notebook, study, [circle(centre, 2), circle(centre, 3)], ", for argon")
     report("Argon: change the laser", "", change_laser(notebook, study, 1.68))
+    row("Argon: all frames after an edit", "10 s", all_frames(notebook, study, circle(centre, 2.5)))
+
+
+def all_frames(notebook, study, points):
+    """Return the seconds from a cut to the last frame, with none of its trajectories at hand."""
+    screen = reset(notebook, study).press("manifold", "Cut")
+    notebook.python("from finco_kernel.runtime import memory\nmemory._store.clear()")
+    screen.hold("manifold", points)
+    screen.page.mouse.up()
+    began = time.perf_counter()
+    screen.settle()
+    notebook.wait_for_frames()
+    return f"{time.perf_counter() - began:.1f} s"
 
 
 def browser_memory(page):

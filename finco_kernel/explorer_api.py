@@ -8,7 +8,7 @@ from .definitions.emitter import RETURNS, Excursion
 from .definitions.note import Note
 from .definitions.region import Box, bounding_box, box_round, covered
 from .definitions.ridge import Ridge
-from .definitions.settings import WINDOWS, gas_in_focus
+from .definitions.settings import WINDOWS, Settings, gas_in_focus
 from .definitions.species import SPECIES
 from .definitions.system import Singularity, System, Trace
 from .emission.selection import comes_back
@@ -23,6 +23,7 @@ from .pulses.pulse_file import Request
 from .pulses.quantities import UNITS as COLUMN_UNITS
 from .pulses.quantities import Column
 from .quantum.solver import quantum_solution
+from .reconstruction.sampler import FRAMES_AT_ONCE
 from .rendering import page, printing
 from .rendering.wire import Packer
 from .results.flights import Repeat, flight, returning_probe
@@ -30,7 +31,7 @@ from .returns.ridges import LOOP_TIME
 from .runtime import checks
 from .runtime.arrays import Array
 from .runtime.memory import remembered
-from .runtime.work import Cancelled, checkpoint, watching
+from .runtime.work import Cancelled, checkpoint, side_by_side, thread_count, watching
 from .studies.contours import Mismatch, Verdict, judge
 from .studies.families import Member, alike, families, family_name, members
 from .studies.following import follow, unused
@@ -42,6 +43,7 @@ from .units import HARTREE_EV, TIME_FS
 __all__ = [
     "COLUMN_UNITS",
     "CORE_RADIUS",
+    "FRAMES_AT_ONCE",
     "HARTREE_EV",
     "LOOP_TIME",
     "RETURNS",
@@ -62,6 +64,7 @@ __all__ = [
     "Request",
     "Returns",
     "Ridge",
+    "Settings",
     "Singularity",
     "System",
     "Trace",
@@ -97,7 +100,9 @@ __all__ = [
     "remembered",
     "return_table",
     "returning_probe",
+    "side_by_side",
     "table_in",
+    "thread_count",
     "unused",
     "watching",
     "wavefunction_error",

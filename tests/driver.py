@@ -65,7 +65,7 @@ class Driver:
         return self
 
     def send(self, panel, action, *args, held=False, more=False, content=None):
-        """Do one thing. With `more` it goes on with the last gesture, and `held` does not end it."""
+        """Do one thing. `more` goes on with the last gesture, and `held` does not end it."""
         self._gestures += not more
         message = {"kind": "act", "panel": panel, "action": action, "args": args, "held": held}
         message |= {"gesture": f"gesture {self._gestures}", "view": "", "number": 0}

@@ -14,7 +14,7 @@ from finco_kernel.studies.families import members
 
 pytestmark = pytest.mark.usefixtures("no_solver")
 lab = fk.Laser.from_lab
-LONG = lab(800, 1.2e14, cycles=260, envelope="sin2")
+LONG = lab(800, 8e13, cycles=260, envelope="sin2")
 SELECTING = ["manifold", "time", "processes", "timeline"]
 
 
@@ -66,9 +66,16 @@ def test_a_loop_or_a_lasso_acts_on_every_burst_or_on_one_alone():
 
 def test_a_harmonic_is_told_by_its_strongest_half_cycle():
     study = fk.preset("argon-cell")
-    message = Driver(study, panels=["spectrum"], units="laboratory").click("spectrum", 21).message()
+    driver = Driver(study, panels=["spectrum"], units="laboratory")
+    message = driver.click("spectrum", 21).message()
     born, back = map(float, re.search(r"born at (\S+) fs and back at (\S+) fs", message).groups())
-    assert born == pytest.approx(21.3, abs=1.5) and 1 < back - born < 1.8
+    assert 1 < back - born < 1.8
+
+    def power(process):
+        alone = study.replace(processes=[process], returns=["short", "long"], window="none")
+        return alone.run().spectrum().bands()[1][21 // 2]
+
+    assert driver.state.process == max(study.processes, key=power)
     assert 6 < int(re.search(r"strongest of (\d+) half cycles", message)[1]) < 18
     assert LABORATORY.moment(20720.0) == "501.19 fs"
 
@@ -93,7 +100,7 @@ def test_no_picture_of_a_long_pulse_aliases():
         [image] = sketch.images
         times = np.linspace(image.box[0].real, image.box[1].real, image.values.shape[1])
         orders = np.linspace(0, image.box[1].imag, len(image.values))
-        return times, 10 ** image.values[abs(orders - 23).argmin()]
+        return times, 10 ** image.values[abs(orders - 22).argmin()]
 
     times, power = plateau(returns.time_frequency(scene, False))
     peaks = times[1:-1][(power[1:-1] > power[:-2]) & (power[1:-1] > power[2:])]

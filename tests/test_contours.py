@@ -113,7 +113,7 @@ def test_looping_and_unlooping_gives_back_the_study_that_was(study):
 
 def test_circles_that_overlap_are_drawn_apart():
     eckart = fk.preset("eckart")
-    driver = Driver(eckart.replace(processes=eckart.processes[1:]), panels=["time"], probe=-16)
+    driver = Driver(eckart.replace(processes=eckart.processes[1:]), panels=["time"])
     shown, (low, high) = driver.sketch("time").source, driver.box("time")
     times = np.array([each.time for each in shown.trace.singularities])
     for marks, overlap in (times, True), (shown.places, False):

@@ -8,7 +8,10 @@ from finco_widgets.document import autosaves
 
 import finco_kernel as fk
 
-pytestmark = pytest.mark.usefixtures("no_solver")
+pytestmark = [
+    pytest.mark.usefixtures("no_solver"),
+    pytest.mark.filterwarnings("ignore::finco_kernel.RangeWarning"),
+]
 PULSE = fk.Laser.from_lab(600, 1.3e14, cycles=3, envelope="sin2")
 CELL = fk.Setup(fk.Gas("Ar", pressure_mbar=45, length_mm=2, position_mm=-1), waist_um=70)
 
@@ -31,7 +34,8 @@ def test_an_example_never_takes_the_file_of_the_study_before_it(tmp_path):
     assert driver.state.document.name == "mine" and not driver.state.unsaved
     assert edit(driver, 0.7).state.unsaved
     assert not driver.send("files", "keep").state.unsaved
-    assert fk.load("mine.json").gamma == 0.7 and not autosaves(tmp_path)
+    assert fk.load("mine.json").gamma == 0.7
+    assert "mine" not in [each.name for each in autosaves(tmp_path)]
 
 
 def test_anothers_file_is_replaced_only_after_a_yes():

@@ -51,8 +51,8 @@ class RealElectron:
 
     def shape(self, x: Array, f: Array) -> Array:
         """Return the polarised orbital on the axis."""
-        orbital = orbital_of(self.species)
-        plain, first, second = (on_axis(orbital.elements, s, x) for s in orbital.states)
+        orbital, x = orbital_of(self.species), np.asarray(x, float)
+        plain, first, second = _states_on_axis(self.species, x.tobytes(), x.shape)
         norm = np.sqrt(1 + f**2 * np.sum(orbital.states[1] ** 2))
         return (plain + f * first + f**2 * second) / norm
 
@@ -161,3 +161,10 @@ def _momentum(energy: Array) -> Array:
     """Return k, for an energy that is held smoothly above the threshold."""
     held = 2 * SOFTNESS * np.logaddexp(0, energy / SOFTNESS) + SLOWEST**2
     return np.minimum(np.sqrt(held), FASTEST)
+
+
+@remembered
+def _states_on_axis(species: Species, grid: bytes, shape: tuple[int, ...]) -> list[Array]:
+    """Return the orbital and its two corrections at the positions in `grid`, as a film asks."""
+    orbital, x = orbital_of(species), np.frombuffer(grid).reshape(shape)
+    return [on_axis(orbital.elements, state, x) for state in orbital.states]

@@ -97,7 +97,10 @@ class Endpoints:
     status: Array
 
     def __getitem__(self, index: Any) -> Endpoints:
-        return self._map(lambda array: array[index])
+        part = self._map(lambda array: array[index])
+        if "height" in vars(self):  # which is slow to compute again
+            vars(part)["height"] = self.height[index]
+        return part
 
     def reshape(self, shape: tuple[int, ...]) -> Endpoints:
         """Return the same ends in another shape."""

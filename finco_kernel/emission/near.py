@@ -21,6 +21,7 @@ from ..definitions.smoothing import faded
 from ..reconstruction.gaussians import sum_frames
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
+from ..runtime.work import in_parallel
 from .selection import HalfLine
 
 JOIN = 3.0, 7.0  # bohr; at the outer end the core has fallen to 2% of its peak
@@ -57,9 +58,10 @@ def near_grid(gamma: float) -> Array:
 def near_wave(line: HalfLine) -> Array:
     """Return the sum over a half-line's processes, shaped (its times, `near_grid`)."""
     total = np.zeros((len(line.t), len(near_grid(line.study.gamma))), complex)
-    for process in line.processes:
-        for encounter in _encounters(line, process):
-            line.add(total, process, encounter.curve, _wave(line, process, encounter))
+    pieces = [(p, encounter) for p in line.processes for encounter in _encounters(line, p)]
+    waves = in_parallel(lambda piece: _wave(line, *piece), pieces)
+    for (process, encounter), wave in zip(pieces, waves, strict=True):
+        line.add(total, process, encounter.curve, wave)
     return total
 
 

@@ -1,7 +1,7 @@
 """What the pictures are drawn from: a study, and the methods that it is compared with."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TypeVar
 
 import numpy as np
@@ -10,7 +10,7 @@ from ..definitions.settings import Settings
 from ..definitions.system import System
 from ..emission.solution import Emission, Solution
 from ..emission.spectrum import Spectrum
-from ..results.solution import TrajectorySolution
+from ..results.solution import FilmSolution, TrajectorySolution
 from ..runtime.arrays import Array
 from ..runtime.memory import lasting, remembered
 from . import colours
@@ -74,6 +74,23 @@ class Scene:
         return {"trajectories": _own_spectrum(self.study.replace(band_ev=None))} | compared
 
 
+class Filmed(Settings):
+    """A study whose Ψ is wanted at every frame, and is made for runs of frames at once."""
+
+
+def filmed(study: Settings) -> Settings:
+    """Return a study as its film is made.
+
+    A real atom's pulse has no repeats that share their packets, so its frames share trajectories.
+    If a high cutoff asks for more frames than usual, each has fewer samples.
+    """
+    if not study.system.axial:
+        return study
+    per_period = round(study.system.emitter().laser.period / frame_step(study.system))
+    own = Filmed(**{field.name: getattr(study, field.name) for field in fields(study)})
+    return draft(own) if per_period > FEWEST_PER_PERIOD else own
+
+
 def whose(study: Settings) -> str:
     """Return what a title adds, to say whether it shows one electron or the whole real atom."""
     if not study.system.geometry.in_nature:
@@ -99,6 +116,8 @@ def spectrum_of(method: Emission, form: str, window: str, measured: bool) -> Spe
 
 def psi_of(method: Solution | Settings, side: int, t: float) -> Array:
     """Return a solution's Ψ, or a study's, at `positions`."""
+    if isinstance(method, Filmed):
+        return _filmed_psi(method, side, t)
     if isinstance(method, Settings):
         return _own_psi(method, side, t)
     return _compared_psi(method, side, t)
@@ -107,6 +126,12 @@ def psi_of(method: Solution | Settings, side: int, t: float) -> Array:
 @remembered
 def _own_psi(study: Settings, side: int, t: float) -> Array:
     return TrajectorySolution(study).psi(positions(study.system), t, side=side)
+
+
+@lasting
+def _filmed_psi(study: Filmed, side: int, t: float) -> Array:
+    """The film's later trajectories must not push it out, as it is sent again beside another."""
+    return FilmSolution(study, frame_step(study.system)).psi(positions(study.system), t, side=side)
 
 
 @lasting

@@ -136,9 +136,9 @@ def packet_wave(grid: bytes, sampler: Sampler, t: float, selection: Selection) -
 
     The sum is kept and the packet is not, as it is forty times larger.
     """
-    found = _packet(sampler, t, selection)
     x = np.frombuffer(grid)
-    if not len(found.xi):
+    found = _packet(sampler, t, selection) if t > sampler.rules.earliest else None
+    if not (found and len(found.xi)):
         return read_only(np.zeros(len(x), complex))
     psi = sum_gaussians(x, found.coefficients, found.xi, sampler.gamma)
     if sampler.system.geometry.wall:

@@ -18,6 +18,8 @@ from ..runtime.compiled import shared
 from ..runtime.memory import look_up
 
 TOL = 1e-6  # of each step; the integrator's own safety factor leaves errors near 1e-6
+FRAMES_AT_ONCE = 12  # of a film, at which one trajectory is read
+ON_FRAME = 1e-8  # a.u.
 CELL_WIDTH = 4.0  # in ξ, in units of √γ
 FAINTEST_OF_TERM = 1e-4  # the |K| that matters where Ψ₀ is a sum, whose many terms all cost time
 DIVERGING = 2.0  # in ln |K| above the ceiling, from which a trajectory is taken to diverge
@@ -39,7 +41,8 @@ class Sampler:
     """A system and a route, sampled with Gaussians of width parameter `gamma`.
 
     A trajectory whose ln |K| is below `floor` does not matter to the study. `factor` multiplies
-    the wavefunction.
+    the wavefunction. For a film, each trajectory is read at several frames that lie `frame_step`
+    apart, which costs little more than reading it at one.
     """
 
     system: System
@@ -49,16 +52,18 @@ class Sampler:
     rules: SamplingRules
     floor: float
     factor: float
+    frame_step: float = 0.0
 
     @classmethod
-    def of(cls, study: Settings, process: Process) -> "Sampler":
+    def of(cls, study: Settings, process: Process, frame_step: float = 0.0) -> "Sampler":
         """Return the sampler of one process, on its own half-line."""
         system, factor = study.system.source_of(process)
         rules = system.sampling(bounding_box(process.regions))
         faintest = rules.faintest if process.initial is None else FAINTEST_OF_TERM / factor**0.5
         floor = rules.highest + math.log(faintest / study.resolution)
         rules = replace(rules, ceiling=max(rules.ceiling, floor + LEAST_RANGE))
-        return cls(system, process.route, study.gamma, study.resolution, rules, floor, factor)
+        gamma, resolution = study.gamma, study.resolution
+        return cls(system, process.route, gamma, resolution, rules, floor, factor, frame_step)
 
     @property
     def ceiling(self) -> float:
@@ -85,8 +90,22 @@ class Sampler:
 
     def records(self, labels: Array, t: float) -> Array:
         """Return END records at time `t`, propagating only the labels that are new."""
-        key = self.system, self.route, self.gamma, t
-        return look_up(key, labels, END, lambda new: self.travel(new, np.array([t])).pack()[:, 0])
+        times, own = self._read_together(t)
+
+        def compute(new: Array) -> Array:
+            return self.travel(new, np.array(times)).pack()
+
+        key = self.system, self.route, self.gamma, times
+        return look_up(key, labels, END, compute, len(times), own)
+
+    def _read_together(self, t: float) -> tuple[tuple[float, ...], int]:
+        """Return the times at which a trajectory is read along with `t`, and the index of that."""
+        frame = round(t / self.frame_step) if self.frame_step else 0
+        if not self.frame_step or abs(frame * self.frame_step - t) > ON_FRAME:
+            return (t,), 0
+        own = frame % FRAMES_AT_ONCE
+        frames = frame - own + np.arange(FRAMES_AT_ONCE)
+        return tuple((self.frame_step * frames).tolist()), own
 
     def recall(self, labels: Array, t: float) -> Endpoints:
         """Return the same as `Endpoints`."""

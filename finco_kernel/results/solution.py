@@ -35,6 +35,8 @@ ON_CREST = 0.7  # of a packet's largest weight, from which a sample is on the cr
 class TrajectorySolution(Solution):
     """The wavefunction and the spectrum of a `study`. `Result` adds its notes and its exports."""
 
+    _frame_step = 0.0  # of a film, if that is what its wavefunctions are for
+
     def __init__(self, study: Settings) -> None:
         self.study, self.system = study, study.system
         self._timing = partial(return_timing, study)
@@ -502,7 +504,7 @@ class TrajectorySolution(Solution):
         """Return one process's wave: that of its mesh, joined in a field to its near wave."""
         part = np.zeros(x.shape, complex)
         grid = x.tobytes()  # so that it can be hashed
-        sampler = Sampler.of(self.study, process)
+        sampler = Sampler.of(self.study, process, self._frame_step)
         selection = self._selection(process, x)
         occurrences = self._occurrences(process, t, side)
         for k, (factor, age) in enumerate(occurrences):
@@ -541,3 +543,11 @@ class TrajectorySolution(Solution):
         if self.study.dipole == "flux" or not self.system.geometry.full_wave:
             return flux_dipole(self.study, at, side, form)
         return wavefunction_dipole(self.study, at, side, form)
+
+
+class FilmSolution(TrajectorySolution):
+    """The same, but quicker where Ψ is wanted at all the multiples of a `frame_step`."""
+
+    def __init__(self, study: Settings, frame_step: float) -> None:
+        super().__init__(study)
+        self._frame_step = frame_step

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from cachetools import LRUCache, cached
@@ -17,6 +17,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 BUDGET_BYTES = 220_000_000
 LASTING_BYTES = 100_000_000  # more, for small results whose making would crowd them out
 MOST_ROWS = 150_000  # a table that has grown past this starts afresh
+MOST_LATEST = 5000  # labels in a table's short index
 _OVERHEAD_BYTES = 4000  # of a key and its small objects
 
 
@@ -98,53 +99,78 @@ def lasting(function: F) -> F:
 
 
 def look_up(
-    key: Hashable, labels: Array, dtype: np.dtype[Any], compute: Callable[[Array], Array]
+    key: Hashable,
+    labels: Array,
+    dtype: np.dtype[Any],
+    compute: Callable[[Array], Array],
+    columns: int = 1,
+    column: int = 0,
 ) -> Array:
-    """Return a record for each label, from the table kept under `key`.
+    """Return a record for each label, from one `column` of the table kept under `key`.
 
-    `compute` is given only the labels that the table lacks.
+    `compute` is given only the labels that the table lacks, and returns all their `columns`.
     """
     table = recall(key := _Key(key))
     if table is None or table.used > MOST_ROWS:
-        table = _Table(np.empty(0, f"V{dtype.itemsize}"))  # as plain bytes, which copy far faster
+        plain_bytes = f"V{dtype.itemsize}"  # which copy far faster
+        table = _Table(np.empty((0, columns), plain_bytes))
     rows = table.rows_of(labels)
     missing = np.flatnonzero(rows < 0)
     if len(missing):
         size = len(table.records)
-        records = compute(labels[missing]).view(table.records.dtype)
+        records = compute(labels[missing]).view(table.records.dtype).reshape(-1, columns)
         rows[missing] = table.add(labels[missing], records)
         if len(table.records) > size:
             keep(key, table)  # to weigh it again
-    return table.records.take(rows).view(dtype)
+    return table.records.ravel().take(columns * rows + column).view(dtype)
+
+
+class _Index(NamedTuple):
+    """Sorted labels, and the row of each. A NaN, which sorts last, closes the list."""
+
+    labels: Array = np.full(1, np.nan, complex)
+    rows: Array = np.full(1, -1)
+
+    def rows_of(self, labels: Array) -> Array:
+        """Return each label's row, or −1."""
+        places = np.searchsorted(self.labels[:-1], labels)
+        return np.where(self.labels[places] == labels, self.rows[places], -1)
+
+    def joined(self, labels: Array, rows: Array) -> "_Index":
+        """Return it with more labels, which are sorted too."""
+        places = np.searchsorted(self.labels[:-1], labels)
+        return _Index(np.insert(self.labels, places, labels), np.insert(self.rows, places, rows))
 
 
 @dataclass
 class _Table:
-    """Records that are only ever added to. `index` holds the labels, sorted, and their rows."""
+    """Records that are only ever added to.
+
+    The latest have a short index of their own, as each addition copies the index that it joins.
+    """
 
     records: Array
-    index: tuple[Array, Array] = (np.full(1, np.nan, complex), np.full(1, -1))  # NaN sorts last
+    indices: tuple[_Index, _Index] = (_Index(), _Index())
     used: int = 0
 
     def rows_of(self, labels: Array) -> Array:
         """Return each label's row, or −1."""
-        known, rows = self.index
-        places = np.searchsorted(known[:-1], labels)
-        return np.where(known[places] == labels, rows[places], -1)
+        earlier, latest = self.indices
+        rows = latest.rows_of(labels)
+        return np.maximum(rows, earlier.rows_of(labels)) if len(earlier.rows) > 1 else rows
 
     def add(self, labels: Array, records: Array) -> Array:
         """Return the rows that the `records` are given."""
         with _lock:
             first, self.used = self.used, self.used + len(labels)
             if self.used > len(self.records):
-                grown = np.empty(self.used + first // 4, self.records.dtype)
+                grown = np.empty((self.used + first // 4, *records.shape[1:]), records.dtype)
                 grown[:first] = self.records[:first]
                 self.records = grown
             self.records[first : self.used] = records
-            (known, rows), order = self.index, np.argsort(labels)
-            places = np.searchsorted(known[:-1], labels[order])
-            self.index = (
-                np.insert(known, places, labels[order]),
-                np.insert(rows, places, first + order),
-            )
+            (earlier, latest), order = self.indices, np.argsort(labels)
+            latest = latest.joined(labels[order], first + order)
+            if len(latest.rows) > MOST_LATEST:
+                earlier, latest = earlier.joined(latest.labels[:-1], latest.rows[:-1]), _Index()
+            self.indices = earlier, latest
             return np.arange(first, self.used)

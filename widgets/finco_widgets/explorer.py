@@ -14,6 +14,7 @@ from finco_kernel.explorer_api import Packer, checks, compile_ahead
 from finco_kernel.pictures.scene import timing
 from finco_kernel.pictures.units import UNITS
 
+from . import heap
 from .bridge import Bridge
 from .controller import VIEWS, Controller
 from .document import UNTITLED, Document, work_in
@@ -78,6 +79,7 @@ class Explorer(Bridge):
         chosen = [checks.choice("each of panels", name, OPTIONS) for name in panels]
         first = None if probe is None else checks.points("probe", [probe], 1)[0]
 
+        heap.keep_freed_memory()
         compile_ahead("mesh")  # while this process compiles the rest
         self._controller = controller = Controller(_study(study), self._publish, self._progress)
         controller.view = checks.choice("view", view, VIEWS)

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from markupsafe import Markup
 
 from finco_kernel import Study, solve_sfa
-from finco_kernel.explorer_api import Note, printing, provenance, remembered
+from finco_kernel.explorer_api import Note, Settings, printing, provenance, remembered
 from finco_kernel.pictures.catalogue import Picture
 from finco_kernel.pictures.scene import Scene
 from finco_kernel.pictures.sketch import Sketch
@@ -289,7 +289,7 @@ class ComparingPanel(PlotPanel):
             return []
         return [self.job("The quantum solution", BACKGROUND, solve, *need, show=solved)]
 
-    def scene(self, study: Study, solving: list[Job], with_sfa: bool = False) -> Scene:
+    def scene(self, study: Settings, solving: list[Job], with_sfa: bool = False) -> Scene:
         """Return a study beside its comparisons. The quantum one is left out while `solving`."""
         system = study.system
         at_hand = not solving and self.controller.may_solve(system)

@@ -8,6 +8,7 @@ from finco_kernel import Process, Study
 from finco_kernel.explorer_api import flight, returning_probe
 from finco_kernel.pictures import atom
 from finco_kernel.pictures.catalogue import Picture
+from finco_kernel.pictures.scene import filmed
 from finco_kernel.pictures.sketch import Sketch
 
 from ..film import Film
@@ -46,7 +47,7 @@ class PicturePanel(PlotPanel):
         yield from self.passes(job, (state.coarse, *electron, state.repeat, t), (state.sampling, t))
 
     def film(self, state: State) -> Film:
-        args = state.timeless, state.process, state.probe, state.repeat
+        args = filmed(state.timeless), state.process, state.probe, state.repeat
         return Film(state.study.system, atom.sketch, args, leads=True)
 
     def _choose(self, found: tuple[str, complex] | None) -> None:

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from finco_kernel import Study
 from finco_kernel.explorer_api import Array
 from finco_kernel.pictures import colours, wavefunction
-from finco_kernel.pictures.scene import Scene, psi_of
+from finco_kernel.pictures.scene import Scene, filmed, psi_of
 from finco_kernel.pictures.sketch import Layer, Sketch, upright
 
 from ..controller import Controller
@@ -52,8 +52,9 @@ class WavefunctionPanel(ComparingPanel):
 
     def film(self, state: State) -> Film:
         system, options = state.study.system, self._options(state)
-        alone = Scene(state.timeless, units=self.controller.units), *options
-        beside = self.scene(state.timeless, self.solving(psi_of, state.side, 0.0)), *options
+        study = filmed(state.timeless)
+        alone = Scene(study, units=self.controller.units), *options
+        beside = self.scene(study, self.solving(psi_of, state.side, 0.0)), *options
         passes = (alone, beside) if system.axial and alone != beside else (beside,)
         return Film(system, wavefunction.sketch, alone, leads=True, passes=passes)
 
