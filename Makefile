@@ -1,6 +1,9 @@
 # Each target makes the environment that it needs, in .venv. Choose a Python with PYTHON=python3.13.
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PIP := $(BIN)/python -m pip install --disable-pip-version-check -q
+COMPILER_NEEDS := cachetools contourpy filelock loky numba platformdirs scipy tqdm
+COMPILE := $(BIN)/python -m finco_kernel.studies.warmup
 
 .PHONY: lab test lint docs bench figures chromium
 
@@ -42,10 +45,12 @@ chromium: .venv/has-dev
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("finco needs Python 3.11 or newer; name one, as in: make lab PYTHON=python3.13")'
 	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 
+# The kernel is compiled while JupyterLab is being installed, as that needs only a few packages.
 .venv/has-finco: pyproject.toml | .venv/pyvenv.cfg
-	$(BIN)/python -m pip install --disable-pip-version-check -q -e .
+	$(PIP) $(COMPILER_NEEDS)
+	$(COMPILE) emission & $(COMPILE) mesh & $(PIP) -e . && wait
 	@touch $@
 
 .venv/has-dev .venv/has-docs .venv/has-bench: .venv/has-%: pyproject.toml | .venv/pyvenv.cfg
-	$(BIN)/python -m pip install --disable-pip-version-check -q --only-binary heyoka -e '.[$*]'
+	$(PIP) --only-binary heyoka -e '.[$*]'
 	@touch $@ .venv/has-finco $(if $(filter dev,$*),.venv/has-docs)

@@ -19,7 +19,7 @@ dependencies:
   - nbformat>=5.9
   - numba>=0.61
   - numpy>=2.0
-  - periodictable>=2.0
+  - periodictable>=1.7.1
   - pillow>=9.1
   - platformdirs>=4.0
   - scipy>=1.13

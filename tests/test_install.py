@@ -53,6 +53,17 @@ def test_all_that_the_source_imports_is_declared():
     assert imported - sys.stdlib_module_names - own - with_jupyterlab <= declared
 
 
+def test_the_makefile_compiles_with_what_it_has_installed_by_then():
+    needs = re.search(r"COMPILER_NEEDS := (.*)", (ROOT / "Makefile").read_text())[1].split()
+    declared = {re.match(r"\w+", line)[0] for line in PROJECT["dependencies"]}
+    later = sorted(declared - {*needs, "numpy", "llvmlite"} | {"PIL"})  # numba brings those two
+    hide = f"import sys; sys.modules.update(dict.fromkeys({later}))"
+    run = (
+        "from finco_kernel.studies.warmup import SHARES; print(len([f() for f in SHARES.values()]))"
+    )
+    assert {*needs} <= declared and python(f"{hide}; {run}") == "2"
+
+
 def test_the_version_stands_in_one_place():
     assert "version" not in yaml.safe_load((ROOT / "CITATION.cff").read_text())
     assert python("import finco_kernel; print(finco_kernel.__version__)") == PROJECT["version"]

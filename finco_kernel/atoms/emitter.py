@@ -13,11 +13,13 @@ from ..returns.bursts import bursts, crests
 from ..returns.curves import return_curves
 from ..returns.excursions import departures, excursion
 from ..returns.passage import passage
-from ..returns.ridges import likely_loops, ridges
+from ..returns.ridges import curves_on_ridges, likely_loops, ridges
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from .electron import BoundElectron
 from .validity import wavefunction_warnings
+
+ROUGH = 1 / 3  # the density below which only the ridges are searched for returns, as in a draft
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,9 @@ class DrivenAtom:
     @remembered
     def curves(self, route: Route, box: Box, density: float = 1.0) -> list[Curve]:
         require_time_for(route, self.laser)
-        return return_curves(self.manifold, route, box, self.bounds, density)
+        is_rough = density < ROUGH and self.laser.field and not self.manifold.dressed
+        likely = curves_on_ridges(self.manifold, route.loops) if is_rough else ()
+        return return_curves(self.manifold, route, box, self.bounds, density, likely)
 
     def ridges(self, loops: int | None = None, near: float | None = None) -> list[Ridge]:
         every = bursts(self.manifold.as_dressed)

@@ -25,7 +25,7 @@ from ..reconstruction.sampler import Sampler
 from ..reconstruction.treatment import treat
 from ..runtime import checks
 from ..runtime.arrays import Array, doubled_to_hold
-from ..runtime.work import part_of, progress_if_slow
+from ..runtime.work import in_parallel, part_of, progress_if_slow
 
 TIME_DIGITS = 10  # to which times are rounded, so that equal times share their cache
 FAINTEST_CONTRIBUTOR = 1e-3  # of the largest term of Ψ at a point
@@ -507,6 +507,9 @@ class TrajectorySolution(Solution):
         sampler = Sampler.of(self.study, process, self._frame_step)
         selection = self._selection(process, x)
         occurrences = self._occurrences(process, t, side)
+        if self.study.resolution < 1:  # such packets are too small to share out, so fill the cache
+            ages = [age for _, age in occurrences]
+            in_parallel(lambda age: packet_wave(grid, sampler, age, selection), ages)
         for k, (factor, age) in enumerate(occurrences):
             with part_of(k / len(occurrences), 1 / len(occurrences)):
                 part += factor * packet_wave(grid, sampler, age, selection).reshape(x.shape)

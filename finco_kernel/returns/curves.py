@@ -7,6 +7,7 @@ slow returns of an earlier curve after a recollision.
 """
 
 import math
+from collections.abc import Sequence
 from itertools import chain, product
 
 import numpy as np
@@ -58,22 +59,30 @@ OFF_AXIS = 0.2  # the largest |Im h| of a true return
 
 
 def return_curves(
-    manifold: Manifold, route: Route, box: Box, bounds: Box, density: float = 1.0
+    manifold: Manifold,
+    route: Route,
+    box: Box,
+    bounds: Box,
+    density: float = 1.0,
+    likely: Sequence[Curve] = (),
 ) -> list[Curve]:
     """Return the curves of a route that may pass through `box`, on an atom with these `bounds`.
 
-    `density` is the share of the usual seeds that the search tries.
+    `density` is the share of the usual seeds that the search tries. There is no search if one of
+    the `likely` curves, which have no recollision, passes through the box.
     """
     laser = manifold.laser
     if route.recollisions > MAX_BOUNCES or not laser.field:
         return []
     if route.recollisions:
-        direct = return_curves(manifold, Route(route.loops), box, bounds, density)
+        direct = return_curves(manifold, Route(route.loops), box, bounds, density, likely)
         return _after_bounces(manifold, route, box, direct)
     if manifold.dressed and not route.loops:
         reach = CREST_REACH * laser.period
         near = bursts_between(manifold, box[0].real - reach, box[1].real + reach)
         return [curve for burst in near for curve in crest_curves(manifold, burst.crest)]
+    if through := [curve for curve in likely if covered([Region.box(*box)], curve.label).any()]:
+        return through
     seeds = math.ceil(TILE_SEEDS * math.sqrt(density))
     return _in_tiles(manifold, route, _tiles(box, bounds), seeds)
 

@@ -90,7 +90,8 @@ def passage(
 ) -> Passage:
     """Return the wave that comes in to a curve's collision (`half` −1), or goes out (1)."""
     last = len(curve.label) - 1
-    count = 2 + int(last * curve.step / manifold.laser.period * KNOTS_PER_PERIOD)
+    per_period = KNOTS_PER_PERIOD * math.sqrt(min(resolution, 1))
+    count = 2 + int(last * curve.step / manifold.laser.period * per_period)
     knots = np.unique(np.rint(np.linspace(0, last, count))).astype(int)
     z, area = _nodes(gamma, resolution)
     z = half * z.real + 1j * z.imag

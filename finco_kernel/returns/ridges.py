@@ -18,7 +18,7 @@ from ..pulses.laser import Laser
 from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint
-from .bursts import Crest, burst_of, follow_ridge, ridge_time
+from .bursts import Crest, burst_of, bursts, follow_ridge, ridge_time
 from .curves import crest_curves, ridge_curves
 from .relabelling import stark_manifold
 from .shooting import SIGN_GAMMA, aiming_batch, birth_times
@@ -59,16 +59,31 @@ def likely_loops(manifold: Manifold, crest: Crest) -> range:
     return range(max(count - NEIGHBOURS, 1), count + NEIGHBOURS + 1)
 
 
-@remembered
 def ridges(manifold: Manifold, loops: int, crest: Crest) -> tuple[Ridge, ...]:
     """Return the ridges of a crest after so many loops, the nearest to the dressed one first."""
+    return _with_curves(manifold, loops, crest)[0]
+
+
+def curves_on_ridges(manifold: Manifold, loops: int) -> tuple[Curve, ...]:
+    """Return the return curves on the ridges of the crest at which so many loops end."""
+    end = LOOP_TIME * (loops + LOOP_OFFSET)
+    crests = (burst.crest for burst in bursts(manifold.as_dressed))
+    crest = min(crests, key=lambda crest: abs(crest.time - end), default=None)
+    return _with_curves(manifold, loops, crest)[1] if crest else ()
+
+
+@remembered
+def _with_curves(
+    manifold: Manifold, loops: int, crest: Crest
+) -> tuple[tuple[Ridge, ...], tuple[Curve, ...]]:
     dressed = burst_of(manifold if manifold.dressed else stark_manifold(manifold), crest).ridge
     can_leave = loops == 0 if manifold.dressed else loops != 0
     if not len(dressed) or not can_leave:
-        return ()
+        return (), ()
     birth = dressed[len(dressed) // 3]  # a label of the dressed manifold is a time of birth
     guesses = [birth] if manifold.dressed else _seeds(manifold, loops, crest, birth)
     found: list[Ridge] = []
+    curves: tuple[Curve, ...] = ()
     tries = 0
     for guess in guesses:
         if _on_any(found, guess, margins=2):
@@ -80,8 +95,10 @@ def ridges(manifold: Manifold, loops: int, crest: Crest) -> tuple[Ridge, ...]:
         if len(points) and abs(points["birth"] - birth).min() < BIRTH_MISS * crest.tunnelling_time:
             middle = points["label"][len(points) // 2]
             if not _on_any(found, middle, margins=1):
-                found.append(_ridge(manifold, loops, crest, points, norm))
-    return tuple(sorted(found, key=lambda ridge: ridge.mismatch))
+                own = ridge_curves(manifold, Route(loops), crest, points["label"])
+                found.append(_ridge(manifold, loops, crest, points, norm, own))
+                curves += own
+    return tuple(sorted(found, key=lambda ridge: ridge.mismatch)), curves
 
 
 def _on_any(known: list[Ridge], label: complex, margins: float) -> bool:
@@ -113,7 +130,14 @@ def _seeds(manifold: Manifold, loops: int, crest: Crest, birth: complex) -> Arra
     return roots[np.argsort(-abs(roots))]
 
 
-def _ridge(manifold: Manifold, loops: int, crest: Crest, points: Array, norm: float) -> Ridge:
+def _ridge(
+    manifold: Manifold,
+    loops: int,
+    crest: Crest,
+    points: Array,
+    norm: float,
+    curves: tuple[Curve, ...],
+) -> Ridge:
     """Return the ridge that runs along the first returns, and on through the rest of `points`.
 
     Its `places` go from 0 to 1 along the former, and from 1 to 2 along the latter.
@@ -121,7 +145,7 @@ def _ridge(manifold: Manifold, loops: int, crest: Crest, points: Array, norm: fl
     labels, births = points["label"], points["birth"]
     places = np.linspace(0, 2, len(labels))
     mismatch = math.inf
-    for curve in ridge_curves(manifold, Route(loops), crest, labels):
+    for curve in curves:
         phase = (curve.times - crest.time) / (LAST_RETURN * (crest.release - crest.time))
         first = (phase < 1) & ((curve.energy.real > FREE) | (phase > LATE_RETURNS))
         if np.count_nonzero(first) > 1:

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..atoms.atom import Atom
 from ..definitions.endpoints import END, Endpoints
-from ..definitions.route import Route
+from ..definitions.route import Contour, Route
 from ..quantum.solver import solve_quantum
 from ..runtime import disk
 from ..runtime.arrays import Array
@@ -31,6 +31,7 @@ def _emission() -> None:
     study.run().spectrum()
     study.system.trace(3 + 4j, study.processes[0].route, study.time)
     study.run().returns()
+    study.system.trace(3 + 4j, Contour((0, 1)), 1.0)
 
 
 class _AtRest(Atom):

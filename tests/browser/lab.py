@@ -102,7 +102,7 @@ def served(command, folder, environment=None):
         )
         try:
             deadline = time.monotonic() + PATIENCE_S
-            while f":{port}/" not in (said := Path(log.name).read_text()) or not _listens(port):
+            while f":{port}/" not in (said := Path(log.name).read_text()) or not listens(port):
                 if server.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"{command[0]} did not start:\n{said}")
                 time.sleep(0.1)
@@ -113,7 +113,7 @@ def served(command, folder, environment=None):
             server.wait(PATIENCE_S)
 
 
-def _listens(port):
+def listens(port):
     with socket.socket() as client:
         return client.connect_ex(("127.0.0.1", port)) == 0
 

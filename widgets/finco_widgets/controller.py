@@ -96,7 +96,7 @@ class Controller:
         self._telling: threading.Timer | None = None
         self._foreground = Worker(self.lock, self._finished, progress)
         self._background = Worker(self.lock, self._finished, progress, ahead=self._foreground)
-        self._spare = Worker(self.lock, _ignore, _ignore, ahead=self._foreground)
+        self._spare = Worker(self.lock, _take_quietly, _ignore, ahead=self._foreground)
 
     @contextmanager
     def changing(self, gesture: object = None, held: bool = False) -> Iterator[None]:
@@ -365,5 +365,11 @@ class Controller:
             self._refusal = plain(error)
 
 
-def _ignore(*_: object) -> None:
+def _take_quietly(job: Job, outcome: Any) -> None:
     """Spare work shows nothing. If it fails, so will the job that needs it, and that is shown."""
+    if not isinstance(outcome, Exception):
+        job.show(outcome)
+
+
+def _ignore(*_: object) -> None:
+    """Nobody waits for spare work, so its progress is not told."""
