@@ -59,7 +59,8 @@ def show(notebook):
         notebook.python(
             "explorer._controller.view = 'Manifold'\n"
             f"explorer._panels['method'].on_units({units!r})\n"
-            f"explorer.study = {study}"
+            f"explorer.study = {study}\n"
+            "with explorer._controller.changing(): explorer._panels['recovery'].on_later()"
         )
         return notebook.explorer().settle()
 

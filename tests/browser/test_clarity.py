@@ -59,7 +59,7 @@ def test_a_drawer_covers_no_plot_and_needs_no_scrolling(show):
     screen = show(PAPER, "laboratory").press("laser", "Atom and laser")
     drawer = screen.panel("laser").locator(".menu")
     assert drawer.evaluate("menu => menu.scrollHeight <= menu.clientHeight")
-    for plot in screen.root.locator(".plot:visible").all():
+    for plot in screen.root.locator(":is(.plot, .rows):visible").all():
         box = plot.bounding_box()
         assert box["x"] + box["width"] < drawer.bounding_box()["x"]
 

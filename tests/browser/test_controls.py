@@ -67,7 +67,7 @@ def test_the_time_frequency_picture_picks_the_trajectory_that_emitted(notebook, 
 def test_bad_input_is_explained_and_changes_nothing(notebook, show):
     screen = show(PAPER)
     for panel, action, args, text, cause in [
-        ("method", "number", ["gamma"], "-1", "gamma must be positive"),
+        ("method", "number", ["gamma"], "-1", "γ must be positive"),
         ("method", "number", ["gamma"], "nan", "finite"),
         ("timeline", "type", [], "1e5", "outside the study"),
         ("timeline", "type", [], "soon", "must be a number"),
@@ -114,7 +114,8 @@ def test_a_study_is_saved_and_opened_and_a_damaged_one_is_refused(notebook, show
     ],
 )
 def test_downloads(show, menu, button, mark):
-    screen = show(PAPER).press("files", menu)
+    panel = "files" if menu == "File" else "exports"
+    screen = show(PAPER).press(panel, menu)
     with screen.page.expect_download() as download:
-        screen.press("files", button)
+        screen.press(panel, button)
     assert mark in download.value.path().read_bytes()

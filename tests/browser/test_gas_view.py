@@ -20,7 +20,7 @@ def photons_on_screen(screen):
 
 
 def test_the_image_follows_the_cell_and_the_pressure_and_undo_takes_them_back(notebook, show):
-    screen = opened(notebook, show, STUDY)
+    screen = opened(notebook, show, STUDY).press("setup", "Add a gas")
     first = screen.image("spectrometer", "photons")
     screen.drag("beam", [3, 1, -3])
     assert notebook.value("explorer.study.setup.gas.position_mm") == pytest.approx(-3, abs=0.15)
@@ -30,13 +30,14 @@ def test_the_image_follows_the_cell_and_the_pressure_and_undo_takes_them_back(no
     assert screen.points("buildup", "all")[-1].imag == pytest.approx(expected, rel=1e-3)
 
     screen.type("setup", "set", "pressure_mbar", text="-5")
-    assert "pressure_mbar must be positive" in screen.message()
+    assert "The pressure must be positive" in screen.message()
     screen.press("files", "Undo").press("files", "Undo")
     np.testing.assert_allclose(screen.image("spectrometer", "photons"), first, atol=1e-3)
 
 
 def test_a_click_on_the_image_leads_to_the_electron_that_made_that_light(notebook, show):
-    screen = opened(notebook, show, STUDY).click("spectrometer", 26.4 + 0.2j)
+    screen = opened(notebook, show, STUDY).press("setup", "Add a gas")
+    screen.click("spectrometer", 26.4 + 0.2j)
     assert "Where H17 was made, at 0." in screen.panel("origin").inner_text()
     screen.press("origin", "Its electron")
     assert "Harmonic 17: short returns" in screen.message()
@@ -45,7 +46,7 @@ def test_a_click_on_the_image_leads_to_the_electron_that_made_that_light(noteboo
         ".excursion(explorer.probe, fk.Route()).energy + explorer.study.system.ip) / 0.05695"
     )
     assert photon == pytest.approx(17, abs=1)
-    screen.press("files", "Undo")
+    screen.press("guide", "Back to the gas")
     assert notebook.value("explorer.study.system.laser.intensity_w_cm2") == pytest.approx(1.4e14)
 
 

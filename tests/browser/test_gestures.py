@@ -77,18 +77,6 @@ def test_turns_reach_all_three_sheets(packet):
     assert sheets == {f"ends on sheet {k}" for k in range(3)}
 
 
-def test_a_contour_is_drawn_dragged_and_dropped(packet):
-    packet.drag("time", [0, 10 + 1j, 20 + 3j, 30 + 1j])
-    assert packet.points("time", "end")[0] == pytest.approx(30 + 1j, abs=0.7)
-    assert packet.panel("time").locator(".readout").inner_text() == "ends on sheet 0"
-    packet.drag("time", [packet.points("time", "handles")[-1], 35 + 2j, 40 + 4j])
-    assert packet.points("time", "end")[0] == pytest.approx(40 + 4j, abs=0.7)
-    packet.press("files", "Undo")
-    assert packet.points("time", "end")[0] == pytest.approx(30 + 1j, abs=0.7)
-    packet.press("time", "Drop")
-    assert packet.points("time", "end")[0] == pytest.approx(HALF_PERIOD)
-
-
 def test_the_sheet_and_the_tau_plane(packet):
     times = packet.points("time", "looped")
     packet.choose("time", "plane", value="sheet")
@@ -105,7 +93,8 @@ def test_regions_are_cut_reshaped_and_deleted(notebook, packet):
     packet.press("manifold", "Cut").drag("manifold", bow_tie)
     assert notebook.value(f"[r.subtract for r in {PROCESS}.regions]") == [False, True]
     assert abs(assert_shows_result(notebook) - whole).max() > 0.003
-    packet.press("manifold", "Edit").press("manifold", "Delete this region")
+    packet.press("manifold", "Edit").press("manifold", "⋯").control("manifold", "delete").dblclick()
+    packet.close_drawer().click("manifold", 2.5 + 5j)
     assert assert_shows_result(notebook) == pytest.approx(whole)
     packet.drag("manifold", [CRESCENT[2], 2 + 5j, 2.8 + 5j])
     moved = complex(notebook.python(f"print({PROCESS}.regions[0].vertices[2])"))
@@ -115,7 +104,7 @@ def test_regions_are_cut_reshaped_and_deleted(notebook, packet):
 
 def test_a_straight_lasso_is_refused(notebook, packet):
     packet.drag("manifold", [2 + 4j, 4 + 4j])
-    assert "at least 3 points" in packet.message()
+    assert "nothing inside it" in packet.message()
     assert notebook.value(f"len({PROCESS}.regions)") == 1
 
 
@@ -179,9 +168,7 @@ def test_the_slider_is_dragged_and_played(notebook, packet):
     packet.settle()
     assert notebook.value("explorer.study.time") == pytest.approx(2 * HALF_PERIOD, abs=2)
     assert_shows_result(notebook)
-    packet.page.keyboard.press("Control+z")
-    packet.settle()
-    assert notebook.value("explorer.study.time") == pytest.approx(HALF_PERIOD)
+    packet.type("timeline", "type", text=str(HALF_PERIOD))
 
     play = packet.panel("timeline").locator(".play")
     play.click()

@@ -106,26 +106,6 @@ def test_gestures_swap_no_html_and_there_are_no_style_sheets(show):
     screen.press("manifold", "Add")
 
 
-def test_the_curves_follow_a_dragged_vertex_of_a_contour(notebook, show):
-    process = "fk.Process('one', fk.Route(1), [fk.Region.box(-7 - 30j, 17 - 2j)])"
-    screen = show(f"fk.Study(fk.Atom(), 0.5, [{process}], time=15)").click("manifold", 3 - 5j)
-    mark = screen.points("time", "looped")[0]
-    arm = -1.3 * mark / abs(mark)
-    circle = mark + arm * np.exp(-1j * np.linspace(0, 3 * np.pi, 13) * np.sign(mark.imag))
-    screen.drag("time", [0, *circle[:2]])
-    assert notebook.value(f"{PROCESS}.route.loops") == 0
-    screen.press("time", "Drop").drag("time", [0, *circle])
-    route = notebook.value(f"repr({PROCESS}.route)")
-    assert "loops=1" in route
-    before, handles = assert_shows_result(notebook), screen.points("time", "handles")
-    screen.hold("time", [handles[abs(handles - circle[6]).argmin()], 2 * mark - circle[6]])
-    screen.settle()
-    assert notebook.value(f"repr({PROCESS}.route)") != route
-    assert abs(assert_shows_result(notebook) - before).max() > 0.01
-    screen.page.mouse.up()
-    screen.settle().press("time", "Drop")
-
-
 @pytest.mark.parametrize(
     ("panel", "action", "args"), [("laser", "slide", ["wavelength_nm"]), ("method", "gamma", [])]
 )

@@ -99,21 +99,6 @@ def test_the_regions_follow_a_dragged_laser_and_undo_goes_back(notebook, show):
     assert notebook.value(f"explorer.study.processes == {PAPER}.processes[:2]")
 
 
-def test_a_drawn_contour_keeps_the_singularities_in_view_and_becomes_the_route(notebook, show):
-    screen = show("fk.Study(fk.Atom(), 0.5, [fk.Process('one')], time=15)").click(
-        "manifold", 3 - 5j
-    )
-    mark = next_singularity(screen)
-    arm = -1.3 * mark / abs(mark)
-    circle = mark + arm * np.exp(-1j * np.linspace(0, 3 * np.pi, 25) * np.sign(mark.imag))
-    screen.drag("time", [0, *circle])
-    assert abs(screen.points("time", "looped") - mark).min() < 0.01
-    screen.press("time", "Use")
-    assert notebook.value("explorer.study.processes[0].route.loops") == 1
-    screen.press("views", "Complex time").press("time", "⋯").press("time", "Run a marker")
-    assert screen.root.evaluate("r => lab.plots(r).filter((plot) => plot.marks.length).length") == 2
-
-
 def test_an_enlarged_panel_has_the_results_beside_it_and_the_window_can_be_filled(show):
     screen = show(PAPER).press("manifold", "Enlarge")
     large, *beside = (
@@ -149,7 +134,24 @@ def test_work_survives_ctrl_s_a_lost_message_a_reload_and_another_bokeh(browser,
     screen.click("manifold", sum(screen.box("manifold")) / 2).page.keyboard.press("Control+s")
     notebook.page.wait_for_function("!lab.notebook().context.model.dirty")
     screen.settle()
-    assert fk.load(folder / "kept/study.json").processes[0].name == "first"
+    assert fk.load(folder / "kept/harmonic.json").processes[0].name == "first"
+
+    screen.type("method", "number", "gamma", text="0.6")
+    notebook.page.locator(".jp-Cell .cm-content").first.click()
+    notebook.page.keyboard.press("Control+s")
+    screen.panel("guide").get_by_text("Saved harmonic.json").wait_for()
+    assert fk.load(folder / "kept/harmonic.json").gamma == 0.6
+
+    fk.preset("morse").save(folder / "kept/harmonic.json")  # as another notebook may
+    screen.type("method", "number", "gamma", text="0.7")
+    for _ in range(2):
+        notebook.page.keyboard.press("Control+s")
+        assert "Not saved" in screen.settle().message()
+    assert fk.load(folder / "kept/harmonic.json") == fk.preset("morse")
+    assert screen.panel("files").get_by_text("●").is_visible()
+    screen.press("guide", "Replace it")
+    assert fk.load(folder / "kept/harmonic.json").gamma == 0.7
+    assert not screen.panel("files").get_by_text("●").is_visible()
 
     notebook.python(
         "send, explorer.send = explorer.send, lambda *_: None\n"

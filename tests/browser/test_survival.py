@@ -9,6 +9,10 @@ from .conftest import CELL
 from .lab import Notebook, Screen, assert_shows_result, new_page, voila, write_notebook
 
 EXPLORER_NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "explorer.ipynb"
+NO_PATIENCE = """() => { // anywidget waits two seconds for a widget's script
+    const timeout = AbortSignal.timeout.bind(AbortSignal);
+    AbortSignal.timeout = () => timeout(0);
+}"""
 AXIS_COLOUR = """root => lab.plot(root, "time").axes[0].major_label_text_color"""
 
 
@@ -77,3 +81,23 @@ def test_voila_shows_a_working_page_with_no_code(browser, tmp_path):
         assert abs(screen.settle().points("wavefunction", "trajectories") - before).max() > 0.001
         assert "import" not in page.inner_text("body")
         page.close()
+
+
+def test_a_page_too_busy_to_load_the_script_in_time_and_a_kernel_that_is_gone(browser, url, folder):
+    cell = "from finco_widgets import Explorer\nExplorer('harmonic', panels=['wavefunction'])"
+    write_notebook(folder / "busy.ipynb", cell)
+    notebook = Notebook(browser, url, "busy.ipynb")
+    page = notebook.page
+    page.evaluate(NO_PATIENCE)
+    notebook.run(0)
+    assert len(notebook.explorer().settle().points("wavefunction", "trajectories"))
+    assert "Failed to initialize model" in str(page.errors)
+
+    page.locator("img.finco-still").wait_for(state="attached")
+    notebook.command("docmanager:save")
+    page.evaluate("() => lab.notebook().sessionContext.shutdown()")
+    page.reload()
+    error = page.get_by_text("model not found")
+    error.wait_for(state="attached")
+    assert page.locator("img.finco-still").is_visible() and not error.is_visible()
+    notebook.close()

@@ -9,7 +9,7 @@ import finco_kernel as fk
 from finco_kernel.pictures.scene import positions
 from finco_kernel.rendering import handouts
 
-from .lab import new_page, served
+from .lab import Screen, new_page, served
 
 SHORT = 'fk.Study.automatic(fk.Laser.from_lab(600, 1e14, cycles=4, envelope="sin2"))'
 
@@ -19,7 +19,7 @@ def test_a_real_atom_has_three_curves_and_an_attosecond_pulse(notebook, show):
     assert notebook.value("explorer.study.system.name") == "H"
     screen.press("views", "Light").tick("spectrum", "sfa", on=True)
     screen.drag("spectrum", np.array([11, 17]) + 1j * sum(screen.box("spectrum")).imag / 2)
-    band = "explorer._controller.state.band_ev"
+    band = "explorer.study.band_ev"
     duration = notebook.value(f"explorer.result.spectrum().attosecond_pulse(*{band}).duration_as")
     assert f"trajectories: {duration:.0f} as" in screen.panel("attosecond").inner_text()
     ours, exact, sfa = (
@@ -33,7 +33,6 @@ def test_a_real_atom_has_three_curves_and_an_attosecond_pulse(notebook, show):
     ]
     screen.press("attosecond", "Clear the band").press("views", "Select")
 
-    screen.panel("processes").locator(".row button").nth(1).click()
     before, (low, high) = screen.settle().points("spectrum", "trajectories"), screen.box("manifold")
     size = high - low
     corners = [
@@ -107,9 +106,9 @@ def test_the_surface_follows_the_route_and_turns(notebook, show):
     screen.choose("time", "turns", value="1").choose("time", "plane", value="tau")
     assert screen.layer("time", "sheet names")["texts"] == ["sheet 0", "sheet 1", "sheet 2"]
     with notebook.page.expect_download() as download:
-        screen.choose("files", "kind", value="svg").press("time", "Save as a figure")
+        screen.choose("exports", "kind", value="svg").press("time", "Save as a figure")
     assert "sheet 2" in download.value.path().read_text("utf-8")
-    screen.choose("time", "plane", value="t").choose("files", "kind", value="pdf")
+    screen.choose("time", "plane", value="t").choose("exports", "kind", value="pdf")
 
 
 def test_real_space_shows_the_three_steps_and_probes_a_path(notebook, show):
@@ -158,7 +157,7 @@ def test_a_lecture_is_private_leads_to_the_next_lesson_and_saves_at_home(browser
             assert "/login" in page.url
         page.goto(address)
         page.locator(".finco[aria-busy=false]").wait_for()
-        page.get_by_text("File", exact=True).first.click()
+        page.locator("summary", has_text="File:").first.click()
         page.get_by_role("button", name="Save beside").click()
         page.locator('[data-panel="guide"]').get_by_text(".json").wait_for()
         assert list(tmp_path.glob("*.json"))
@@ -168,7 +167,7 @@ def test_a_lecture_is_private_leads_to_the_next_lesson_and_saves_at_home(browser
         page.close()
 
 
-def test_one_command_fills_the_window_with_a_study(browser, tmp_path):
+def test_one_command_fills_the_window_with_a_study_whose_edits_survive_a_reload(browser, tmp_path):
     fk.preset("harmonic").save(tmp_path / "well.json")
     command = ["finco_kernel.cli", "present", "well.json", "--Voila.ip=127.0.0.1"]
     with served(command, tmp_path) as address:
@@ -176,6 +175,11 @@ def test_one_command_fills_the_window_with_a_study(browser, tmp_path):
         page.goto(address)
         page.locator(".finco[popover][aria-busy=false]").wait_for()
         assert page.locator(".finco").bounding_box()["width"] == page.viewport_size["width"]
+        Screen(page).type("processes", "rename", "real time", text="mine")
+        while not list(tmp_path.glob(".ipynb_checkpoints/finco-autosave*")):
+            page.wait_for_timeout(50)
+        page.reload()
+        assert "mine" in Screen(page).settle().press("recovery", "Restore").root.inner_text()
         page.close()
     refused = subprocess.run(
         [sys.executable, "-m", *command[:2], "absent"], capture_output=True, text=True
