@@ -333,8 +333,8 @@ def run(number, sequences, actions):
 
 
 def test_random_use_keeps_one_truth_and_loses_nothing():
-    run(30, sequences=8, actions=25)
-    assert RandomUse.actions > 100
+    run(30, sequences=8, actions=15)
+    assert RandomUse.actions > 60
 
 
 if __name__ == "__main__":

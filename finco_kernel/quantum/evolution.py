@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -22,6 +24,7 @@ MAX_WORK = 30_000_000_000  # points times steps: about ten minutes
 CHUNK_WORK = 400_000  # points times steps between checkpoints: about 10 ms
 SNAPSHOT_POINTS = 1_500_000  # in all the snapshots of one problem: 24 MB
 ROUNDING = 1e-9  # of a step: times that differ by less are the same
+RECENT_STATES, RECENT_STEPPERS = 6, 2  # that are kept for the next frames of a film
 
 
 def check_size(points: int, steps: int) -> None:
@@ -69,28 +72,36 @@ class Problem:
 
     def measure(self) -> Array:
         """Return what the stepper measures, in a row for the start and one for each step."""
-        stepper = self._stepper(self.step)
-        _, measured = self._advance(stepper, self.initial, 0, self.steps)
+        _, measured = self._advance(self._usual_stepper, self.initial, 0, self.steps)
         return measured
 
     def snapshots(self) -> Array:
         """Return the state at the start and after every `stride` steps."""
-        stepper = self._stepper(self.step)
-        states = [self.initial]
+        stepper, states = self._usual_stepper, [self.initial]
         for done in range(0, self.steps - self.stride + 1, self.stride):
             state, _ = self._advance(stepper, states[-1], done * self.step, self.stride)
             states.append(state)
         return np.array(states)
 
     def psi(self, snapshots: Array, x: Array, t: float) -> Array:
-        """Return Ψ(x, t) at any time, by stepping on from the snapshot before it."""
-        index = min(int(t / (self.stride * self.step)), len(snapshots) - 1)
-        start = index * self.stride * self.step
-        count = math.ceil((t - start) / self.step - ROUNDING)
-        state = snapshots[index]
-        if count > 0:
-            state, _ = self._advance(self._stepper((t - start) / count), state, start, count)
+        """Return Ψ(x, t) at any time: after whole steps, and then a shorter one."""
+        whole = math.floor(t / self.step + ROUNDING)
+        state = self._state_after(whole, snapshots)
+        share = round((t / self.step - whole) / ROUNDING) * ROUNDING  # a film's few shares recur
+        if share > 0:
+            state, _ = self._advance(self._short_stepper(share), state, whole * self.step, 1)
         return self.values(state, x) * np.exp(-1j * self.energy * t)
+
+    def _state_after(self, steps: int, snapshots: Array) -> Array:
+        """Step on from the snapshot before or, as in a film, from a later state that is at hand."""
+        index = min(steps // self.stride, len(snapshots) - 1)
+        known = {index * self.stride: snapshots[index]} | dict(self._recent.copy())
+        done = max(count for count in known if count <= steps)
+        if done == steps:
+            return known[done]
+        state, _ = self._advance(self._usual_stepper, known[done], done * self.step, steps - done)
+        self._recent.append((steps, state))
+        return state
 
     def values(self, state: Array, x: Array) -> Array:
         """Return a state's Ψ at `x`."""
@@ -100,10 +111,14 @@ class Problem:
         """Return what takes steps of this length."""
         return Stepper(self.elements, self.potential - self.energy, step)
 
-    def _stepper(self, step: float) -> Steps:
-        if math.isclose(step, self.step, rel_tol=ROUNDING):
-            return self._usual_stepper
-        return self.new_stepper(step)
+    @cached_property
+    def _short_stepper(self) -> Callable[[float], Steps]:
+        return lru_cache(RECENT_STEPPERS)(lambda share: self.new_stepper(share * self.step))
+
+    @cached_property
+    def _recent(self) -> deque[tuple[int, Array]]:
+        """The states that were last asked for, each after its number of steps."""
+        return deque(maxlen=RECENT_STATES)
 
     @cached_property
     def _usual_stepper(self) -> Steps:

@@ -24,6 +24,7 @@ MOST_FRAMES = 1025  # of one film, round the present time
 MOST_BYTES = 10_000_000  # the same, as they are sent. The browser holds a wave in twice its bytes
 BATCH_S = 0.1  # frames made within this time share a message
 EFFORT_S = 30.0  # of processor time, after which the others wait until the time is moved
+RUN = 4 * FRAMES_AT_ONCE  # frames in a row, which share trajectories and the solver's steps
 BACKWARD = 3  # times as far away as a run of later frames, an earlier one counts
 _numbers = count()
 
@@ -63,8 +64,8 @@ class Reel:
         nearest = round(t / frame_step(self.film.system))
         return any(nearest in sent for sent in list(self._sent.values()))
 
-    def fill(self, args: Args, t: float) -> None:
-        """Send the frames that the browser lacks, from the time `t` outwards."""
+    def fill(self, args: Args, t: float) -> Args:
+        """Send the frames that the browser lacks, from the time `t` outwards. Return `args`."""
         system = self.film.system
         present = round(t / frame_step(system))
         first, last = (
@@ -76,6 +77,7 @@ class Reel:
             side_by_side(lambda _: self._make(args, runs, present), range(thread_count()))
         else:
             self._make(args, iter([_by_urgency(present, first, last)]), present)
+        return args
 
     def _make(self, args: Args, runs: Iterator[Sequence[int]], present: int) -> None:
         """Send the frames of some `runs`. Other threads may take from those too."""
@@ -123,7 +125,7 @@ def _by_urgency(present: int, first: int, last: int) -> list[int]:
 
 
 def _runs(present: int, first: int, last: int) -> list[range]:
-    """Return the same in the runs that share their trajectories. Play needs the later ones."""
-    starts = range(first - first % FRAMES_AT_ONCE, last + 1, FRAMES_AT_ONCE)
-    runs = [range(max(start, first), min(start + FRAMES_AT_ONCE, last + 1)) for start in starts]
+    """Return the same in runs. Play needs the later ones."""
+    starts = range(first - first % RUN, last + 1, RUN)
+    runs = [range(max(start, first), min(start + RUN, last + 1)) for start in starts]
     return sorted(runs, key=lambda run: max(run[0] - present, BACKWARD * (present - run[-1])))

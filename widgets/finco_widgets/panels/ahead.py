@@ -30,7 +30,8 @@ class Ahead(Panel):
         if not (self.visible and state.process and state.traced) or state.wanted:
             return
         case = replace(state, drawing=None, spot=None, ray=None), self.controller.together
-        for priority, count in (FILM, BEFORE_FILMS), (SPARE, MOST_CLICKS):
+        early = 0 if state.system.axial else BEFORE_FILMS  # a real atom's each take seconds
+        for priority, count in (FILM, early), (SPARE, MOST_CLICKS):
             for rank in range(count):
                 slot = self.name, f"{priority.name} {rank}"
                 yield Job(slot, _prepare, (*case, rank), self._note, priority, "Looking ahead")

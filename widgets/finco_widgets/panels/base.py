@@ -139,8 +139,8 @@ class PlotPanel(Panel):
             jobs += [self.job("Filming", FILM, fill, args, t, show=self._filmed) for args in passes]
         return jobs
 
-    def _filmed(self, _: None) -> None:
-        """The frames have been sent already."""
+    def _filmed(self, args: Args) -> None:
+        """The frames of the pass with these `args` have been sent already."""
 
     def drawing(
         self, draw: Callable[..., Picture], *args: Any, priority: Priority = PICTURE

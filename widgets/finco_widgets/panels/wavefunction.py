@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from markupsafe import Markup
 
 from finco_kernel import Study
-from finco_kernel.explorer_api import Array
+from finco_kernel.explorer_api import Array, System
 from finco_kernel.pictures import colours, wavefunction
 from finco_kernel.pictures.scene import Scene, filmed, psi_of
 from finco_kernel.pictures.sketch import Layer, Sketch, upright
 
 from ..controller import Controller
-from ..film import Film
+from ..film import Args, Film
 from ..markup import checkbox, labelled, tabs, tag
 from ..plot import Stroke
 from ..state import State
@@ -34,6 +34,7 @@ class WavefunctionPanel(ComparingPanel):
         super().__init__(controller)
         self._view = wavefunction.usual_view(controller.state.study.system)
         self._with_parts = False
+        self._quantum_filmed: tuple[System, int] | None = None  # whose frames are at hand, by side
 
     def follow(self, state: State) -> None:
         self.turns_to(state.study.system.x_range, state.side, self._view)
@@ -55,8 +56,14 @@ class WavefunctionPanel(ComparingPanel):
         study = filmed(state.timeless)
         alone = Scene(study, units=self.controller.units), *options
         beside = self.scene(study, self.solving(psi_of, state.side, 0.0)), *options
-        passes = (alone, beside) if system.axial and alone != beside else (beside,)
+        is_slow = system.axial and alone != beside and self._quantum_filmed != (system, state.side)
+        passes = (alone, beside) if is_slow else (beside,)
         return Film(system, wavefunction.sketch, alone, leads=True, passes=passes)
+
+    def _filmed(self, args: Args) -> None:
+        scene, side, *_ = args
+        if scene.quantum:
+            self._quantum_filmed = scene.system, side
 
     def html(self, state: State) -> Markup:
         options = (
