@@ -65,8 +65,12 @@ def test_a_drawer_covers_no_plot_and_needs_no_scrolling(show):
 
 
 @pytest.mark.parametrize("name", [name for name in fk.PRESETS if "automatic" not in name])
-def test_no_preset_opens_on_a_warning(show, name):
+def test_no_preset_opens_on_a_warning(notebook, show, name):
+    consent = "explorer._controller.consent"
+    notebook.python(f"given, system = dict({consent}), fk.preset({name!r}).system")
+    notebook.python(f"if system.axial: {consent}[system] = False")  # it would take half a minute
     screen = show(repr(name))
+    notebook.python(f"{consent} = given")
     assert not screen.root.locator(":is(.grave, .error, .warning):visible").count()
 
 
