@@ -15,6 +15,7 @@ from dataclasses import fields
 from functools import cache
 from itertools import count
 from pathlib import Path
+from random import Random
 from unittest import mock
 
 import numpy as np
@@ -105,16 +106,18 @@ class RandomUse(RuleBasedStateMachine):
     """The actions are read off the page, so a new control is tried without a word here."""
 
     presets = QUICK_PRESETS
-    kinds = count()  # each sequence starts from the next kind of study
+    sequences = count()  # each starts from the next kind of study
     actions = 0
 
-    @initialize()
-    def open(self):
+    @initialize(salt=st.integers())
+    def open(self, salt):
+        """One stream of chance serves all its actions. Hypothesis's own draws would repeat."""
         self.home, self.folder, self.log = Path.cwd(), tempfile.TemporaryDirectory(), []
         os.chdir(self.folder.name)
         for name in STRANGERS:
             fk.preset("harmonic").save(name)
-        kind = next(self.kinds) % len(kinds_of_study())
+        sequence = next(self.sequences)
+        self.chance, kind = Random(f"{salt} {sequence}"), sequence % len(kinds_of_study())
         self.log.append(f"Driver(kinds_of_study()[{kind}])")
         self.driver, self.left = Driver(kinds_of_study()[kind]), {}
 
@@ -124,8 +127,9 @@ class RandomUse(RuleBasedStateMachine):
             os.chdir(self.home)
             self.folder.cleanup()
 
-    @rule(chance=st.randoms(use_true_random=True))
-    def act(self, chance):
+    @rule()
+    def act(self):
+        chance = self.chance
         choose = chance.choices([self.use_a_control, self.use_a_plot, self.use_the_rest], [6, 4, 1])
         panel, action, *args = steps = choose[0](chance)
         self.log.append(steps)
@@ -316,6 +320,7 @@ class RandomUse(RuleBasedStateMachine):
 
 def run(number, sequences, actions):
     """Run some sequences. The quantum solver is never asked, and films have three frames."""
+    RandomUse.sequences = count(number * sequences)
     options = settings(
         max_examples=sequences,
         stateful_step_count=actions,
