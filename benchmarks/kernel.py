@@ -16,9 +16,9 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import finco_kernel as fk
-from finco_kernel.coulomb.steps import shift
-from finco_kernel.coulomb.taylor import load
-from finco_kernel.coulomb.travel import orbit
+from finco_kernel.orbits.steps import shift
+from finco_kernel.orbits.taylor import load
+from finco_kernel.orbits.travel import orbit
 from finco_kernel.reconstruction.gaussians import gaussian, sum_gaussians
 from finco_kernel.runtime import memory
 from finco_kernel.runtime.lanes import LANES, get

@@ -9,8 +9,8 @@ from scipy.integrate import solve_ivp
 
 import finco_kernel as fk
 from finco_kernel.atoms import real
-from finco_kernel.coulomb.passing import closest_approaches
-from finco_kernel.coulomb.starts import drive_of
+from finco_kernel.orbits.passing import closest_approaches
+from finco_kernel.orbits.starts import drive_of
 from finco_kernel.returns.bursts import bursts
 from finco_kernel.returns.curves import crest_curves
 from finco_kernel.returns.glory import glory_of

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..coulomb.batch import Batch
-from ..coulomb.starts import Manifold
-from ..coulomb.surface import Surface, riemann_surface
-from ..coulomb.tracing import Tracer
+from ..orbits.batch import Batch
+from ..orbits.starts import Manifold
+from ..orbits.surface import Surface, riemann_surface
+from ..orbits.tracing import Tracer
 from ..definitions.emitter import Core, Emitter
 from ..definitions.endpoints import Endpoints
 from ..definitions.geometry import PLANE, Geometry
@@ -355,7 +355,7 @@ class Atom:
         Returns
         -------
         ndarray, shape (n,)
-            A record of the type `coulomb.batch.START` for each label. Its amplitude includes the
+            A record of the type `orbits.batch.START` for each label. Its amplitude includes the
             depletion up to its birth.
         """
         return propagation.depleted_starts(self.trajectories, labels, gamma)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..coulomb.starts import Manifold
+from ..orbits.starts import Manifold
 from ..definitions.process import Process
 from ..definitions.region import Region
 from ..definitions.route import Route

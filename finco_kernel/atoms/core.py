@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..coulomb.starts import Level, Manifold
+from ..orbits.starts import Level, Manifold
 from ..pulses.laser import Laser
 from ..returns.bursts import losses
 from ..runtime.arrays import Array

@@ -7,7 +7,7 @@ new `BoundElectron`, which `Atom.electron` returns.
 
 from typing import Protocol
 
-from ..coulomb.starts import Level, Manifold
+from ..orbits.starts import Level, Manifold
 from ..definitions.emitter import Core, Curve, WholeAtom
 from ..definitions.geometry import Geometry
 from ..pulses.laser import Laser

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..coulomb.starts import Manifold
+from ..orbits.starts import Manifold
 from ..definitions.emitter import Core, Curve, Excursion, Passage, WholeAtom
 from ..definitions.region import Box
 from ..definitions.ridge import Ridge

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..coulomb.starts import Level, Manifold
+from ..orbits.starts import Level, Manifold
 from ..definitions.emitter import Core, Curve, WholeAtom
 from ..definitions.geometry import HALF_LINE
 from ..pulses.laser import Laser

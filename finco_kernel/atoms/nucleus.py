@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..coulomb.starts import Manifold
+from ..orbits.starts import Manifold
 from ..definitions.endpoints import Endpoints
 from ..definitions.region import Box
 from ..definitions.sampling import SamplingRules

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..coulomb.batch import START
-from ..coulomb.starts import Manifold
-from ..coulomb.tracing import Tracer
-from ..coulomb.travel import reach_real_time, travel_contour, travel_on
+from ..orbits.batch import START
+from ..orbits.starts import Manifold
+from ..orbits.tracing import Tracer
+from ..orbits.travel import reach_real_time, travel_contour, travel_on
 from ..definitions.endpoints import END, Endpoints, Status
 from ..definitions.route import Contour, Route
 from ..returns.bursts import depletion

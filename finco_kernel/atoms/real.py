@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import eval_legendre, loggamma, wofz
 
-from ..coulomb.starts import Level, Manifold
+from ..orbits.starts import Level, Manifold
 from ..definitions.emitter import Core, Curve
 from ..definitions.geometry import AXIS
 from ..definitions.smoothing import smoothed, without_spikes

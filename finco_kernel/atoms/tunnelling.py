@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..coulomb.starts import Level
+from ..orbits.starts import Level
 from ..definitions.species import Species
 from ..runtime import disk
 from ..runtime.arrays import Array

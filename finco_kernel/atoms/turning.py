@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..coulomb.starts import Manifold
+from ..orbits.starts import Manifold
 from ..definitions.emitter import RETURNS, Core, Curve, Excursion, WholeAtom
 from ..definitions.region import Box
 from ..definitions.route import Route

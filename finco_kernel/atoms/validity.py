@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..coulomb.starts import Manifold
+from ..orbits.starts import Manifold
 from ..definitions.emitter import Curve
 from ..definitions.note import SPECTRUM, WAVEFUNCTION, Note, remark
 from ..definitions.smoothing import FADE

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..atoms.atom import Atom
 from ..atoms.automatic import is_automatic
-from ..coulomb.starts import Level, Manifold
+from ..orbits.starts import Level, Manifold
 from ..definitions.process import Process
 from ..definitions.settings import Settings
 from ..definitions.species import Species

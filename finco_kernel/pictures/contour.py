@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..coulomb.surface import sheet_borders
+from ..orbits.surface import sheet_borders
 from ..definitions.endpoints import Status
 from ..definitions.region import Box, box_round
 from ..definitions.route import Contour

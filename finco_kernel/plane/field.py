@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..coulomb.starts import Level
+from ..orbits.starts import Level
 from ..pulses.force import evaluate
 from ..pulses.laser import Laser
 from ..runtime.arrays import Array

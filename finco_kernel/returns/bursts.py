@@ -17,12 +17,12 @@ from operator import call
 import numpy as np
 from scipy.special import erfc
 
-from ..coulomb.starts import Manifold, drive_of
+from ..orbits.starts import Manifold, drive_of
 from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint, in_parallel
-from .continuation import POINT, Limits, both_ways, faintness, interpolate
-from .shooting import SHOT, Target, aiming_batch, hit
+from ..orbits.continuation import POINT, Limits, both_ways, faintness, interpolate
+from ..orbits.shooting import SHOT, Target, aiming_batch, hit
 
 SAMPLES_PER_PERIOD = 64  # in the search for crests
 EARLIEST_SAMPLE = SAMPLES_PER_PERIOD // 8  # of a crest before it, much would lie before the start

@@ -12,8 +12,8 @@ from itertools import chain, product
 
 import numpy as np
 
-from ..coulomb.batch import Batch
-from ..coulomb.starts import Manifold, drive_of
+from ..orbits.batch import Batch
+from ..orbits.starts import Manifold, drive_of
 from ..definitions.emitter import Curve, time_step
 from ..definitions.region import Box, Region, covered
 from ..definitions.route import Route
@@ -23,8 +23,8 @@ from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint, in_parallel
 from .bursts import Crest, burst_of, bursts_between, depletion
-from .continuation import HERMITE_NODES, POINT, Limits, both_ways, interpolate
-from .shooting import MAX_BOUNCES, SHOT, Shot, Target, aiming_batch, hit, seek
+from ..orbits.continuation import HERMITE_NODES, POINT, Limits, both_ways, interpolate
+from ..orbits.shooting import MAX_BOUNCES, SHOT, Shot, Target, aiming_batch, hit, seek
 
 # The extent of a curve.
 NODES_PER_PERIOD = 16  # trajectories through which it is interpolated, where it does not bend

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..coulomb.batch import Batch
-from ..coulomb.starts import Drive, Manifold, drive_of
+from ..orbits.batch import Batch
+from ..orbits.starts import Drive, Manifold, drive_of
 from ..definitions.emitter import Curve
 from ..definitions.smoothing import first_passing, without_spikes
 from ..pulses.laser import Laser

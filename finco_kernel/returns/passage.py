@@ -18,11 +18,11 @@ from typing import Any
 
 import numpy as np
 
-from ..coulomb.batch import Batch
-from ..coulomb.starts import Manifold
-from ..coulomb.steps import STEERING_TIME, go_to_time, settle_on_collision, shift
-from ..coulomb.taylor import OK, fail, inverse_root, load
-from ..coulomb.travel import follow_route
+from ..orbits.batch import Batch
+from ..orbits.starts import Manifold
+from ..orbits.steps import STEERING_TIME, go_to_time, settle_on_collision, shift
+from ..orbits.taylor import OK, fail, inverse_root, load
+from ..orbits.travel import follow_route
 from ..definitions.emitter import Curve, Passage
 from ..definitions.endpoints import Status
 from ..definitions.route import Route

@@ -6,7 +6,7 @@ far away hardly depends on it, but the label t₀ does.
 
 import numpy as np
 
-from ..coulomb.starts import Manifold
+from ..orbits.starts import Manifold
 from ..runtime.arrays import Array
 from .bursts import burst_of, bursts_between
 from .curves import CREST_REACH, crest_curves

@@ -1,7 +1,7 @@
 """The orbits of a glory, followed from one time of return to the next.
 
 A glory is a ring of orbits that leave at an angle to the axis, and that the nucleus bends back
-onto itself. `glory.py` adds it to the wave along the axis. As in `coulomb/`, h is the energy.
+onto itself. `glory.py` adds it to the wave along the axis. As in `orbits/`, h is the energy.
 
 An orbit's *place* is the pair of its label t₀ and θ², the square of the angle at which it leaves.
 Two conditions fix it: it is back at the real time t, and its angular momentum L is zero. Seven
@@ -19,9 +19,9 @@ from typing import Any
 
 import numpy as np
 
-from ..coulomb.batch import Batch
-from ..coulomb.passing import closest_approaches
-from ..coulomb.starts import Drive
+from ..orbits.batch import Batch
+from ..orbits.passing import closest_approaches
+from ..orbits.starts import Drive
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import inverse

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..atoms.atom import Atom
-from ..coulomb.starts import LINGERING_START
+from ..orbits.starts import LINGERING_START
 from ..definitions.process import Process
 from ..definitions.region import bounding_box, covered
 from ..definitions.ridge import LATER, Ridge

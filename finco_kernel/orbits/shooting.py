@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..coulomb.batch import START, Batch
-from ..coulomb.starts import Drive, Manifold, leave
-from ..coulomb.steps import (
+from .batch import START, Batch
+from .starts import Drive, Manifold, leave
+from .steps import (
     STEERING_TIME,
     bounce,
     descend,
@@ -21,8 +21,8 @@ from ..coulomb.steps import (
     settle_on_collision,
     settle_on_turning_point,
 )
-from ..coulomb.taylor import OK, fail, inverse_root, load
-from ..coulomb.travel import RECOLLISION_LEAD, orbit
+from .taylor import OK, fail, inverse_root, load
+from .travel import RECOLLISION_LEAD, orbit
 from ..definitions.endpoints import Status
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..coulomb.batch import Batch
-from ..coulomb.starts import KNOTS_PER_PERIOD, Drive
+from .batch import Batch
+from .starts import KNOTS_PER_PERIOD, Drive
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry, shared
 from ..runtime.lanes import LANES, inverse, norm
