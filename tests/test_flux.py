@@ -9,9 +9,9 @@ from scipy.integrate import solve_ivp, trapezoid
 
 import finco_kernel as fk
 from finco_kernel.atoms.hydrogen import STARK
-from finco_kernel.orbits.starts import drive_of
 from finco_kernel.definitions.emitter import Curve
-from finco_kernel.returns import shooting
+from finco_kernel.orbits import shooting
+from finco_kernel.orbits.starts import drive_of
 from finco_kernel.returns.bursts import bursts, depletion
 from finco_kernel.returns.curves import crest_curves
 

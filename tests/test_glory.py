@@ -5,12 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import score
-from scipy.integrate import solve_ivp
 
 import finco_kernel as fk
 from finco_kernel.atoms import real
-from finco_kernel.orbits.passing import closest_approaches
-from finco_kernel.orbits.starts import drive_of
 from finco_kernel.returns.bursts import bursts
 from finco_kernel.returns.curves import crest_curves
 from finco_kernel.returns.glory import glory_of
@@ -20,46 +17,6 @@ from finco_kernel.runtime.memory import forget_all
 def first_curve(laser, atom="H"):
     manifold = fk.Atom(laser, species=atom).trajectories
     return manifold, crest_curves(manifold, bursts(manifold)[0].crest)[0]
-
-
-def approach(manifold, label, square, aim):
-    batch = manifold.batch(1.0, 1e-10)
-    batch["off_axis"] = True
-    return closest_approaches(batch, drive_of(manifold), np.r_[label], np.r_[square + 0j], aim)[0]
-
-
-def test_a_small_angle_gives_the_axial_return_and_its_spread():
-    manifold, curve = first_curve(fk.Laser(0.0534, 0.05695))
-    k = int(curve.energy.real.argmax())
-    end = approach(manifold, curve.label[k], 1e-12, curve.times[k])
-    assert end["time"] == pytest.approx(curve.times[k], abs=0.01)
-    assert end["energy"] == pytest.approx(curve.energy[k], abs=1e-3)
-    assert end["miss"] == pytest.approx(curve.across[k, 0] / np.sqrt(8), rel=5e-3)
-
-
-def test_a_finite_angle_obeys_newtons_law_in_the_plane():
-    manifold, curve = first_curve(laser := fk.Laser(0.0534, 0.05695))
-    label, angle = curve.label[np.searchsorted(curve.times, 125)], np.sqrt(0.004 + 0.012j)
-    end = approach(manifold, label, angle**2, 162.0)
-
-    def rates(_, y, pace):
-        t, z, rho, *p = y
-        pull = (z**2 + rho**2) ** -1.5
-        return pace * np.array([1, *p, laser(t) - z * pull, -rho * pull])
-
-    level, r = manifold.level, 1e-4
-    start = np.polyval(level.orbit[::-1], laser(label)) / np.sqrt(
-        1 + level.softening * laser(label)
-    )
-    speed = np.sqrt(2 * (start + 1 / r))
-    way = np.array([np.cos(angle), np.sin(angle)])
-    y = np.array([label + np.sqrt(2 * r**3) / 3, *(r * way), *(speed * way)])
-    for goal in label + 2, label.real + 22, end["time"].real, end["time"]:
-        y = solve_ivp(rates, (0, 1), y, args=(goal - y[0],), rtol=1e-10, atol=1e-12).y[:, -1]
-    _, z, rho, pz, prho = y
-    assert z * prho - rho * pz == pytest.approx(2 * angle * end["miss"], abs=0.01)
-    energy = (pz**2 + prho**2) / 2 - (z**2 + rho**2) ** -0.5
-    assert energy == pytest.approx(end["energy"], abs=1e-3)
 
 
 def test_the_glory_returns_from_the_other_side_and_joins_the_axis_as_fresnels_integral_does():

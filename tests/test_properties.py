@@ -5,8 +5,8 @@ import pytest
 import score
 
 import finco_kernel as fk
-from finco_kernel.orbits.travel import travel_contour
 from finco_kernel.definitions.endpoints import END
+from finco_kernel.orbits.travel import travel_contour
 from finco_kernel.pulses.shapes import FWHM_SHARE
 from finco_kernel.runtime.lanes import LANES
 

@@ -7,6 +7,7 @@ import pytest
 from fine_scans import FINEST_ORDER, amplitudes, jumps
 
 import finco_kernel as fk
+from finco_kernel.orbits import shooting
 from finco_kernel.returns import glory
 from finco_kernel.returns.bursts import draining
 from finco_kernel.runtime.memory import forget_all
@@ -44,7 +45,7 @@ def test_the_glory_of_a_wide_swing_has_converged(nm, monkeypatch):
     laser = HELIUM.at_wavelength(nm)
     orders = np.arange(0, laser.cutoff_for(0.9), FINEST_ORDER)
     usual, plateau = amplitudes("He", laser, orders)
-    monkeypatch.setattr(glory, "TOLERANCE", 1e-10)
+    monkeypatch.setattr(shooting, "TOLERANCE", 1e-10)
     monkeypatch.setattr(glory, "LONGEST_STEP", 1 / 64)
     forget_all()
     finer, _ = amplitudes("He", laser, orders)

@@ -21,16 +21,11 @@ from turning_cases import (
 
 import finco_kernel as fk
 from finco_kernel import cli
-from finco_kernel.atoms.tunnelling import level_of
 from finco_kernel.pictures import catalogue
 from finco_kernel.pictures.scene import Scene
 from finco_kernel.pictures.units import ATOMIC, LABORATORY
-from finco_kernel.plane import bursts
-from finco_kernel.plane.field import Crest, Plane
-from finco_kernel.plane.following import hit
-from finco_kernel.plane.orbits import SHOT, fire
-from finco_kernel.plane.waves import forces_at, shared
 from finco_kernel.pulses.polarisation import turned
+from finco_kernel.returns import turning
 
 LINEAR = fk.Laser(0.058, OMEGA, 4, "sin2")
 ELLIPTICAL = replace(LINEAR, ellipticity=0.2)
@@ -62,45 +57,6 @@ def test_the_conventions_of_intensity_and_handedness():
     assert laser(laser.period / 4) == pytest.approx(major)
     assert laser.along(t) == pytest.approx(turned(laser(t), -0.3)[0])
     assert laser.mirrored()(t) == pytest.approx(-laser(t))
-
-
-@pytest.mark.parametrize("by_tau", [False, True])
-def test_a_trajectory_gives_the_check_values_on_either_contour(by_tau):
-    laser = fk.Laser(0.058 * math.sqrt(1.04), OMEGA, ellipticity=-0.2)
-    plane = Plane(level_of(fk.Species.of("H")).with_shift(2.5), laser)
-    shot = np.zeros(1, SHOT)
-    shot["birth"], shot["angle"] = 28.5 + 22j, -0.1 - 0.25j
-    shot["tau"] = 10.5 - 4.5j
-    # The check values take the tunnel along z, which is where the force points at its crest.
-    to_crest = laser.period / 4 - (28.606 + 21.742j)
-    launch = plane.launch(Crest(0, 0.058, (1.0, 0.0)))._replace(inside=to_crest)
-    assert hit(launch, shot[0], 0.875 * laser.period, 10, by_tau)
-    found = [shot[name][0] for name in ("birth", "angle", "energy", "action")]
-    expected = [28.606 + 21.742j, -0.078 - 0.249j, 0.955 + 0.018j, 5.926 - 10.940j]
-    assert found == pytest.approx(expected, abs=0.003)
-
-
-@pytest.mark.parametrize("envelope", ["flat", "sin2", "gaussian", "trapezoid"])
-@pytest.mark.parametrize("polarisation", [{"ellipticity": 0.3}, {"angle": 1.0}])
-def test_sharing_the_sines_leaves_the_force_as_it_is(envelope, polarisation):
-    laser = fk.Laser(0.05, OMEGA, 6, envelope, second=0.3, second_angle=1.0, **polarisation)
-    plane, t = Plane(level_of(fk.Species.of("H")), laser), np.array(300 + 20j)
-    expected = np.column_stack([plane.force(t), plane.slope(t)]).ravel()
-    assert forces_at(shared(*laser.forces), complex(t)) == pytest.approx(expected)
-
-
-def test_the_jacobian_is_that_of_neighbouring_trajectories():
-    plane = fk.Atom(crossed(2.5), species="H").emitter().plane
-    burst = bursts.found(plane).bursts[2]
-    launch, time = plane.launch(burst.crest), burst.crest.time + 0.6 * LINEAR.period
-    shots, change = np.repeat(burst.shot(time), 3), 1e-5
-    assert hit(launch, shots[0], time, 10, True)
-    shots[1:] = shots[0]
-    shots["birth"][1] += change
-    shots["angle"][2] += change
-    assert fire(launch, shots[1], time, True) and fire(launch, shots[2], time, True)
-    differences = [(shots[name][1:] - shots[name][0]) / change for name in ("time", "miss")]
-    assert np.array(differences) == pytest.approx(shots["jacobian"][0], 0.02)
 
 
 @pytest.mark.parametrize("name", REFERENCES)
@@ -253,7 +209,7 @@ def test_a_flattened_crest_has_two_curves_and_needs_both():
     atom = fk.Atom(crossed(2.5), species="H")
     with pytest.warns(fk.RangeWarning, match="flatten a crest"):
         result = fk.Study.automatic(atom).run()
-    crests = [burst.crest for burst in bursts.found(atom.emitter().plane).bursts]
+    crests = [curve.crest for curve in turning.found(atom.trajectories).curves]
     assert max(map(crests.count, crests)) == 2
     t = np.linspace(0, atom.duration, len(TIMES))
     exact = fk.solve_quantum(atom, accuracy="plateau").acceleration(t)
@@ -288,7 +244,7 @@ def test_each_order_is_filled_by_one_helicity():
 
 
 def test_a_lost_crest_is_never_silent(monkeypatch):
-    monkeypatch.setattr(bursts, "STARTS", ())
+    monkeypatch.setattr(turning, "MOST_SEEDS", 0)
     with pytest.warns(fk.RangeWarning, match="could not be followed"):
         run(replace(ELLIPTICAL, ellipticity=0.21))
 

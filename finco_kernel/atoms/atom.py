@@ -9,10 +9,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..orbits.batch import Batch
-from ..orbits.starts import Manifold
-from ..orbits.surface import Surface, riemann_surface
-from ..orbits.tracing import Tracer
 from ..definitions.emitter import Core, Emitter
 from ..definitions.endpoints import Endpoints
 from ..definitions.geometry import PLANE, Geometry
@@ -22,6 +18,10 @@ from ..definitions.route import Contour, Route
 from ..definitions.sampling import SamplingRules
 from ..definitions.species import Species
 from ..definitions.system import Trace
+from ..orbits.batch import Batch
+from ..orbits.starts import Manifold
+from ..orbits.surface import Surface, riemann_surface
+from ..orbits.tracing import Tracer
 from ..pulses.laser import Laser
 from ..runtime import checks
 from ..runtime.arrays import Array
@@ -325,7 +325,7 @@ class Atom:
             raise ValueError(f"an automatic study needs a Laser or a Model, got {self!r}")
         atom = replace(self, manifold="dressed")
         if self.geometry.turning:
-            chosen = select_in_plane(self._turning.plane)
+            chosen = select_in_plane(atom.trajectories)
         else:
             chosen = select_automatically(atom.trajectories)
         return {"system": atom, "form": self.geometry.form} | chosen

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ..orbits.starts import Manifold
 from ..definitions.process import Process
 from ..definitions.region import Region
 from ..definitions.route import Route
 from ..definitions.smoothing import FREE, presence
-from ..plane.bursts import found
-from ..plane.field import Plane
-from ..returns.bursts import Burst, Crest, burst_of, bursts, crests, draining
+from ..orbits.crests import Crest
+from ..orbits.starts import Manifold
+from ..returns.bursts import Burst, burst_of, bursts, crests, draining
 from ..returns.curves import crest_curves
+from ..returns.turning import found
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from ..runtime.work import in_parallel
@@ -50,9 +50,9 @@ def select_automatically(manifold: Manifold) -> dict[str, Any]:
     return _fields(processes, _time_to_show(manifold))
 
 
-def select_in_plane(plane: Plane) -> dict[str, Any]:
+def select_in_plane(manifold: Manifold) -> dict[str, Any]:
     """Return a study's fields for a field that turns, with a process for each burst."""
-    curves = [burst.curve for burst in found(plane).bursts]
+    curves = found(manifold).curves
     groups = _separate([curve.label[curve.times >= curve.span[0]] for curve in curves])
     processes = [
         Process(f"{NAMES[0]} {number}", Route(), regions)
@@ -61,7 +61,7 @@ def select_in_plane(plane: Plane) -> dict[str, Any]:
     # Show the moment of the brightest curve's fastest return.
     brightest = max(curves, key=lambda c: np.sum(abs(c.wave * presence(c)) ** 2), default=None)
     time = brightest.times[brightest.energy.real.argmax()] if brightest else 0.0
-    return _fields(processes, min(time, plane.laser.duration))
+    return _fields(processes, min(time, manifold.laser.duration))
 
 
 def _fields(processes: list[Process], time: float) -> dict[str, Any]:

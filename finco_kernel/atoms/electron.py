@@ -7,9 +7,9 @@ new `BoundElectron`, which `Atom.electron` returns.
 
 from typing import Protocol
 
-from ..orbits.starts import Level, Manifold
 from ..definitions.emitter import Core, Curve, WholeAtom
 from ..definitions.geometry import Geometry
+from ..orbits.starts import Level, Manifold
 from ..pulses.laser import Laser
 from ..runtime.arrays import Array
 

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from ..orbits.starts import Manifold
 from ..definitions.emitter import Core, Curve, Excursion, Passage, WholeAtom
 from ..definitions.region import Box
 from ..definitions.ridge import Ridge
 from ..definitions.route import Route
+from ..orbits.starts import Manifold
 from ..pulses.laser import Laser
 from ..returns.bursts import bursts, crests
 from ..returns.curves import return_curves

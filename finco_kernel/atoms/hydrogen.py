@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..orbits.starts import Level, Manifold
 from ..definitions.emitter import Core, Curve, WholeAtom
 from ..definitions.geometry import HALF_LINE
+from ..orbits.starts import Level, Manifold
 from ..pulses.laser import Laser
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered

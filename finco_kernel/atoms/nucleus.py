@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..orbits.starts import Manifold
 from ..definitions.endpoints import Endpoints
 from ..definitions.region import Box
 from ..definitions.sampling import SamplingRules
+from ..orbits.starts import Manifold
 from ..returns.bursts import Burst, bursts, bursts_between
 from ..returns.edge import BEHIND, NEAR, in_front, stokes_edge
 from ..runtime.arrays import Array

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..definitions.endpoints import END, Endpoints, Status
+from ..definitions.route import Contour, Route
 from ..orbits.batch import START
 from ..orbits.starts import Manifold
 from ..orbits.tracing import Tracer
 from ..orbits.travel import reach_real_time, travel_contour, travel_on
-from ..definitions.endpoints import END, Endpoints, Status
-from ..definitions.route import Contour, Route
 from ..returns.bursts import depletion
 from ..runtime.arrays import Array
 from ..runtime.lanes import LANES

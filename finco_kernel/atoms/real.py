@@ -12,11 +12,11 @@ import numpy as np
 from scipy import fft
 from scipy.special import eval_legendre, loggamma, wofz
 
-from ..orbits.starts import Level, Manifold
 from ..definitions.emitter import Core, Curve
 from ..definitions.geometry import AXIS
 from ..definitions.smoothing import smoothed, without_spikes
 from ..definitions.species import Species
+from ..orbits.starts import Level, Manifold
 from ..pulses.laser import Laser
 from ..returns.glory import glory_of
 from ..runtime.arrays import Array

@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..orbits.starts import Level
 from ..definitions.species import Species
+from ..orbits.starts import Level
 from ..runtime import disk
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered

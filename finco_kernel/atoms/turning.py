@@ -3,26 +3,26 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..orbits.starts import Manifold
 from ..definitions.emitter import RETURNS, Core, Curve, Excursion, WholeAtom
 from ..definitions.region import Box
 from ..definitions.route import Route
-from ..definitions.smoothing import faded, kinds, presence, smoothed
+from ..definitions.smoothing import faded, kinds, presence, smoothed, without_spikes
 from ..definitions.species import Species
-from ..plane.bursts import Burst, bursts_near, found
-from ..plane.depletion import dressing
-from ..plane.doubts import caustic_notes
-from ..plane.field import Plane
-from ..plane.orbits import trace, tunnel_exit
+from ..orbits.starts import Manifold
 from ..pulses.laser import Laser
 from ..pulses.polarisation import turned
 from ..returns.bursts import crests as axial_crests
 from ..returns.curves import crest_curves
+from ..returns.depletion import dressing
+from ..returns.doubts import caustic_notes
+from ..returns.paths import path, tunnel_exits
+from ..returns.turning import PlaneCurve, curves_near, found
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from .core import BoundState
@@ -37,7 +37,6 @@ RING_WIDTH = 1.5  # bohr: a quiver across the axis by this much breaks the glory
 NO_RING = 1e-2  # of the glory: less is not worth its time
 LATER = RETURNS.index("later")
 SAMPLES_PER_PERIOD = 16  # at which the force across the axis is read
-PATH_POINTS = 96  # of an orbit that is drawn
 SAME_CREST = 1 / 16  # periods, between a crest of |f| and that of its component along the axis
 
 
@@ -55,17 +54,17 @@ class TurningAtom:
         require_s_or_p(self.species)
 
     @property
-    def plane(self) -> Plane:
+    def manifold(self) -> Manifold:
         """Its trajectories."""
-        return Plane(level_of(self.species), self.laser)
+        return Manifold(level_of(self.species), self.laser, dressed=True)
 
     @property
     def ip(self) -> float:
-        return self.plane.level.ip
+        return self.manifold.level.ip
 
     @property
     def first_crest(self) -> float:
-        return next((burst.crest.time for burst in found(self.plane).bursts), 0.0)
+        return next((curve.crest.time for curve in found(self.manifold).curves), 0.0)
 
     def whole_atom(self) -> WholeAtom:
         return NaturalAtom(self.species)
@@ -74,7 +73,7 @@ class TurningAtom:
         if route != Route():
             raise ValueError("in a field that turns, a process has no loops and no recollisions")
         low, high = box
-        spans = _spans(self.plane)
+        spans = _spans(self.manifold)
         return [curve for curve, (first, last) in spans if first <= high.real and last >= low.real]
 
     @remembered
@@ -88,10 +87,11 @@ class TurningAtom:
             s orbital:  0         (n · f) n          n
             p shell:    n₀        cos θ (n · f) n    (3 cos θ n − n₀) / 2
         """
-        angle, heading = curve.across.T
+        assert isinstance(curve, PlaneCurve)
+        angle, heading = without_spikes(np.array([curve.angle, curve.heading]), curve.step)
         leaving = np.array([np.cos(angle), np.sin(angle)])
         back = np.array([np.cos(heading), np.sin(heading)])
-        pulled = back * (back * self.plane.force(curve.times)).sum(axis=0)
+        pulled = back * (back * self.manifold.force(curve.times)).sum(axis=0)
         if self.species.angular == 0:
             vectors = [0 * back, pulled, back]
         else:
@@ -102,51 +102,48 @@ class TurningAtom:
             wave = wave * (1 - share * smoothed(_later(curve), curve.step))
         return np.transpose(np.array(vectors) * wave)
 
-    def _survival(self, curve: Curve) -> Array:
+    def _survival(self, curve: PlaneCurve) -> Array:
         """Return the orbital's amplitude at the birth, and at the return over the core's own."""
-        crest = self._burst(curve).crest
+        crest = curve.crest
         axis = crest.axis if self.species.angular else None
-        tables = dressing(self.plane)
+        tables = dressing(self.manifold)
         loss = tables.loss(np.array(crest.time), axis) + tables.loss(curve.times, axis)
         return np.exp((tables.loss(curve.times) - loss) / 2)
-
-    def _burst(self, curve: Curve) -> Burst:
-        burst, _ = self._nearest(curve.label[len(curve.label) // 2])
-        return burst
 
     @cached_property
     def ring_share(self) -> float:
         """How much is left of the glory, which is a whole ring of orbits only in a linear field."""
-        return _ring_share(self.plane)
+        return _ring_share(self.manifold)
 
     def glory(self, curve: Curve) -> Array:
         """Return that share of the later returns in the field along the major axis.
 
         They begin with the curve, and may outlast it.
         """
+        assert isinstance(curve, PlaneCurve)
         nothing = np.zeros((0, 2, ROWS))
         if not self.ring_share:
             return nothing
-        crest = self._burst(curve).crest
-        side = 1 if crest.axis[0] > 0 else -1
+        crest = curve.crest
+        side = 1 if crest.axis.real > 0 else -1
         along = self.laser.along if side == 1 else self.laser.along.mirrored()
-        manifold = Manifold(self.plane.level, along, dressed=True)
+        linear = Manifold(self.manifold.level, along, dressed=True)
         period = self.laser.period
         shift = period * (crest.time // period) if along.periodic else 0.0  # as it repeats
         # Find the same crest in that linear field, and its return curve.
         twins = (
             c
-            for c in axial_crests(manifold)
+            for c in axial_crests(linear)
             if abs(c.time + shift - crest.time) < SAME_CREST * period
         )
-        axial = next((own for twin in twins for own in crest_curves(manifold, twin)), None)
+        axial = next((own for twin in twins for own in crest_curves(linear, twin)), None)
         if axial is None:
             return nothing
 
         electron = RealElectron(self.species)
         later = faded(_later(axial), axial)[:, None]
         own = later * electron.recombination(axial)
-        own += presence(axial)[:, None] * electron.glory(manifold, axial)
+        own += presence(axial)[:, None] * electron.glory(linear, axial)
         own[:, BY_FORCE] *= along(axial.times)
         own *= side * self.ring_share * BoundState(electron, along).amplitude(shift)
 
@@ -159,74 +156,68 @@ class TurningAtom:
         """Return the recombination, with the core's dipole α f and the free electrons' f."""
         if core is None:
             return np.zeros((2, len(t))), np.zeros((2, len(t)))
-        plane = self.plane
+        manifold = self.manifold
         c = core.amplitude(t)
         bound = abs(c) ** 2
         electrons = orbitals_in_plane(self.species) - 1 + bound  # that are still bound
-        alpha = polarisability(plane.level, core)
-        own = electrons * alpha * derivative(plane.slope, t) + (1 - bound) * plane.force(t)
+        alpha = polarisability(manifold.level, core)
+        own = electrons * alpha * derivative(lambda t: manifold.force(t, 1), t) + (
+            1 - bound
+        ) * manifold.force(t)
         returning = recombined(self.species, np.moveaxis(terms, 0, -1), step=t[1])
         acceleration = turned(own - 2 * (c.conj() * returning).real, self.laser.angle)
         return -acceleration, acceleration
 
     def doubts(self) -> tuple[str, ...]:
         """Return the reasons for which trajectories may fail in this laser."""
-        left = math.exp(-dressing(self.plane).loss(np.array(self.laser.duration)))
+        left = math.exp(-dressing(self.manifold).loss(np.array(self.laser.duration)))
         return (
             *laser_warnings(self.laser, self.ip, axial=True),
             *emptied(left),
-            *lost_note(list(found(self.plane).lost)),
-            *caustic_notes(found(self.plane).bursts),
+            *lost_note(list(found(self.manifold).lost)),
+            *caustic_notes(found(self.manifold).curves),
         )
 
     def departures(self, route: Route, labels: Array) -> tuple[Array, Array]:
         return np.zeros(len(labels), complex), self.exits(route, labels)
 
     def exits(self, route: Route, labels: Array) -> Array:
-        exits = (self._exit(*self._nearest(label)) for label in labels.tolist())
-        return np.array([distance for _, distance in exits])
+        nearest = [self._nearest(label) for label in labels.tolist()]
+        exits = np.empty(len(labels))
+        for curve, own in groupby(range(len(labels)), key=lambda j: nearest[j][0]):
+            rows = list(own)
+            _, exits[rows] = tunnel_exits(self.manifold, curve, [nearest[j][1] for j in rows])
+        return exits
 
     def excursion(self, label: complex, route: Route) -> Excursion:
         """Only the labels on a return curve come back, so it is that of the nearest."""
-        burst, k = self._nearest(label)
-        curve = burst.curve
+        curve, k = self._nearest(label)
         birth = complex(curve.label[k])
-        _, distance = self._exit(burst, k)
-        kind = RETURNS[kinds(curve, route)[k]]
+        _, distances = tunnel_exits(self.manifold, curve, [k])
         return Excursion(
             birth=birth,
-            exit=distance,
+            exit=float(distances[0]),
             tunnelling_time=birth.imag,
             time=curve.times[k],
             energy=curve.energy[k].real,
-            kind=kind,
+            kind=RETURNS[kinds(curve, route)[k]],
         )
 
     def path(self, label: complex) -> tuple[Array, Array]:
         """Return real times, and Re z + i Re x of any return that is nearest to a label."""
-        if not _spans(self.plane):
+        if not _spans(self.manifold):
             return np.empty(0), np.empty(0, complex)
-        burst, k = self._nearest(label)
-        back = burst.curve.times[k]
-        out, _ = self._exit(burst, k)
-        times = np.linspace(out, back, PATH_POINTS, endpoint=False)
-        places = trace(self.plane.launch(burst.crest), burst.shot(back)[0], times)
-        traced = np.isfinite(places)
-        times, places = np.r_[times[traced], back], np.r_[places[traced], 0]  # to the nucleus
+        times, places = path(self.manifold, *self._nearest(label))
         return times, places * np.exp(1j * self.laser.angle)
 
-    def _exit(self, burst: Burst, k: int) -> tuple[float, float]:
-        """Return the time and the distance at which a burst's return `k` leaves the tunnel."""
-        return tunnel_exit(self.plane.launch(burst.crest), burst.shot(burst.curve.times[k])[0])
-
-    def _nearest(self, label: complex) -> tuple[Burst, int]:
-        """Return the burst whose curve passes nearest to a label, and the place on that curve."""
-        bursts = found(self.plane).bursts
-        if not bursts:
+    def _nearest(self, label: complex) -> tuple[PlaneCurve, int]:
+        """Return the curve that passes nearest to a label, and the place on it."""
+        curves = found(self.manifold).curves
+        if not curves:
             raise ValueError("no electron comes back to the nucleus in this field")
-        near = bursts_near(self.plane, bursts, label.real) or bursts
-        burst = min(near, key=lambda burst: abs(burst.curve.label - label).min())
-        return burst, int(abs(burst.curve.label - label).argmin())
+        near = curves_near(self.manifold, curves, label.real) or curves
+        curve = min(near, key=lambda curve: abs(curve.label - label).min())
+        return curve, int(abs(curve.label - label).argmin())
 
     def wavefunction_doubts(self, t: float, outside: float) -> NoReturn:
         _refuse(self.laser, "the wavefunction")
@@ -249,17 +240,17 @@ def _refuse(laser: Laser, what: str) -> NoReturn:
 
 
 @remembered
-def _spans(plane: Plane) -> list[tuple[Curve, tuple[float, float]]]:
+def _spans(manifold: Manifold) -> list[tuple[Curve, tuple[float, float]]]:
     """Return each curve, with the range of Re t₀ along it."""
-    curves = (burst.curve for burst in found(plane).bursts)
+    curves = found(manifold).curves
     return [(curve, (curve.label.real.min(), curve.label.real.max())) for curve in curves]
 
 
 @remembered
-def _ring_share(plane: Plane) -> float:
-    laser = plane.laser
+def _ring_share(manifold: Manifold) -> float:
+    laser = manifold.laser
     t = np.linspace(0, laser.duration, math.ceil(SAMPLES_PER_PERIOD * laser.periods))
-    quiver = abs(plane.force(t)[1]).max() / laser.omega**2
+    quiver = abs(manifold.force(t)[1]).max() / laser.omega**2
     share = math.exp(-((quiver / RING_WIDTH) ** 2))
     return max(share - NO_RING, 0) / (1 - NO_RING)  # rescaled to reach 0 without a jump
 
@@ -276,7 +267,7 @@ class TurningCore:
         bare = np.exp(1j * self.atom.ip * t)
         if not self.dressed:
             return bare
-        tables = dressing(self.atom.plane)
+        tables = dressing(self.atom.manifold)
         return bare * np.exp(-1j * np.interp(t, tables.t, tables.stark) - tables.loss(t) / 2)
 
     def shape(self, x: ArrayLike, t: ArrayLike) -> NoReturn:

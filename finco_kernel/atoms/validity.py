@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..orbits.starts import Manifold
 from ..definitions.emitter import Curve
 from ..definitions.note import SPECTRUM, WAVEFUNCTION, Note, remark
 from ..definitions.smoothing import FADE
+from ..orbits.starts import Manifold
 from ..pulses.laser import Laser
 from ..returns.bursts import bursts, crests, draining
 from ..returns.curves import crest_curves

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..atoms.atom import Atom
 from ..atoms.automatic import is_automatic
-from ..orbits.starts import Level, Manifold
 from ..definitions.process import Process
 from ..definitions.settings import Settings
 from ..definitions.species import Species
+from ..orbits.starts import Level, Manifold
 from ..pulses.colours import peak_phase
 from ..returns.relabelling import STARK_SHIFT, relabelled
 from ..runtime.arrays import Array

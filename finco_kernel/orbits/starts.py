@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial
 
-from ..pulses.force import Force, force_at
+from ..pulses.force import Force, evaluate, force_at
 from ..pulses.laser import Laser
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry, shared
@@ -88,6 +88,11 @@ class Level:
         return -self.energy[0]
 
     @property
+    def kappa(self) -> float:
+        """√(2 Ip)."""
+        return math.sqrt(2 * self.ip)
+
+    @property
     def tunnel_energy(self) -> tuple[float, ...]:
         """The terms of the energy that are continued to complex times."""
         return self.energy[: self.tunnel_terms]
@@ -138,6 +143,10 @@ class Manifold:
         """Return the trajectories of the other half-line."""
         return replace(self, laser=self.laser.mirrored())
 
+    def force(self, t: Array, derivative: int = 0) -> Array:
+        """Return f or df/dt, with its components along the major axis and across it first."""
+        return np.array([evaluate(component, t)[derivative] for component in self.laser.forces])
+
     def batch(self, gamma: float, tol: float) -> Batch:
         """Return working memory for these trajectories."""
         return new_batch(self.laser, self.dressed, self.level.axial, gamma, tol)
@@ -154,13 +163,16 @@ class Manifold:
 
 
 class Drive(NamedTuple):
-    """A force and a `Level`, for compiled code.
+    """For compiled code: a `Level` and a `force`, with a component `across` if it is `turning`.
 
     The level's series for E is split into `energy`, the terms that are continued into the tunnel,
     and the `rest`. `integrals` holds a `_KNOT` record for each of the times 0, `spacing`, ….
     """
 
     force: Force
+    across: Force
+    turning: bool
+    kappa: float
     energy: Array
     rest: Array
     orbit: tuple[float, float]
@@ -177,7 +189,9 @@ def drive_of(manifold: Manifold) -> Drive:
     """Return what the start of a trajectory needs."""
     level, laser = manifold.level, manifold.laser
     drive = Drive(
-        force=laser.force,
+        *laser.forces,
+        turning=laser.planar,
+        kappa=level.kappa,
         energy=np.array(level.tunnel_energy),
         rest=polynomial.polysub(level.energy, level.tunnel_energy),
         orbit=level.orbit,
@@ -216,9 +230,19 @@ def _accumulate(drive: Drive) -> None:
         knot.classical, knot.quantum = classical.real, quantum.real
         rest = 0.0
         for j in range(len(_NODES)):
-            f, _ = force_at(drive.force, complex((k + (_NODES[j] - 1) / 2) * drive.spacing))
+            f = _strength(drive, complex((k + (_NODES[j] - 1) / 2) * drive.spacing))
             rest += _WEIGHTS[j] * _polynomial(drive.rest, f).real
         knot.rest = drive.integrals[k - 1].rest + rest * drive.spacing / 2
+
+
+@compiled
+def _strength(drive: Drive, t: complex) -> complex:
+    """Return the force that shifts the level. A real atom's shift is even, so √(f · f) will do."""
+    f, _ = force_at(drive.force, t)
+    if not drive.turning:
+        return f
+    f_x, _ = force_at(drive.across, t)
+    return cmath.sqrt(f * f + f_x * f_x)
 
 
 @compiled
@@ -245,7 +269,7 @@ def _integrals(drive: Drive, knot: int, end: complex) -> tuple[complex, complex]
     half = (end - start) / 2
     classical, quantum = 0j, 0j
     for k in range(len(_NODES)):
-        f, _ = force_at(drive.force, start + half * (1 + _NODES[k]))
+        f = _strength(drive, start + half * (1 + _NODES[k]))
         h, _ = _start_energy(drive.orbit, drive.softening, f)
         classical += _WEIGHTS[k] * h
         quantum += _WEIGHTS[k] * _polynomial(drive.energy, f)
@@ -255,25 +279,69 @@ def _integrals(drive: Drive, knot: int, end: complex) -> tuple[complex, complex]
 
 @compiled
 def _leave_nucleus(drive: Drive, t: complex, start: Any) -> complex:
-    """Start at u = 0 at the time `t`, with S = −∫h dt and the h and A₀ of the `Level`."""
+    """Start along the axis at the time `t`, with S = −∫h dt and the h and A₀ of the `Level`."""
     f, df_dt = force_at(drive.force, t)
+    classical, quantum = _start_at_nucleus(drive, t, f, df_dt, start)
+    start.action = -classical
+    exponent = drive.gain * (f + drive.delay * df_dt) + 1j * (classical - quantum)
+    exponent -= 1j * _rest_until(drive, t.real)
+    start.amplitude = drive.tail * cmath.exp(exponent)
+    return exponent
+
+
+@compiled
+def leave_at_angle(
+    drive: Drive, t: complex, angle: complex, axis: complex, inside: complex, start: Any
+) -> tuple[complex, complex]:
+    """Start in the plane. Return the exponent in A₀, and dS/dt₀ for an orbit whose end is held.
+
+    The tunnel points along the force at the time t + `inside`, and `axis` is z + ix of the force at
+    its crest. As h depends on them, ∫h dt is in no table. So S starts at −∫E dt, which A₀ then
+    lacks, and dS/dt₀ is h − E.
+    """
+    f, df_dt = force_at(drive.force, t)
+    pull, pull_slope, crest_slope = f, df_dt, df_dt
+    if drive.turning:
+        f_x, df_x_dt = force_at(drive.across, t)
+        n_z, n_x, angular_speed = _direction(drive, t + inside)
+        pull = n_z * f + n_x * f_x
+        pull_slope = n_z * df_dt + n_x * df_x_dt + angular_speed * (n_z * f_x - n_x * f)
+        crest_slope = axis.real * df_dt + axis.imag * df_x_dt
+    _, quantum = _start_at_nucleus(drive, t, pull, pull_slope, start)
+    start.v *= cmath.cos(angle / 2)  # an angle from z to x is twice that from u to w
+    start.y *= cmath.sin(angle / 2)
+    start.action = -quantum
+    exponent = drive.gain * (pull + drive.delay * crest_slope) - 1j * _rest_until(drive, t.real)
+    start.amplitude = drive.tail * cmath.exp(exponent)
+    return exponent, start.h - _polynomial(drive.energy, _strength(drive, t))
+
+
+@compiled
+def _direction(drive: Drive, t: complex) -> tuple[complex, complex, complex]:
+    """Return the unit vector along a force that turns, and its angular speed."""
+    f_z, slope_z = force_at(drive.force, t)
+    f_x, slope_x = force_at(drive.across, t)
+    over = inverse(cmath.sqrt(f_z * f_z + f_x * f_x))
+    return f_z * over, f_x * over, (f_z * slope_x - f_x * slope_z) * over * over
+
+
+@compiled
+def _start_at_nucleus(
+    drive: Drive, t: complex, f: complex, df_dt: complex, start: Any
+) -> tuple[complex, complex]:
+    """Set a start but for S and A₀, for the force f along its tunnel. Return `_integrals` to t."""
     h, dh_df = _start_energy(drive.orbit, drive.softening, f)
     nearest = int(min(t.real / drive.spacing + 0.5, len(drive.integrals) - 1)) if t.real > 0 else 0
     classical, quantum = _integrals(drive, nearest, t)
-    quantum += _rest_until(drive, t.real)
 
     # Each variable stands beside its derivative by the label, which is t itself.
     start.u, start.du = 0, 0
     start.v, start.dv = SPEED_AT_NUCLEUS, 0
     start.h, start.dh = h, dh_df * df_dt
     start.t, start.dt = t, 1
-    start.w = 0
-    start.y = SPEED_AT_NUCLEUS
-    start.action = -classical
+    start.w, start.y = 0, SPEED_AT_NUCLEUS
     start.root = cmath.sqrt(-1j) if cmath.isfinite(quantum) else math.nan  # u⁴ξ′ = −i dt there
-    exponent = drive.gain * (f + drive.delay * df_dt) + 1j * (classical - quantum)
-    start.amplitude = drive.tail * cmath.exp(exponent)
-    return exponent
+    return classical, quantum
 
 
 @compiled

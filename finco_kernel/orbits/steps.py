@@ -36,6 +36,14 @@ ARRIVAL = 0.1  # times the tolerance: the relative error in t at which a lane is
 ROUNDING = 1e-15  # added to that, as no less can be reached
 SEEK_SHARE, SEEK_LEAST = 0.25, 0.1  # a step in t toward a collision is this share of |q|, plus this
 DETOUR = 1.5  # a stride that also returns to its line may be this many times as long
+# The way to a closest approach in the plane.
+SOFTENING = 3.0  # bohr, added to r = dt/dτ when a step is chosen, as t hardly moves by the nucleus
+STEEPEST = 8.0  # the largest |Im dτ| / Re dτ. Where Re τ rises, a path keeps to the physical sheet
+LAST_LEG = 1.0  # in Re τ: from this far before its expected end, an orbit goes straight there
+ON_TIME = 0.5  # how near it comes to its time, if nothing is known of its end
+PLANE_STRIDES = 30  # that it may take to leave, and then in each period. It needs about half
+LONGEST_LEG = 4.0  # in τ: an orbit that is then farther from its expected end is another one
+CORNER = 0.25  # the share of its way in Re τ that a path by τ makes while it descends
 SMALL_SQUARE = 0.01  # the |x²|² below which three terms of the series give arctan(x) / x
 
 
@@ -160,6 +168,43 @@ def seek_collision(b: Batch) -> None:
 
 
 @compiled
+def approach(b: Batch, taus: Array) -> None:
+    """Go near the closest approach in the plane, which is expected at each lane's `goal` in time.
+
+    It is at about `taus`, unless that is NaN. As all is regular in τ, the path need not be exact.
+    It only keeps near real time, away from which the force grows.
+
+    A lane whose goal is −∞ takes another path: down through the barrier in τ, and then along.
+    """
+    span = min(b.goal.real.max() - b.t[0].min(), LONGEST_SPAN)
+    for _ in range(PLANE_STRIDES + int(PLANE_STRIDES * span / b.period if span > 0 else 0)):
+        for lane in range(LANES):
+            gap = b.goal[lane] - get(b.t, lane)
+            arrived = gap.real < ON_TIME or (taus[lane] - b.tau[lane]).real < LAST_LEG
+            r, _ = _distance(b, lane)
+            reach = OVERREACH * b.radius[lane] * math.sqrt(norm(r + SOFTENING))
+            ahead = min(gap.real, max(reach, abs(gap.imag)))
+            step = complex(ahead, gap.imag) * inverse(r + SOFTENING)
+            forward = max(step.real, abs(step.imag) / STEEPEST)
+            b.remaining[lane] = 0j if arrived else complex(forward, step.imag)
+        if not _moving(b):
+            break
+        stride(b, False)
+    _give_up(b)
+
+    for lane in range(LANES):
+        way = taus[lane] - b.tau[lane]
+        if b.goal[lane].real == -math.inf:
+            b.remaining[lane] = complex(CORNER * way.real, way.imag)
+        elif norm(way) > LONGEST_LEG**2:
+            fail(b, lane, Status.NO_SINGULARITY)
+    shift(b)
+    for lane in range(LANES):
+        b.remaining[lane] = taus[lane] - b.tau[lane] if cmath.isfinite(taus[lane]) else 0j
+    shift(b)
+
+
+@compiled
 def bounce(b: Batch, turns: int) -> None:
     """Leave a collision on the sheet reached by passing it and circling it `turns` more times."""
     # Straight on in τ is the first turn in t, and each further one is a third of a turn in τ.
@@ -170,14 +215,24 @@ def bounce(b: Batch, turns: int) -> None:
 
 
 @compiled
+def _distance(b: Batch, lane: int) -> tuple[complex, complex]:
+    """Return r, and r′/2."""
+    u, v = get(b.u, lane), get(b.v, lane)
+    if not b.off_axis:
+        return u * u, u * v
+    w, y = get(b.w, lane), get(b.y, lane)
+    return u * u + w * w, u * v + w * y
+
+
+@compiled
 def _past_nucleus(b: Batch, lane: int) -> complex:
     """Return the τ since the collision or the closest approach, to first order."""
     u, v, w, y = get(b.u, lane), get(b.v, lane), get(b.w, lane), get(b.y, lane)
     if not b.off_axis:
         return u * inverse(v)
-    # This is r′/r″, for r = u² + w². The energy's share of r″ is kept only if it is positive.
-    bending = max((get(b.h, lane) * (u * u + w * w)).real / 2, 0.0)
-    return (u * v + w * y) * inverse(v * v + y * y + bending)
+    # This is r′/r″, for r = u² + w². The energy may not lower r″, or it would seek the apocentre.
+    bending = get(b.h, lane) * (u * u + w * w) / 2
+    return (u * v + w * y) * inverse(v * v + y * y + bending - min(bending.real, 0.0))
 
 
 @compiled
@@ -198,25 +253,27 @@ def _step_along(b: Batch, lane: int, gap: complex, heading: complex) -> complex:
 
     A lane fails here if it touches a singularity, or has gone through the nucleus too long ago.
     """
-    u, v = get(b.u, lane), get(b.v, lane)
     if b.status[lane] != OK:
         return 0j
-    if norm(u) < TOUCHING:
+    r, outward = _distance(b, lane)
+    over = inverse(r)
+    growth = outward * over  # half of d ln r / dτ
+    if norm(r) < TOUCHING**2:
         fail(b, lane, Status.HIT_SINGULARITY)
-    if (u * u).real < 0 and _outward_rate(u, v) > 0 and heading.real > 0:
+    if r.real < 0 and (growth * over).real > 0 and heading.real > 0:
         b.crossed[lane] = min(b.crossed[lane], b.t[0, lane])  # it is leaving, behind the nucleus
     if b.goal[lane].real > b.crossed[lane] + b.overlap:
         fail(b, lane, Status.PASSED)
 
-    # The longest stride in τ, times dt/dτ = u², is how far it can go in t.
-    over = inverse(u)
-    to_collision = 1 / math.sqrt(norm(v * over))
-    reach = norm(u) * min(b.max_stride, OVERREACH * b.radius[lane], APPROACH * to_collision)
+    # The longest stride in τ, times dt/dτ = r, is how far it can go in t.
+    to_collision = 1 / math.sqrt(norm(growth))
+    longest = min(b.max_stride, OVERREACH * b.radius[lane], APPROACH * to_collision)
+    reach = math.sqrt(norm(r)) * longest
     ahead = (gap * heading.conjugate()).real
     if ahead > reach:
         gap -= (ahead - reach) * heading
-    step = gap * over * over * min(1.0, DETOUR * reach / math.sqrt(norm(gap)))
-    return step - v * over * step * step  # t(τ), inverted to second order
+    step = gap * over * min(1.0, DETOUR * reach / math.sqrt(norm(gap)))
+    return step - growth * step * step  # t(τ), inverted to second order
 
 
 @compiled

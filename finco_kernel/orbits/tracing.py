@@ -220,7 +220,7 @@ class Tracer:
         points = self._log()
         for point in points[points["collision"]][route.loops :]:
             found.append(_singularity(point, looped=False, toggled=Route(route.loops + 1)))
-        if b["driven"]:
+        if b["components"]:
             self._restart()
             follow_route(b, route.loops, route.recollisions, 1)
             seek_collision(b)

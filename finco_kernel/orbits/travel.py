@@ -9,6 +9,7 @@ from ..definitions.system import Stage
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import LANES, get, inverse, norm
+from .axis import inverse_root
 from .batch import Batch
 from .steps import (
     NEAR_COLLISION,
@@ -20,7 +21,7 @@ from .steps import (
     settle_on_collision,
     settle_on_turning_point,
 )
-from .taylor import OK, fail, inverse_root, load
+from .taylor import OK, fail, load
 
 # At the nucleus a trajectory counts both looped and not. This long before its recollision the
 # looped one is still behind the nucleus, and this long after it the other has gone there.

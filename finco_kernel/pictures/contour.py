@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..orbits.surface import sheet_borders
 from ..definitions.endpoints import Status
 from ..definitions.region import Box, box_round
 from ..definitions.route import Contour
 from ..definitions.system import Singularity, Stage, Trace
+from ..orbits.surface import sheet_borders
 from ..reconstruction.chart import pixels
 from ..runtime.arrays import Array
 from . import colours

@@ -771,6 +771,8 @@ class Laser:
     @cached_property
     def forces(self) -> tuple[Force, Force]:
         """The pair of such a `force` along the fundamental's major axis, and one across it."""
+        if not self.planar:
+            return self.force, Force(np.empty((0, 3)))
         first, second = self._polarisations
         along = self._shaped(self._carriers(first.along, second.along))
         across = self._shaped(self._carriers(first.across, second.across))

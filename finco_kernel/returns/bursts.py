@@ -17,19 +17,17 @@ from operator import call
 import numpy as np
 from scipy.special import erfc
 
+from ..orbits.continuation import Limits, Seed, continued, faintness
+from ..orbits.crests import Crest, all_crests
+from ..orbits.interpolation import POINT, interpolate
+from ..orbits.shooting import SHOT, Target, aiming_batch, hit
 from ..orbits.starts import Manifold, drive_of
 from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint, in_parallel
-from ..orbits.continuation import POINT, Limits, both_ways, faintness, interpolate
-from ..orbits.shooting import SHOT, Target, aiming_batch, hit
 
-SAMPLES_PER_PERIOD = 64  # in the search for crests
-EARLIEST_SAMPLE = SAMPLES_PER_PERIOD // 8  # of a crest before it, much would lie before the start
-SHARPEST_CREST = 2  # the largest `omega` of a crest, over the laser's; the smallest is 1
 FAINTEST = 1e-5  # of the strongest burst's yield: 0.3% of its amplitude
 FAINTEST_FAST = 1e-10  # the same, for one that is pulled back harder than any brighter one
-WEAKEST_FORCE = 1e-3  # 3.5e10 W/cm²; below it no ridge is left within double precision
 CORE_EDGE = 6.0  # bohr; beyond it lies 0.05% of the ground state
 RIDGE_DEPTH = 6.0  # the rise in Im S at which a ridge ends: 0.25% of its amplitude
 RIDGE_POINTS = 48
@@ -38,48 +36,6 @@ SPURIOUS = 20.0  # times its likely norm: such a ridge comes from a kink in the 
 HEAD_STARTS = np.array([1, 2 / 3, 4 / 3, 1 / 3])  # times the level's: guesses for Newton's method
 BURST_REACH = 7  # durations on either side of a crest, beyond which erfc is constant to rounding
 LEAST_LOSS = 1e-300  # added to a loss Λ, so that (1 − e^(−Λ)) / Λ is 1 for a burst with none
-
-
-@dataclass(frozen=True)
-class Crest:
-    """A maximum of the force, which is `force` · cos(`omega` (t − `time`)) nearby.
-
-    The force then turns inward, down to −`pull`, and outward again at `release`. `kappa` is
-    √(2 Ip) for the level that it ionises.
-    """
-
-    time: float
-    force: float
-    omega: float
-    pull: float
-    release: float
-    kappa: float
-
-    @property
-    def tunnelling_time(self) -> float:
-        """Im t₀ for a point-like atom."""
-        return math.asinh(self.kappa * self.omega / self.force) / self.omega
-
-    @property
-    def exponent(self) -> float:
-        """Keldysh's estimate of −ln(yield)."""
-        g = self.kappa * self.omega / self.force  # Keldysh's parameter
-        shape = (1 + 0.5 / g**2) * math.asinh(g) - math.hypot(1, g) / (2 * g)
-        return self.kappa**2 * shape / self.omega
-
-    @property
-    def likely_loss(self) -> float:
-        """That yield with its Coulomb factor: a true packet is at most three times this."""
-        return math.exp(-self.exponent) * (2 * self.kappa**3 / self.force) ** (2 / self.kappa)
-
-    @property
-    def duration(self) -> float:
-        """The time in which the tunnelling rate exp(−2κ³/3f) falls from its peak by 1/e."""
-        return math.sqrt(3 * self.force / self.kappa**3) / self.omega
-
-    def delayed(self, delay: float) -> "Crest":
-        """Return the same crest at a later time."""
-        return replace(self, time=self.time + delay, release=self.release + delay)
 
 
 @dataclass(frozen=True)
@@ -141,7 +97,8 @@ class Losses:
 @remembered
 def crests(manifold: Manifold) -> tuple[Crest, ...]:
     """Return the crests that ionise x > 0 to speak of: in a periodic field, those of one period."""
-    found = _all_crests(manifold)
+    manifold.laser.require_linear("a trajectory along the axis")
+    found = [crest for crest in all_crests(manifold) if crest.axis.real > 0]
     exponents = np.array([crest.exponent for crest in found])
     pulls = np.array([crest.pull for crest in found])
     return tuple(
@@ -150,38 +107,6 @@ def crests(manifold: Manifold) -> tuple[Crest, ...]:
         if own < exponents.min() - math.log(FAINTEST_FAST)
         and own < exponents[pulls >= crest.pull].min() - math.log(FAINTEST)
     )
-
-
-def _all_crests(manifold: Manifold) -> list[Crest]:
-    """Return every maximum of the force above WEAKEST_FORCE, however little it ionises."""
-    manifold.laser.require_linear("a trajectory along the axis")
-    laser = manifold.laser
-    kappa = math.sqrt(2 * manifold.level.ip)
-    step = laser.period / SAMPLES_PER_PERIOD
-    count = max(int(laser.duration / step) + 2 - EARLIEST_SAMPLE, 0)  # samples that may be a crest
-    if laser.periodic:
-        count = min(count, SAMPLES_PER_PERIOD)
-    # Those have a neighbour on either side, and one more period holds the last crest's release.
-    times = step * (EARLIEST_SAMPLE - 0.5 + np.arange(count + 2 + SAMPLES_PER_PERIOD))
-    f = laser(times)
-    here = f[1 : count + 1]
-    tops = (here > f[:count]) & (here >= f[2 : count + 2]) & (here > WEAKEST_FORCE)
-    rises_through_zero = (f[:-1] < 0) & (f[1:] >= 0)
-    releases = np.r_[np.flatnonzero(rises_through_zero), len(f) - 1]
-    found = []
-    for k in np.flatnonzero(tops) + 1:
-        # A parabola through three samples gives the time of the top, and ω² = −f″/f there.
-        before, top, after = f[k - 1 : k + 2].tolist()
-        curvature = 2 * top - before - after
-        time = float(times[k]) + step * (after - before) / (2 * curvature)
-        omega = math.sqrt(curvature / top) / step
-        omega = min(max(omega, laser.omega), SHARPEST_CREST * laser.omega)
-
-        end = releases[np.searchsorted(releases, k)]
-        pull = -float(f[k : end + 1].min())
-        release = float(np.interp(0.0, f[end : end + 2], times[end : end + 2]))  # where f is 0
-        found.append(Crest(time, top, omega, pull, release, kappa))
-    return found
 
 
 @remembered
@@ -286,7 +211,7 @@ def follow_ridge(
     deepest = faintness(shot["action"], shot["rate"], shot["s"], shot["exponent"]) + RIDGE_DEPTH
     inward = Limits(end=CORE_EDGE, faintness=deepest)
     outward = Limits(end=math.inf, faintness=deepest)
-    nodes = both_ways(batch, drive, target, seed, middle / RIDGE_STEPS, inward, outward)
+    [nodes] = continued(batch, drive, target, [Seed(seed, middle / RIDGE_STEPS, inward, outward)])
     if len(nodes) <= 2:
         return nothing
 

@@ -12,19 +12,21 @@ from itertools import chain, product
 
 import numpy as np
 
-from ..orbits.batch import Batch
-from ..orbits.starts import Manifold, drive_of
 from ..definitions.emitter import Curve, time_step
 from ..definitions.region import Box, Region, covered
 from ..definitions.route import Route
 from ..definitions.smoothing import FADE, first_passing, presence, without_spikes
+from ..orbits.batch import Batch
+from ..orbits.continuation import Limits, Seed, continued
+from ..orbits.crests import Crest
+from ..orbits.interpolation import HERMITE_NODES, POINT, interpolate
+from ..orbits.shooting import LABEL, MAX_BOUNCES, SHOT, Shot, Target, aiming_batch, hit, seek
+from ..orbits.starts import Manifold, drive_of
 from ..pulses.laser import Laser
 from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint, in_parallel
-from .bursts import Crest, burst_of, bursts_between, depletion
-from ..orbits.continuation import HERMITE_NODES, POINT, Limits, both_ways, interpolate
-from ..orbits.shooting import MAX_BOUNCES, SHOT, Shot, Target, aiming_batch, hit, seek
+from .bursts import burst_of, bursts_between, depletion
 
 # The extent of a curve.
 NODES_PER_PERIOD = 16  # trajectories through which it is interpolated, where it does not bend
@@ -222,7 +224,7 @@ def _promising(shots: Array, bounces: Array | None) -> Array:
 def _known(curves: tuple[Curve, ...], seed: Array) -> bool:
     """Return whether a seed, moved to a real time by one Newton step, lies on one of the curves."""
     shot = seed[0]
-    label = shot["label"] - 1j * shot["s"].imag / shot["slope"]
+    label = shot["label"] - 1j * shot["s"].imag * shot["pace"][LABEL]
     return any(curve.passes(label, shot["s"].real) for curve in curves)
 
 
@@ -239,8 +241,8 @@ def _limits(manifold: Manifold, route: Route, shot: Shot) -> tuple[Limits, Limit
     back = Limits(end=birth, rate=-BOUND, flight=laser.period / 2)
     if route.recollisions:
         end = shot["bounces"][0].real + BOUNCED_REACH * laser.period
-        # The prefactor goes as 1/√s′, so a limit on it is a least slope.
-        back = back._replace(slope=abs(shot["slope"]) / (PAST_FOCUS * FOCUS) ** 2)
+        # The prefactor goes as the root of the pace.
+        back = back._replace(pace=abs(shot["pace"][LABEL]) * (PAST_FOCUS * FOCUS) ** 2)
     elif manifold.level.axial:
         end = birth + AXIAL_REACH * laser.period
         # After the first of two close crests, a path along the real axis would meet a collision
@@ -256,18 +258,13 @@ def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple
     period = manifold.laser.period
     back, on = _limits(manifold, route, seed[0])
     longest = period / NODES_PER_PERIOD
-    nodes = both_ways(batch, drive_of(manifold), _target(route), seed, longest, back, on)
+    [nodes] = continued(batch, drive_of(manifold), _target(route), [Seed(seed, longest, back, on)])
 
-    # Interpolate at the times of a(t), which are whole multiples of its step.
-    step = time_step(manifold.laser, manifold.level.ip)
-    end = min(nodes["s"][-1].real, on.end)
-    first = math.ceil(nodes["s"][0].real / step)
-    count = math.floor(end / step) + 1 - first
-    if len(nodes) < HERMITE_NODES or count < 2:
+    first, points = at_frames(manifold, nodes, on.end)
+    if not len(points):
         return ()
-    points = np.empty(count, POINT)
-    interpolate(nodes, first * step, step, points)
-    times = step * (first + np.arange(count))
+    step, count = time_step(manifold.laser, manifold.level.ip), len(points)
+    times, end = step * (first + np.arange(count)), min(nodes["s"][-1].real, on.end)
 
     # The first node lies somewhere past a limit. Keep only one point from before that limit.
     early = slice(math.ceil(period / step))
@@ -289,6 +286,19 @@ def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple
         span=(begin, end),
     )
     return (curve,)
+
+
+def at_frames(manifold: Manifold, nodes: Array, end: float) -> tuple[int, Array]:
+    """Return a curve's points at the times of a(t) up to `end`, after the number of the first.
+
+    Those times are whole multiples of its step. If the curve is too short, there are no points.
+    """
+    step = time_step(manifold.laser, manifold.level.ip)
+    first = math.ceil(nodes["s"][0].real / step)
+    count = math.floor(min(nodes["s"][-1].real, end) / step) + 1 - first
+    points = np.empty(count if len(nodes) >= HERMITE_NODES and count > 1 else 0, POINT)
+    interpolate(nodes, first * step, step, points)
+    return first, points
 
 
 def _kept(column: Array) -> Array:
@@ -316,4 +326,4 @@ def _wave(points: Array) -> Array:
 
 def _target(route: Route) -> Target:
     """Return the target whose s is the time of the collision after a route."""
-    return Target(route.loops, route.recollisions, route.turns, time=math.nan)
+    return Target(route.loops, route.recollisions, route.turns)

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from ..orbits.batch import Batch, lane_values
-from ..orbits.starts import Manifold, drive_of
 from ..definitions.emitter import Excursion
 from ..definitions.route import Route
+from ..orbits.batch import Batch, lane_values
+from ..orbits.shooting import MAX_BOUNCES, SHOT, Target, aiming_batch, seek, tunnel_exits
+from ..orbits.starts import Manifold, drive_of
 from ..runtime import checks
 from ..runtime.arrays import Array
 from .curves import FIRST_RETURN
 from .relabelling import relabelled, stark_manifold
-from ..orbits.shooting import MAX_BOUNCES, SHOT, Target, aiming_batch, seek, tunnel_exits
 
 
 def excursion(manifold: Manifold, label: complex, route: Route) -> Excursion:

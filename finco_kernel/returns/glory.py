@@ -4,7 +4,6 @@ The nucleus bends one ring of each passing packet back onto the axis. These orbi
 axial curve where it is focused, return from the other side, and then once more from the first.
 Along their curve the label and the square of the angle θ at which they leave both change.
 
-`rings.py` finds the orbits. This file gives it a first guess, and says where the ring counts.
 The derivation is in docs/method/real-atoms.md.
 """
 
@@ -13,27 +12,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..orbits.batch import Batch
-from ..orbits.starts import Drive, Manifold, drive_of
 from ..definitions.emitter import Curve
-from ..definitions.smoothing import first_passing, without_spikes
+from ..definitions.smoothing import without_spikes
+from ..orbits.continuation import Limits, Seed, continued
+from ..orbits.interpolation import POINT, interpolate
+from ..orbits.shooting import SHOT, Target, aiming_batch, hit
+from ..orbits.starts import Manifold, drive_of
 from ..pulses.laser import Laser
 from ..runtime.arrays import Array
 from ..runtime.work import checkpoint
 from .bursts import depletion, losses
-from .rings import LABEL, LARGEST_IMAGINARY_ENERGY, first_orbit, follow_orbits, interpolate_orbits
+from .curves import OFF_AXIS
 
 FAINT = 0.005, 0.015  # of the strongest burst's yield, over which a burst's glory comes in
 SLOW = 0.05, 0.15  # hartree: a glory comes in as its second return rises to the plateau
 EDGE = 0.02  # hartree, over which a return ceases to count as it becomes bound or complex
 JOINING = 0.25, 0.4  # the gap to the axial label, over the seed's, within which the ring has joined
-TOLERANCE = 1e-6  # a looser one leaves noise in the differences across the stencil
-SENSITIVE = 0.5  # hartree: the Up above which a wide swing magnifies the error of each step
 SECOND_RETURN = 0.53  # periods after the fastest first return
-LONGEST_STEP = 1 / 16  # of a period
+LONGEST_STEP = 1 / 24  # of a period
 GUESS_FACTOR = 3  # in the first guess of θ², where the estimate for a small deflection has 4
 GUESS_SPEED = 0.7  # added in quadrature to the speed there, so that a slow return has θ² > 0
-UNUSED_GAMMA = 1.0  # a batch needs a γ, but off the axis nothing depends on it
+LEVER = 6.0  # a.u. of the label, which weigh as much as the whole of θ²
 
 
 class Glory(NamedTuple):
@@ -59,69 +58,59 @@ def glory_of(manifold: Manifold, curve: Curve) -> Glory | None:
         return None
     laser, times = manifold.laser, curve.times
     checkpoint(times[0] / laser.duration)
-    batch, drive = _off_axis_batch(manifold), drive_of(manifold)
-    found = _seed(batch, drive, curve, laser)
-    if found is None:
+    batch, drive = aiming_batch(manifold, ring=True), drive_of(manifold)
+    guess = _guess(curve, laser)
+    if guess is None:
+        return None
+    target, guess["lever"] = Target(ring=True), LEVER / abs(guess["angle"][0])
+    found = hit(batch, drive, target, guess)
+    if not len(found) or found["heading"][0, 0].real > 1 or abs(found["rate"].imag) > OFF_AXIS:
         return None
     seed = found[0]
-    energy_weight = np.interp(seed["energy"].real, SLOW, (0, 1))
+    energy_weight = np.interp(-seed["rate"].real, SLOW, (0, 1))
     if energy_weight == 0:
         return None
 
     # The ring's label closes in on that of the latest axial returns, and there the two join.
     axial_label = curve.label[-1].real
-    seed_gap = seed["place"][LABEL].real - axial_label
+    seed_gap = seed["label"].real - axial_label
     joined, separate = JOINING
-    step = LONGEST_STEP * laser.period
-    earlier = follow_orbits(batch, drive, found, -step, times[0], -math.inf)
-    later = follow_orbits(batch, drive, found, step, times[-1], axial_label + joined * seed_gap)
-    orbits = np.concatenate((earlier[:0:-1], later), dtype=found.dtype)  # both hold the seed
-    if len(orbits) < 2:
+    back = Limits(times[0], rate=0.0, flight=math.inf, imaginary=OFF_AXIS)
+    on = Limits(
+        min(times[-1], seed["s"].real + 0.8 * laser.period),
+        angle=0.5 / seed["angle"],
+        imaginary=OFF_AXIS,
+    )
+    [nodes] = continued(batch, drive, target, [Seed(found, LONGEST_STEP * laser.period, back, on)])
+    if len(nodes) < 2:
         return None
-    ring = interpolate_orbits(orbits, times)
-    size = ring["size"] * depletion(manifold, found["place"][:, LABEL])
-    size *= _sign(size[np.searchsorted(times, seed["time"])], curve, laser)
+    known = (nodes["s"][0].real <= times) & (times <= nodes["s"][-1].real)
+    if known.sum() < 2:
+        return None
+    points = np.empty(known.sum(), POINT)
+    interpolate(nodes, times[known][0], curve.step, points)
+    ring = points[np.clip(np.arange(len(times)) - known.argmax(), 0, len(points) - 1)]
+    energy, cosine = -ring["rate"], ring["heading"][:, 0]
+    size = ring["prefactor"] * depletion(manifold, found["label"])
+    size *= _sign(size[np.searchsorted(times, seed["s"].real)], curve, laser)
     zeta = size * _spread(curve) / curve.prefactor / 2
 
     # The ring counts fully where its margin is above 1, and not at all where that is below 0.
     # It must be free and nearly real, and on its last return also apart from the axis.
-    free = (
-        np.minimum(ring["energy"].real, LARGEST_IMAGINARY_ENERGY - abs(ring["energy"].imag)) / EDGE
-    )
+    free = np.minimum(energy.real, OFF_AXIS - abs(energy.imag)) / EDGE
     apart = ((ring["label"].real - axial_label) / seed_gap - joined) / (separate - joined)
-    last_return = ring["cosine"].real > 0
+    last_return = cosine.real > 0
     margin = np.where(last_return, np.minimum(free, apart), free)
+    margin[~known] = 0
     if margin.max() <= 0:
         return None
-    action = without_spikes(_continued_action(orbits, ring, times, margin), curve.step)
-    known = (orbits["time"][0] <= times) & (times <= orbits["time"][-1])
-    weight = np.where(known, yield_weight * energy_weight, 0.0) * margin.clip(0, 1)
-    return Glory(size, np.exp(1j * action), ring["cosine"], zeta, weight)
-
-
-def _off_axis_batch(manifold: Manifold) -> Batch:
-    """Return working memory for trajectories that leave at an angle."""
-    tolerance = TOLERANCE / (1 + (manifold.laser.ponderomotive / SENSITIVE) ** 2)
-    batch = manifold.batch(UNUSED_GAMMA, tolerance)
-    batch["off_axis"] = True
-    batch["max_stride"] = math.inf  # short strides serve only to follow the sign of a prefactor
-    return batch
-
-
-def _continued_action(orbits: Array, ring: Array, times: Array, margin: Array) -> Array:
-    """Return the ring's action, which runs on at a constant energy where it has ceased to count.
-
-    The smoothing of its weight reaches into those times, and must not depend on how far the last
-    orbits happened to go.
-    """
-    first = max(first_passing(times, margin, 0.0), orbits["time"][0])
-    last = min(first_passing(times[::-1], margin[::-1], 0.0), orbits["time"][-1])
-    before, after = interpolate_orbits(orbits, np.array([first, last]))
-    action = ring["action"].copy()
-    early, late = times < first, times > last
-    action[early] = before["action"] - before["energy"].real * (times[early] - first)  # dS = −h dt
-    action[late] = after["action"] - after["energy"].real * (times[late] - last)
-    return action
+    # Where it has ceased to count, its action runs on at a constant energy. The smoothing of its
+    # weight reaches into those times, and must not depend on how far the last orbits went.
+    first, last = np.flatnonzero(margin > 0)[[0, -1]]
+    nearest = np.clip(np.arange(len(times)), first, last)
+    action = ring["action"][nearest] - energy.real[nearest] * (times - times[nearest])
+    weight = yield_weight * energy_weight * margin.clip(0, 1)
+    return Glory(size, np.exp(1j * without_spikes(action, curve.step)), cosine, zeta, weight)
 
 
 def _sign(size: complex, curve: Curve, laser: Laser) -> float:
@@ -152,7 +141,7 @@ def _yield_weight(manifold: Manifold, curve: Curve) -> float:
     return float(np.interp(own / yields.max(), FAINT, (0, 1)))
 
 
-def _seed(batch: Batch, drive: Drive, curve: Curve, laser: Laser) -> Array | None:
+def _guess(curve: Curve, laser: Laser) -> Array | None:
     """Return an array of one orbit, near the peak of the second return.
 
     The first guess of the label is the long return that the laser alone would bring back then,
@@ -177,8 +166,7 @@ def _seed(batch: Batch, drive: Drive, curve: Curve, laser: Laser) -> Array | Non
     k = math.hypot(speed[first], GUESS_SPEED)
     square = GUESS_FACTOR * k * flight[first] / _spread(curve)[top + first] ** 2
 
-    found = first_orbit(batch, drive, curve.label[top + first], square, aim)
-    nearly_real = (found["cosine"].real < 1) & (
-        abs(found["energy"].imag) < LARGEST_IMAGINARY_ENERGY
-    )
-    return found if nearly_real.any() else None
+    shots = np.zeros(1, SHOT)
+    shots["label"], shots["angle"] = curve.label[top + first], square
+    shots["s"], shots["tau"] = aim, math.nan
+    return shots

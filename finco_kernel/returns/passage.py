@@ -18,14 +18,15 @@ from typing import Any
 
 import numpy as np
 
-from ..orbits.batch import Batch
-from ..orbits.starts import Manifold
-from ..orbits.steps import STEERING_TIME, go_to_time, settle_on_collision, shift
-from ..orbits.taylor import OK, fail, inverse_root, load
-from ..orbits.travel import follow_route
 from ..definitions.emitter import Curve, Passage
 from ..definitions.endpoints import Status
 from ..definitions.route import Route
+from ..orbits.axis import inverse_root
+from ..orbits.batch import Batch
+from ..orbits.starts import Manifold
+from ..orbits.steps import STEERING_TIME, go_to_time, settle_on_collision, shift
+from ..orbits.taylor import OK, fail, load
+from ..orbits.travel import follow_route
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
 from ..runtime.lanes import LANES, get, inverse

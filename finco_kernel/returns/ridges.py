@@ -9,19 +9,20 @@ import math
 
 import numpy as np
 
-from ..orbits.starts import Manifold
 from ..definitions.emitter import PLATEAU_END, PLATEAU_START, Curve
 from ..definitions.ridge import Ridge
 from ..definitions.route import Route
 from ..definitions.smoothing import FREE, presence
+from ..orbits.crests import Crest
+from ..orbits.shooting import SIGN_GAMMA, aiming_batch, birth_times
+from ..orbits.starts import Manifold
 from ..pulses.laser import Laser
 from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint
-from .bursts import Crest, burst_of, bursts, follow_ridge, ridge_time
+from .bursts import burst_of, bursts, follow_ridge, ridge_time
 from .curves import crest_curves, ridge_curves
 from .relabelling import stark_manifold
-from ..orbits.shooting import SIGN_GAMMA, aiming_batch, birth_times
 
 LOOP_TIME = 2 * math.pi  # of the ground state's orbit
 LOOP_OFFSET = 0.4  # taken from the number of orbits until a crest, before that is rounded

@@ -12,12 +12,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..atoms.atom import Atom
-from ..orbits.starts import LINGERING_START
 from ..definitions.process import Process
 from ..definitions.region import bounding_box, covered
 from ..definitions.ridge import LATER, Ridge
 from ..definitions.route import Route
 from ..definitions.settings import Settings
+from ..orbits.starts import LINGERING_START
 from ..pulses.laser import Laser
 from ..reconstruction.chart import pixels
 from ..results.solution import TrajectorySolution

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..orbits.crests import Crest, all_crests
+from ..orbits.starts import Manifold
 from ..runtime.arrays import Array
-from .field import Crest, Plane, crests, saddles
+from .saddles import saddles
 
 FLIGHTS = np.arange(0.25, 1.0, 0.07)  # periods after its crest, at which a return is sought
 DELAYS = np.array([0.0, 0.15])  # periods after its crest, from which a birth is sought
@@ -49,14 +51,14 @@ class Search:
     least_exponent: float
 
 
-def searches(plane: Plane) -> tuple[list[Search], list[Crest]]:
+def searches(manifold: Manifold) -> tuple[list[Search], list[Crest]]:
     """Return a search for each crest that matters, and the crests that have no saddle at all."""
-    every, period = crests(plane), plane.laser.period
+    every, period = all_crests(manifold), manifold.laser.period
     times = np.array([crest.time for crest in every])[:, None, None]
     forces = np.array([crest.force for crest in every])[:, None, None]
     starts = times + DELAYS[:, None] * period
     returns = times + FLIGHTS * period + 0 * starts  # shaped (crests, delays, flights)
-    found = saddles(plane, starts, forces, returns)
+    found = saddles(manifold, starts, forces, returns)
 
     # A later start counts if it finds another saddle, and that is not the next crest's.
     exponent = found.exponent.copy()

@@ -11,9 +11,11 @@ import numpy as np
 from numpy.polynomial import polynomial
 from scipy.integrate import cumulative_trapezoid
 
+from ..orbits.crests import WEAKEST_FORCE
+from ..orbits.starts import Manifold
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
-from .field import NODES, WEAKEST_FORCE, WEIGHTS, Plane
+from .saddles import tunnelling_time
 
 STEPS_PER_PERIOD = 256  # of the tables
 RATES_PER_PERIOD = 32
@@ -34,51 +36,42 @@ class Dressing:
     stark: Array
     losses: Array
 
-    def loss(self, t: Array, axis: tuple[float, float] | None = None) -> Array:
+    def loss(self, t: Array, axis: complex | None = None) -> Array:
         """Return −ln of the survival: of an s orbital, or of a p orbital along an `axis`."""
-        weights = np.eye(2) if axis is None else np.outer(axis, axis)
+        weights = np.eye(2) if axis is None else np.outer(n := [axis.real, axis.imag], n)
         return np.interp(t, self.t, np.tensordot(weights, self.losses))
 
 
 @remembered
-def dressing(plane: Plane) -> Dressing:
+def dressing(manifold: Manifold) -> Dressing:
     """Return the tables, to just past the end of the laser."""
-    laser, level = plane.laser, plane.level
+    laser, level = manifold.laser, manifold.level
     count = math.ceil(RATES_PER_PERIOD * laser.periods) + 1
     finer = STEPS_PER_PERIOD // RATES_PER_PERIOD
     t = laser.period / STEPS_PER_PERIOD * np.arange(finer * (count - 1) + 1)
-    force = plane.force(t)
+    force = manifold.force(t)
     size = np.hypot(*force)
     shift = polynomial.polyval(size, level.energy) + level.ip
-    log_rate = np.interp(t, t[::finer], _log_rate(plane, t[::finer], size[::finer]))
+    log_rate = np.interp(t, t[::finer], _log_rate(manifold, t[::finer], size[::finer]))
     direction = force / np.maximum(size, WEAKEST_FORCE)
     rates = np.exp(log_rate) * direction[:, None] * direction
     integrals = (cumulative_trapezoid(each, t, initial=0) for each in (shift, rates))
     return Dressing(t, *integrals)
 
 
-def energy_integral(plane: Plane, births: Array) -> Array:
-    """Return ∫ E dt from 0 to complex times: along the real axis, and then straight up."""
-    tables, level = dressing(plane), plane.level
-    force = plane.force(births.real[:, None] + 1j * births.imag[:, None] * (1 + NODES) / 2)
-    squares = (force * force).sum(axis=0)
-    upwards = 1j * births.imag * level.energy[2] * (squares @ WEIGHTS / 2)
-    return np.interp(births.real, tables.t, tables.stark) + upwards - level.ip * births
-
-
-def _log_rate(plane: Plane, t: Array, force: Array) -> Array:
+def _log_rate(manifold: Manifold, t: Array, force: Array) -> Array:
     """Return ln W = ln[2πC² κ^(1 − 2ν) (2κ³/f)^(2ν − 1)] − exponent, for the orbital's tail C."""
-    kappa, nu = plane.kappa, 1 / plane.kappa
+    kappa, nu = manifold.level.kappa, 1 / manifold.level.kappa
     force = np.maximum(force, WEAKEST_FORCE)
-    tail = abs(plane.level.tail) * (2 * math.e * kappa**2) ** nu / math.sqrt(kappa)
+    tail = abs(manifold.level.tail) * (2 * math.e * kappa**2) ** nu / math.sqrt(kappa)
     prefactor = 2 * math.pi * tail**2 * (2 * kappa**2 / force) ** (2 * nu - 1)
     exponent = 2 * kappa**3 / (3 * force)
     notable = exponent < exponent.min() - 2 * math.log(LEAST_RATE)
-    exponent[notable] = _tunnelling_exponent(plane, t[notable], force[notable])
+    exponent[notable] = _tunnelling_exponent(manifold, t[notable], force[notable])
     return np.log(prefactor) - exponent - SUPPRESSION * force / kappa**5
 
 
-def _tunnelling_exponent(plane: Plane, t: Array, force: Array) -> Array:
+def _tunnelling_exponent(manifold: Manifold, t: Array, force: Array) -> Array:
     """Return 2 Im S of the likeliest electron that leaves the tunnel at each real time.
 
     Over the imaginary time σ its velocity is a real constant plus ∫ f d(iσ), and
@@ -88,10 +81,10 @@ def _tunnelling_exponent(plane: Plane, t: Array, force: Array) -> Array:
     is largest at the tunnelling time τ. Across the force the constant makes |Re v|² least. Along
     it, Re v is zero where the tunnel begins.
     """
-    kappa = plane.kappa
+    kappa = manifold.level.kappa
     shares = np.linspace(0, DEEPEST, TUNNEL_POINTS)
-    sigma = np.outer(plane.tunnelling_time(force), shares)
-    forces = plane.force(t[:, None] + 1j * sigma)
+    sigma = np.outer(tunnelling_time(manifold, force), shares)
+    forces = manifold.force(t[:, None] + 1j * sigma)
 
     def integral(values: Array) -> Array:
         from scipy.integrate import cumulative_simpson

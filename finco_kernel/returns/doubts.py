@@ -3,26 +3,26 @@
 from itertools import groupby, permutations
 
 from ..definitions.smoothing import presence
-from .bursts import Burst
+from .turning import PlaneCurve
 
-# Of a burst's largest |Ψ(0)|
-BRIGHT = 0.25  # over that of the brightest burst, from which it counts for the slow returns
+# Of a curve's largest |Ψ(0)|
+BRIGHT = 0.25  # over that of the brightest curve, from which it counts for the slow returns
 VISIBLE = 0.1  # over that of the brightest, or of its crest's other curve, from which it is seen
 MOST_SIDEWAYS = 1.2  # |Im θ| of the direction from which a short return comes
 
 
-def caustic_notes(bursts: tuple[Burst, ...]) -> tuple[str, ...]:
+def caustic_notes(curves: tuple[PlaneCurve, ...]) -> tuple[str, ...]:
     """Return a note for each kind of caustic that bright returns come near."""
-    size = {burst: abs(burst.curve.wave * presence(burst.curve)).max() for burst in bursts}
+    size = {curve: abs(curve.wave * presence(curve)).max() for curve in curves}
     brightest = max(size.values(), default=0.0)
     notes = []
-    if any(size[b] > BRIGHT * brightest and _sideways(b) > MOST_SIDEWAYS for b in bursts):
+    if any(size[b] > BRIGHT * brightest and _sideways(b) > MOST_SIDEWAYS for b in curves):
         notes.append(
             "The field turns so far that the slowest returns pass a caustic. The lowest harmonics "
             "of the plateau may be wrong by a decade, so check them with solve_quantum."
         )
-    by_crest = groupby(bursts, key=lambda burst: burst.crest)
-    if any(_has_two_curves([size[burst] for burst in own], brightest) for _, own in by_crest):
+    by_crest = groupby(curves, key=lambda curve: curve.crest)
+    if any(_has_two_curves([size[curve] for curve in own], brightest) for _, own in by_crest):
         notes.append(
             "The two colours flatten a crest, so that its short and long returns lie on separate "
             "curves, which nearly meet. The plateau may be wrong by half a decade."
@@ -37,8 +37,7 @@ def _has_two_curves(sizes: list[float], brightest: float) -> bool:
     )
 
 
-def _sideways(burst: Burst) -> float:
-    """Return the largest |Im θ| of the directions from which a burst's short returns come."""
-    curve = burst.curve
+def _sideways(curve: PlaneCurve) -> float:
+    """Return the largest |Im θ| of the directions from which a curve's short returns come."""
     short = slice(int(curve.energy.real.argmax()) + 1)
-    return float(abs(curve.across[short, 1].imag).max())
+    return float(abs(curve.heading[short].imag).max())
