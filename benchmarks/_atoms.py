@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from dataclasses import replace
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,12 @@ from finco_kernel.emission.spectrum import frame_times, windowed_spectrum
 from finco_kernel.quantum.solver import quantum_solution
 from finco_kernel.runtime.disk import cache_folder
 
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from turning_cases import INTENSITIES
+
 ATOMS = "H", "He", "Ne", "Ar", "Kr", "Xe"
+SIN2_FWHM = 0.364  # of the intensity, over the whole pulse
+LIGHT_NM_FS = 299.79
 KEPT = Path(os.environ.get("FINCO_KEPT", cache_folder() / "benchmarks"))
 
 
@@ -53,17 +58,20 @@ def trust_grid():
     return sorted(atoms, key=lambda atom: quantum_solution(atom).seconds())
 
 
-def unseen_long(count=12, seed=4102):
-    """Return the like in sin² pulses of 10 to 16 cycles, from 600 to 850 nm."""
+def unseen_long(count=12, seed=3105):
+    """Return random atoms in the sin² pulses of a laboratory: 20 to 40 fs, from 750 to 1050 nm."""
     rng, atoms = np.random.default_rng(seed), []
-    for atom in unseen(count, seed):
-        omega = round(fk.Laser.from_lab(rng.uniform(600, 850), 0).omega, 4)
-        laser = replace(atom.laser, omega=omega, cycles=int(rng.integers(10, 17)), envelope="sin2")
-        atoms.append(replace(atom, laser=laser))
+    for k in range(count):
+        name = ("Ar", "H", "Kr", "Xe", "Ar", "Ne")[k % 6]
+        nm, fs = rng.uniform(750, 1050), rng.uniform(20, 40)
+        intensity = rng.uniform(*INTENSITIES[name]) * min(1, 800 / nm)
+        cycles = round(fs / SIN2_FWHM / (nm / LIGHT_NM_FS))
+        shape = {"cycles": cycles, "envelope": "sin2", "cep": rng.uniform(0, 6)}
+        atoms.append(fk.Atom(fk.Laser.from_lab(nm, intensity, **shape), species=name))
     return atoms
 
 
-def unseen(count=42, seed=4101):
+def unseen(count=42, seed=3106):
     """Return random atoms and pulses from 600 to 1200 nm, on which nothing was tuned."""
     rng, atoms = np.random.default_rng(seed), []
     for k in range(count):

@@ -18,9 +18,10 @@ BAD = 0.25
 PICTURE = Path(__file__).parents[1] / "docs/img/atom-trust-map.png"
 
 
-def scores(atom):
+def scores(atom, longest_flight=5):
     """Return the plateau and waveform errors, the ionised fractions, and whether it warns."""
-    (spectrum, ionised), result = exact(atom), fk.Study.automatic(atom).run()
+    spectrum, ionised = exact(atom)
+    result = fk.Study.automatic(atom).replace(longest_flight=longest_flight).run()
     ours = result.spectrum()
     errors = ours.plateau_error(spectrum), ours.waveform_error(spectrum)
     return *errors, result.ionised_fraction(atom.duration), ionised, bool(atom.doubts())
@@ -31,7 +32,7 @@ def summary(name, rows, least=1e-4):
     good, bad = warned == 0, plateau > BAD
     ratio = (ours / ionised)[good & (ionised > least)]
     print(
-        f"| {name} | {len(rows)} | {good.sum()} | {np.median(plateau[good]):.2f}, "
+        f"| {name} | {len(rows)} | {good.sum()} | {np.median(plateau[good]):.3f}, "
         f"{plateau[good].max():.2f} | "
         f"{np.median(waveform[good]):.2f}, {waveform[good].max():.2f} | "
         f"{ratio.min():.2f} to {ratio.max():.2f} | {(bad & ~good).sum()} | {(bad & good).sum()} |"
@@ -82,7 +83,8 @@ def main():
         pairs = [(solve(atom).spectrum(), exact(atom)[0]) for atom, _ in fresh]
         errors = [(ours.plateau_error(truth), rescaled_error(ours, truth)) for ours, truth in pairs]
         print(name, "as it is, and after the best factor:", np.median(errors, axis=0).round(3))
-    summary("random, long", [scores(atom) for atom in unseen_long()])
+    for longest in 5, 2:
+        summary(f"long, to {longest} periods", [scores(atom, longest) for atom in unseen_long()])
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import sys
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -34,8 +35,8 @@ def seconds(atom, compute, repeats=7):
     return float(np.median(times))
 
 
-def trajectories(atom):
-    return fk.Study.automatic(atom).run()
+def trajectories(atom, **settings):
+    return fk.Study.automatic(atom).replace(**settings).run()
 
 
 def quantum(atom, accuracy="full"):
@@ -64,11 +65,13 @@ def references():
 
 def against_the_sfa():
     atom = fk.Atom(fk.Laser.from_lab(800, 1.5e14, cycles=16, envelope="sin2"), species="Ar")
-    methods = trajectories, fk.solve_sfa
-    pairs = [[seconds(atom, lambda a, m=m: m(a).spectrum(), 1) for m in methods] for _ in range(31)]
-    ours, theirs = np.transpose(pairs)
-    ratio = np.median(ours / theirs)
-    print(f"Argon, 16 cycles: {np.median(ours):.3f} s, or {ratio:.1f} times the SFA's time")
+    methods = fk.solve_sfa, partial(trajectories, longest_flight=2), trajectories
+    runs = [[seconds(atom, lambda a, m=m: m(a).spectrum(), 1) for m in methods] for _ in range(31)]
+    sfa, two, five = np.transpose(runs)
+    print(
+        f"Argon, 16 cycles, to 2 periods: {np.median(two):.3f} s, or {np.median(two / sfa):.1f} "
+        f"times the SFA's time. To 5 periods: {np.median(five / two):.1f} times that"
+    )
 
 
 def static_correction():

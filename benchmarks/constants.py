@@ -32,7 +32,7 @@ MEANINGS = {
             "radiates past the cutoff"
         ),
         "KAISER": "The shape parameter of the Kaiser window that smooths each such switch",
-        "FREE": "A return with less energy counts as part of the core",
+        "FREE": "A return of the 1D atom, or of a ring, with less energy is part of the core",
         "BLUR": "The range of energy over which `FREE` takes effect",
     },
     "returns.curves": {
@@ -45,7 +45,9 @@ MEANINGS = {
         "BOUNCED_REACH": (
             "The periods for which a packet is followed after a bounce: one whole return"
         ),
-        "BOUND": "The energy of return at which a curve starts",
+        "BOUND": "The energy of return at which a curve of the 1D atom starts",
+        "AXIAL_BOUND": "The same for a real atom, in Ip",
+        "AXIAL_EMERGING": "The energy at which a real atom's curve comes in, in Ip",
         "FOCUS": (
             "After a bounce, a curve starts where its prefactor is this many times its usual size"
         ),
@@ -72,10 +74,13 @@ MEANINGS = {
     },
     "atoms.tunnelling": {
         "DELAY": "The delay δ of a real atom, times κ²",
+        "SECOND_DELAY": "The delay δ₂ of the correction's curvature, times κ²",
+        "MIDDLE": "The force round which that curvature is taken, over κ³",
         "FORCES": "The static forces in which a real atom's χ is found, over κ³",
         "BEYOND": "The distance at which the static waves are compared for χ, in tunnel lengths",
     },
     "atoms.real": {
+        "CORE_PHOTONS": "The photon energies over which a wave ceases to be the core's, in Ip",
         "SOFTNESS": "The range of energy over which a slow return is held above zero",
         "BRIEFEST": (
             "The shortest time for which a packet may be focused. Less would fall between steps"
@@ -89,14 +94,15 @@ MEANINGS = {
         "FAINT": "The shares of the strongest burst's yield between which a glory is faded in",
         "SLOW": "The energies of return between which a glory is faded in",
         "EDGE": "The range of energy over which a glory is faded out as it becomes bound",
-        "JOINING": (
-            "The shares of its first distance from the axis between which a glory is faded out"
-        ),
-        "SECOND_RETURN": (
-            "The periods after the fastest return at which a glory's first orbit is sought"
-        ),
-        "SENSITIVE": "The Up above which a glory's orbits get a tighter tolerance",
-        "LONGEST_STEP": "The longest time between a glory's orbits, in periods",
+        "JOINED": "How far below zero a ring's θ² is followed, over its value at the first orbit",
+        "JOINING": "The range of θ², or of ζ, over which a ring gives way to the axis",
+        "LONGEST_TIME": "The longest time between a ring's orbits",
+        "HOLDING": "The Up below which the first guess of a later ring is moved",
+        "SLOWEST_GUESS": "The speed of a guess below which no ring is sought",
+    },
+    "returns.depletion": {
+        "PREFACTOR_SLOPE": "How a real atom's rate of ionisation grows in a changing force",
+        "BARRIER_SLOPE": "How the effect of a low barrier on that rate grows there",
     },
     "returns.edge": {
         "EDGE": "The depth in τ below a collision at which its divergence is cut off",

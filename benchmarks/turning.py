@@ -16,7 +16,7 @@ from finco_kernel.runtime.work import watching
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import turning_cases as cases
 
-SEED, COUNT, REPEATS = 2304, 12, 7
+SEED, COUNT, REPEATS = 3107, 12, 7
 
 
 def row(*cells):

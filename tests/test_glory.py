@@ -10,36 +10,50 @@ import finco_kernel as fk
 from finco_kernel.atoms import real
 from finco_kernel.returns.bursts import bursts
 from finco_kernel.returns.curves import crest_curves
-from finco_kernel.returns.glory import glory_of
+from finco_kernel.returns.glory import rings
 from finco_kernel.runtime.memory import forget_all
 
+ARGON = fk.Laser.from_lab(800, 1.5e14, cycles=16, envelope="sin2")
 
-def first_curve(laser, atom="H"):
+
+def first_rings(laser, atom="H", burst=0):
+    """Return a curve, its rings, and their times in periods after the crest."""
     manifold = fk.Atom(laser, species=atom).trajectories
-    return manifold, crest_curves(manifold, bursts(manifold)[0].crest)[0]
+    crest = bursts(manifold)[burst].crest
+    [curve] = crest_curves(manifold, crest)
+    own = rings(manifold, curve, 5)
+    times = [curve.step * (ring.first + np.arange(len(ring.phase))) for ring in own]
+    return curve, own, [(each - crest.time) / laser.period for each in times]
 
 
-def test_the_glory_returns_from_the_other_side_and_joins_the_axis_as_fresnels_integral_does():
-    laser = fk.Laser.from_lab(800, 1e14, cycles=4)
-    manifold, curve = first_curve(laser)
-    glory = glory_of(manifold, curve)
-    age, free = (curve.times - laser.period / 4) / laser.period, glory.weight > 0
-    assert glory.cosine[free & (abs(age - 1.25) < 0.05)].real.max() < -0.9
-    assert glory.cosine[free & (abs(age - 1.65) < 0.05)].real.min() > 0.7
-    delay = np.log(glory.phase * curve.prefactor / curve.wave * -np.sqrt(8 * np.pi))
-    near = free & (age > 1.5) & (abs(glory.zeta) < 1) & (glory.zeta.real > 0)
-    assert near.sum() > 4
-    # ζ² is the difference of the actions. The phases of A₀ differ too, by a little.
-    assert (glory.zeta[near] ** 2).imag == pytest.approx(delay[near].imag, abs=0.2)
+@pytest.mark.parametrize("burst", [0, 2])
+def test_each_period_has_a_ring_that_returns_from_the_other_side_and_then_the_first(burst):
+    _, own, ages = first_rings(fk.Laser.from_lab(800, 1e14, cycles=8), burst=burst)
+    assert len(own) == 4
+    sizes = []
+    for periods, (ring, age) in enumerate(zip(own, ages, strict=True), 1):
+        other_side, same_side = (abs(age - periods - phase) < 0.03 for phase in (0.25, 0.68))
+        assert ring.cosine[other_side].real.max() < -0.9 < 0.9 < ring.cosine[same_side].real.min()
+        sizes.append(abs(ring.saddle[other_side]).mean())
+    assert sizes == sorted(sizes, reverse=True) and sizes[-1] > 0.3 * sizes[0]
+
+
+def test_a_ring_joins_the_axis_with_no_jump_in_its_wave():
+    curve, [ring, *_], _ = first_rings(fk.Laser.from_lab(800, 1e14, cycles=4))
+    times = slice(ring.first - curve.first, ring.first - curve.first + len(ring.end))
+    axial_phase = (curve.wave / curve.prefactor)[times] / -np.sqrt(8 * np.pi)
+    wave = (ring.saddle * ring.phase)[: len(ring.end)] + ring.end * axial_phase
+    last = np.flatnonzero(ring.saddle)[-1]
+    half = abs(ring.saddle[last - 5]) / 2  # which is what Fresnel's integral leaves at its end
+    assert abs(wave[last - 2 : last + 3]) == pytest.approx(half, rel=0.5)
 
 
 @pytest.mark.parametrize("nm", [900, 2000, 3000])
 def test_at_long_wavelengths_it_peaks_at_the_classical_second_return(nm):
     laser = fk.Laser.from_lab(nm, 3e14, cycles=3)
-    manifold, curve = first_curve(laser, "He")
-    glory = glory_of(manifold, curve)
-    energy = -np.gradient(np.unwrap(np.angle(glory.phase)), curve.step) * (glory.weight > 0)
-    second = energy[glory.cosine.real < 0].max()
+    curve, [ring, *_], _ = first_rings(laser, "He")
+    energy = -np.gradient(np.unwrap(np.angle(ring.phase)), curve.step) * (ring.saddle != 0)
+    second = energy[ring.cosine.real < 0].max()
     assert second == pytest.approx(1.54 * laser.ponderomotive, rel=0.1, abs=0.3)
 
 
@@ -53,15 +67,37 @@ def test_it_mends_a_waveform_and_counts_as_a_later_return_alone(monkeypatch):
         return error, study.run().spectrum_of("long").signal
 
     whole, long = measure()
-    monkeypatch.setattr(real, "glory_of", lambda *_: None)
+    monkeypatch.setattr(real, "rings", lambda *_: [])
     axial, same = measure()
     forget_all()
     assert whole < 0.75 * axial
     np.testing.assert_array_equal(long, same)
 
 
+def test_the_long_flights_mend_a_long_pulse():
+    study = fk.Study.automatic(ARGON, atom="Ar")
+    exact = fk.solve_quantum(study.system).spectrum()
+    two, five = (study.replace(longest_flight=n).run().spectrum() for n in (2, 5))
+    assert five.waveform_error(exact) < 0.32 and two.waveform_error(exact) > 0.36
+    assert five.plateau_error(exact) < 0.06
+
+
+def test_the_longest_flight_is_saved_followed_and_scanned(tmp_path):
+    study = fk.Study.automatic(ARGON, atom="Ar").replace(longest_flight=2)
+    study.save(tmp_path / "a.json")
+    assert fk.load(tmp_path / "a.json") == study
+    assert study.follow(ARGON.at_wavelength(810)).longest_flight == 2
+    options = {"atom": "Ar", "phase": [ARGON.phase], "folder": tmp_path, "progress": False}
+    for flight in 2, 5:
+        power = fk.scan(ARGON, longest_flight=flight, **options)["power"].values[0]
+        expected = study.replace(longest_flight=flight).run().spectrum().power[: len(power)]
+        assert power == pytest.approx(expected, rel=1e-3, abs=1e-9)
+    with pytest.raises(ValueError, match="longest_flight"):
+        study.replace(longest_flight=1)
+
+
 def test_a_recollision_adds_no_second_glory(monkeypatch):
     study = fk.Study.automatic(fk.Laser.from_lab(800, 1e14, cycles=5, envelope="sin2"), atom="H")
     bounced = [replace(p, route=fk.Route(recollisions=1)) for p in study.processes]
-    monkeypatch.setattr(real, "glory_of", None)
+    monkeypatch.setattr(real, "rings", None)
     assert study.replace(processes=bounced).run().spectrum_of("later").signal.any()

@@ -126,7 +126,7 @@ def test_the_pace_and_the_rate_are_those_of_neighbouring_orbits():
     def at(time):
         shots = turning.shots_of(manifold, curve.crest, 1)
         shots["label"], shots["angle"], shots["tau"] = curve.label[k], curve.angle[k], curve.tau[k]
-        shots["s"] = time
+        shots["s"], shots["by_tau"] = time, True
         return landed(manifold, shots)
 
     before, here, after = (at(curve.times[k] + step * change) for step in (-1, 0, 1))

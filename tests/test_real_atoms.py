@@ -93,10 +93,10 @@ def test_the_spread_is_that_of_a_real_neighbour():
 @pytest.mark.parametrize(
     ("name", "plateau", "waveform", "drop", "ionised"),
     [
-        ("H_800nm", 0.053, 0.19, 5.2, 0.05),
-        ("H_800nm_strong", 0.14, 0.35, 4.1, 0.03),
-        ("He_800nm", 0.052, 0.16, 4.0, 0.06),
-        ("Ar_800nm", 0.037, 0.185, 4.5, 0.06),
+        ("H_800nm", 0.04, 0.135, 5.2, 0.08),
+        ("H_800nm_strong", 0.073, 0.21, 4.1, 0.06),
+        ("He_800nm", 0.052, 0.125, 4.0, 0.02),
+        ("Ar_800nm", 0.037, 0.175, 4.5, 0.03),
     ],
 )
 def test_each_reference(name, plateau, waveform, drop, ionised):

@@ -4,13 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from fine_scans import FINEST_ORDER, amplitudes, jumps
+from fine_scans import jumps
 
 import finco_kernel as fk
-from finco_kernel.orbits import shooting
-from finco_kernel.returns import glory
-from finco_kernel.returns.bursts import draining
-from finco_kernel.runtime.memory import forget_all
+from finco_kernel.returns.bursts import bursts
 
 ARGON = fk.Laser.from_lab(800, 2e14, envelope="sin2")
 HELIUM = fk.Laser.from_lab(800, 2.85e14, envelope="sin2", cep=0.4)
@@ -41,16 +38,13 @@ def test_no_step_in_a_fine_scan(lasers):
 
 @pytest.mark.filterwarnings("ignore::finco_kernel.RangeWarning")
 @pytest.mark.parametrize("nm", [1400, 1840])
-def test_the_glory_of_a_wide_swing_has_converged(nm, monkeypatch):
-    laser = HELIUM.at_wavelength(nm)
-    orders = np.arange(0, laser.cutoff_for(0.9), FINEST_ORDER)
-    usual, plateau = amplitudes("He", laser, orders)
-    monkeypatch.setattr(shooting, "TOLERANCE", 1e-10)
-    monkeypatch.setattr(glory, "LONGEST_STEP", 1 / 64)
-    forget_all()
-    finer, _ = amplitudes("He", laser, orders)
-    forget_all()
-    assert abs(usual - finer)[plateau].max() < 0.01 * np.sqrt(np.mean(abs(finer[plateau]) ** 2))
+def test_a_wide_swing_has_converged_and_the_resolution_shows_it(nm):
+    study = fk.Study.automatic(HELIUM.at_wavelength(nm), atom="He")
+    usual, finer, finest = (study.replace(resolution=r).run().spectrum() for r in (1, 4, 16))
+    plateau = (finest.order > finest.threshold_order + 2) & (finest.order < finest.cutoff_order)
+    size = np.sqrt(np.mean(finest.power[plateau]))
+    errors = [abs(s.amplitude - finest.amplitude)[plateau].max() / size for s in (usual, finer)]
+    assert 0 < errors[1] < errors[0] < 0.022
 
 
 @pytest.mark.parametrize("cycles", [5.17, 5.82])
@@ -62,7 +56,9 @@ def test_a_sharp_focus_makes_no_step_as_the_crests_move(cycles):
 def test_a_faint_burst_s_yield_has_no_pole_where_its_packet_is_flat_across_the_axis():
     laser = fk.Laser(0.09, 0.057, 4, "sin2", cep=1.3)
     atoms = [fk.Atom(laser.at_wavelength(nm), species="Ne") for nm in np.linspace(1886, 1888, 21)]
-    losses = np.array([draining(atom.trajectories)[0].loss for atom in atoms])
+    sides = [atom.trajectories.sides.values() for atom in atoms]
+    first = (min((bursts(s)[0] for s in own), key=lambda b: b.crest.time) for own in sides)
+    losses = np.array([burst.loss for burst in first])
     assert np.ptp(losses) < 0.01 * losses.mean()
 
 

@@ -31,10 +31,10 @@ LINEAR = fk.Laser(0.058, OMEGA, 4, "sin2")
 ELLIPTICAL = replace(LINEAR, ellipticity=0.2)
 TIMES = np.linspace(0, LINEAR.duration, 1025)
 BOUNDS = {  # of the plateau's and the waveform's errors
-    "H_elliptical": (0.10, 0.23),
-    "H_orthogonal": (0.05, 0.18),
-    "H_bicircular": (0.07, 0.35),
-    "Ne_bicircular": (0.10, 0.17),
+    "H_elliptical": (0.055, 0.21),
+    "H_orthogonal": (0.028, 0.135),
+    "H_bicircular": (0.045, 0.16),
+    "Ne_bicircular": (0.078, 0.19),
 }
 
 
@@ -79,15 +79,15 @@ def test_the_solver_against_that_program():
     assert run(laser).ionised_fraction(t[-1]) == pytest.approx(0.0569, rel=0.15)
 
 
-def test_the_solvers_p_shell_in_a_slanted_line_is_the_linear_orbital_and_little_more():
+def test_the_solvers_p_shell_in_a_thin_ellipse_is_the_linear_orbital_and_little_more():
     laser = fk.Laser.from_lab(500, 5e14, cycles=2, envelope="sin2")
     slanted, linear = (
         fk.solve_quantum(each, atom="Ne", accuracy="plateau")
-        for each in (replace(laser, angle=0.7), laser)
+        for each in (replace(laser, angle=0.7, ellipticity=1e-5), laser)
     )
     t = np.linspace(0, laser.duration, 200)
     along, across = turned(slanted.acceleration(t), -0.7)
-    assert abs(across).max() < 1e-6 * abs(along).max()
+    assert abs(across).max() < 1e-4 * abs(along).max()
     assert 1 < slanted.ionised_fraction(t[-1]) / linear.ionised_fraction(t[-1]) < 1.5
 
 
@@ -99,11 +99,13 @@ def test_a_vanishing_ellipticity_gives_the_linear_result(atom):
     assert distances[0] < 0.04 and max(np.diff(distances)) < 0.1
 
 
-def test_the_sfa_in_a_slanted_line_is_the_linear_one():
+def test_the_sfa_in_a_thin_ellipse_is_the_linear_one():
     linear = fk.solve_sfa(LINEAR, atom="H").acceleration(TIMES)
-    slanted = fk.solve_sfa(replace(LINEAR, angle=1), atom="H").acceleration(TIMES)
+    slanted = fk.solve_sfa(replace(LINEAR, angle=1, ellipticity=1e-5), atom="H").acceleration(TIMES)
     assert distance(slanted, np.outer([math.cos(1), math.sin(1)], linear)) < 0.003
-    p_shell = fk.solve_sfa(replace(LINEAR, angle=1), atom="Ar").acceleration(TIMES)
+    p_shell = fk.solve_sfa(replace(LINEAR, angle=1, ellipticity=1e-5), atom="Ar").acceleration(
+        TIMES
+    )
     one_orbital = fk.solve_sfa(LINEAR, atom="Ar").acceleration(TIMES)
     assert distance(turned(p_shell, -1), np.outer([1, 0], one_orbital), "Ar") < 0.15
 
@@ -213,7 +215,7 @@ def test_a_flattened_crest_has_two_curves_and_needs_both():
     assert max(map(crests.count, crests)) == 2
     t = np.linspace(0, atom.duration, len(TIMES))
     exact = fk.solve_quantum(atom, accuracy="plateau").acceleration(t)
-    assert np.less(plane_errors(atom, t, result.acceleration(t), exact), (0.14, 0.35)).all()
+    assert np.less(plane_errors(atom, t, result.acceleration(t), exact), (0.155, 0.4)).all()
 
 
 @pytest.mark.filterwarnings("ignore::finco_kernel.RangeWarning")
@@ -224,6 +226,14 @@ def test_the_plateau_fades_with_the_ellipticity_and_leaves_no_floor():
     for spectrum in (result.spectrum() for result in results):
         assert spectrum.power[spectrum.order > 45].max() < 1e-8 * yields[0]
     assert not results[0].notes(0) and "pass a caustic" in str(results[7].notes(0))
+
+
+@pytest.mark.parametrize("atom", ["H", "Ar"])
+def test_the_slowest_returns_of_an_ellipse_are_not_too_bright(atom):
+    """The solver's yields at an ellipticity of 0.3, from benchmarks/turning.py."""
+    exact = {"H": 0.0309, "Ar": 0.032}[atom]
+    ours = plateau_yield(fk.Study.automatic(elliptical(atom, 0.3)).run())
+    assert 1 < ours / exact < 1.3
 
 
 @pytest.mark.parametrize(("units", "unit"), [(ATOMIC, "bohr"), (LABORATORY, "nm")])

@@ -34,7 +34,7 @@ from .hydrogen import Hydrogen1D
 from .nucleus import FIELD_FREE, driven_rules
 from .orbital import orbital_of
 from .real import RealElectron
-from .turning import TurningAtom, TurningCore
+from .turning import TurningAtom
 from .validity import all_warnings
 
 MANIFOLDS = ("position", "dressed")
@@ -201,6 +201,17 @@ class Atom:
         mirror = checks.choice("side", side, (1, -1)) == -1
         return replace(self, laser=self.laser.mirrored()) if mirror and self.laser else self
 
+    def upright(self) -> Atom:
+        """Return the atom with a linear laser at any angle put along z.
+
+        Returns
+        -------
+        Atom
+            This atom, unless its laser is linear and at an angle.
+        """
+        laser = self.laser
+        return replace(self, laser=laser.along) if laser and not laser.turns else self
+
     def mirrored(self) -> Atom:
         """Return the negative half-line, mirrored onto x > 0.
 
@@ -279,12 +290,15 @@ class Atom:
             Its `amplitude(t)` is c(t), and its `shape(x, t)` is real and normalised.
         """
         dressed = checks.choice("kind", kind, ("bare", "dressed")) == "dressed"
-        if self.geometry.turning:
-            return TurningCore(self._turning, dressed)
         return BoundState(self.electron, self.laser if dressed else None)
 
-    def emitter(self) -> Emitter:
+    def emitter(self, resolution: float = 1.0) -> Emitter:
         """Return the atom as the calculation of its harmonics sees it.
+
+        Parameters
+        ----------
+        resolution : float, default 1
+            Above 1, a real atom's orbits are more exact, and lie closer together.
 
         Returns
         -------
@@ -298,14 +312,11 @@ class Atom:
         """
         if self.laser is None:
             raise ValueError("a(t) needs a laser, and this atom has none")
-        if self.geometry.turning:
-            return self._turning
-        return DrivenAtom(self.electron, self.trajectories, self.bounds)
-
-    @property
-    def _turning(self) -> TurningAtom:
-        assert self.species and self.laser
-        return TurningAtom(self.species, self.laser)
+        fineness = max(resolution, 1.0) if self.axial else 1.0
+        manifold = replace(self.trajectories, fineness=fineness)
+        if self.species and self.geometry.turning:
+            return TurningAtom(self.species, manifold)
+        return DrivenAtom(self.electron, manifold, self.bounds)
 
     def automatic_settings(self) -> dict[str, Any]:
         """Return the settings that `Study.automatic` gives a study of this atom.
@@ -338,9 +349,9 @@ class Atom:
         tuple of str
             One note for each reason, such as barrier suppression. It is empty if none is known.
         """
-        if self.geometry.turning:
-            return self._turning.doubts()
-        return all_warnings(self.trajectories.as_dressed) if self.laser else ()
+        if self.species and self.laser and self.laser.turns:
+            return TurningAtom(self.species, self.trajectories).doubts()
+        return all_warnings(self.upright().trajectories.as_dressed) if self.laser else ()
 
     def starts(self, labels: Array, gamma: float) -> Array:
         """Return the initial values of some trajectories.

@@ -4,6 +4,7 @@ Each crest of the force sets one packet free, on one ridge of the dressed manifo
 its returns are found by Newton's method, and a polygon is drawn round them.
 """
 
+from dataclasses import replace
 from functools import partial
 from operator import call
 from typing import Any
@@ -13,11 +14,12 @@ import numpy as np
 from ..definitions.process import Process
 from ..definitions.region import Region
 from ..definitions.route import Route
-from ..definitions.smoothing import FREE, presence
+from ..definitions.smoothing import presence
 from ..orbits.crests import Crest
 from ..orbits.starts import Manifold
-from ..returns.bursts import Burst, burst_of, bursts, crests, draining
+from ..returns.bursts import Burst, burst_of, bursts, crests
 from ..returns.curves import crest_curves
+from ..returns.depletion import dressing
 from ..returns.turning import found
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
@@ -41,9 +43,10 @@ NONE_BACK = 0.25  # for a real atom, when none of it is back yet
 
 def select_automatically(manifold: Manifold) -> dict[str, Any]:
     """Return a study's fields, with a process for each burst and for its first recollisions."""
-    # Fill the caches on all threads: first the depletion, which each curve asks for.
-    draining(manifold)
+    # Fill the caches on all threads: first what each curve asks for.
     sides = manifold.sides
+    in_parallel(dressing, list(sides.values()))
+    in_parallel(bursts, list(sides.values()))
     jobs = [partial(_ridges, own, b.crest) for own in sides.values() for b in _distinct(own)]
     in_parallel(call, jobs)
     processes = [process for side, own in sides.items() for process in _processes(own, side)]
@@ -53,7 +56,10 @@ def select_automatically(manifold: Manifold) -> dict[str, Any]:
 def select_in_plane(manifold: Manifold) -> dict[str, Any]:
     """Return a study's fields for a field that turns, with a process for each burst."""
     curves = found(manifold).curves
-    groups = _separate([curve.label[curve.times >= curve.span[0]] for curve in curves])
+    if manifold.laser.turns:
+        groups = _separate([curve.label[curve.times >= curve.span[0]] for curve in curves])
+    else:  # it is computed as the same laser along z, and so needs the regions of that
+        groups = [(region,) for region in _regions(replace(manifold, laser=manifold.laser.along))]
     processes = [
         Process(f"{NAMES[0]} {number}", Route(), regions)
         for number, regions in enumerate(groups, 1)
@@ -62,6 +68,15 @@ def select_in_plane(manifold: Manifold) -> dict[str, Any]:
     brightest = max(curves, key=lambda c: np.sum(abs(c.wave * presence(c)) ** 2), default=None)
     time = brightest.times[brightest.energy.real.argmax()] if brightest else 0.0
     return _fields(processes, min(time, manifold.laser.duration))
+
+
+def _regions(manifold: Manifold) -> list[Region]:
+    """Return a polygon round each burst of a real atom, on either side, in order of time."""
+    every = [(b, side) for side in (manifold, manifold.mirrored()) for b in bursts(side) if b.loss]
+    return [
+        _polygon(_ridges(side, burst.crest)[0], MARGINS[0] * burst.crest.tunnelling_time)
+        for burst, side in sorted(every, key=lambda pair: pair[0].crest.time)
+    ]
 
 
 def _fields(processes: list[Process], time: float) -> dict[str, Any]:
@@ -147,7 +162,7 @@ def _ridges(manifold: Manifold, crest: Crest) -> list[Array]:
     curve = next(iter(crest_curves(manifold, crest)), None)
     if curve is None:
         return [ridge]
-    has_been_free = np.maximum.accumulate(curve.energy.real > FREE)
+    has_been_free = np.maximum.accumulate(curve.energy.real > curve.emerging)
     free = (presence(curve) > 0.5) & has_been_free
     returning = curve.label[free]
     whole = np.concatenate([ridge, returning])

@@ -40,7 +40,7 @@ class BoundElectron(Protocol):
     def recombination(self, curve: Curve) -> Array:
         """Return the terms of a(t) that are linear in a curve's wave, shaped (times, terms)."""
 
-    def glory(self, manifold: Manifold, curve: Curve) -> Array:
+    def glory(self, manifold: Manifold, curve: Curve, longest_flight: int) -> Array:
         """Return the same terms for the orbits that return after passing beside the nucleus."""
 
     def forces(

@@ -67,8 +67,8 @@ class DrivenAtom:
     def recombination(self, curve: Curve) -> Array:
         return self.electron.recombination(curve)
 
-    def glory(self, curve: Curve) -> Array:
-        return self.electron.glory(self.manifold, curve)
+    def glory(self, curve: Curve, longest_flight: int = 2) -> Array:
+        return self.electron.glory(self.manifold, curve, longest_flight)
 
     def forces(self, t: Array, terms: Array, core: Core | None) -> tuple[Array, Array]:
         return self.electron.forces(t, self.laser, terms, core)

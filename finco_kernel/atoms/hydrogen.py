@@ -68,9 +68,9 @@ class Hydrogen1D:
         with_itself = np.sqrt(0.5 + k.real * np.expm1(-2 * np.pi / k.real) / (4 * np.pi))
         return np.column_stack([curve.wave, curve.wave * with_core, curve.wave * with_itself])
 
-    def glory(self, manifold: Manifold, curve: Curve) -> Array:
-        """Return zeros: on a line, nothing passes beside the nucleus."""
-        return np.zeros((len(curve.wave), 3))
+    def glory(self, manifold: Manifold, curve: Curve, longest_flight: int) -> Array:
+        """Return no terms: on a line, nothing passes beside the nucleus."""
+        return np.zeros((0, 3))
 
     def forces(
         self, t: Array, laser: Laser, terms: Array, core: Core | None

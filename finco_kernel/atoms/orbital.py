@@ -71,6 +71,12 @@ class Orbital:
         return self.elements.interpolate(self.states[0, self.species.angular], r)
 
     @property
+    def thinning(self) -> float:
+        """N₂, where a force f leaves the share 1 + N₂f² of the orbital next to the nucleus."""
+        plain, _, second = self.states[:, self.species.angular, 0, 0]
+        return float(second / plain - np.sum(self.states[1] ** 2) / 2)
+
+    @property
     def tail(self) -> float:
         """C, where the orbital on the axis tends to C z^(ν−1) e^(−κz), with ν = 1/κ."""
         ell, nu = self.species.angular, 1 / self.kappa

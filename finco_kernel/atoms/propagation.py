@@ -8,7 +8,7 @@ from ..orbits.batch import START
 from ..orbits.starts import Manifold
 from ..orbits.tracing import Tracer
 from ..orbits.travel import reach_real_time, travel_contour, travel_on
-from ..returns.bursts import depletion
+from ..returns.depletion import depletion
 from ..runtime.arrays import Array
 from ..runtime.lanes import LANES
 from ..runtime.memory import look_up

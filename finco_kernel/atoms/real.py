@@ -10,15 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
-from scipy.special import eval_legendre, loggamma, wofz
+from scipy.special import eval_legendre, loggamma
 
 from ..definitions.emitter import Core, Curve
 from ..definitions.geometry import AXIS
-from ..definitions.smoothing import smoothed, without_spikes
+from ..definitions.smoothing import switch, without_spikes
 from ..definitions.species import Species
 from ..orbits.starts import Level, Manifold
 from ..pulses.laser import Laser
-from ..returns.glory import glory_of
+from ..returns.glory import rings
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from .nature import NaturalAtom
@@ -27,6 +27,7 @@ from .scattering import BY_FORCE, ROWS
 from .statics import FASTEST, SLOWEST, element_rows
 from .tunnelling import level_of
 
+CORE_PHOTONS = -0.2, 1.05  # in Ip: over these photons, a wave ceases to be part of the core
 SOFTNESS = 0.05  # hartree, over which the energy of a return is held above zero
 BRIEFEST = 1.0  # a.u.: the half-width of the sharpest focus that the atom is taken to follow
 COMPLEX_STEP = 1e-6  # in t. A wave takes its sinh as a difference, so less would lose digits
@@ -78,29 +79,25 @@ class RealElectron:
         wave = 1j / math.sqrt(2) * curve.wave * without_spikes(focusing, curve.step)
         return np.column_stack([wave] * ROWS)
 
-    def glory(self, manifold: Manifold, curve: Curve) -> Array:
-        """Return what the ring of orbits beside a curve adds to those columns.
+    def glory(self, manifold: Manifold, curve: Curve, longest_flight: int) -> Array:
+        """Return what a curve's rings add to those columns. They begin with it, and may outlast it.
 
-        The axis and the ring are the end and the saddle of one Fresnel integral over θ², whose
-        uniform form holds where they meet:
-
-            Ψ(0) = iπ G [(1 + s) e^(iS) − s W(isζ) e^(iS₀)].
-
-        G is the ring's size, S and S₀ are the actions of the ring and the axis, s is the sign of
-        Re ζ, and W is Faddeeva's function. The ring comes back from an angle θ, so each partial
-        wave gets P_ℓ(cos θ).
+        A ring comes back from an angle θ, so each partial wave gets P_ℓ(cos θ).
         """
-        if (ring := glory_of(manifold, curve)) is None:
-            return np.zeros((len(curve.wave), ROWS))
-        axial_phase = curve.wave / curve.prefactor / -math.sqrt(8 * math.pi)  # e^(iS₀)
-        sign = np.sign(ring.zeta.real)
-        end = -1j * np.pi * ring.size * sign * wofz(1j * sign * ring.zeta)
-        end -= self.recombination(curve)[:, 0] / axial_phase  # the axial wave, which it replaces
-        end *= np.clip(ring.cosine.real, 0, 1)  # from the other side, it is far from the axis
+        own = rings(manifold, curve, longest_flight)
+        length = max((ring.first + len(ring.phase) - curve.first for ring in own), default=0)
+        terms = np.zeros((ROWS, length), complex)
         ell = self.species.angular + np.array([[-1], [0], [1]])  # of each row of M
-        cones = ring.weight * eval_legendre(ell, ring.cosine)
-        saddles = smoothed(cones * 2j * np.pi * ring.size, curve.step)
-        return (saddles * ring.phase + smoothed(cones * end, curve.step) * axial_phase).T
+        for ring in own:
+            begin, cones = ring.first - curve.first, eval_legendre(ell, ring.cosine)
+            times = slice(begin, begin + len(ring.phase))
+            terms[:, times] += without_spikes(cones * ring.saddle, curve.step) * ring.phase
+            if count := len(ring.share):
+                times = slice(begin, begin + count)
+                phase = (curve.wave / curve.prefactor)[times] / -math.sqrt(8 * math.pi)  # e^(iS₀)
+                change = ring.share * (ring.end - self.recombination(curve)[times, 0] / phase)
+                terms[:, times] += without_spikes(cones[:, :count] * change, curve.step) * phase
+        return terms.T
 
     def forces(
         self, t: Array, laser: Laser, terms: Array, core: Core | None
@@ -121,7 +118,7 @@ class RealElectron:
         own = bound * alpha * derivative(laser.slope, t) + (1 - bound) * f
         waves = terms.T.copy()
         waves[BY_FORCE] *= f
-        returning = recombined(self.species, waves, step=t[1])
+        returning = recombined(self.species, waves, f, step=t[1])
         acceleration = own / 2 - 2 * (c.conj() * returning).real
         return -acceleration, acceleration
 
@@ -136,12 +133,17 @@ def derivative(function: Callable[[Array], Array], t: Array) -> Array:
     return function(t + 1j * COMPLEX_STEP).imag / COMPLEX_STEP
 
 
-def recombined(species: Species, waves: Array, step: float) -> Array:
-    """Return the sum of waves shaped (…, 3, times), with each energy times its own rows of M."""
+def recombined(species: Species, waves: Array, force: Array, step: float) -> Array:
+    """Return the sum of waves shaped (…, 3, times), with each energy times its own rows of M.
+
+    To second order, the `force` draws the orbital away from the nucleus, where M is made.
+    """
     length = waves.shape[-1]
     count = fft.next_fast_len(length + math.ceil(MEMORY / step))
     weighted = fft.fft(waves, count) * _elements(species, count, step)
-    return fft.ifft(weighted.sum(axis=-2))[..., :length]
+    return fft.ifft(weighted.sum(axis=-2))[..., :length] * np.exp(
+        orbital_of(species).thinning * force**2
+    )
 
 
 @remembered
@@ -154,7 +156,10 @@ def _elements(species: Species, count: int, step: float) -> Array:
     k = _momentum(energy)
     # The phase by which Stirling's formula misses Γ(1 + i/k).
     stirling = np.pi / 4 - (1 + np.log(k)) / k - loggamma(1 + 1j / k).imag
-    return element_rows(species, k) * np.exp(1j * stirling)
+    low, high = CORE_PHOTONS
+    photon = 1 + energy / orbital_of(species).ip  # in Ip
+    beyond_core = switch((photon - low) / (high - low))
+    return element_rows(species, k) * np.exp(1j * stirling) * beyond_core
 
 
 def _momentum(energy: Array) -> Array:

@@ -9,6 +9,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.polynomial import polynomial
 from scipy import sparse
 
 from ..definitions.species import Species
@@ -18,9 +19,11 @@ from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from .orbital import Orbital, cosine, on_axis, on_elements, orbital_of, radial_grid
 
-DELAY = -1 - 1.2j  # over κ²: the correction takes the force a little way into the tunnel
+DELAY = -3 - 2.8j  # over κ²: the correction takes the force a little way into the tunnel
+SECOND_DELAY = 2 - 8j  # the same for its curvature, which comes from the barrier, farther in
+MIDDLE = 0.05  # the force, over κ³, round which that curvature is taken
 TUNNEL_TERMS = 3  # of the Stark energy, up to f²
-FORCES = np.array([0.04, 0.05, 0.06])  # over κ³. In a weaker one, the wave is lost in error
+FORCES = np.array([0.04, 0.05, 0.06, 0.075, 0.09])  # over κ³. In a weaker one the wave is lost
 BEYOND = 2.0  # the waves are compared at this many times Ip/f, clear of the barrier
 WAVES, RADIUS = 20, 56.0  # partial waves, and κr of the box
 TURN = np.exp(0.35j)  # of r, into the complex plane, where an outgoing wave dies away
@@ -33,15 +36,26 @@ NODES = 48  # of Gauss and Legendre's rule, on each stretch of the orbit
 
 @remembered
 def level_of(species: Species) -> Level:
-    """Return the level, with its trajectories corrected by exp(χ f). χ is kept on disk."""
+    """Return the level with its correction and its static widths, which are kept on disk."""
     orbital = orbital_of(species)
-    key = f"gain {species.coefficients} {species.orbital}"
+    key = f"static force {species.coefficients} {species.orbital}"
     if (kept := disk.recall(key)) is None:
-        forces, logarithms = static_ratios(orbital)
-        chi = logarithms @ forces / (forces @ forces)  # by least squares
-        kept = {"gain": np.array(chi)}
+        forces, logarithms, widths = static_ratios(orbital)
+        gains = polynomial.polyfit(forces, logarithms / forces, 1)
+        kept = {"gains": gains, "barrier": np.array([forces, widths / forces])}
         disk.keep(key, kept)
-    return replace(bare_level(orbital), gain=complex(kept["gain"]), delay=DELAY / orbital.kappa**2)
+    strengths, slopes = map(tuple, kept["barrier"].tolist())
+    gain, second_gain = kept["gains"].tolist()
+    middle = MIDDLE * strengths[0] / FORCES[0]
+    return replace(
+        bare_level(orbital),
+        gain=gain + second_gain * middle,
+        delay=DELAY / orbital.kappa**2,
+        second_gain=second_gain,
+        second_delay=SECOND_DELAY / orbital.kappa**2,
+        middle=middle,
+        barrier=(strengths, slopes),
+    )
 
 
 def bare_level(orbital: Orbital) -> Level:
@@ -57,15 +71,19 @@ def bare_level(orbital: Orbital) -> Level:
     return Level.bare(orbital.energy, TUNNEL_TERMS, tail, axial=True)
 
 
-def static_ratios(orbital: Orbital) -> tuple[Array, Array]:
-    """Return some forces, and in them the logarithm of the exact wave over the bare level's."""
+def static_ratios(orbital: Orbital) -> tuple[Array, Array, Array]:
+    """Return some forces, and in them the logarithms of two ratios.
+
+    Those are the exact wave over the bare level's, and the exact width over that of a weak field.
+    """
     level = bare_level(orbital)
     forces = FORCES * orbital.kappa**3 * min(1, SHALLOW * orbital.kappa)
     z = BEYOND * level.ip / forces
     energies, exact = resonances(orbital, forces, z)
     cases = zip(forces, z * TURN, energies, strict=True)
     semiclassical = [_wave(level, f, place, energy) for f, place, energy in cases]
-    return forces, np.log(exact / semiclassical)
+    widths = np.log(-2 * energies.imag) - level.log_weak_field_rate(forces)
+    return forces, np.log(exact / semiclassical), widths
 
 
 def resonances(orbital: Orbital, forces: Array, z: Array) -> tuple[Array, Array]:

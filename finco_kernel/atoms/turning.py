@@ -1,36 +1,34 @@
 """A real atom in a field that turns, as emission sees it. See docs/method/turning.md."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 from typing import Any, NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..definitions.emitter import RETURNS, Core, Curve, Excursion, WholeAtom
 from ..definitions.region import Box
 from ..definitions.route import Route
-from ..definitions.smoothing import faded, kinds, presence, smoothed, without_spikes
+from ..definitions.smoothing import faded, kinds, smoothed, without_spikes
 from ..definitions.species import Species
+from ..orbits.crests import Crest
 from ..orbits.starts import Manifold
 from ..pulses.laser import Laser
 from ..pulses.polarisation import turned
-from ..returns.bursts import crests as axial_crests
+from ..returns.bursts import bursts_between
 from ..returns.curves import crest_curves
 from ..returns.depletion import dressing
-from ..returns.doubts import caustic_notes
+from ..returns.doubts import return_notes
 from ..returns.paths import path, tunnel_exits
 from ..returns.turning import PlaneCurve, curves_near, found
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
-from .core import BoundState
 from .nature import NaturalAtom
 from .orbital import orbitals_in_plane, require_s_or_p
 from .real import RealElectron, derivative, polarisability, recombined
 from .scattering import BY_FORCE, ROWS
-from .tunnelling import level_of
 from .validity import emptied, laser_warnings, lost_note
 
 RING_WIDTH = 1.5  # bohr: a quiver across the axis by this much breaks the glory's ring
@@ -48,15 +46,14 @@ class TurningAtom:
     """
 
     species: Species
-    laser: Laser
+    manifold: Manifold
 
     def __post_init__(self) -> None:
         require_s_or_p(self.species)
 
     @property
-    def manifold(self) -> Manifold:
-        """Its trajectories."""
-        return Manifold(level_of(self.species), self.laser, dressed=True)
+    def laser(self) -> Laser:
+        return self.manifold.laser
 
     @property
     def ip(self) -> float:
@@ -115,42 +112,39 @@ class TurningAtom:
         """How much is left of the glory, which is a whole ring of orbits only in a linear field."""
         return _ring_share(self.manifold)
 
-    def glory(self, curve: Curve) -> Array:
+    def glory(self, curve: Curve, longest_flight: int = 2) -> Array:
         """Return that share of the later returns in the field along the major axis.
 
         They begin with the curve, and may outlast it.
         """
         assert isinstance(curve, PlaneCurve)
-        nothing = np.zeros((0, 2, ROWS))
-        if not self.ring_share:
-            return nothing
-        crest = curve.crest
+        crest, reach = curve.crest, SAME_CREST * self.laser.period
         side = 1 if crest.axis.real > 0 else -1
         along = self.laser.along if side == 1 else self.laser.along.mirrored()
-        linear = Manifold(self.manifold.level, along, dressed=True)
-        period = self.laser.period
-        shift = period * (crest.time // period) if along.periodic else 0.0  # as it repeats
-        # Find the same crest in that linear field, and its return curve.
-        twins = (
-            c
-            for c in axial_crests(linear)
-            if abs(c.time + shift - crest.time) < SAME_CREST * period
-        )
-        axial = next((own for twin in twins for own in crest_curves(linear, twin)), None)
-        if axial is None:
-            return nothing
+        linear = replace(self.manifold, laser=along)
+        twins: list[Curve] = []  # the return curve of the same crest in that linear field
+        if self.ring_share and curve is self._last_of(crest):
+            bursts = bursts_between(linear, crest.time - reach, crest.time + reach)
+            twins = [twin for burst in bursts for twin in crest_curves(linear, burst.crest)]
+        if not twins:
+            return np.zeros((0, 2, ROWS))
 
-        electron = RealElectron(self.species)
-        later = faded(_later(axial), axial)[:, None]
-        own = later * electron.recombination(axial)
-        own += presence(axial)[:, None] * electron.glory(linear, axial)
-        own[:, BY_FORCE] *= along(axial.times)
-        own *= side * self.ring_share * BoundState(electron, along).amplitude(shift)
+        axial, electron = twins[0], RealElectron(self.species)
+        later = faded(_later(axial), axial)[:, None] * electron.recombination(axial)
+        rings = electron.glory(linear, axial, longest_flight)
+        terms = np.pad(rings, ((0, max(len(later) - len(rings), 0)), (0, 0)))
+        terms[: len(later)] += later
+        terms[:, BY_FORCE] *= along(axial.step * (axial.first + np.arange(len(terms))))
 
-        # Put it on the times of `curve`. It has no component across the axis.
-        delay = axial.first + round(shift / axial.step) - curve.first
-        own = np.pad(own, ((delay, 0), (0, 0))) if delay > 0 else own[-delay:]
-        return np.stack([own, np.zeros_like(own)], axis=1)
+        # Put them on the times of `curve`. They have no component across the axis.
+        delay = axial.first - curve.first
+        terms = np.pad(terms, ((delay, 0), (0, 0))) if delay > 0 else terms[-delay:]
+        return side * self.ring_share * np.stack([terms, np.zeros_like(terms)], axis=1)
+
+    def _last_of(self, crest: Crest) -> PlaneCurve:
+        """Return the curve of a crest that goes on the longest."""
+        near = curves_near(self.manifold, found(self.manifold).curves, crest.time)
+        return max((each for each in near if each.crest == crest), key=lambda each: each.span[1])
 
     def forces(self, t: Array, terms: Array, core: Core | None) -> tuple[Array, Array]:
         """Return the recombination, with the core's dipole α f and the free electrons' f."""
@@ -164,18 +158,19 @@ class TurningAtom:
         own = electrons * alpha * derivative(lambda t: manifold.force(t, 1), t) + (
             1 - bound
         ) * manifold.force(t)
-        returning = recombined(self.species, np.moveaxis(terms, 0, -1), step=t[1])
+        returning = recombined(
+            self.species, np.moveaxis(terms, 0, -1), np.hypot(*manifold.force(t)), step=t[1]
+        )
         acceleration = turned(own - 2 * (c.conj() * returning).real, self.laser.angle)
         return -acceleration, acceleration
 
     def doubts(self) -> tuple[str, ...]:
         """Return the reasons for which trajectories may fail in this laser."""
-        left = math.exp(-dressing(self.manifold).loss(np.array(self.laser.duration)))
         return (
             *laser_warnings(self.laser, self.ip, axial=True),
-            *emptied(left),
+            *emptied(self.manifold),
             *lost_note(list(found(self.manifold).lost)),
-            *caustic_notes(found(self.manifold).curves),
+            *return_notes(found(self.manifold)),
         )
 
     def departures(self, route: Route, labels: Array) -> tuple[Array, Array]:
@@ -253,26 +248,3 @@ def _ring_share(manifold: Manifold) -> float:
     quiver = abs(manifold.force(t)[1]).max() / laser.omega**2
     share = math.exp(-((quiver / RING_WIDTH) ** 2))
     return max(share - NO_RING, 0) / (1 - NO_RING)  # rescaled to reach 0 without a jump
-
-
-@dataclass(frozen=True)
-class TurningCore:
-    """A `Core` of which only c(t) is known. For a p shell, 1 − |c|² is what has left the plane."""
-
-    atom: TurningAtom
-    dressed: bool
-
-    def amplitude(self, t: ArrayLike) -> Array:
-        t = np.asarray(t, float)
-        bare = np.exp(1j * self.atom.ip * t)
-        if not self.dressed:
-            return bare
-        tables = dressing(self.atom.manifold)
-        return bare * np.exp(-1j * np.interp(t, tables.t, tables.stark) - tables.loss(t) / 2)
-
-    def shape(self, x: ArrayLike, t: ArrayLike) -> NoReturn:
-        _refuse(self.atom.laser, "the wavefunction")
-
-    def force(self, t: ArrayLike) -> Array:
-        force = self.atom.laser(t)
-        return force if self.dressed else np.zeros_like(force)

@@ -9,8 +9,9 @@ from ..definitions.note import SPECTRUM, WAVEFUNCTION, Note, remark
 from ..definitions.smoothing import FADE
 from ..orbits.starts import Manifold
 from ..pulses.laser import Laser
-from ..returns.bursts import bursts, crests, draining
+from ..returns.bursts import bursts, crests
 from ..returns.curves import crest_curves
+from ..returns.depletion import dressing
 from ..runtime.arrays import Array
 from ..units import HARTREE_EV, INTENSITY_W_CM2, TIME_FS
 
@@ -117,13 +118,13 @@ def all_warnings(manifold: Manifold) -> tuple[str, ...]:
     """Return `laser_warnings`, and those that only the trajectories of each burst can give."""
     sides = manifold.sides.values()
     of_laser = laser_warnings(manifold.laser, manifold.level.ip, manifold.level.axial)
-    left = min(math.exp(-sum(burst.loss for burst in draining(side))) for side in sides)
     lost = [time for side in sides for time in _lost(side)]
-    return *of_laser, *emptied(left), *lost_note(lost)
+    return *of_laser, *emptied(*sides), *lost_note(lost)
 
 
-def emptied(left: float) -> tuple[str, ...]:
-    """Return a note if too small a share of the ground state is `left`."""
+def emptied(*sides: Manifold) -> tuple[str, ...]:
+    """Return a note if too small a share of the ground state is left, on either side."""
+    left = min(math.exp(-dressing(side).total[-1]) for side in sides)
     if left >= EMPTIED:
         return ()
     return (
@@ -221,9 +222,9 @@ def _lacking(manifold: Manifold, t: float, outside: float) -> tuple[str, ...]:
 
 def passed_share(manifold: Manifold, t: float) -> float:
     """Return the share of what a real atom has freed by `t` that has been past its nucleus."""
-    born = [(t - b.crest.time, b.loss) for b in draining(manifold) if b.crest.time < t]
-    passed = sum(loss for age, loss in born if age > PASSING * manifold.laser.period)
-    return passed / sum(loss for _, loss in born) if passed else 0.0
+    times = np.array([t - PASSING * manifold.laser.period, t])
+    passed, freed = dressing(manifold).loss(times)
+    return float(passed / freed) if passed else 0.0
 
 
 def _axis_warnings(manifold: Manifold, t: float) -> tuple[str, ...]:

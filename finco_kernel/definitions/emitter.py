@@ -40,7 +40,8 @@ class Curve:
     The wave there is b φ(x), where φ is the regular Coulomb wave of the complex `energy`, with
     φ′(0) = 1. `wave` holds b, and `prefactor` its factor (u⁴ξ′)^(−½), times A₀ in no field.
     In three dimensions, the columns of `across` are w and w′ at the collision. The curve is known
-    over the times `span`, which reach up to a step past its first and last points.
+    over the times `span`, which reach up to a step past its first and last points. It
+    begins as part of the core, and comes in as its energy passes `emerging`.
     """
 
     first: int
@@ -52,6 +53,7 @@ class Curve:
     wave: Array
     across: Array
     span: tuple[float, float]
+    emerging: float
 
     @property
     def times(self) -> Array:
@@ -165,8 +167,11 @@ class Emitter(Protocol):
     def recombination(self, curve: Curve) -> Array:
         """Return the terms of a(t) that are linear in a curve's wave, shaped (times, terms)."""
 
-    def glory(self, curve: Curve) -> Array:
-        """Return the same terms for the orbits that return after passing beside the nucleus."""
+    def glory(self, curve: Curve, longest_flight: int = 2) -> Array:
+        """Return the same terms for the orbits that return after passing beside the nucleus.
+
+        They begin with the curve, and go on for up to `longest_flight` periods after its birth.
+        """
 
     def forces(self, t: Array, terms: Array, core: Core | None) -> tuple[Array, Array]:
         """Return ⟨∂V/∂x⟩ and the true acceleration, from the summed `recombination` terms."""

@@ -29,6 +29,7 @@ WINDOWS: dict[str, Callable[[int], Array]] = {
 CORES = ("none", "bare", "dressed")
 DIPOLES = ("wavefunction", "flux")
 GAMMAS = 1e-3, 1e3  # 1/bohr², the lowest and the highest
+FLIGHTS = 2, 8  # periods: the least and the greatest `longest_flight`
 RESOLUTIONS = 0.1, 100  # the lowest and the highest
 
 
@@ -57,11 +58,14 @@ class Settings:
         Whether a(t) comes from the wavefunction near the nucleus, or from the returning flux.
     returns : sequence of {"short", "long", "later"}, default all three
         Which returns to the nucleus a(t) counts.
+    longest_flight : int, default 5
+        For how many periods after its birth a real atom's electron may come back round the
+        nucleus, from 2 to 8. Pulses of over ten cycles need 5, and 2 is quicker.
     stokes : bool, default True
         Whether diverging sectors are removed at caustics.
     resolution : float, default 1
         The density of samples, from 0.1 to 100; 2 doubles their number. Below 1 the search for
-        returns is sparser too, and may miss some.
+        returns is sparser too, and may miss some. Above 1 a real atom's orbits are more exact.
     form : {"gradient", "acceleration"}, default "gradient"
         The a(t) of the spectrum: the paper's ⟨∂V/∂x⟩, or the true acceleration. For a real atom
         they differ only in sign, and the second is the usual one.
@@ -93,6 +97,7 @@ class Settings:
     core: str = "none"
     dipole: str = "wavefunction"
     returns: tuple[str, ...] = RETURNS
+    longest_flight: int = 5
     stokes: bool = True
     resolution: float = 1.0
     form: str = "gradient"
@@ -116,6 +121,7 @@ class Settings:
             core=checks.choice("core", self.core, CORES),
             dipole=checks.choice("dipole", self.dipole, DIPOLES),
             returns=tuple(r for r in RETURNS if r in returns),
+            longest_flight=checks.integer("longest_flight", self.longest_flight, *FLIGHTS),
             stokes=checks.flag("stokes", self.stokes),
             resolution=checks.number("resolution", self.resolution, *RESOLUTIONS),
             form=checks.choice("form", self.form, FORMS),
@@ -268,7 +274,7 @@ class Settings:
 def gas_in_focus(study: Settings) -> Setup | None:
     """Return a study's set-up, if that has a far field. It is kept while the field turns."""
     laser = study.system.laser
-    return study.setup if laser and laser.field and not laser.planar else None
+    return study.setup if laser and laser.field and not laser.turns else None
 
 
 def _band(edges: Any) -> tuple[float, float]:

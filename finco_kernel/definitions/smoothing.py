@@ -59,7 +59,7 @@ def without_spikes(values: Array, step: float) -> Array:
 def presence(curve: Curve) -> Array:
     """Return a weight that takes a curve smoothly from nothing, and back to nothing.
 
-    A curve begins as part of the core, and rises round the time when its energy passes FREE. The
+    A curve begins as part of the core, and rises round the time when it emerges from that. The
     rise is over when the energy is half way to its peak, or it would eat into the short returns.
     """
     energy, times = curve.energy.real, curve.times
@@ -68,7 +68,7 @@ def presence(curve: Curve) -> Array:
     half_way = first_passing(times, energy, peak - abs(peak) / 2)
 
     # The time that it spends bound before then. Unlike a crossing, that moves smoothly with a dip.
-    bound = _ramp((FREE - energy) / BLUR)
+    bound = _ramp((curve.emerging - energy) / BLUR)
     counted = _ramp((times - begin) / curve.step) * _ramp((half_way - times) / curve.step)
     freed = begin + curve.step * (bound @ counted)
 

@@ -114,7 +114,7 @@ class System(Protocol):
     def core(self, kind: str) -> Core | None:
         """Return the "bare" or the "dressed" bound state, if there is one to add."""
 
-    def emitter(self) -> Emitter:
+    def emitter(self, resolution: float = 1.0) -> Emitter:
         """Return what emits harmonics, or raise ValueError if nothing does."""
 
     def automatic_settings(self) -> dict[str, Any]:

@@ -9,16 +9,24 @@ A real atom's later returns include its glory: the ring of orbits that miss the 
 bent back on to the axis. `returns/glory.py` follows those.
 """
 
+from functools import partial
+from itertools import chain
+from operator import call
+
 import numpy as np
 
 from ..definitions.emitter import Curve, Emitter
 from ..definitions.process import Process
 from ..definitions.region import covered_share
 from ..definitions.settings import Settings
+from ..pulses.polarisation import tilted
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
 from ..runtime.work import in_parallel
 from .selection import TERMS, HalfLine
+from .upright import is_tilted, upright
+
+Wave = tuple[HalfLine, Process, Curve, Array]  # with terms of a(t) that begin with the curve
 
 
 def flux_dipole(study: Settings, times: Array, side: int, form: str) -> Array:
@@ -26,51 +34,47 @@ def flux_dipole(study: Settings, times: Array, side: int, form: str) -> Array:
 
     It is that of one half-line, or else of the whole of an atom in three dimensions.
     """
-    if study.system.geometry.turning:
-        return _in_plane(study, times, side, form)
-    lines = [HalfLine(study, sign * side) for sign in study.system.geometry.signs]
+    if is_tilted(study):
+        along = flux_dipole(upright(study), times, side, form)
+        return tilted(along, study.system.emitter().laser.angle)
+    geometry = study.system.geometry
+    lines = [HalfLine(study, 1 if geometry.turning else sign * side) for sign in geometry.signs]
     pieces = [(line, *piece) for line in lines for piece in line.pieces()]
-    terms = {line.side: np.zeros((len(line.t), TERMS), complex) for line in lines}
-    for (line, process, curve), wave in zip(pieces, in_parallel(_terms, pieces), strict=True):
+    shape = (2, TERMS) if geometry.turning else (TERMS,)
+    terms = {line.side: np.zeros((len(line.t), *shape), complex) for line in lines}
+    # A side finds all its rings when it is first asked for one, so each side is one job.
+    jobs = [partial(_glories, line) for line in lines] + [partial(_selected, *p) for p in pieces]
+    for line, process, curve, wave in chain.from_iterable(in_parallel(call, jobs)):
         line.add(terms[line.side], process, curve, wave)
 
     def signal(line: HalfLine) -> Array:
         gradient, acceleration = line.atom.forces(line.t, terms[line.side], line.core)
-        return line.at_times(gradient if form == "gradient" else acceleration, times)
+        return line.at_times((gradient if form == "gradient" else acceleration).T, times)
 
     own, *mirrored = in_parallel(signal, lines)
-    return own - sum(mirrored)
+    return side * np.moveaxis(own, -1, 0) if geometry.turning else own - sum(mirrored)
 
 
-def _in_plane(study: Settings, times: Array, side: int, form: str) -> Array:
-    """Return the same for a field that turns, with its two components first."""
-    line = HalfLine(study, 1)
-    terms = np.zeros((len(line.t), 2, TERMS), complex)
-    for process, curve in line.pieces():
-        weight = line.weight(process, curve)
-        line.add(terms, process, curve, weight[:, None, None] * line.source.recombination(curve))
-        if "later" in study.returns:
-            # The glory goes to the process whose regions hold the end of the curve.
-            share = covered_share(process.regions, curve.label[-2:])[-1]
-            line.add(terms, process, curve, share * _glory(line.source, curve))
-    gradient, acceleration = line.atom.forces(line.t, terms, line.core)
-    signal = gradient if form == "gradient" else acceleration
-    return side * np.moveaxis(line.at_times(signal.T, times), -1, 0)
+def _selected(line: HalfLine, process: Process, curve: Curve) -> list[Wave]:
+    """Return the terms of a(t) that a process takes from one curve."""
+    if not (weight := line.weight(process, curve)).any():
+        return []
+    return [(line, process, curve, (weight * line.source.recombination(curve).T).T)]
 
 
-def _terms(piece: tuple[HalfLine, Process, Curve]) -> Array:
-    """Return the terms of a(t) that a process takes from one curve, and from its glory."""
-    line, process, curve = piece
-    terms = np.zeros((len(curve.wave), TERMS), complex)
-    if (weight := line.weight(process, curve)).any():
-        terms += weight[:, None] * line.source.recombination(curve)
-    direct = not (process.route.loops or process.route.recollisions)
-    has_glory = direct and not line.study.system.geometry.full_wave
-    if has_glory and (later := line.weight(process, curve, "later")).any():
-        terms += later[:, None] * _glory(line.source, curve)
-    return terms
+def _glories(line: HalfLine) -> list[Wave]:
+    """Return each curve's glory. It goes to the process whose regions hold the end of the curve."""
+    study = line.study
+    if study.system.geometry.full_wave or "later" not in study.returns:
+        return []
+    return [
+        (line, process, curve, share * _glory(line.source, curve, study.longest_flight))
+        for process, curve in line.pieces()
+        if not (process.route.loops or process.route.recollisions)
+        and (share := covered_share(process.regions, curve.label[-2:])[-1])
+    ]
 
 
 @remembered
-def _glory(atom: Emitter, curve: Curve) -> Array:
-    return atom.glory(curve)
+def _glory(atom: Emitter, curve: Curve, longest_flight: int) -> Array:
+    return atom.glory(curve, longest_flight)

@@ -33,7 +33,7 @@ class HalfLine:
     @cached_property
     def atom(self) -> Emitter:
         """What emits on this side."""
-        return self.study.system.on_side(self.side).emitter()
+        return self.study.system.on_side(self.side).emitter(self.study.resolution)
 
     @cached_property
     def step(self) -> float:
@@ -61,7 +61,7 @@ class HalfLine:
     def source(self) -> Emitter:
         """The side that they belong to, which by symmetry may be the other."""
         side = next((process.side for process in self.processes), self.side)
-        return self.study.system.on_side(side).emitter()
+        return self.study.system.on_side(side).emitter(self.study.resolution)
 
     def curves(self, process: Process, route: Route) -> list[Curve]:
         """Return the curves of `route` that may pass through the regions of a process."""
@@ -80,9 +80,9 @@ class HalfLine:
         """Return each process with each of its curves."""
         return [(p, curve) for p in self.processes for curve in self.curves(p, p.route)]
 
-    def weight(self, process: Process, curve: Curve, kind: str = "") -> Array:
-        """Return how much of each return counts. With `kind`, all are taken to be of that kind."""
-        counted = kind in self.study.returns if kind else self.counted(curve, process.route)
+    def weight(self, process: Process, curve: Curve) -> Array:
+        """Return how much of each return counts."""
+        counted = self.counted(curve, process.route)
         share = covered_share(process.regions, curve.label)
         return faded(np.where(counted, share, 0.0), curve)
 

@@ -244,7 +244,7 @@ class Spectrum:
         """
         cutoff = self.cutoff_order * self.laser.omega * HARTREE_EV
         plateau = np.where(self._above_threshold_by(WAVEFORM_START), self.power, 0)
-        if self.laser.planar and plateau.any():
+        if self.laser.turns and plateau.any():
             cutoff = self.energy_ev[plateau > AT_CUTOFF * plateau.max()][-1]
         low, high = CUTOFF_BAND
         return low * cutoff, high * cutoff

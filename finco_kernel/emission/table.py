@@ -9,7 +9,7 @@ from ..definitions.emitter import RETURNS, Curve, Emitter
 from ..definitions.process import Process
 from ..definitions.route import Route
 from ..definitions.settings import Settings
-from ..definitions.smoothing import FREE, kinds
+from ..definitions.smoothing import kinds
 from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
 from .selection import HalfLine
@@ -129,7 +129,7 @@ def _rows(atom: Emitter, route: Route, curve: Curve) -> tuple[Array, Array, Arra
     """Return which points of a curve are tabulated, with their births and tunnel exits."""
     stride = round(atom.laser.period / curve.step / ROWS_PER_PERIOD)
     rows = np.arange(0, len(curve.label), stride)
-    rows = rows[curve.energy.real[rows] > FREE]
+    rows = rows[curve.energy.real[rows] > curve.emerging]
     shifts, exits = atom.departures(route, curve.label[rows])
     return rows, curve.birth[rows] + shifts, exits
 

@@ -28,6 +28,7 @@ from .response import Atoms, Response
 from .source import prepare
 
 SURVIVAL_FLOOR = 1e-12  # keeps the logarithm finite for an atom that is wholly ionised
+LONGEST_FLIGHT = 2  # periods. The light of longer ones would need a far denser table
 LONGEST_S = 86400.0  # a day, of the solver's work for one table
 
 
@@ -85,7 +86,7 @@ class Trajectories(_Method):
 
     def respond(self, laser: Laser) -> Response:
         atom = Atom(laser, species=self.species)
-        study = Settings(**atom.automatic_settings())
+        study = Settings(**atom.automatic_settings(), longest_flight=LONGEST_FLIGHT)
         times = frame_times(laser, self.ip)
 
         def acceleration(returns: list[str]) -> Array:

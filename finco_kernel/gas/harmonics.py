@@ -56,7 +56,7 @@ class Experiment:
     def __post_init__(self) -> None:
         if not checks.instance("laser", self.laser, Laser).field:
             raise ValueError("the laser has no field, so the gas emits nothing")
-        self.laser.require_linear("the far field")
+        checks.store(self, laser=self.laser.upright("the far field"))
         least = NARROWEST_WAIST * self.laser.wavelength_nm / 1000
         if self.setup.waist_um < least:
             raise ValueError(

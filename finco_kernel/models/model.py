@@ -252,8 +252,13 @@ class Model:
             The state that an atom would give.
         """
 
-    def emitter(self) -> Emitter:
+    def emitter(self, resolution: float = 1.0) -> Emitter:
         """Refuse, as only an atom emits.
+
+        Parameters
+        ----------
+        resolution : float, default 1
+            The density of samples, for an atom.
 
         Returns
         -------

@@ -2,8 +2,8 @@
 
 A shot need not land exactly on that axis, as `interpolation.py` continues its values there. The
 shots that are kept are the *nodes*. Each end of a growing curve is a *front*. On the axis a front
-takes all the lanes, and aims them at successive steps ahead. Off the axis a guess so far ahead would
-miss, and so each front has one lane. Either way, a curve does not depend on those beside it.
+takes all the lanes, and aims them at successive steps ahead. Off the axis such guesses would miss,
+and so each front has one lane.
 """
 
 import cmath

@@ -51,6 +51,8 @@ ON_TARGET = 0.2  # in s
 WIDE_TIME, WIDE_MOMENTUM = 4.0, 3.0  # beyond either, the nucleus hardly bends a shot's last stretch
 HEAD_ON = 0.05  # the `miss` below which a shot's first order in L is good enough
 TOLERANCE = 1e-6  # of each step: ten times as much leaves 1% of noise in the lowest harmonics
+ROUGHER = 30  # times that, off the axis, where the nodes' spacing sets the error
+LEAST_TOLERANCE = 1e-10
 SIGN_GAMMA = 0.3  # it only carries the sign of the prefactor along; at a collision u⁴ξ′ = −i δt
 
 LABEL, ANGLE, TAU = range(3)  # the components of a pace
@@ -107,9 +109,10 @@ class Target(NamedTuple):
 
 def aiming_batch(manifold: Manifold, ring: bool = False) -> Batch:
     """Return working memory for shots."""
-    batch = manifold.batch(SIGN_GAMMA, TOLERANCE)
+    batch = manifold.batch(SIGN_GAMMA, max(TOLERANCE / manifold.fineness**2, LEAST_TOLERANCE))
     if ring or batch["off_axis"]:
         batch["off_axis"] = True
+        batch["tol"] *= ROUGHER
         batch["max_stride"] = math.inf  # short strides serve only to follow the sign of a root
     return batch
 
@@ -444,10 +447,11 @@ def seek(b: Batch, drive: Drive, target: Target, shots: Array) -> None:
 
 
 def landings(b: Batch, drive: Drive, target: Target, shots: Array) -> Iterator[tuple[int, Array]]:
-    """Move up to LANES shots to their aims. As each lands, yield its index and an array of it."""
+    """Move shots to their aims. As each lands, yield its index and an array of it."""
     aims, indices = shots["s"].real.copy(), np.arange(len(shots))
     for _ in range(MOST_CORRECTIONS):
-        fire(b, drive, target, shots, True)
+        for first in range(0, len(shots), LANES):
+            fire(b, drive, target, shots[first : first + LANES], True)
         landed = (abs(shots["s"] - aims[indices]) < ON_TARGET) & (shots["miss"] < target.head_on)
         yield from ((int(indices[k]), shots[k : k + 1]) for k in np.flatnonzero(landed))
         flying = ~landed & np.isfinite(shots["s"])

@@ -25,6 +25,7 @@ from .batch import START, Batch, new_batch, reused_batch
 
 SINGULAR = 1e-9  # how near q₀ = 0 or ±i a label counts as being there
 KNOTS_PER_PERIOD = 16  # the real times at which the integrals in A₀ are tabulated
+MOST_REFINED = 4  # times as many nodes, after which their error is below the integrator's
 HEAD_START = 4 - 3.5j  # over κ³: half an orbit, and the crossing of a wider barrier
 LINGERING_START = 9.0  # the same in a.u., for an orbit that lingers there
 SPEED_AT_NUCLEUS = math.sqrt(0.5)  # v where u = 0, from the invariant 2v² − hu² = 1
@@ -41,13 +42,19 @@ class Level:
     A trajectory leaves with the energy h and the amplitude A₀:
 
         h = (`orbit`[0] + `orbit`[1] f) / √(1 + `softening` f),
-        A₀ = `tail` exp(`gain` (f + `delay` df/dt) − i ∫ (`energy`(f) − h) dt).
+        A₀ = `tail` exp(X − i ∫ (`energy`(f) − h) dt).
+
+    X stands for the next orders in ħ. It takes the force a little way into the tunnel:
+
+        X = `gain` f₁ + `second_gain` f₂ (f₂ − `middle`),
+        f₁ = f + `delay` df/dt,      f₂ = f(t₀ + `second_delay`).
 
     The series for the energy diverges, and at complex times f is so large that its last terms would
     rule. So only its first `tunnel_terms` are continued off the real axis of time.
 
     An `axial` level is that of an atom in three dimensions. Its two half-axes share one core.
     A trajectory leaves the nucleus about `head_start` before it would leave a point-like atom.
+    `barrier` holds some forces f, and ln(Γ / Γ_ADK) / f for the exact static width Γ in each.
     """
 
     energy: tuple[float, ...]
@@ -59,6 +66,10 @@ class Level:
     axial: bool
     gain: complex = 0j
     delay: complex = 0j
+    second_gain: complex = 0j
+    second_delay: complex = 0j
+    middle: float = 0.0
+    barrier: tuple[tuple[float, ...], tuple[float, ...]] = (0.0,), (0.0,)
 
     @classmethod
     def bare(
@@ -97,10 +108,23 @@ class Level:
         """The terms of the energy that are continued to complex times."""
         return self.energy[: self.tunnel_terms]
 
+    def static_exponent(self, f: Array) -> Array:
+        """Return Q₀ = 2κ³/3f, with which a static force ionises as exp(−Q₀)."""
+        return 2 * self.kappa**3 / (3 * f)
+
+    def log_weak_field_rate(self, f: Array) -> Array:
+        """Return ln Γ_ADK = ln[2πC² (2κ²/f)^(2ν − 1)] − Q₀, for a real atom with the tail C."""
+        kappa, nu = self.kappa, 1 / self.kappa
+        tail = abs(self.tail) * (2 * math.e * kappa**2) ** nu / math.sqrt(kappa)
+        prefactor = 2 * math.pi * tail**2 * (2 * kappa**2 / f) ** (2 * nu - 1)
+        return np.log(prefactor) - self.static_exponent(f)
+
     def with_shift(self, shift: float) -> Level:
         """Return the level whose trajectories leave with h = −Ip − `shift` f/κ², uncorrected."""
         orbit = -self.ip, -shift / (2 * self.ip)
-        return replace(self, orbit=orbit, softening=0.0, gain=0j, head_start=LINGERING_START)
+        return replace(
+            self, orbit=orbit, softening=0.0, gain=0j, second_gain=0j, head_start=LINGERING_START
+        )
 
     def start_energy(self, f: float) -> float:
         """Return h in a static force."""
@@ -121,11 +145,19 @@ def _start_energy(
 
 @dataclass(frozen=True)
 class Manifold:
-    """The trajectories that start on `level` in the field of `laser`, `dressed` or from q₀."""
+    """The trajectories that start on `level` in the field of `laser`, `dressed` or from q₀.
+
+    A `fineness` above 1 makes their return curves more exact.
+    """
 
     level: Level
     laser: Laser
     dressed: bool
+    fineness: float = 1.0
+
+    def spacing(self, usual: float) -> float:
+        """Return the longest step between the nodes of a curve, given the `usual` one."""
+        return usual / min(math.sqrt(self.fineness), MOST_REFINED)
 
     @property
     def as_dressed(self) -> Manifold:
@@ -179,6 +211,9 @@ class Drive(NamedTuple):
     tail: complex
     softening: float
     gain: complex
+    second_gain: complex
+    second_delay: complex
+    middle: float
     delay: complex
     spacing: float
     integrals: Array
@@ -198,6 +233,9 @@ def drive_of(manifold: Manifold) -> Drive:
         tail=level.tail,
         softening=float(level.softening),
         gain=complex(level.gain),
+        second_gain=complex(level.second_gain),
+        second_delay=complex(level.second_delay),
+        middle=level.middle,
         delay=complex(level.delay),
         spacing=laser.period / KNOTS_PER_PERIOD,
         integrals=np.zeros(int(KNOTS_PER_PERIOD * laser.periods) + 2, _KNOT),
@@ -278,12 +316,20 @@ def _integrals(drive: Drive, knot: int, end: complex) -> tuple[complex, complex]
 
 
 @compiled
+def _correction(drive: Drive, t: complex, f: complex, df_dt: complex) -> complex:
+    """Return the exponent in A₀ that stands for the next orders in ħ."""
+    inside = _strength(drive, t + drive.second_delay) if drive.second_gain else 0j
+    curvature = drive.second_gain * inside * (inside - drive.middle)
+    return drive.gain * (f + drive.delay * df_dt) + curvature
+
+
+@compiled
 def _leave_nucleus(drive: Drive, t: complex, start: Any) -> complex:
     """Start along the axis at the time `t`, with S = −∫h dt and the h and A₀ of the `Level`."""
     f, df_dt = force_at(drive.force, t)
     classical, quantum = _start_at_nucleus(drive, t, f, df_dt, start)
     start.action = -classical
-    exponent = drive.gain * (f + drive.delay * df_dt) + 1j * (classical - quantum)
+    exponent = _correction(drive, t, f, df_dt) + 1j * (classical - quantum)
     exponent -= 1j * _rest_until(drive, t.real)
     start.amplitude = drive.tail * cmath.exp(exponent)
     return exponent
@@ -311,7 +357,7 @@ def leave_at_angle(
     start.v *= cmath.cos(angle / 2)  # an angle from z to x is twice that from u to w
     start.y *= cmath.sin(angle / 2)
     start.action = -quantum
-    exponent = drive.gain * (pull + drive.delay * crest_slope) - 1j * _rest_until(drive, t.real)
+    exponent = _correction(drive, t, pull, crest_slope) - 1j * _rest_until(drive, t.real)
     start.amplitude = drive.tail * cmath.exp(exponent)
     return exponent, start.h - _polynomial(drive.energy, _strength(drive, t))
 

@@ -23,6 +23,7 @@ from .components import fit_components
 from .envelope import HALF_INTENSITY, Carrier, Envelope
 from .fitting import Fit, misfit_doubts
 from .force import Force, evaluate
+from .free import first_returns
 from .polarisation import Jones, jones, turned
 from .pulse_file import Request, read_pulse
 from .reading import Reading
@@ -44,6 +45,7 @@ TURN = 2 * math.pi  # the largest angle: anything above is in degrees
 USUAL_CYCLES = 4
 POLARISATION = "ellipticity", "angle", "second_ellipticity", "second_angle"
 
+STRAIGHT = 1e-6  # of the field: a laser with less than this across its axis is linear
 FASTEST_RETURN = 3.17  # the highest energy with which a classical electron returns, over Up
 ABOVE_SECOND = 2.5  # the order from which a colour is no second harmonic
 SAME_FORCE = 1e-7  # of the peak: two forces that differ by less are the same, to rounding
@@ -642,6 +644,8 @@ class Laser:
     def cutoff_for(self, ip: float) -> float:
         """Return the classical cutoff (Ip + 3.17 Up) / ω for an atom.
 
+        Other colours may bring an electron back faster, and then its energy replaces 3.17 Up.
+
         Parameters
         ----------
         ip : float
@@ -652,7 +656,15 @@ class Laser:
         float
             The cutoff, as a harmonic order.
         """
-        return (ip + FASTEST_RETURN * self.ponderomotive) / self.omega
+        return (ip + self._fastest_return) / self.omega
+
+    @cached_property
+    def _fastest_return(self) -> float:
+        usual = FASTEST_RETURN * self.ponderomotive
+        if not self.other_colours:
+            return usual
+        returns = first_returns(self.along)
+        return float(returns.energy[returns.notable].max(initial=usual))
 
     @property
     def periodic(self) -> bool:
@@ -669,6 +681,13 @@ class Laser:
         """Whether the force leaves the z axis, and so has two components."""
         of_second = self.second and (self.second_ellipticity or self.second_angle)
         return bool(self.ellipticity or self.angle or of_second or self.samples_across)
+
+    @cached_property
+    def turns(self) -> bool:
+        """Whether the force changes its direction. If not, the laser is linear, at its `angle`."""
+        first, second = self._polarisations
+        across = abs(first.across) + self.second * abs(second.across)
+        return bool(across > STRAIGHT or self.samples_across)
 
     @cached_property
     def along(self) -> Laser:
@@ -780,6 +799,28 @@ class Laser:
             shape = replace(self._pulse, envelope=self.samples_across)
             across = as_series(shape, self._carriers(), self.period, self.vector_potential)
         return along, across
+
+    def upright(self, what: str) -> Laser:
+        """Return a linear laser at any angle, put along z.
+
+        Parameters
+        ----------
+        what : str
+            What needs a linear laser, for the message, such as "the far field".
+
+        Returns
+        -------
+        Laser
+            The same force, with one component.
+
+        Raises
+        ------
+        ValueError
+            If the laser `turns`.
+        """
+        if self.turns:
+            raise ValueError(f"{what} needs a laser that is linear, but this one turns")
+        return self.along
 
     def require_linear(self, what: str) -> None:
         """Refuse a laser that is not linear along z.

@@ -47,3 +47,8 @@ def ellipse(parameters: Array) -> tuple[Array, Array]:
     ellipticity = np.tan(np.arctan2(s3, np.hypot(s1, s2)) / 2)
     angle = np.arctan2(s2, s1) / 2
     return ellipticity, angle
+
+
+def tilted(signal: Array, angle: float) -> Array:
+    """Return the components z and x, first, of a signal that lies along an `angle`."""
+    return np.multiply.outer([math.cos(angle), math.sin(angle)], signal)

@@ -23,9 +23,10 @@ from scipy.special import spherical_jn
 from ..atoms.atom import AnyAtom, Atom, system_of
 from ..atoms.orbital import cosine, orbital_of, require_s_or_p
 from ..definitions.species import Species
-from ..emission.classical import free_motion, integral
 from ..emission.solution import Emission
+from ..pulses.free import free_motion, integral
 from ..pulses.laser import Laser
+from ..pulses.polarisation import tilted
 from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
@@ -116,7 +117,7 @@ class StrongFieldApproximation(Emission):
 
     def __init__(self, atom: Atom, laser: Laser) -> None:
         self.system, self._laser = atom, laser
-        self._timing = None if laser.planar else self._saddle_timing
+        self._timing = None if laser.turns else self._saddle_timing
 
     def __repr__(self) -> str:
         return f"StrongFieldApproximation({self.system!r})"
@@ -210,14 +211,14 @@ class StrongFieldApproximation(Emission):
             In a field that turns.
         """
         checks.choice("kind", kind, ("short", "long"))
-        self._laser.require_linear("a table of saddles")
+        laser = self._laser.upright("a table of saddles")
         energy = checks.grid("order", order) * self._laser.omega - self.system.ip
-        return saddles(self._laser, self.system.ip, energy, kind)
+        return saddles(laser, self.system.ip, energy, kind)
 
     def _saddle_timing(self, kind: str) -> tuple[Array, Array]:
         """Return real times of return, and the energy at each, for a spectrum's `emission_time`."""
-        energies = TIMED_ENERGIES * highest_energy(self._laser, self.system.ip)
-        _, back = saddles(self._laser, self.system.ip, energies, kind)
+        energies = TIMED_ENERGIES * highest_energy(self._laser.along, self.system.ip)
+        _, back = saddles(self._laser.along, self.system.ip, energies, kind)
         found = np.isfinite(back.real)
         return back.real[found], energies[found]
 
@@ -256,9 +257,12 @@ def _response(atom: Atom) -> Response:
     weights = spreading * np.exp(-1j * ip * tau)
     trapezoid = np.where(tau > 0, 1, 0.5)
     weights *= step * fade * trapezoid
-    if laser.planar:
+    if laser.turns:
         return _in_plane(atom, weights, step, count)
-    return _on_axis(atom, weights, step, count)
+    response = _on_axis(atom.upright(), weights, step, count)
+    return (
+        response._replace(dipole=tilted(response.dipole, laser.angle)) if laser.planar else response
+    )
 
 
 def _on_axis(atom: Atom, weights: Array, step: float, count: int) -> Response:

@@ -19,6 +19,7 @@ from ..definitions.system import System
 from ..emission.solution import Solution
 from ..models.model import Model
 from ..pulses.laser import Laser
+from ..pulses.polarisation import tilted
 from ..runtime import checks, disk
 from ..runtime.arrays import Array, doubled_to_hold, read_only
 from ..runtime.memory import remembered
@@ -108,7 +109,7 @@ def quantum_solution(system: System, accuracy: str = "full", cache: bool = True)
         raise ValueError(f"system must be a Laser, an Atom or a Model, got {system!r}")
     accuracy = checks.choice("accuracy", accuracy, ACCURACIES)
     cached = checks.flag("cache", cache)
-    if system.geometry.turning:
+    if system.laser and system.laser.turns:
         return TurningSolution(system, accuracy, cached)
     if system.axial:
         return RealAtomSolution(system, accuracy, cached)
@@ -292,8 +293,9 @@ class RealAtomSolution(QuantumSolution):
 
     @property
     def _case(self) -> Case:
-        assert self.system.species and self.system.laser
-        return Case(self.system.species, self.system.laser, self.accuracy)
+        atom = self.system.upright()
+        assert atom.species and atom.laser
+        return Case(atom.species, atom.laser, self.accuracy)
 
     def psi(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
         mirror = checks.choice("side", side, (1, -1))
@@ -336,7 +338,8 @@ class RealAtomSolution(QuantumSolution):
         """Return ⟨∂V/∂z⟩ − f, and the orbital's population."""
         times = checks.times("times", times, self.system.duration)
         gradient, population = _splined(self._get(_real_atom_table, *self._case), times)
-        return gradient, population
+        laser = self.system.emitter().laser
+        return tilted(gradient, laser.angle) if laser.planar else gradient, population
 
 
 class TurningSolution(RealAtomSolution):
@@ -348,7 +351,7 @@ class TurningSolution(RealAtomSolution):
         return turning.seconds(self._case.species, wave_size(*self._case, reach=0.0))
 
     def psi(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
-        self._case.laser.require_linear("the wavefunction")
+        self._case.laser.upright("the wavefunction")
         return super().psi(x, t, side=side)
 
     def _observed(self, times: ArrayLike) -> tuple[Array, Array]:

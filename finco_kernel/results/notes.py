@@ -16,6 +16,7 @@ from ..definitions.settings import Settings, gas_in_focus
 from ..emission.measured import whole_notes
 from ..emission.selection import HalfLine, comes_back
 from ..reconstruction.sampler import DIVERGING, Sampler
+from ..returns.doubts import NO_RETURNS
 from ..runtime.arrays import Array
 from .crosscheck import cross_check
 from .solution import TrajectorySolution
@@ -38,7 +39,9 @@ def advise(result: TrajectorySolution, t: float) -> tuple[Note, ...]:
     study = result.study
     active = [process for process in study.processes if process.enabled]
     if not active:
-        doubts = map(Note.of, _doubts(study))
+        doubts = tuple(map(Note.of, _doubts(study)))
+        if NO_RETURNS in doubts:  # and so there is nothing to select
+            return doubts
         return remark("No process is on. Add one, or switch one on."), *doubts
     if study.system.geometry.turning:
         return _in_a_plane(study, active)

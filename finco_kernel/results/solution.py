@@ -17,6 +17,7 @@ from ..emission.selection import HalfLine
 from ..emission.solution import Solution
 from ..emission.spectrum import Spectrum, windowed_spectrum
 from ..emission.table import Returns, return_table, return_timing
+from ..emission.upright import is_tilted, upright
 from ..reconstruction.chart import Chart, chart
 from ..reconstruction.gaussians import gaussian
 from ..reconstruction.outline import broadest_ridge, outline
@@ -108,6 +109,8 @@ class TrajectorySolution(Solution):
         dict of str to ndarray of complex
             By the name of each process that is on, its part, with the shape and unit of `psi`.
         """
+        if is_tilted(self.study):
+            return TrajectorySolution(upright(self.study)).parts(x, t, side=side)
         x, t, active = self._positions(x), self._time(t), self.study.active(side)
         parts = {}
         with progress_if_slow("The wavefunction"):
@@ -376,6 +379,8 @@ class TrajectorySolution(Solution):
             By the name of each process that is on, two flat arrays of one length: the complex
             labels, and the modulus of each one's term in Ψ(x, t), in the unit of `psi`.
         """
+        if is_tilted(self.study):
+            return TrajectorySolution(upright(self.study)).contributors(x, t, side=side)
         point, t = self._positions(checks.number("x", x)), self._time(t)
         found = {}
         for process in self.study.active(side):
@@ -492,7 +497,7 @@ class TrajectorySolution(Solution):
 
     def _positions(self, x: ArrayLike) -> Array:
         if self.laser:
-            self.laser.require_linear("the wavefunction")
+            self.laser.upright("the wavefunction")
         positions = checks.grid("x", x)
         if self.system.half_line and (positions < 0).any():
             raise ValueError(

@@ -12,10 +12,8 @@ import math
 from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import partial
-from operator import call
 
 import numpy as np
-from scipy.special import erfc
 
 from ..orbits.continuation import Limits, Seed, continued, faintness
 from ..orbits.crests import Crest, all_crests
@@ -34,8 +32,6 @@ RIDGE_POINTS = 48
 RIDGE_STEPS = 6  # between the nucleus and a ridge's middle
 SPURIOUS = 20.0  # times its likely norm: such a ridge comes from a kink in the pulse
 HEAD_STARTS = np.array([1, 2 / 3, 4 / 3, 1 / 3])  # times the level's: guesses for Newton's method
-BURST_REACH = 7  # durations on either side of a crest, beyond which erfc is constant to rounding
-LEAST_LOSS = 1e-300  # added to a loss Λ, so that (1 − e^(−Λ)) / Λ is 1 for a burst with none
 
 
 @dataclass(frozen=True)
@@ -52,46 +48,6 @@ class Burst:
     ridge: Array
     loss: float
     norm: float
-
-
-@dataclass(frozen=True, eq=False)
-class Losses:
-    """The depletion of the core, by bursts with crests at the ascending `times`.
-
-    Each has its crest's `duration` and its `loss` Λ. The share exp(−ΣΛ) of the core is left. The
-    core's amplitude and the packets' both come from this one sum.
-    """
-
-    times: Array
-    durations: Array
-    each: Array
-
-    @property
-    def running_sum(self) -> Array:
-        """ΣΛ before each burst, and at last over them all."""
-        return np.cumsum(np.r_[0.0, self.each])
-
-    @property
-    def yields(self) -> Array:
-        """Λ times what is left of the core before each burst: to first order, what it takes."""
-        return self.each * np.exp(-self.running_sum[:-1])
-
-    def before(self, t: Array) -> Array:
-        """Return ΣΛ over the bursts whose crests come before each time."""
-        return self.running_sum[np.searchsorted(self.times, t)]
-
-    def gradually(self, t: Array) -> Array:
-        """Return that sum at ascending times, with each step spread out over its burst.
-
-        The rate of static tunnelling is a Gaussian round a crest, so its integral is erfc / 2.
-        """
-        total = self.before(t)
-        for time, duration, loss in zip(self.times, self.durations, self.each, strict=True):
-            reach = BURST_REACH * duration
-            first, last = np.searchsorted(t, [time - reach, time + reach])
-            since = (t[first:last] - time) / duration
-            total[first:last] += loss * (erfc(-since) / 2 - np.heaviside(since, 0))
-        return total
 
 
 @remembered
@@ -155,27 +111,6 @@ def _norm(points: Array, weight: Array | float = 1.0) -> float:
     return float((density[1:] + density[:-1]) / 2 @ lengths)
 
 
-@remembered
-def draining(manifold: Manifold) -> tuple[Burst, ...]:
-    """Return the bursts that empty the core, in order. Both halves of an axis share one core."""
-    sides = [manifold, manifold.mirrored()] if manifold.level.axial else [manifold]
-    jobs = [partial(burst_of, side, crest) for side in sides for crest in crests(side)]
-    in_parallel(call, jobs)  # both sides in one batch, so that no thread waits between them
-    every = (burst for side in sides for burst in bursts(side))
-    return tuple(sorted(every, key=lambda burst: burst.crest.time))
-
-
-@remembered
-def losses(manifold: Manifold) -> Losses:
-    """Return the depletion by those bursts."""
-    every = draining(manifold)
-    return Losses(
-        times=np.array([burst.crest.time for burst in every]),
-        durations=np.array([burst.crest.duration for burst in every]),
-        each=np.array([burst.loss for burst in every]),
-    )
-
-
 def bursts_between(manifold: Manifold, first: float, last: float) -> tuple[Burst, ...]:
     """Return the bursts whose crests lie between two times."""
     every = bursts(manifold)
@@ -221,32 +156,3 @@ def follow_ridge(
     interpolate(nodes, near, (far - near) / (RIDGE_POINTS - 1), points)
     norm = _norm(points)
     return (points, norm) if math.isfinite(norm) else nothing
-
-
-def depletion(manifold: Manifold, labels: Array) -> Array:
-    """Return the factor by which depletion changes the amplitude of each label.
-
-    It is one number for all the labels whose real parts are nearest to one crest.
-    """
-    if not manifold.dressed:
-        return np.ones(np.shape(labels))
-    borders, factors = _depletion_steps(manifold)
-    return factors[np.searchsorted(borders, np.real(labels))]
-
-
-@remembered
-def _depletion_steps(manifold: Manifold) -> tuple[Array, Array]:
-    """Return the times that part the bursts, and the factor for each burst.
-
-    A packet has the norm Λ from a full core, and must carry the share 1 − e^(−Λ) of what is left:
-
-        factor² = exp(−ΣΛ of the earlier bursts) (1 − e^(−Λ)) / Λ.
-    """
-    own = bursts(manifold)
-    if not own:
-        return np.empty(0), np.ones(1)
-    times = np.array([burst.crest.time for burst in own])
-    loss = np.array([burst.loss for burst in own]) + LEAST_LOSS
-    left = np.exp(-losses(manifold).before(times))
-    borders = (times[1:] + times[:-1]) / 2
-    return borders, np.sqrt(left * -np.expm1(-loss) / loss)

@@ -6,6 +6,7 @@ the ridge of a burst on the dressed manifold, from a grid of labels on the paper
 slow returns of an earlier curve after a recollision.
 """
 
+import cmath
 import math
 from collections.abc import Sequence
 from itertools import chain, product
@@ -15,7 +16,7 @@ import numpy as np
 from ..definitions.emitter import Curve, time_step
 from ..definitions.region import Box, Region, covered
 from ..definitions.route import Route
-from ..definitions.smoothing import FADE, first_passing, presence, without_spikes
+from ..definitions.smoothing import FADE, FREE, first_passing, presence, without_spikes
 from ..orbits.batch import Batch
 from ..orbits.continuation import Limits, Seed, continued
 from ..orbits.crests import Crest
@@ -26,17 +27,21 @@ from ..pulses.laser import Laser
 from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint, in_parallel
-from .bursts import burst_of, bursts_between, depletion
+from .bursts import burst_of, bursts_between
+from .depletion import depletion
 
 # The extent of a curve.
 NODES_PER_PERIOD = 16  # trajectories through which it is interpolated, where it does not bend
 REACH = 3.25  # periods after its birth: three returns, the last with about 4% of the first's power
-AXIAL_REACH = 2.25  # the same in three dimensions, where a packet spreads faster: two returns
+AXIAL_REACH = 2.1  # the same in three dimensions, where a packet spreads faster: two returns
 BOUNCED_REACH = 1.1  # periods after its first bounce: one return
 FIRST_RETURN = 1.2  # periods after its birth, by which a trajectory's first return is over
 BOUND = -0.42  # the energy at which a trajectory that has only just left is still the core
+# A real atom's curve starts deeper, so that its fade leaks less into the plateau. These are in Ip.
+AXIAL_BOUND, AXIAL_EMERGING = -1.0, -0.7
 FOCUS = 2.2  # the prefactor over its value at the fastest return, near the caustic after a bounce
 PAST_FOCUS = 1.1  # times FOCUS: the nodes go on this far, so that they hold the curve's start
+USUAL_PHASE = 2.7  # rad, of a fast return's prefactor over A₀, off the axis. It is within ±1.3
 
 # The search for seeds.
 CREST_REACH = 1 / 3  # of a period, round its crest, within which a burst's labels are sought
@@ -235,10 +240,16 @@ def _plausible(seed: Array, faintest: float) -> bool:
     return bool((nearly_real & (faintest < size) & (size < BRIGHT)).any())
 
 
+def core_energies(manifold: Manifold) -> tuple[float, float]:
+    """Return the energies of return at which a curve begins, and at which it leaves the core."""
+    level = manifold.level
+    return (AXIAL_BOUND * level.ip, AXIAL_EMERGING * level.ip) if level.axial else (BOUND, FREE)
+
+
 def _limits(manifold: Manifold, route: Route, shot: Shot) -> tuple[Limits, Limits]:
     """Return how far back and how far on the curve through a shot is followed."""
     laser, birth = manifold.laser, shot["birth"].real
-    back = Limits(end=birth, rate=-BOUND, flight=laser.period / 2)
+    back = Limits(end=birth, rate=-core_energies(manifold)[0], flight=laser.period / 2)
     if route.recollisions:
         end = shot["bounces"][0].real + BOUNCED_REACH * laser.period
         # The prefactor goes as the root of the pace.
@@ -257,7 +268,7 @@ def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple
     """Return the curve through a seed, or nothing if it cannot be followed."""
     period = manifold.laser.period
     back, on = _limits(manifold, route, seed[0])
-    longest = period / NODES_PER_PERIOD
+    longest = manifold.spacing(period / NODES_PER_PERIOD)
     [nodes] = continued(batch, drive_of(manifold), _target(route), [Seed(seed, longest, back, on)])
 
     first, points = at_frames(manifold, nodes, on.end)
@@ -268,7 +279,8 @@ def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple
 
     # The first node lies somewhere past a limit. Keep only one point from before that limit.
     early = slice(math.ceil(period / step))
-    begin = max(_true_start(times[early], points[early], route.recollisions > 0), back.end)
+    bound, emerging = core_energies(manifold)
+    begin = max(_true_start(times[early], points[early], bound, route.recollisions > 0), back.end)
     skip = min(max(int(np.searchsorted(times, begin)) - 1, 0), count - 2)
     points = points[skip:]
 
@@ -284,6 +296,7 @@ def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple
         wave=_kept(_wave(points)),
         across=_kept(points["across"]),
         span=(begin, end),
+        emerging=emerging,
     )
     return (curve,)
 
@@ -301,15 +314,21 @@ def at_frames(manifold: Manifold, nodes: Array, end: float) -> tuple[int, Array]
     return first, points
 
 
+def usual_sign(manifold: Manifold, prefactor: complex) -> float:
+    """Return the sign for a prefactor off the axis, of which only the square is known."""
+    usual = manifold.level.tail * cmath.exp(1j * USUAL_PHASE)
+    return math.copysign(1, (prefactor / usual).real)
+
+
 def _kept(column: Array) -> Array:
     return read_only(np.ascontiguousarray(column))
 
 
-def _true_start(times: Array, points: Array, bounced: bool) -> float:
+def _true_start(times: Array, points: Array, bound: float, bounced: bool) -> float:
     """Return when a curve passes its limits, so that its start does not depend on its nodes."""
     energy, size = -points["rate"].real, abs(points["prefactor"])
     top = int(energy.argmax())
-    excess = BOUND - energy  # positive beyond a limit
+    excess = bound - energy  # positive beyond a limit
     if bounced:
         excess = np.maximum(excess, size / size[top] - FOCUS)
     backward = slice(top, None, -1)

@@ -1,17 +1,35 @@
-"""Where the return curves of a field that turns pass so near a caustic that the light is wrong."""
+"""Where the returns of a field that turns are too faint, or too near a caustic, to be right."""
 
 from itertools import groupby, permutations
 
 from ..definitions.smoothing import presence
-from .turning import PlaneCurve
+from .turning import Found, PlaneCurve
 
 # Of a curve's largest |Ψ(0)|
 BRIGHT = 0.25  # over that of the brightest curve, from which it counts for the slow returns
 VISIBLE = 0.1  # over that of the brightest, or of its crest's other curve, from which it is seen
 MOST_SIDEWAYS = 1.2  # |Im θ| of the direction from which a short return comes
+MOST_SUPPRESSION = 5.0  # the yield is then 5e-5 of that in a linear field
+
+NO_RETURNS = (
+    "No electron returns to the nucleus in this field, so there is no plateau. Whatever light is "
+    "left above Ip needs solve_quantum."
+)
 
 
-def caustic_notes(curves: tuple[PlaneCurve, ...]) -> tuple[str, ...]:
+def return_notes(found: Found) -> tuple[str, ...]:
+    """Return the reasons to doubt the returns that were found."""
+    if not found.curves:
+        return (NO_RETURNS,)
+    if found.suppression > MOST_SUPPRESSION:
+        return (
+            "The field turns so far that next to no electron returns. The faint light that is left "
+            "may be wrong by decades, so check it with solve_quantum.",
+        )
+    return _caustic_notes(found.curves)
+
+
+def _caustic_notes(curves: tuple[PlaneCurve, ...]) -> tuple[str, ...]:
     """Return a note for each kind of caustic that bright returns come near."""
     size = {curve: abs(curve.wave * presence(curve)).max() for curve in curves}
     brightest = max(size.values(), default=0.0)

@@ -7,7 +7,7 @@ import numpy as np
 from ..orbits.starts import Manifold
 from ..runtime.arrays import Array
 
-NODES, WEIGHTS = np.polynomial.legendre.leggauss(12)
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(8)
 SADDLE_STEPS = 14
 LONGEST_SADDLE_STEP = 0.06  # of a period
 LAST_SADDLE_STEP = 1e-3  # of a period: what is left after it is of the second order

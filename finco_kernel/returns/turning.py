@@ -4,7 +4,6 @@ Birth times are compared in head starts. That is `Level.head_start`: the complex
 trajectory leaves the nucleus before its saddle does.
 """
 
-import cmath
 import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
@@ -17,14 +16,14 @@ from ..definitions.emitter import Curve, time_step
 from ..definitions.smoothing import FADE, first_passing, smoothed, without_spikes
 from ..orbits.batch import Batch
 from ..orbits.continuation import Limits, Seed, continued
-from ..orbits.crests import Crest
+from ..orbits.crests import Crest, all_crests
 from ..orbits.shooting import SHOT, Target, aiming_batch, landings
 from ..orbits.starts import Manifold, drive_of
 from ..runtime.arrays import Array, read_only
 from ..runtime.lanes import LANES
 from ..runtime.memory import remembered
 from ..runtime.work import in_chunks
-from .curves import BOUND, NODES_PER_PERIOD, at_frames
+from .curves import NODES_PER_PERIOD, at_frames, core_energies, usual_sign
 from .guesses import FAINTEST, NOTABLE, Guess, Search, searches
 from .saddles import leaving_angle, tunnelling_time
 
@@ -33,18 +32,18 @@ from .saddles import leaving_angle, tunnelling_time
 LEADS = np.array([1.4, 1.0, 0.5, 0.0])
 # The tunnel points along the force at a time inside it. These two were chosen by comparing with
 # the solver. The force at the crest would put a caustic among the returns of crossed colours.
-INSIDE_DELAY = 1.5  # times the real part of the level's head start, after t₀
-INSIDE_DEPTH = 0.6  # of the tunnelling time, below t₀
+INSIDE_DELAY = 0.7  # times the real part of the level's head start, after t₀
+INSIDE_DEPTH = 0.7  # of the tunnelling time, below t₀
 # A slow return whose direction has so large an imaginary part is at a caustic with the core.
 # Before that, the curve would go on to a solution that grows without bound.
 CORE_HEADING = 1.4
-USUAL_PHASE = 2.7  # rad, of the prefactor over A₀ at the fastest first return, to within ±1.3
 USUAL_TAU = 9.5 - 4.5j  # κτ of a short return, which is much the same for any atom and field
 FIRST_RETURN_TAUS = 6.5, 16.0  # Re κτ. With more, the electron has been round the nucleus again
 FARTHEST_BIRTH = 0.12  # periods from its guess: a seed farther away belongs to another crest
 LARGEST_CHANGE = 0.5  # hartree, between the energy of a seed and its guess
 MOST_SEEDS = 6  # from which a curve is grown, for one crest
 REACH = 1.3  # periods after its crest, up to which a curve is followed
+CHUNK = LANES // 2  # crests whose fronts fill the lanes, whatever the number of threads
 NEAR_CRESTS = 2  # periods: the curves of crests that lie farther apart share no time of return
 WILD = 0.5  # |Ψ(0)| over the saddle's, with its Coulomb factor: a true curve stays under 0.13
 
@@ -70,10 +69,14 @@ class PlaneCurve(Curve):
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """The `curves` in order, and the times of the crests that have `lost` some notable returns."""
+    """The `curves` in order, and the times of the crests that have `lost` some notable returns.
+
+    The brightest return is about exp(−`suppression`) times what a linear field would bring back.
+    """
 
     curves: tuple[PlaneCurve, ...]
     lost: tuple[float, ...]
+    suppression: float
 
 
 @remembered
@@ -81,7 +84,7 @@ def found(manifold: Manifold) -> Found:
     """Return the curves that emit anything. Of two crests with one curve, the first keeps it."""
     every, without_saddle = searches(manifold)
     curves: list[PlaneCurve] = []
-    chunks = in_chunks(lambda some: _curves(manifold, every[some]), len(every), 2 * LANES)
+    chunks = in_chunks(lambda some: _curves(manifold, every[some]), len(every), CHUNK, CHUNK)
     for search, own in zip(every, chain.from_iterable(chunks), strict=True):
         earlier = curves_near(manifold, curves, search.crest.time)
         curves += [new for new in own if not any(_same(manifold, new, old) for old in earlier)]
@@ -96,7 +99,8 @@ def found(manifold: Manifold) -> Found:
         if not all(any(_stands_for(manifold, curve, g) for curve in near) for g in notable):
             lost.append(search.crest.time)
     lost += [crest.time for crest in without_saddle if crest.force > weakest]
-    return Found(tuple(curves), tuple(sorted(lost)))
+    linear = min((crest.exponent / 2 for crest in all_crests(manifold)), default=0.0)
+    return Found(tuple(curves), tuple(sorted(lost)), brightest - linear)
 
 
 def curves_near(
@@ -161,9 +165,9 @@ def _curves(manifold: Manifold, searches: Sequence[Search]) -> list[list[PlaneCu
         seeds = []
         for quest, seed in seeded:
             crest = quest.search.crest
-            back = Limits(end=crest.time, rate=-BOUND, flight=math.inf)
+            back = Limits(end=crest.time, rate=-core_energies(manifold)[0], flight=math.inf)
             on = Limits(end=min(crest.time + REACH * laser.period, laser.duration + 2 * FADE))
-            seeds.append(Seed(seed, laser.period / NODES_PER_PERIOD, back, on))
+            seeds.append(Seed(seed, manifold.spacing(laser.period / NODES_PER_PERIOD), back, on))
         grown = continued(batch, drive_of(manifold), Target(), seeds)
         for (quest, _), begun, nodes in zip(seeded, seeds, grown, strict=True):
             if curve := _curve(manifold, quest.search, nodes, begun.high.end):
@@ -221,11 +225,11 @@ def _curve(manifold: Manifold, search: Search, nodes: Array, end: float) -> Plan
     cosine, sine = points["heading"].T
     heading = -1j * np.log((cosine + 1j * sine) / np.sqrt(cosine**2 + sine**2))
     heading = np.unwrap(heading.real) + 1j * heading.imag
-    in_core = np.maximum(BOUND - energy.real, abs(heading.imag) - CORE_HEADING)[fastest::-1]
+    bound, emerging = core_energies(manifold)
+    in_core = np.maximum(bound - energy.real, abs(heading.imag) - CORE_HEADING)[fastest::-1]
     begin = first_passing(times[fastest::-1], in_core, 0.0) if in_core.max() >= 0 else times[0]
 
-    usual = manifold.level.tail * cmath.exp(1j * USUAL_PHASE)
-    sign = math.copysign(1, (points["prefactor"][fastest] / usual).real)
+    sign = usual_sign(manifold, points["prefactor"][fastest])
     overlap = 1 - 1j * np.sqrt(2 * np.maximum(energy.real, 0)) / kappa
     focusing = sign * points["prefactor"] * overlap / (points["across"] @ [1, -2j / kappa])
     # Beside a caustic both the size and the phase have a kink, which no true wave has, and which
@@ -252,6 +256,7 @@ def _curve(manifold: Manifold, search: Search, nodes: Array, end: float) -> Plan
         wave=read_only(wave),
         across=read_only(points["across"].copy()),
         span=(float(begin), min(nodes["s"][-1].real, end)),
+        emerging=emerging,
         crest=crest,
         angle=read_only(points["angle"].copy()),
         tau=read_only(points["tau"].copy()),

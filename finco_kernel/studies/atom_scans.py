@@ -12,7 +12,7 @@ import numpy as np
 from ..atoms.atom import Atom
 from ..atoms.validity import unphysical
 from ..definitions.note import Note
-from ..definitions.settings import FORMS, WINDOWS
+from ..definitions.settings import FLIGHTS, FORMS, WINDOWS
 from ..emission.measured import whole_notes, whole_signal
 from ..emission.spectrum import PADDING
 from ..io.export import COMPONENTS, WHOSE, variable
@@ -42,11 +42,14 @@ def scan_atom(
     form: str | None,
     window: str,
     measured: bool,
+    longest_flight: int | None,
 ) -> xr.Dataset:
     """Add the spectra to a dataset, whose axes have given these `lasers`."""
     form = checks.choice("form", base.geometry.form if form is None else form, FORMS)
     window = checks.choice("window", window, WINDOWS)
     whole = base.emitter().whole_atom() if checks.flag("measured", measured) else None
+    flight = Study.longest_flight if longest_flight is None else longest_flight
+    flight = checks.integer("longest_flight", flight, *FLIGHTS)
     dims = list(data.coords)
     _add_blanks(data, base.ip, lasers)
     data.attrs.update(form=form, window=window, atom=base.name, emitter=WHOSE[measured])
@@ -71,8 +74,8 @@ def scan_atom(
         imag[k] = vectors.imag.reshape(-1, len(order))
         return str(point["notes"])
 
-    keys = [f"scan {atom!r} {form}" for atom in atoms]
-    texts = workers.run(_compute, [(atom, form) for atom in atoms], keys, take)
+    keys = [f"scan {atom!r} {form} {flight}" for atom in atoms]
+    texts = workers.run(_compute, [(atom, form, flight) for atom in atoms], keys, take)
     for name, lines in texts.items():
         data[name] = dims, np.reshape(lines, data["power"].shape[:-1])
     return data
@@ -123,15 +126,15 @@ def _add_blanks(data: xr.Dataset, ip: float, lasers: list[Laser]) -> None:
     data["photon_energy"] = variable(dims, photon, "eV", "photon energy of the fundamental")
     data["ponderomotive"] = variable(dims, ponderomotive, "hartree", "Up")
     data["keldysh"] = variable(dims, keldysh, "1", "Keldysh parameter")
-    data["cutoff_order"] = variable(dims, cutoffs, "1", "order of Ip + 3.17 Up")
+    data["cutoff_order"] = variable(dims, cutoffs, "1", "order of the classical cutoff")
     threshold = ip * HARTREE_EV / photon
     data["threshold_order"] = variable(dims, threshold, "1", "order of Ip")
 
 
-def _compute(atom: Atom, form: str) -> Point:
+def _compute(atom: Atom, form: str, longest_flight: int) -> Point:
     """Return the "signals" of each of KINDS, their "step", and the "notes"."""
     with warnings.catch_warnings(action="ignore", category=RangeWarning):
-        result = Study.automatic(atom).run()
+        result = Study.automatic(atom).replace(longest_flight=longest_flight).run()
     whole = result.spectrum(form=form)
     apart = [result.spectrum_of(kind, form=form).signal for kind in KINDS[1:]]
     if not np.isfinite(whole.power).all():

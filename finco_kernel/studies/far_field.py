@@ -83,7 +83,7 @@ def far_field(
     >>> cell = fk.Gas("Ar", pressure_mbar=20, length_mm=2, position_mm=3)
     >>> light = fk.far_field(laser, cell, waist_um=50)
     >>> print(f"{light.photons(21, within_mrad=5) / 1e6:.0f} million")
-    14 million
+    13 million
     """
     setup = Setup(
         gas, waist_um, measured=measured, reshaping=reshaping, method=method, resolution=resolution

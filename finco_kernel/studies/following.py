@@ -84,7 +84,7 @@ def _settings(study: Settings, atom: Atom) -> tuple[dict[str, Any], list[str]]:
     elif setup and setup.gas.atom != atom.species:
         changes["setup"] = setup.replace(gas=setup.gas.replace(atom=atom.species, f1=()))
         losses += ["Your table of f₁ is gone, as it was the former atom's."] if setup.gas.f1 else []
-    if setup and atom.geometry.turning and not study.system.geometry.turning:
+    if setup and laser.turns and not study.system.emitter().laser.turns:
         losses.append("The gas is kept, but has no far field until the laser is linear again.")
     if study.measured and atom.species is None:
         changes["measured"] = False

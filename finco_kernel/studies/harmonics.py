@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 NUDGE = 1e-3  # of the intensity, across which the slope is taken
-OPTIONS = "atom", "form", "window", "measured", "client", "folder", "progress"  # of a scan
+OPTIONS = "atom", "form", "window", "measured", "longest_flight", "client", "folder", "progress"
 UNIT = 1e14  # W/cm²: alpha is the change of phase over this intensity
 
 
@@ -60,7 +60,7 @@ def harmonic_table(laser: Laser, intensity_w_cm2: ArrayLike, **options: Any) -> 
     """
     import xarray as xr
 
-    checks.instance("laser", laser, Laser).require_linear("the table of harmonics")
+    laser = checks.instance("laser", laser, Laser).upright("the table of harmonics")
     given = np.unique(checks.grid("intensity_w_cm2", intensity_w_cm2))
     checks.positive("each of intensity_w_cm2", given.min() if given.size else 0)
     if others := [name for name in options if name not in OPTIONS]:

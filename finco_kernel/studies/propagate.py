@@ -1,5 +1,6 @@
 """Trajectories by themselves, without a study."""
 
+import warnings
 from typing import Protocol
 
 import numpy as np
@@ -144,6 +145,7 @@ def propagate(
     labels = np.array(q0, complex)
     tol = checks.number("tol", tol, 1e-16, 1e-2)
     if isinstance(path, Route):
+        _check_side(source, labels, path)
         if t is None:
             raise ValueError("a Route needs t, the real time at which it ends")
         times = np.array([checks.number("t", t, 0, LATEST)])
@@ -170,3 +172,17 @@ def propagate(
         return {name: read_only(array.reshape(labels.shape)) for name, array in arrays.items()}
 
     return Trajectories(travel, checks.positive("gamma", gamma))
+
+
+def _check_side(system: System, labels: Array, route: Route) -> None:
+    """Refuse times of birth at which the force frees the electron toward x < 0."""
+    laser = system.laser
+    if not (laser and isinstance(system, Atom) and system.dressed) or laser.planar or route.loops:
+        return
+    inward = laser(labels.real[np.isfinite(labels)]) < 0
+    advice = "For a label of side -1, give system=system.on_side(-1), which mirrors it onto x > 0"
+    if inward.size and inward.all():
+        raise ValueError(f"at these times of birth the force points toward x < 0. {advice}")
+    if inward.any():
+        text = f"{inward.sum()} labels are born while the force points toward x < 0. {advice}"
+        warnings.warn(text, checks.RangeWarning, stacklevel=3)

@@ -55,6 +55,7 @@ def scan(
     form: str | None = None,
     window: str = "hann",
     measured: bool | None = None,
+    longest_flight: int | None = None,
     gas: Gas | Setup | None = None,
     waist_um: float | None = None,
     pressure_mbar: ArrayLike | None = None,
@@ -92,6 +93,8 @@ def scan(
         The window of one atom's spectrum.
     measured : bool, optional
         Whether the atom has the measured cross section. By default a gas does, and one atom not.
+    longest_flight : int, optional
+        As for a `Study` of one atom, in periods. By default it is 5, and 2 is quicker.
     gas : Gas or Setup, optional
         With it, the far field is scanned. A `Setup` brings its waist and its other choices.
     waist_um : float, optional
@@ -174,9 +177,14 @@ def scan(
             raise ValueError(f"{', '.join(GAS_AXES)}, waist_um and within_mrad need gas=Gas(...)")
         measured = False if measured is None else measured
         base = system_of(laser, atom)
-        return scan_atom(data, base, lasers, workers, form=form, window=window, measured=measured)
+        spectrum: dict[str, Any] = {"form": form, "window": window, "measured": measured}
+        return scan_atom(data, base, lasers, workers, longest_flight=longest_flight, **spectrum)
     if atom is not None or form is not None or window != "hann":
         raise ValueError("atom, form and window are for one atom; a gas has its own, and no window")
+    if longest_flight is not None:
+        raise ValueError(
+            "longest_flight is for one atom; those of a gas are followed for 2 periods"
+        )
     setup = _setup(gas, waist_um, measured)
     gases = (setup.gas.replace(**{n: p[n] for n in GAS_AXES if n in p}) for p in points)
     cases = [(each, setup.replace(gas=own)) for each, own in zip(lasers, gases, strict=True)]

@@ -14,6 +14,8 @@ from .base import Panel
 MANIFOLDS = {"position": "q₀, the paper's", "dressed": "t₀, dressed"}
 CORES = {"none": "none", "bare": "bare", "dressed": "dressed"}
 DIPOLES = {"wavefunction": "the wavefunction", "flux": "the returning flux"}
+FLIGHTS = {str(periods): f"{periods} periods" for periods in range(2, 9)}
+FLIGHT = "How long an electron may take to come back. Long pulses need 5, and 2 is quicker."
 DEPLETION = "The dressed core loses all that the laser ionises, whichever regions you select."
 FLUX = "The flux uses no Gaussians: γ, the samples and the Stokes treatment then change only Ψ."
 
@@ -31,6 +33,9 @@ class MethodMenu(Panel):
         ]
         if atom:
             fields += [labelled("Core added", select(CORES, study.core, self.on_choose, "core"))]
+        if atom and atom.axial:
+            choice = select(FLIGHTS, str(study.longest_flight), self.on_flight)
+            fields += [labelled("Longest flight", choice, title=FLIGHT)]
         if atom and atom.laser and atom.geometry.full_wave:
             fields += [
                 labelled("Manifold", select(MANIFOLDS, atom.manifold, self.on_manifold)),
@@ -65,6 +70,9 @@ class MethodMenu(Panel):
 
     def on_choose(self, field: str, value: str | bool) -> None:
         self.controller.edit(self.state.study.replace(**{field: value}))
+
+    def on_flight(self, periods: str) -> None:
+        self.controller.edit(self.state.study.replace(longest_flight=int(periods)))
 
     def on_number(self, field: str, text: str) -> None:
         self.controller.edit(self.state.study.replace(**{field: parse(field, text)}))

@@ -90,7 +90,7 @@ class SetupPanel(Panel):
                 "but a far field needs a linear laser. Set that under Atom and laser."
             )
             way = button("Remove the gas", self.on_remove)
-        elif state.atom and state.atom.species and not state.atom.geometry.turning:
+        elif state.atom and state.atom.species and not state.atom.emitter().laser.turns:
             text = "This study is of one atom. Put a cell of them behind the laser's focus?"
             way = button("Add a gas", self.on_add, kind="main")
         else:
