@@ -47,6 +47,7 @@ MEANINGS = {
         ),
         "BOUND": "The energy of return at which a curve of the 1D atom starts",
         "AXIAL_BOUND": "The same for a real atom, in Ip",
+        "YOUNGEST": "The time of flight at which a real atom's curve starts at the earliest",
         "AXIAL_EMERGING": "The energy at which a real atom's curve comes in, in Ip",
         "FOCUS": (
             "After a bounce, a curve starts where its prefactor is this many times its usual size"

@@ -18,8 +18,8 @@ from finco_kernel.runtime.work import watching
 INTENSITIES = np.linspace(1.1e14, 2.1e14, 56)
 ORDERS = np.arange(15, 23.01, 0.25)
 DELAY, WIDTH = 1.0, 1.5  # periods: the middle of the window after the peak, and its half-width
-FLIGHTS = np.arange(0, 7, 0.02)  # periods
-EDGES = 0, 1.25, 2.25, 3.25, 5, 7
+FLIGHTS = np.arange(-0.8, 7, 0.02)  # periods: the short returns' peak reaches below zero
+EDGES = -1, 1.25, 2.25, 3.25, 5, 7
 PICTURE = Path(__file__).parents[1] / "docs/img/flights.png"
 
 
@@ -57,7 +57,7 @@ def main():
         print(f"| {name} |", " | ".join(f"{share:.3f}" for share in shares), "|")
         if "error" not in name:
             colour = {"color": "black", "lw": 2.5} if values is truth else {}
-            axes.semilogy(FLIGHTS, power / FLIGHTS[1], label=name, **colour)
+            axes.semilogy(FLIGHTS, power / np.diff(FLIGHTS)[0], label=name, **colour)
     axes.set(xlabel="flight (periods)", ylabel="share of the power, per period", ylim=(1e-4, 3))
     axes.legend()
     figure.savefig(PICTURE, dpi=100)

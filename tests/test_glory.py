@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import score
+from driver import Driver
 
 import finco_kernel as fk
 from finco_kernel.atoms import real
@@ -101,3 +102,10 @@ def test_a_recollision_adds_no_second_glory(monkeypatch):
     bounced = [replace(p, route=fk.Route(recollisions=1)) for p in study.processes]
     monkeypatch.setattr(real, "rings", None)
     assert study.replace(processes=bounced).run().spectrum_of("later").signal.any()
+
+
+def test_the_explorer_sets_the_longest_flight_as_a_step_of_undo():
+    driver = Driver(fk.preset("hydrogen-3d"), panels=["toolbar"])
+    assert "Longest flight" in driver.html("method")
+    assert driver.send("method", "flight", "2").study.longest_flight == 2
+    assert driver.send("guide", "undo").study.longest_flight == 5

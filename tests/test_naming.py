@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from driver import Driver
 
 import finco_kernel as fk
 from finco_kernel.atoms.orbital import orbital_of
@@ -76,6 +77,14 @@ def test_the_gas_and_the_classical_returns_take_any_angle():
     photons = [fk.far_field(laser, gas, 50).photons(19) for laser in (PULSE, across)]
     assert photons[1] == pytest.approx(photons[0])
     assert fk.classical_returns(across).energy == pytest.approx(fk.classical_returns(PULSE).energy)
+
+
+def test_the_explorer_offers_a_gas_at_any_angle():
+    driver = Driver(fk.Study.automatic(replace(PULSE, angle=1.0), atom="Ar"), panels=["gas"])
+    assert "Add a gas" in driver.html("setup")
+    driver.send("setup", "add")
+    assert len(driver.points("beam", "handles")) and "⚠" not in driver.message()
+    assert driver.explorer.result.far_field().photons(19) > 0
 
 
 @pytest.mark.parametrize(

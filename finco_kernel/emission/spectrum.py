@@ -118,7 +118,7 @@ class Spectrum:
 
     @property
     def cutoff_order(self) -> float:
-        """The classical cutoff (Ip + 3.17 Up) / ω, as a harmonic order."""
+        """The classical cutoff as a harmonic order: for one colour, (Ip + 3.17 Up) / ω."""
         return self.laser.cutoff_for(self.ip)
 
     @property

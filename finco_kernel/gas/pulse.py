@@ -149,7 +149,7 @@ class PulseShape:
 
 def shape_of(laser: Laser) -> PulseShape:
     """Return the shape of a laser, with what was computed for any other of that shape."""
-    return _shape(replace(laser, field=NOMINAL_FIELD))
+    return _shape(replace(laser.along, field=NOMINAL_FIELD))
 
 
 _shape = remembered(PulseShape)

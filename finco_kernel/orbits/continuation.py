@@ -58,6 +58,7 @@ class Limits(NamedTuple):
     flight: float = 0.0
     angle: complex = 0j  # Re(θ² times this) must not fall below −1, for a ring
     imaginary: float = math.inf  # the largest |Im dS/ds|
+    youngest: float = -math.inf  # the least time since its departure
     lead: float = 0.0  # a later time than the batch's own at which to meet the real axis
 
 
@@ -230,6 +231,7 @@ def _beyond(shot: Shot, limits: Front) -> bool:
         or faintness(shot.action, shot.rate, shot.s, shot.exponent) > limits.faintness
         or norm(shot.pace[LABEL]) > limits.pace**2
         or (shot.angle * limits.angle).real < -1
+        or shot.s.real < departure + limits.youngest
         or abs(shot.rate.imag) > limits.imaginary
         or (shot.rate.real > limits.rate and shot.s.real < departure + limits.flight)
     )

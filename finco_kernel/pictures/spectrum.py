@@ -35,9 +35,10 @@ def power(scene: Scene, as_energy: bool) -> Sketch:
     low, high = _limits(spectra.get("quantum", ours))
     box = complex(0, low), complex(last, high)
     below, grey = strip(0, ours.threshold_order, box), colours.NEUTRAL
+    name = "classical cutoff" if ours.laser.other_colours else "Iₚ + 3.17 Uₚ"
     layers = [
         Layer("cutoff", "line", upright(cutoff, box), grey, size=1, style="dotted"),
-        Layer("cutoff's name", "text", xy(cutoff, high), grey, size=8, texts=["Iₚ + 3.17 Uₚ"]),
+        Layer("cutoff's name", "text", xy(cutoff, high), grey, size=8, texts=[name]),
     ]
     if scene.band:
         first, final = np.array(scene.band) / (ours.laser.omega * HARTREE_EV)

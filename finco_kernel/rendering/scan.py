@@ -83,7 +83,9 @@ def _draw_power(axes: Axes, data: xr.Dataset, values: xr.DataArray) -> None:
     style: dict[str, Any] = {"cmap": "inferno", "shading": "nearest", "rasterized": True}
     norm = LogNorm(top * 10.0**-DECADES, top)
     mesh = axes.pcolormesh(data["order"], values, power, norm=norm, **style)
-    axes.plot(data["cutoff_order"], values, ":", color=CUTOFF_COLOUR, lw=2, label="Ip + 3.17 Up")
+    axes.plot(
+        data["cutoff_order"], values, ":", color=CUTOFF_COLOUR, lw=2, label="classical cutoff"
+    )
     if "threshold_order" in data:
         label = "Ip: unreliable below it"
         axes.plot(

@@ -39,6 +39,7 @@ FIRST_RETURN = 1.2  # periods after its birth, by which a trajectory's first ret
 BOUND = -0.42  # the energy at which a trajectory that has only just left is still the core
 # A real atom's curve starts deeper, so that its fade leaks less into the plateau. These are in Ip.
 AXIAL_BOUND, AXIAL_EMERGING = -1.0, -0.7
+YOUNGEST = 7.0  # a.u. of flight, at which it starts if its energy never gets so low
 FOCUS = 2.2  # the prefactor over its value at the fastest return, near the caustic after a bounce
 PAST_FOCUS = 1.1  # times FOCUS: the nodes go on this far, so that they hold the curve's start
 USUAL_PHASE = 2.7  # rad, of a fast return's prefactor over A₀, off the axis. It is within ±1.3
@@ -258,7 +259,7 @@ def _limits(manifold: Manifold, route: Route, shot: Shot) -> tuple[Limits, Limit
         end = birth + AXIAL_REACH * laser.period
         # After the first of two close crests, a path along the real axis would meet a collision
         # before the short returns. One that comes straight down to the return passes above it.
-        back = back._replace(lead=laser.period)
+        back = back._replace(end=-math.inf, youngest=YOUNGEST, lead=laser.period)
     else:
         end = birth + REACH * laser.period
     return back, Limits(end=min(end, laser.duration + 2 * FADE))
@@ -279,8 +280,7 @@ def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple
 
     # The first node lies somewhere past a limit. Keep only one point from before that limit.
     early = slice(math.ceil(period / step))
-    bound, emerging = core_energies(manifold)
-    begin = max(_true_start(times[early], points[early], bound, route.recollisions > 0), back.end)
+    begin = max(_true_start(times[early], points[early], back, route.recollisions > 0), back.end)
     skip = min(max(int(np.searchsorted(times, begin)) - 1, 0), count - 2)
     points = points[skip:]
 
@@ -296,7 +296,7 @@ def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple
         wave=_kept(_wave(points)),
         across=_kept(points["across"]),
         span=(begin, end),
-        emerging=emerging,
+        emerging=core_energies(manifold)[1],
     )
     return (curve,)
 
@@ -324,11 +324,12 @@ def _kept(column: Array) -> Array:
     return read_only(np.ascontiguousarray(column))
 
 
-def _true_start(times: Array, points: Array, bound: float, bounced: bool) -> float:
+def _true_start(times: Array, points: Array, back: Limits, bounced: bool) -> float:
     """Return when a curve passes its limits, so that its start does not depend on its nodes."""
     energy, size = -points["rate"].real, abs(points["prefactor"])
     top = int(energy.argmax())
-    excess = bound - energy  # positive beyond a limit
+    excess = -back.rate - energy  # positive beyond a limit
+    excess = np.maximum(excess, back.youngest - (times - points["birth"].real))
     if bounced:
         excess = np.maximum(excess, size / size[top] - FOCUS)
     backward = slice(top, None, -1)

@@ -36,6 +36,7 @@ SLOW = 0.05, 0.15  # hartree: a ring comes in as its return from the other side 
 EDGE = 0.06  # hartree, over which a return ceases to count as it becomes bound or complex
 JOINED = 1.2  # times the seed's θ²: a ring has ended when its θ² is this far below zero
 JOINING = 0.3  # of the seed's θ², or in ζ, over which it gives way to the axis
+ALONG_AXIS = 0.8, 0.9  # cos θ_f, from which a zero of ζ is the ring's joining
 LONGEST_STEP, LONGEST_TIME = 1 / 16, 6.0  # between nodes: in periods, and in a.u.
 BEFORE, AFTER = 0.4, 0.75  # periods round its seed, within which a ring lies
 
@@ -212,7 +213,8 @@ def _beside_axis(
     size, same_side = size[: len(places)], same_side[: len(places)]
     zeta = size * curve.across[places, 0] / curve.prefactor[places] / 2
     # ζ is only the first order of the actions' difference, so the two forms differ by a little.
-    apart = np.minimum.accumulate(np.where(same_side > 0, 0.5 + zeta.real / JOINING, 1).clip(0, 1))
+    past = np.interp(same_side, ALONG_AXIS, (0, 1)) * (0.5 - zeta.real / JOINING).clip(0, 1)
+    apart = 1 - np.maximum.accumulate(past)
     before, after = (np.maximum(z.real, -JOINING) + 1j * z.imag for z in (zeta, -zeta))
     end = 1j * np.pi * size * ((1 - apart) * wofz(1j * after) - apart * wofz(1j * before))
     free = (curve.energy.real[places] / EDGE).clip(0, 1)

@@ -27,7 +27,7 @@ POSITION_DIGITS = 2  # of a millimetre
 class GasPlot(PlotPanel):
     """A plot of the study's set-up."""
 
-    views, turning = (GAS,), False
+    views = (GAS,)
 
     def shown(self, state: State) -> bool:
         return super().shown(state) and gas_in_focus(state.study) is not None
@@ -155,7 +155,7 @@ class OriginPanel(HarmonicPlot):
 def _case(state: State) -> tuple[Laser, Setup]:
     laser, setup = state.study.system.laser, state.study.setup
     assert laser and setup
-    return laser, setup
+    return laser.along, setup
 
 
 def _ray(state: State) -> tuple[float, float | None]:

@@ -32,13 +32,13 @@ class Views(Panel):
     def _offered(self, state: State) -> list[str]:
         company, driven = self.company, state.atom and state.atom.driven
         linear = not state.study.system.geometry.turning
+        may_have_gas = driven and not state.study.system.emitter().laser.turns
         possible = {
             "Manifold": True,
             "Real space": linear and driven and "picture" in company,
             "Surface": linear and ("orbit" in company or (state.atom and "surface" in company)),
             "Light": driven and "spectrum" in company,
-            GAS: ((linear and driven) or state.study.setup or self.controller.home)
-            and "setup" in company,
+            GAS: (may_have_gas or state.study.setup or self.controller.home) and "setup" in company,
             MEASURED: self.controller.upload and state.atom and state.atom.laser,
         }
         return [view for view, offered in possible.items() if offered]
