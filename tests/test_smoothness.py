@@ -89,7 +89,7 @@ def test_the_short_returns_of_the_1d_atom_do_not_fill_a_dip_at_900_nm():
 
 
 @pytest.mark.filterwarnings("ignore::finco_kernel.RangeWarning")
-@pytest.mark.parametrize(("nm", "step"), [(400.2, 1.0), (1906.5, 0.2)])
-def test_neither_the_start_of_a_curve_nor_the_end_of_a_ring_jumps(nm, step):
+@pytest.mark.parametrize(("nm", "step"), [(400.2, 1.0), (1819.7, 0.2), (1906.5, 0.2), (1978, 0.2)])
+def test_neither_the_start_of_a_curve_nor_a_part_of_a_ring_jumps(nm, step):
     laser = fk.Laser(0.0626, 0.057, 4, "sin2", cep=1.3)
     assert jumps("Ar", [laser.at_wavelength(nm + step * k) for k in range(-8, 9)]).max() < 0.01

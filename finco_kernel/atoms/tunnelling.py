@@ -82,7 +82,7 @@ def static_ratios(orbital: Orbital) -> tuple[Array, Array, Array]:
     energies, exact = resonances(orbital, forces, z)
     cases = zip(forces, z * TURN, energies, strict=True)
     semiclassical = [_wave(level, f, place, energy) for f, place, energy in cases]
-    widths = np.log(-2 * energies.imag) - level.log_weak_field_rate(forces)
+    widths = np.log(2 * abs(energies.imag)) - level.log_weak_field_rate(forces)
     return forces, np.log(exact / semiclassical), widths
 
 

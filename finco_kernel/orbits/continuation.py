@@ -44,6 +44,7 @@ STRAY = 0.08  # the share of a step by which a node may differ from what the pac
 PLAUSIBLE = 4.0  # a shot that breaks these two limits by no more than this still improves the aim
 EASY = 0.5  # the mismatch below which the step is doubled
 SURE = 0.3  # and off the axis, the `miss` below which
+GRADING = 5  # off the axis, the most by which a step may be shorter than the one before
 PATIENCE = 2  # rounds with no new node that are borne before the step is halved
 DRESSED_REACH = 0.15  # of a period: the farthest that a label t₀ is aimed from a known one
 
@@ -167,12 +168,18 @@ def _advance(front: Front, nodes: Array, shots: Array, head_on: float, two_paths
     if too_long or lost or front.stalls > PATIENCE:
         front.step /= 2
         front.stalls = 0
-        if front.count > 1 and abs(newest.s.imag) > abs(front.step):
-            front.count = front.known = front.count - 1  # it is too far off the axis for that step
+        if front.count > 1 and _too_coarse(newest, nodes[front.count - 2], abs(front.step)):
+            front.count = front.known = front.count - 1
     elif sure and front.count > before and _mismatch(nodes[front.count - 2], newest) < EASY:
         front.step = front.longest if abs(2 * step) > abs(front.longest) else 2 * step
     front.rounds += 1
     front.done = abs(front.step) < SHORTEST * abs(front.longest) or front.rounds == MAX_ROUNDS
+
+
+@compiled
+def _too_coarse(node: Shot, before: Shot, step: float) -> bool:
+    """Return whether a node is too far from the axis of s, or from the last, for a new step."""
+    return abs(node.s.imag) > step or (node.lever > 0 and abs(node.s - before.s) > GRADING * step)
 
 
 @compiled
