@@ -97,6 +97,20 @@ def test_the_longest_flight_is_saved_followed_and_scanned(tmp_path):
         study.replace(longest_flight=1)
 
 
+def test_a_curve_that_is_computed_anew_finds_its_rings():
+    manifold = fk.Atom(ARGON, species="Ar").trajectories
+    crest = max(bursts(manifold), key=lambda burst: burst.loss).crest
+    [kept], [anew] = crest_curves(manifold, crest), crest_curves.__wrapped__(manifold, crest)
+    assert len(rings(manifold, anew, 5)) == len(rings(manifold, kept, 5)) > 1
+
+
+@pytest.mark.parametrize(("fs", "noted"), [(10, False), (35, True)])
+def test_a_long_pulse_has_a_note(fs, noted):
+    laser = fk.Laser.from_lab(1030, 2.05e14, fwhm_fs=fs, envelope="gaussian")
+    notes = fk.Study.automatic(laser, atom="Ar").run().notes(0)
+    assert any("so long a pulse" in note and not note.grave for note in notes) == noted
+
+
 def test_a_recollision_adds_no_second_glory(monkeypatch):
     study = fk.Study.automatic(fk.Laser.from_lab(800, 1e14, cycles=5, envelope="sin2"), atom="H")
     bounced = [replace(p, route=fk.Route(recollisions=1)) for p in study.processes]

@@ -141,9 +141,8 @@ def recombined(species: Species, waves: Array, force: Array, step: float) -> Arr
     length = waves.shape[-1]
     count = fft.next_fast_len(length + math.ceil(MEMORY / step))
     weighted = fft.fft(waves, count) * _elements(species, count, step)
-    return fft.ifft(weighted.sum(axis=-2))[..., :length] * np.exp(
-        orbital_of(species).thinning * force**2
-    )
+    thinned = np.exp(orbital_of(species).thinning * force**2)
+    return thinned * fft.ifft(weighted.sum(axis=-2))[..., :length]
 
 
 @remembered
@@ -151,6 +150,7 @@ def _elements(species: Species, count: int, step: float) -> Array:
     """Return M's rows for each energy in a wave's Fourier transform, with Stirling's correction.
 
     That makes up what the trajectories' Coulomb phase lacks. For a slow electron it is k/12.
+    The slowest part of a wave is the core's own, and is left out.
     """
     energy = -2 * np.pi * fft.fftfreq(count, step)  # a wave goes as e^(−iEt)
     k = _momentum(energy)

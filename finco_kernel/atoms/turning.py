@@ -123,7 +123,7 @@ class TurningAtom:
         along = self.laser.along if side == 1 else self.laser.along.mirrored()
         linear = replace(self.manifold, laser=along)
         twins: list[Curve] = []  # the return curve of the same crest in that linear field
-        if self.ring_share and curve is self._last_of(crest):
+        if self.ring_share and curve.span == self._last_of(crest).span:
             bursts = bursts_between(linear, crest.time - reach, crest.time + reach)
             twins = [twin for burst in bursts for twin in crest_curves(linear, burst.crest)]
         if not twins:
@@ -155,12 +155,9 @@ class TurningAtom:
         bound = abs(c) ** 2
         electrons = orbitals_in_plane(self.species) - 1 + bound  # that are still bound
         alpha = polarisability(manifold.level, core)
-        own = electrons * alpha * derivative(lambda t: manifold.force(t, 1), t) + (
-            1 - bound
-        ) * manifold.force(t)
-        returning = recombined(
-            self.species, np.moveaxis(terms, 0, -1), np.hypot(*manifold.force(t)), step=t[1]
-        )
+        f = manifold.force(t)
+        own = electrons * alpha * derivative(lambda t: manifold.force(t, 1), t) + (1 - bound) * f
+        returning = recombined(self.species, np.moveaxis(terms, 0, -1), np.hypot(*f), step=t[1])
         acceleration = turned(own - 2 * (c.conj() * returning).real, self.laser.angle)
         return -acceleration, acceleration
 

@@ -5,7 +5,7 @@ regular Coulomb wave and b its amplitude. Nothing is blurred by Gaussians there,
 most. The atom gives the terms that are linear in each b, this file adds them up, and the atom turns
 their sums into a(t). See docs/method/returning-wave.md.
 
-A real atom's later returns include its glory: the ring of orbits that miss the nucleus, and are
+A real atom's later returns include its glory: the rings of orbits that miss the nucleus, and are
 bent back on to the axis. `returns/glory.py` follows those.
 """
 
@@ -42,7 +42,7 @@ def flux_dipole(study: Settings, times: Array, side: int, form: str) -> Array:
     pieces = [(line, *piece) for line in lines for piece in line.pieces()]
     shape = (2, TERMS) if geometry.turning else (TERMS,)
     terms = {line.side: np.zeros((len(line.t), *shape), complex) for line in lines}
-    # A side finds all its rings when it is first asked for one, so each side is one job.
+    # A side finds many rings when it is first asked for one, so each side is one job.
     jobs = [partial(_glories, line) for line in lines] + [partial(_selected, *p) for p in pieces]
     for line, process, curve, wave in chain.from_iterable(in_parallel(call, jobs)):
         line.add(terms[line.side], process, curve, wave)

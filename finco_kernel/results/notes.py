@@ -9,7 +9,7 @@ import numpy as np
 from ..atoms.validity import unphysical
 from ..definitions.emitter import Curve
 from ..definitions.endpoints import Status
-from ..definitions.note import Note, remark
+from ..definitions.note import SPECTRUM, Note, remark
 from ..definitions.process import Process
 from ..definitions.region import covered
 from ..definitions.settings import Settings, gas_in_focus
@@ -18,10 +18,12 @@ from ..emission.selection import HalfLine, comes_back
 from ..reconstruction.sampler import DIVERGING, Sampler
 from ..returns.doubts import NO_RETURNS
 from ..runtime.arrays import Array
+from ..units import TIME_FS
 from .crosscheck import cross_check
 from .solution import TrajectorySolution
 
 OVERLAP = 0.1  # of a process's weight, that lies in another's regions too
+LONG_PULSE = 7  # periods, within the FWHM of the intensity
 MOST_NAMED = 3  # processes in one note
 MOST_PROBES = 64  # trajectories that are asked why a region is empty
 _WHY_EMPTY = {
@@ -65,6 +67,13 @@ def _doubts(study: Settings) -> Iterator[str]:
     yield from study.system.doubts()
     if study.measured:
         yield from whole_notes(study.system.emitter())
+    laser = study.system.laser
+    if study.system.axial and laser and laser.fwhm_fs > LONG_PULSE * laser.period * TIME_FS:
+        yield remark(
+            "In so long a pulse, many faint orbits are missing. A harmonic may be a third too "
+            "weak, most of all in the lower plateau, and its phase and line shape are only rough.",
+            SPECTRUM,
+        )
     if study.setup and not gas_in_focus(study):
         yield remark("The gas needs a linear laser, so its far field is left out of every export.")
 

@@ -20,6 +20,7 @@ from ..runtime.memory import remembered
 from .bursts import bursts
 from .saddles import tunnelling_time
 
+MOST_STEPS = 512  # of the tables, in a period. Up to there they have the times of a(t)
 TUNNELS_PER_PERIOD = 32  # at which the exponent in the changing force is found
 BURST_REACH = 7  # durations on either side of a crest, beyond which its rate is lost in rounding
 DEEPEST = 1.5  # times the tunnelling time in a steady wave, within which the true one is sought
@@ -64,7 +65,7 @@ class Dressing:
 def dressing(manifold: Manifold) -> Dressing:
     """Return the tables, to just past the end of the laser."""
     laser, level = manifold.laser, manifold.level
-    step = time_step(laser, level.ip)
+    step = max(time_step(laser, level.ip), laser.period / MOST_STEPS)
     finer = round(laser.period / step) // TUNNELS_PER_PERIOD
     t = step * np.arange(finer * math.ceil(TUNNELS_PER_PERIOD * laser.periods) + 1)
     force = manifold.force(t)

@@ -9,6 +9,7 @@ The derivation is in docs/method/real-atoms.md.
 
 import cmath
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, product
@@ -27,7 +28,7 @@ from ..runtime.arrays import Array
 from ..runtime.lanes import LANES
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint, in_chunks
-from .bursts import bursts_between, crests
+from .bursts import bursts
 from .curves import CREST_REACH, OFF_AXIS, at_frames, crest_curves, usual_sign
 from .depletion import depletion, dressing
 
@@ -84,18 +85,27 @@ class _Guess:
 
 def rings(manifold: Manifold, curve: Curve, longest_flight: int) -> list[Ring]:
     """Return the rings of a burst's curve: one for each period after the first, if found."""
-    together = crests(manifold)
-    if manifold.laser.periodic:  # only the periods that are asked for are computed
-        birth, reach = curve.label[-1].real, CREST_REACH * manifold.laser.period
-        together = tuple(b.crest for b in bursts_between(manifold, birth - reach, birth + reach))
-    return _rings_of(manifold, together, longest_flight).get(curve, [])
+    every, laser = bursts(manifold), manifold.laser
+    birth, reach = curve.label[-1].real, CREST_REACH * laser.period
+    first, last = (
+        bisect_left(every, t, key=lambda burst: burst.crest.time)
+        for t in (birth - reach, birth + reach)
+    )
+    size = 1 if laser.periodic else CHUNK  # of a flat laser, only one period may be wanted
+    groups = (every[k : k + size] for k in range(first - first % size, last, size))
+    return [
+        ring
+        for group in groups
+        for label, ring in _rings_of(manifold, tuple(b.crest for b in group), longest_flight)
+        if label == curve.label[-1]
+    ]
 
 
 @remembered
 def _rings_of(
     manifold: Manifold, together: tuple[Crest, ...], longest_flight: int
-) -> dict[Curve, list[Ring]]:
-    """Return the rings of several crests, which share the lanes."""
+) -> list[tuple[complex, Ring]]:
+    """Return the rings of several crests, which share the lanes, with their curves' last labels."""
     guesses = [
         guess
         for periods in range(1, longest_flight)
@@ -103,10 +113,7 @@ def _rings_of(
         for guess in _guesses(manifold, crest, periods)
     ]
     chunks = in_chunks(lambda some: _rings(manifold, guesses[some]), len(guesses), CHUNK, CHUNK)
-    found: dict[Curve, list[Ring]] = {}
-    for guess, ring in chain.from_iterable(chunks):
-        found.setdefault(guess.curve, []).append(ring)
-    return found
+    return [(guess.curve.label[-1], ring) for guess, ring in chain.from_iterable(chunks)]
 
 
 def _rings(manifold: Manifold, guesses: Sequence[_Guess]) -> list[tuple[_Guess, Ring]]:
