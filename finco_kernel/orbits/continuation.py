@@ -36,6 +36,7 @@ from .starts import Drive
 MAX_NODES = 400  # each way from the seed
 MAX_ROUNDS = 300
 SHORTEST = 1 / 32  # of the longest step: needing less means that the curve has met a caustic
+SLOW_PACE = 0.3  # off the axis, a slower pace allows steps that are shorter in proportion
 MISS = 0.3  # of a step: the most that a node may lie off the axis, and the least between two
 OVERSHOOT = 0.4  # of a step: the farthest that a shot is aimed past the end
 BEND = 0.7  # the most that the logarithm of the pace may change between nodes
@@ -173,7 +174,10 @@ def _advance(front: Front, nodes: Array, shots: Array, head_on: float, two_paths
     elif sure and front.count > before and _mismatch(nodes[front.count - 2], newest) < EASY:
         front.step = front.longest if abs(2 * step) > abs(front.longest) else 2 * step
     front.rounds += 1
-    front.done = abs(front.step) < SHORTEST * abs(front.longest) or front.rounds == MAX_ROUNDS
+    # At a caustic the pace grows. Where it passes by zero, short steps are needed too, but few.
+    pace = math.sqrt(overlap(newest.pace, newest.pace, newest.lever).real)
+    shortest = SHORTEST * (min(pace / SLOW_PACE, 1.0) if newest.lever else 1.0)
+    front.done = abs(front.step) < shortest * abs(front.longest) or front.rounds == MAX_ROUNDS
 
 
 @compiled
