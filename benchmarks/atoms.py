@@ -13,7 +13,7 @@ import finco_kernel as fk
 from finco_kernel.atoms import statics
 from finco_kernel.emission.solution import CORE_RADIUS, wavefunction_error
 from finco_kernel.emission.spectrum import windowed_spectrum
-from finco_kernel.quantum import lewenstein
+from finco_kernel.quantum.elements import elements_on_axis
 from finco_kernel.runtime.memory import forget_all
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -27,7 +27,7 @@ def seconds(atom, compute, repeats=7):
     times = []
     for _ in range(repeats):
         forget_all()
-        _ = lewenstein._elements(atom.species), atom.electron.level
+        _ = elements_on_axis(atom.species), atom.electron.level
         statics.element_rows(atom.species, np.ones(1))
         began = time.perf_counter()
         compute(atom)

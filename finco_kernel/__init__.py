@@ -7,6 +7,7 @@ from .definitions.process import Overrule, Process
 from .definitions.region import Region
 from .definitions.route import Contour, Route
 from .definitions.species import Species
+from .electrons.photoelectrons import Photoelectrons
 from .emission.classical import classical_returns
 from .emission.spectrum import Spectrum
 from .io.export import version as _version
@@ -38,6 +39,7 @@ __all__ = [
     "Laser",
     "Model",
     "Overrule",
+    "Photoelectrons",
     "Process",
     "PulseNotice",
     "RangeWarning",

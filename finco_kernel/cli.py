@@ -12,9 +12,20 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from . import EXAMPLE_PULSE, PRESETS, RangeWarning, Study, load, preset, solve_quantum, solve_sfa
+from . import (
+    EXAMPLE_PULSE,
+    PRESETS,
+    RangeWarning,
+    Result,
+    Study,
+    load,
+    preset,
+    solve_quantum,
+    solve_sfa,
+)
 from .definitions.settings import gas_in_focus
 from .io import export
+from .quantum.solver import quantum_solution
 from .runtime.work import watching
 from .studies.warmup import SHARES, compile_ahead
 
@@ -42,6 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 options.sfa,
                 options.panel,
                 options.measured,
+                options.electrons,
             )
     except (ValueError, OSError) as error:
         print(f"finco: {error}", file=sys.stderr)
@@ -70,6 +82,9 @@ def _parser() -> argparse.ArgumentParser:
     running.add_argument("--sfa", action="store_true", help="add the strong-field approximation")
     running.add_argument(
         "--measured", action="store_true", help="the whole real atom, not one electron"
+    )
+    running.add_argument(
+        "--electrons", action="store_true", help="write the photoelectrons, not the light"
     )
     running.add_argument("--panel", help="draw one panel alone, such as manifold or picture")
     showing = commands.add_parser(
@@ -150,24 +165,30 @@ def run(
     with_sfa: bool = False,
     panel: str | None = None,
     measured: bool = False,
+    electrons: bool = False,
 ) -> None:
     """Compute the preset or the file `source`, and export it to `out`."""
     export.check_export(out)
     study = _study(source)
     study = study.replace(measured=True) if measured else study
-    result, quantum = study.run(), solve_quantum(study.system) if with_quantum else None
+    result, quantum = study.run(), None
+    if with_quantum:  # the photoelectrons tell of their own time
+        quantum = (quantum_solution if electrons else solve_quantum)(study.system)
     sfa = solve_sfa(study.system) if with_sfa else None  # type: ignore[arg-type]
-    stages: dict[str, Callable[[], object]] = {
-        "Wavefunction": lambda: result.psi(export.positions(result), study.time),
-        "Spectrum": lambda: export.dataset(result),
-    }
-    if study.system.geometry.turning:
-        del stages["Wavefunction"]
     notes: list[str] = []
-    if gas_in_focus(study):
-        stages["Far field"] = lambda: notes.extend(result.far_field().notes())
-    stages["Writing"] = lambda: result.export(out, quantum=quantum, sfa=sfa, panel=panel)
-    layout = "{desc:14}{percentage:3.0f}%|{bar}| {elapsed}"
+    stages: dict[str, Callable[[], object]] = {}
+    if electrons:
+        stages["Photoelectrons"] = lambda: notes.extend(result.photoelectrons().notes())
+    else:
+        if not study.system.geometry.turning:
+            stages["Wavefunction"] = lambda: result.psi(export.positions(result), study.time)
+        stages["Spectrum"] = lambda: notes.extend(_with_spectrum(result))
+        if gas_in_focus(study):
+            stages["Far field"] = lambda: notes.extend(result.far_field().notes())
+    stages["Writing"] = lambda: result.export(
+        out, quantum=quantum, sfa=sfa, panel=panel, electrons=electrons
+    )
+    layout = "{desc:15}{percentage:3.0f}%|{bar}| {elapsed}"
     with (
         warnings.catch_warnings(action="ignore", category=RangeWarning),  # they are in the notes
         tqdm(total=len(stages), bar_format=layout, miniters=0) as bar,
@@ -177,9 +198,15 @@ def run(
             with watching(lambda share, done=done: bar.update(max(done + 0.9 * share - bar.n, 0))):  # type: ignore[misc]
                 stage()
             bar.update(done + 1 - bar.n)
-    for note in (*result.notes(study.time), *notes):
+    for note in notes:
         print(f"Note: {note}", file=sys.stderr)
     print(f"Wrote {out}")
+
+
+def _with_spectrum(result: Result) -> tuple[str, ...]:
+    """Return a result's notes, having computed all that its data hold."""
+    export.dataset(result)
+    return result.notes(result.study.time)
 
 
 def _study(source: str) -> Study:

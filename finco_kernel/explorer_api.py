@@ -4,13 +4,16 @@ These are not public, and may change in any release. `make lint` keeps the explo
 """
 
 from .atoms.validity import laser_warnings
-from .definitions.emitter import RETURNS, Excursion
+from .definitions.emitter import ORBITS, RETURNS, Excursion
 from .definitions.note import Note
 from .definitions.region import Box, bounding_box, box_round, covered
 from .definitions.ridge import Ridge
 from .definitions.settings import WINDOWS, Settings, gas_in_focus
 from .definitions.species import SPECIES
 from .definitions.system import Singularity, System, Trace
+from .electrons.arrivals import Arrival
+from .electrons.ionising import quietly as electrons_of
+from .electrons.orbits import without_births
 from .emission.selection import comes_back
 from .emission.solution import CORE_RADIUS, wavefunction_error
 from .emission.table import Returns, return_table
@@ -46,11 +49,13 @@ __all__ = [
     "FRAMES_AT_ONCE",
     "HARTREE_EV",
     "LOOP_TIME",
+    "ORBITS",
     "RETURNS",
     "SPECIES",
     "TIME_FS",
     "WINDOWS",
     "Array",
+    "Arrival",
     "Box",
     "Cancelled",
     "Column",
@@ -79,6 +84,7 @@ __all__ = [
     "covered",
     "crest_of",
     "dumps",
+    "electrons_of",
     "families",
     "family_name",
     "far_field_notes",
@@ -106,4 +112,5 @@ __all__ = [
     "unused",
     "watching",
     "wavefunction_error",
+    "without_births",
 ]

@@ -185,3 +185,24 @@ def test_11_the_yield_is_a_gaussian_whose_width_falls_with_the_wavelength():
     assert above(800, 0.15) / above(800, 0) == pytest.approx(0.5, abs=0.04)
     assert above(800, 0.3) / above(800, 0) == pytest.approx(0.06, abs=0.01)
     assert above(1600, 0.07) / above(1600, 0) == pytest.approx(0.5, abs=0.07)
+
+
+def test_12_the_plateau_the_rydberg_states_and_the_coulomb_force():
+    study, at_40_ev = fk.preset("hydrogen-electrons"), 40 / 27.211
+    whole = study.run().photoelectrons()
+    back = study.replace(orbits=["backscattered"]).run().photoelectrons()
+    assert back.spectrum(at_40_ev) == pytest.approx(whole.spectrum(at_40_ev), rel=0.1)
+    assert whole.shares().bound / whole.shares().core_loss == pytest.approx(0.25, abs=0.02)
+    without = fk.solve_sfa(study.system).photoelectrons()
+    assert whole.shares().free / without.shares().free == pytest.approx(10, abs=1.5)
+
+
+def test_13_the_offset_does_not_follow_the_tunnelling_time():
+    shape = {"cycles": 3, "envelope": "sin2", "cep": 0, "vector_potential": True}
+    for intensity, offset, tunnel_as in (2e14, 6.3, 520), (4e14, 5.9, 405), (8e14, 5.7, 310):
+        laser = fk.Laser.from_lab(735, intensity, ellipticity=0.87, **shape)
+        electrons = fk.preset("helium-attoclock").follow(laser).run().photoelectrons()
+        row, column = np.unravel_index(electrons.map.argmax(), electrons.map.shape)
+        orbit = electrons.orbits(electrons.k[row], electrons.angle[column])[0]
+        assert electrons.offset_deg() == pytest.approx(offset, abs=0.06)
+        assert 24.19 * orbit.birth.imag == pytest.approx(tunnel_as, abs=10)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from electron_cases import ELECTRON_PRESETS
 from finco_widgets.lessons import error
 from matplotlib.figure import Figure
 from PIL import Image
@@ -56,9 +57,9 @@ def test_the_surface_conserves_energy_and_joins_its_sheets():
 def test_every_panel_is_a_figure(tmp_path):
     result = STUDY.edit("ionisation", name="$x_{").run()
     names = list(catalogue.pictures(Scene(result.study)))
-    assert len(names) == 14
+    assert len(names) == 15
     drawn = [axes for axes in result.figure(*names).axes if axes.get_title("left")]
-    assert len(drawn) == 14 and all(axes.has_data() for axes in drawn)
+    assert len(drawn) == 15 and all(axes.has_data() for axes in drawn)
     assert all(axes.get_xlabel() for axes in drawn if axes.axison)
     result.export(tmp_path / "manifold.svg", panel="manifold")
     assert "$x_{" in (tmp_path / "manifold.svg").read_text("utf-8")
@@ -111,7 +112,7 @@ def test_a_figures_contour_never_runs_back_to_before_its_birth():
     assert trace.t[-1].real > trace.t[0].real
 
 
-@pytest.mark.parametrize("name", fk.PRESETS)
+@pytest.mark.parametrize("name", [name for name in fk.PRESETS if name not in ELECTRON_PRESETS])
 def test_a_presets_film_is_of_an_electron_that_tunnels_turns_and_returns(name):
     study = fk.preset(name)
     assert not [note for note in study.run().notes(study.time) if note.grave]

@@ -55,7 +55,7 @@ def test_a_lesson_has_a_question_a_picture_and_answers_without_code_blocks(path)
 
 
 def test_the_notebooks_link_to_each_other():
-    assert len(LESSONS) == 12
+    assert len(LESSONS) == 14
     for lesson, following in pairwise(LESSONS):
         assert f"({following.name})" in lesson.read_text("utf-8")
     opening = LESSONS[0].with_name("explorer.ipynb").read_text("utf-8")

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from electron_cases import ELECTRON_PRESETS
 
 import finco_kernel as fk
 
@@ -61,6 +62,8 @@ def test_a_doubtful_result_names_its_cause(cause):
 def test_a_good_result_has_no_note(name):
     study = fk.preset(name)
     notes = study.run().notes(study.time)
+    if name in ELECTRON_PRESETS:  # too short or too round to make good harmonics
+        notes = study.run().photoelectrons().notes()
     if name == "argon-cell":  # in so long a pulse, some packets have always passed the nucleus
         notes = tuple(note for note in notes if note.grave or "spectrum" in note.about)
     assert notes == ()

@@ -70,6 +70,18 @@ def select_in_plane(manifold: Manifold) -> dict[str, Any]:
     return _fields(processes, min(time, manifold.laser.duration))
 
 
+@remembered
+def ridge_labels(manifold: Manifold) -> Array:
+    """Return the labels round which a real atom's automatic study draws its polygons."""
+    if manifold.laser.turns:
+        ridges = [curve.label[curve.times >= curve.span[0]] for curve in found(manifold).curves]
+    else:
+        along = replace(manifold, laser=manifold.laser.along)
+        sides = along, along.mirrored()
+        ridges = [burst.ridge for side in sides for burst in bursts(side) if burst.loss]
+    return np.concatenate([np.zeros(0, complex), *ridges])
+
+
 def _regions(manifold: Manifold) -> list[Region]:
     """Return a polygon round each burst of a real atom, on either side, in order of time."""
     every = [(b, side) for side in (manifold, manifold.mirrored()) for b in bursts(side) if b.loss]

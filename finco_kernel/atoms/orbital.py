@@ -26,10 +26,10 @@ def cosine(ell: Array | int, m: int = 0) -> Array:
     return np.sqrt((ell + 1) ** 2 - m**2) / np.sqrt((2 * ell + 1) * (2 * ell + 3))
 
 
-def require_s_or_p(species: Species) -> None:
-    """Refuse an orbital that no method can follow in a field that turns."""
+def require_s_or_p(species: Species, what: str = "a field that turns") -> None:
+    """Refuse an orbital that no method can follow out of the axis."""
     if species.angular > 1:
-        raise ValueError(f"a field that turns needs an s or a p orbital, got {species.orbital}")
+        raise ValueError(f"{what} needs an s or a p orbital, got {species.orbital}")
 
 
 def orbitals_in_plane(species: Species) -> int:

@@ -137,10 +137,10 @@ def _radial(species: Species, ell: int, k: Array, x: Array, source: Array | None
     u = (scaled + s / 12) / factor * r**0.25
     # du/dr at the third point from the end, by a central difference of fourth order in x.
     slope = (u[-5] - 8 * u[-4] + 8 * u[-2] - u[-1]) / (12 * step) / (2 * x[-3])
-    return Radial(u, incoming=slope - _outgoing(ell, k, r[-3, 0]) * u[-3])
+    return Radial(u, incoming=slope - outgoing_slope(ell, k, r[-3, 0]) * u[-3])
 
 
-def _outgoing(ell: int, k: Array, r: float) -> Array:
+def outgoing_slope(ell: int, k: Array, r: float) -> Array:
     """Return H⁺′/H⁺ for the outgoing Coulomb wave, by Steed's continued fraction."""
     eta = -1 / k  # Sommerfeld's parameter
     rho = k * r

@@ -17,6 +17,7 @@ from .ridge import Ridge
 from .route import Route
 
 RETURNS = ("short", "long", "later")
+ORBITS = ("direct", "indirect", "forward-scattered", "backscattered")  # of a photoelectron
 PLATEAU_START = 0.1  # hartree above Ip; below that, bound resonances dominate
 PLATEAU_END = 4  # orders past the cutoff
 FEWEST_STEPS = 256  # of a(t), in a period

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from ..runtime import checks
 from ..runtime.arrays import Array
-from .emitter import RETURNS, Core
+from .emitter import ORBITS, RETURNS, Core
 from .gas import Setup
 from .process import Process
 from .system import System
@@ -61,6 +61,9 @@ class Settings:
     longest_flight : int, default 5
         For how many periods after its birth a real atom's electron may come back round the
         nucleus, from 2 to 8. Pulses of over ten cycles need 5, and 2 is quicker.
+    orbits : sequence of str, default all four
+        Which orbits a real atom's photoelectrons count: "direct", "indirect", "forward-scattered"
+        and "backscattered".
     stokes : bool, default True
         Whether diverging sectors are removed at caustics.
     resolution : float, default 1
@@ -98,6 +101,7 @@ class Settings:
     dipole: str = "wavefunction"
     returns: tuple[str, ...] = RETURNS
     longest_flight: int = 5
+    orbits: tuple[str, ...] = ORBITS
     stokes: bool = True
     resolution: float = 1.0
     form: str = "gradient"
@@ -113,6 +117,7 @@ class Settings:
         returns = [
             checks.choice("returns", r, RETURNS) for r in checks.members("returns", self.returns)
         ]
+        orbits = [checks.choice("orbits", o, ORBITS) for o in checks.members("orbits", self.orbits)]
         checks.store(
             self,
             gamma=checks.number("gamma", checks.positive("gamma", self.gamma), *GAMMAS),
@@ -122,6 +127,7 @@ class Settings:
             dipole=checks.choice("dipole", self.dipole, DIPOLES),
             returns=tuple(r for r in RETURNS if r in returns),
             longest_flight=checks.integer("longest_flight", self.longest_flight, *FLIGHTS),
+            orbits=tuple(kind for kind in ORBITS if kind in orbits),
             stokes=checks.flag("stokes", self.stokes),
             resolution=checks.number("resolution", self.resolution, *RESOLUTIONS),
             form=checks.choice("form", self.form, FORMS),

@@ -16,10 +16,10 @@ from ..definitions.species import Species
 from ..emission.spectrum import frame_times
 from ..pulses.laser import Laser
 from ..quantum.lewenstein import solve_sfa
-from ..quantum.solver import LONG_S, quantum_solution, tell_estimate
+from ..quantum.solver import LONG_S, quantum_solution
 from ..results.solution import TrajectorySolution
 from ..runtime.arrays import Array
-from ..runtime.work import thread_count
+from ..runtime.work import tell_estimate, thread_count
 from .harmonics import Experiment
 from .ladder import Ladder
 from .light import Light

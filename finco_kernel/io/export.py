@@ -31,7 +31,8 @@ if TYPE_CHECKING:
 FIGURES = ".png", ".svg", ".pdf"
 DATA = ".csv", ".nc"
 SUFFIXES = *DATA, *FIGURES, ".html", ".gif"
-TABLES = "x", "t", "order", "harmonic", "photon_energy"  # the axes that a CSV file has room for
+# The axes that a CSV file has room for.
+TABLES = "x", "t", "order", "harmonic", "photon_energy", "k", "angle", "pixel"
 COMPONENTS = "z", "x"
 POINTS = 4001  # across the x_range: ten to a wavelength for the fastest electron at 1600 nm
 LONGEST_CELL = 30_000  # spreadsheets cut a cell at 32,767 characters
@@ -143,12 +144,10 @@ def _add_wavefunctions(data: xr.Dataset, result: Exportable, solutions: dict[str
     units = study.system.geometry.psi_unit
     for prefix, solution in solutions.items():
         psi = solution.psi(x, study.time)
-        _add_complex(data, f"{prefix}psi", "x", psi, units, "the wavefunction")
+        add_complex(data, f"{prefix}psi", "x", psi, units, "the wavefunction")
     if parts := result.parts(x, study.time):
         data.coords["process"] = [printable(name) for name in parts]
-        _add_complex(
-            data, "part", ("process", "x"), np.array([*parts.values()]), units, "a process"
-        )
+        add_complex(data, "part", ("process", "x"), np.array([*parts.values()]), units, "a process")
 
 
 def _add_emission(
@@ -159,7 +158,7 @@ def _add_emission(
     meaning = f"{SIGNAL_NAMES[spectrum.form]} of {whose}"
     data[f"{prefix}signal"] = variable(_dims(spectrum, "t"), spectrum.signal, "a.u.", meaning)
     data[f"{prefix}power"] = variable("order", spectrum.power, "a.u.", f"harmonic power of {whose}")
-    _add_complex(
+    add_complex(
         data, f"{prefix}amplitude", _dims(spectrum, "order"), spectrum.amplitude, "a.u.", AMPLITUDE
     )
     if spectrum.laser.planar:
@@ -186,7 +185,7 @@ def _add_returns(data: xr.Dataset, result: Exportable) -> None:
     """Add the axes of the emission, and what only trajectories give."""
     for kind in "short", "long":
         spectrum = result.spectrum_of(kind)
-        _add_complex(
+        add_complex(
             data,
             f"{kind}_amplitude",
             _dims(spectrum, "order"),
@@ -212,7 +211,7 @@ def _add_returns(data: xr.Dataset, result: Exportable) -> None:
     )
 
 
-def _add_complex(
+def add_complex(
     data: xr.Dataset, name: str, dims: Any, values: Array, units: str, meaning: str
 ) -> None:
     """Add a complex variable as its two parts, as neither format has complex numbers."""

@@ -40,7 +40,8 @@ START = np.dtype(
     + [("earliest", float), ("status", int)]
 )
 """A trajectory at rest. `root` is √(u⁴ξ′) on its own branch, and `amplitude` multiplies K. The rest
-are set only for one that has made its route's loops, and waits on the real axis of time."""
+are set only for one that has made its route's loops, and waits on the real axis of time. In the
+plane, `du` holds ∂h/∂θ."""
 
 LOG_ENTRY = np.dtype(
     [(name, complex) for name in ("tau", "t", "u", "v", "h")]

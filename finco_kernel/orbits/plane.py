@@ -45,6 +45,7 @@ def start_in_plane(b: Batch) -> None:
     normal = rows(b.tangents[NORMAL])
     by_label[H], by_label[T] = rows(b.dh)[0], rows(b.dt)[0]
     by_angle[V], by_angle[Y] = -0.5 * y, 0.5 * v
+    by_angle[H] = rows(b.du)[0]
     normal[V], normal[Y] = v, y
 
 

@@ -199,6 +199,7 @@ class Drive(NamedTuple):
 
     The level's series for E is split into `energy`, the terms that are continued into the tunnel,
     and the `rest`. `integrals` holds a `_KNOT` record for each of the times 0, `spacing`, ….
+    The tunnel points along the force inside it or, with `along_orbit`, along the angle θ.
     """
 
     force: Force
@@ -217,6 +218,7 @@ class Drive(NamedTuple):
     delay: complex
     spacing: float
     integrals: Array
+    along_orbit: bool = False
 
 
 @remembered
@@ -341,13 +343,19 @@ def leave_at_angle(
 ) -> tuple[complex, complex]:
     """Start in the plane. Return the exponent in A₀, and dS/dt₀ for an orbit whose end is held.
 
-    The tunnel points along the force at the time t + `inside`, and `axis` is z + ix of the force at
+    The force in the tunnel is that at the time t + `inside`, and `axis` is z + ix of the force at
     its crest. As h depends on them, ∫h dt is in no table. So S starts at −∫E dt, which A₀ then
     lacks, and dS/dt₀ is h − E.
     """
     f, df_dt = force_at(drive.force, t)
     pull, pull_slope, crest_slope = f, df_dt, df_dt
-    if drive.turning:
+    sideways = 0j
+    if drive.along_orbit:
+        f_x, df_x_dt = force_at(drive.across, t)
+        n_z, n_x = cmath.cos(angle), cmath.sin(angle)
+        pull, sideways = n_z * f + n_x * f_x, n_z * f_x - n_x * f
+        pull_slope = crest_slope = n_z * df_dt + n_x * df_x_dt
+    elif drive.turning:
         f_x, df_x_dt = force_at(drive.across, t)
         n_z, n_x, angular_speed = _direction(drive, t + inside)
         pull = n_z * f + n_x * f_x
@@ -357,6 +365,7 @@ def leave_at_angle(
     start.v *= cmath.cos(angle / 2)  # an angle from z to x is twice that from u to w
     start.y *= cmath.sin(angle / 2)
     start.action = -quantum
+    start.du = sideways * _start_energy(drive.orbit, drive.softening, pull)[1]  # ∂h/∂θ
     exponent = _correction(drive, t, pull, crest_slope) - 1j * _rest_until(drive, t.real)
     start.amplitude = drive.tail * cmath.exp(exponent)
     return exponent, start.h - _polynomial(drive.energy, _strength(drive, t))

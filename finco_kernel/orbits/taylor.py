@@ -48,6 +48,12 @@ def load(b: Batch, starts: Array, first: int) -> None:
         start_waves(b, lane)
     if b.off_axis:
         start_in_plane(b)
+    restart(b)
+
+
+@compiled
+def restart(b: Batch) -> None:
+    """Find the first series, once every lane holds its start."""
     b.overlap = math.inf
     _expand(b, False)
     rows(b.f)[0] = rows(b.f_k[ALONG])[0]

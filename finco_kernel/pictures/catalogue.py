@@ -20,8 +20,10 @@ from ..results.flights import Flight, Repeat, flight, returning_probe
 from ..results.solution import TrajectorySolution
 from ..runtime.memory import remembered
 from . import (
+    arrivals,
     atom,
     contour,
+    electrons,
     gas,
     manifold,
     orbit,
@@ -66,6 +68,7 @@ def pictures(scene: Scene) -> dict[str, Callable[[], Picture]]:
         found["time-frequency"] = emission_pictures(scene, as_energy=True)["time-frequency"]
         found["returns"] = lambda: returns.quantities(study, "energy")
         found["attosecond"] = lambda: signals.attosecond(scene, one_burst=False)
+        found |= electron_pictures(scene)
     if system.laser and (setup := gas_in_focus(study)):
         found |= gas_pictures(light_of(system.laser, setup))
     return found
@@ -85,6 +88,21 @@ def emission_pictures(
         "acceleration": partial(signals.acceleration, scene),
         "ionisation": partial(signals.ionisation, scene),
     }
+
+
+def electron_pictures(scene: Scene) -> dict[str, Callable[[], Picture]]:
+    """Return a function for each picture of the photoelectrons. A model has none."""
+    found: dict[str, Callable[[], Picture]] = {}
+    if scene.system.axial:
+        for method in scene.methods:
+            name = "electrons" if method == "trajectories" else f"{method.lower()}-electrons"
+            found[name] = partial(electrons.detector, scene, method)
+    if isinstance(scene.system, Atom):
+        found["electron-spectrum"] = partial(electrons.spectrum, scene)
+    if scene.system.axial:
+        found["electron-angles"] = partial(electrons.directions, scene)
+        found["electron-births"] = partial(arrivals.births, scene.study)
+    return found
 
 
 def gas_pictures(light: Light, order: float | None = None) -> dict[str, Callable[[], Picture]]:

@@ -138,6 +138,7 @@ class Sketch:
     - `scale` is drawn as a colour bar, and `note` is a figure to read beside the legend.
     - `time` is the one that it shows, if any.
     - A `steady` view is kept on a screen for as long as the next picture fits it well.
+    - A `square` view is widened until a unit is as long across as it is up.
     - `whole` is a wider view, if `box` leaves something out.
     - `source` is what it was drawn from, for finding what a click has hit.
     """
@@ -152,6 +153,7 @@ class Sketch:
     note: str = ""
     time: float | None = None
     steady: bool = False
+    square: bool = False
     whole: Box | None = None
     source: Any = None
 

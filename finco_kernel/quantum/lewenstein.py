@@ -16,13 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline, make_interp_spline
+from scipy.interpolate import make_interp_spline
 from scipy.ndimage import gaussian_filter1d
-from scipy.special import spherical_jn
 
 from ..atoms.atom import AnyAtom, Atom, system_of
-from ..atoms.orbital import cosine, orbital_of, require_s_or_p
-from ..definitions.species import Species
+from ..atoms.orbital import require_s_or_p
+from ..electrons.ionising import Ionising
 from ..emission.solution import Emission
 from ..pulses.free import free_motion, integral
 from ..pulses.laser import Laser
@@ -33,6 +32,8 @@ from ..runtime.compiled import compiled, entry
 from ..runtime.memory import remembered
 from ..runtime.work import in_chunks
 from . import lewenstein_plane
+from .direct import Direct
+from .elements import FASTEST, SPEED_STEP, SPEEDS, dipole_waves, elements_on_axis
 from .lewenstein_plane import Motion
 from .saddles import highest_energy, saddles
 
@@ -40,14 +41,10 @@ FLIGHT = 1.1, 1.6  # periods, between which longer flights are faded out
 AVERAGING = 0.08  # periods, over which the depletion is smoothed
 WIDTH = 1.0  # ε: the square of the orbital's size, below which a packet has not begun to spread
 LONGEST_STEP, STEPS_AT_CUTOFF = 0.45, 5  # in a.u., and in a period of the cutoff
-FASTEST, SPEED_STEP = 30.0, 0.0005  # of the tables of matrix elements
-SPEEDS = SPEED_STEP * np.arange(-round(FASTEST / SPEED_STEP), round(FASTEST / SPEED_STEP) + 1)
 SPLINE_ORDER = 7  # of the interpolation between time steps
 TIMED_ENERGIES = np.linspace(0.02, 0.98, 49)  # of the highest return's: where saddles are sought
 CHUNK_WORK = 200_000  # times of return by times of flight, which take a few milliseconds
 GAUSSIAN_REACH = 7  # standard deviations, at which the smoothing of the depletion is cut
-ORBITAL_REACH, RADII = 25, 1500  # κr out to which d(v) is integrated, and the steps, even in √r
-KNOTS, KNOT_SCALE = 250, 0.3  # d(v) is computed at so many speeds, even in asinh(v / KNOT_SCALE)
 GROUND_GRADIENT = 2  # ⟨1/x²⟩ in the 1D atom's ground state
 
 
@@ -75,8 +72,9 @@ def solve_sfa(system: Laser | Atom, *, atom: AnyAtom = None) -> "StrongFieldAppr
     Returns
     -------
     StrongFieldApproximation
-        It has `acceleration`, `potential_gradient`, `spectrum` and `ionised_fraction`, as a
-        `Result` does, but no `psi`. They are computed when one is first asked for.
+        It has `acceleration`, `potential_gradient`, `spectrum`, `ionised_fraction` and
+        `photoelectrons`, as a `Result` does, but no `psi`. Each is computed when it is first asked
+        for.
 
     Raises
     ------
@@ -100,7 +98,7 @@ def solve_sfa(system: Laser | Atom, *, atom: AnyAtom = None) -> "StrongFieldAppr
     return StrongFieldApproximation(source, source.laser)
 
 
-class StrongFieldApproximation(Emission):
+class StrongFieldApproximation(Emission, Ionising):
     """An atom's emission in Lewenstein's model, as `solve_sfa` returns it.
 
     It has the a(t) and the spectrum of the other two methods, but no wavefunction. For a real atom,
@@ -215,6 +213,13 @@ class StrongFieldApproximation(Emission):
         energy = checks.grid("order", order) * self._laser.omega - self.system.ip
         return saddles(laser, self.system.ip, energy, kind)
 
+    def _electron_source(self, whole: bool) -> Direct:
+        def ionised(atom: Atom, times: Array) -> Array:
+            response = _response(atom)
+            return response.interpolate(response.ionised, times)
+
+        return Direct(self.system, whole, ionised)
+
     def _saddle_timing(self, kind: str) -> tuple[Array, Array]:
         """Return real times of return, and the energy at each, for a spectrum's `emission_time`."""
         energies = TIMED_ENERGIES * highest_energy(self._laser.along, self.system.ip)
@@ -271,7 +276,7 @@ def _on_axis(atom: Atom, weights: Array, step: float, count: int) -> Response:
     force, speed, place = free_motion(atom.laser, step, count)
     square = integral(speed**2, 2 * speed * force, step)
     motion = Motion(force, speed, place, square)
-    integrate = partial(_integrate, motion, weights, step, _elements(atom.species))
+    integrate = partial(_integrate, motion, weights, step, elements_on_axis(atom.species))
     x = _in_parts(integrate, count, weights)
     # Most of the rate only polarises the atom. What is truly lost shows when the force is zero.
     gone = step * np.cumsum(2 * force * x[0].real)
@@ -279,7 +284,7 @@ def _on_axis(atom: Atom, weights: Array, step: float, count: int) -> Response:
     lost = np.interp(np.arange(count), zeros, gone[zeros])
     left = _left(lost, atom.laser.period / step)
     t = step * np.arange(count)
-    means = -2 * x.imag * left  # 2 Re iX, for each column of `_elements`
+    means = -2 * x.imag * left  # 2 Re iX, for each column of `elements_on_axis`
     if atom.axial:
         (dipole,) = means
         return Response(t, dipole, ionised=1 - left)
@@ -296,7 +301,7 @@ def _in_plane(atom: Atom, weights: Array, step: float, count: int) -> Response:
     square = integral((speed**2).sum(axis=0), 2 * (speed * force).sum(axis=0), step)
     vectors = (z + 1j * x for z, x in (force, speed, place))
     motion = Motion._make([*vectors, square])
-    waves = np.ascontiguousarray(_waves(atom.species)[SPEEDS >= 0])
+    waves = np.ascontiguousarray(dipole_waves(atom.species)[SPEEDS >= 0])
     is_p = atom.species.angular == 1
     integrate = partial(lewenstein_plane.integrate, motion, weights, step, waves, SPEED_STEP, is_p)
     x = _in_parts(integrate, count, weights)
@@ -323,38 +328,6 @@ def _left(lost: Array, steps_per_period: float) -> Array:
     """Return the ground state's population, from the integral of its rate of loss."""
     width = AVERAGING * steps_per_period
     return np.exp(-gaussian_filter1d(lost, width, mode="nearest", truncate=GAUSSIAN_REACH))
-
-
-@remembered
-def _elements(species: Species | None) -> Array:
-    """Return, for each of SPEEDS, d*(v) and the elements with which the electron recombines.
-
-    In one dimension the wall at x = 0 reflects the returning wave, and they are those of x and
-    1/x².
-    """
-    if species is None:
-        plain = 4 / (1 - 1j * SPEEDS) ** 3
-        position = 2j * plain.imag
-        inverse_square = 4j * np.arctan(SPEEDS)
-        return np.column_stack([plain, position, inverse_square]) / math.sqrt(2 * np.pi)
-    return _waves(species).sum(axis=1, keepdims=True) + 0j
-
-
-@remembered
-def _waves(species: Species) -> Array:
-    """Return the parts of d(v) from the partial waves ℓ₀ − 1 and ℓ₀ + 1, for each of SPEEDS."""
-    orbital, own = orbital_of(species), species.angular
-    # Each part is ∫ u₀(r) r² j_ℓ(vr) dr times an angular factor, integrated over √r.
-    root, step = np.linspace(0, math.sqrt(ORBITAL_REACH / orbital.kappa), RADII, retstep=True)
-    weights = orbital.radial(root**2) * 2 * root**5 * step
-    v = np.sinh(np.linspace(0, math.asinh(FASTEST / KNOT_SCALE), KNOTS)) * KNOT_SCALE
-    table = np.zeros((len(v), 2))
-    for column, ell in enumerate((own - 1, own + 1)):
-        if ell >= 0:
-            angular = (ell - own) * math.sqrt(2 * ell + 1) * cosine(min(ell, own))
-            table[:, column] = angular * spherical_jn(ell, v[:, None] * root**2) @ weights
-    parity = np.where(SPEEDS < 0, -1, 1) ** (own + 1)
-    return CubicSpline(v, table)(abs(SPEEDS)) * parity[:, None] / (math.sqrt(2) * np.pi)
 
 
 @entry

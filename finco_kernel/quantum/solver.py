@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 from abc import abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,6 +15,9 @@ from numpy.typing import ArrayLike
 from ..atoms.atom import AnyAtom, Atom, system_of
 from ..definitions.species import Species
 from ..definitions.system import System
+from ..electrons.ionising import Ionising
+from ..electrons.line import OnLine, farthest
+from ..electrons.source import Source
 from ..emission.solution import Solution
 from ..models.model import Model
 from ..pulses.laser import Laser
@@ -23,9 +25,10 @@ from ..pulses.polarisation import tilted
 from ..runtime import checks, disk
 from ..runtime.arrays import Array, doubled_to_hold, read_only
 from ..runtime.memory import remembered
-from ..runtime.work import progress_if_slow
+from ..runtime.work import progress_if_slow, tell_estimate
 from . import turning
 from .atom_grid import ACCURACIES, atom_problem
+from .escape import Escape
 from .evolution import Problem
 from .model_grid import Levels, model_problem, settled_levels
 from .wave_grid import population, step_errors, wave_problem, wave_size
@@ -34,7 +37,6 @@ LEAST_REACH = 256.0  # bohr. A wavefunction that is asked for farther out gets a
 SPLINE_ORDER = 7  # of the interpolation between time steps
 LONG_S = 90.0  # a solution that takes longer says so at once
 SECONDS_PER_POINT = 4e-8  # and per step, in one dimension
-MINUTE_S, HOUR_S = 60, 3600
 
 
 def solve_quantum(
@@ -67,8 +69,8 @@ def solve_quantum(
     Returns
     -------
     QuantumSolution
-        It has `psi`, `potential_gradient`, `acceleration` and `spectrum`, as a `Result` does, and
-        for a real atom `ionised_fraction`.
+        It has `psi`, `potential_gradient`, `acceleration`, `spectrum` and `photoelectrons`, as a
+        `Result` does, and for a real atom `ionised_fraction`.
 
     Raises
     ------
@@ -93,16 +95,6 @@ def solve_quantum(
     return solution
 
 
-def tell_estimate(work: str, seconds: float, advice: str = "") -> None:
-    """Print how long some work will take."""
-    if seconds < 2 * HOUR_S:
-        time = f"{seconds / MINUTE_S:.0f} minutes"
-    else:
-        time = f"{seconds / HOUR_S:.0f} hours"
-    text = f"{work} will take about {time}, unless it is in the cache.{advice}"
-    print(text, file=sys.stderr, flush=True)
-
-
 def quantum_solution(system: System, accuracy: str = "full", cache: bool = True) -> QuantumSolution:
     """Return what `solve_quantum` does, for a caller who asks for the estimate of time itself."""
     if type(system) not in SOLUTIONS:
@@ -116,12 +108,12 @@ def quantum_solution(system: System, accuracy: str = "full", cache: bool = True)
     return SOLUTIONS[type(system)](system, accuracy, cached)
 
 
-class QuantumSolution(Solution):
+class QuantumSolution(Solution, Ionising):
     """The solution of the Schrödinger equation on a grid, as `solve_quantum` returns it.
 
     Each part is computed when it is first asked for. What there is depends on the system:
 
-    - The 1D atom has `psi`, `potential_gradient`, `acceleration` and `spectrum`.
+    - The 1D atom has `psi`, `potential_gradient`, `acceleration`, `spectrum` and `photoelectrons`.
     - A real atom also has `ionised_fraction(times, *, measured=False)`. Its x lies along the axis
       of the field, and its a(t) is that of one electron, on both sides of the nucleus.
     - In a field that turns, a(t) has two components, and there is no `psi`.
@@ -272,6 +264,16 @@ class AtomSolution(QuantumSolution):
         problem = atom_problem(self._field(1), self.accuracy, reach)
         return problem.initial.size * problem.steps * SECONDS_PER_POINT
 
+    def _electron_source(self, whole: bool) -> Source:
+        def psi_in(atom: Atom) -> Callable[..., Array]:
+            return quantum_solution(atom, self.accuracy).psi
+
+        def seconds(atom: Atom) -> float:
+            problem = _problem(*self._recipe(np.array(farthest(atom)), 1))
+            return 2 * problem.initial.size * problem.steps * SECONDS_PER_POINT
+
+        return OnLine(self.system, "quantum", self.psi, psi_in, seconds)
+
     def _field(self, side: int) -> Laser:
         """Return the field on this half-line: one of no strength, if the atom has none."""
         laser = self.system.on_side(side).laser
@@ -328,6 +330,9 @@ class RealAtomSolution(QuantumSolution):
     def _recipe(self, x: Array, side: int) -> tuple[Any, ...]:
         reach = self.system.x_range[1]
         return wave_problem, *self._case, doubled_to_hold((-reach, reach), x)[1]
+
+    def _electron_source(self, whole: bool) -> Source:
+        return Escape(self.system, whole, self._get)
 
     def _forces(self, times: ArrayLike, side: int) -> tuple[Array, Array]:
         mirror = checks.choice("side", side, (1, -1))

@@ -149,15 +149,15 @@ class Waves:
         elements: list[tuple[object, float]] = []
         for ell in range(len(self._rows) - 1):
             for m in range(ell + 1):
-                couplings = {m: (cosine(ell, m), 0.0), m + 1: (0.0, _sine(ell, m, m + 1))}
+                couplings = {m: (cosine(ell, m), 0.0), m + 1: (0.0, sine(ell, m, m + 1))}
                 if m > 0:
-                    couplings[m - 1] = 0.0, _sine(ell, m, m - 1)
+                    couplings[m - 1] = 0.0, sine(ell, m, m - 1)
                 pairs += [(self._row(ell, m), self._row(ell + 1, other)) for other in couplings]
                 elements += couplings.values()
         return np.array(pairs), 2 * np.array(elements)
 
 
-def _sine(ell: int, m: int, other: int) -> float:
+def sine(ell: int, m: int, other: int) -> float:
     """Return ⟨ℓ + 1, other|sin θ cos φ|ℓ, m⟩, where `other` is m ± 1."""
     sign = other - m
     square = (ell + sign * m + 1) * (ell + sign * m + 2) / ((2 * ell + 1) * (2 * ell + 3))

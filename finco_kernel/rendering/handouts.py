@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..definitions.settings import gas_in_focus
-from ..io import export
+from ..electrons.ionising import quietly
+from ..electrons.photoelectrons import announced
+from ..io import electrons, export
 from ..pictures import captions, catalogue, spectrum, wavefunction
 from ..pictures.scene import Scene, frame_times, stretch, timing
 from ..pictures.sketch import Sketch
@@ -48,6 +50,21 @@ def write(scene: Scene, path: PathLike, panel: str | None, columns: int) -> None
         else:
             drawn = _summary(scene) if panel is None else figure(scene, [panel], columns)
             printing.save(drawn, temporary, suffix[1:], about=about)
+
+
+def write_electrons(scene: Scene, path: PathLike, columns: int) -> None:
+    """Write the photoelectrons of each method, as data or as a figure of all their pictures."""
+    suffix, study = export.check_export(path), scene.study
+    export.check_comparisons(study, scene.quantum, scene.sfa)
+    checks.choice("the suffix of the photoelectrons' file", suffix, export.DATA + export.FIGURES)
+    methods = {name: announced(quietly(m, study.measured)) for name, m in scene.methods.items()}
+    with progress_if_slow(f"Writing {Path(path).name}"):
+        if suffix in export.DATA:
+            data = electrons.dataset(study, methods)
+            return export.write(electrons.flattened(data) if suffix == ".csv" else data, path)
+        drawn = figure(scene, [*catalogue.electron_pictures(scene)], columns)
+        with replacing(path) as temporary:
+            printing.save(drawn, temporary, suffix[1:], about=export.provenance(study))
 
 
 def picture(scene: Scene, panel: str) -> catalogue.Picture:

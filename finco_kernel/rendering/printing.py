@@ -29,6 +29,7 @@ TYPE, SMALL_TYPE = 8, 7  # points
 LETTER, SWATCH = 0.052, 0.42  # inches: the mean width of a letter in the legend, and of its mark
 DASHES = "solid", "dashed", "dotted"
 LINE = 0.75  # of the size that a line or a mark has on a screen
+BAR = 1.03, 0.0, 0.035, 1.0  # a colour bar's left, bottom, width and height, in shares of its axes
 STALE_ALPHA = 0.3
 MARKERS = {"circle": "o", "diamond": "D", "triangle": "^", "square": "s", "cross": "+", "star": "*"}
 AZIMUTH, TILT = -0.35, 0.3  # of a relief's view
@@ -88,12 +89,16 @@ def draw(axes: Axes, sketch: Sketch | Relief) -> None:
     for layer in sketch.layers:
         draw_layer(axes, sketch, layer)
     if sketch.scale:
-        bar = axes.figure.colorbar(_mapping(sketch.scale), ax=axes, pad=0.02)
+        # Square axes may not fill their place, and their bar is only as high as they are.
+        inset = axes.inset_axes(BAR) if sketch.square else None
+        bar = axes.figure.colorbar(_mapping(sketch.scale), cax=inset, ax=axes, pad=0.02)
         bar.set_label(sketch.scale.label, fontsize=TYPE)
         bar.ax.tick_params(labelsize=SMALL_TYPE)
     rows = _draw_legend(axes, sketch)
     low, high = _shown(sketch, np.array(sketch.box))
     axes.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag))
+    if sketch.square:
+        axes.set_aspect("equal")
     axes.set_xlabel(sketch.axes[0].label, fontsize=TYPE)
     axes.set_ylabel(sketch.axes[1].label, fontsize=TYPE)
     title = _wrapped(sketch.title, axes)

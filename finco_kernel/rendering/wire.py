@@ -47,6 +47,7 @@ class Packer:
             "note": picture.note,
             "time": picture.time,
             "steady": picture.steady,
+            "square": picture.square,
         }
 
     def frame(self, sketch: Sketch) -> Json:

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..atoms.atom import Atom
 from ..definitions.process import Process
 from ..definitions.region import Box, Region
 from ..definitions.settings import Settings
+from ..electrons.ionising import Ionising
+from ..electrons.line import OnLine
+from ..electrons.orbits import FromOrbits
+from ..electrons.photoelectrons import Photoelectrons
+from ..electrons.source import Source
 from ..emission.dipole import wavefunction_dipole
 from ..emission.flux import flux_dipole
 from ..emission.near import near_part, near_share
@@ -33,7 +40,7 @@ FAINTEST_CONTRIBUTOR = 1e-3  # of the largest term of Ψ at a point
 ON_CREST = 0.7  # of a packet's largest weight, from which a sample is on the crest of its ridge
 
 
-class TrajectorySolution(Solution):
+class TrajectorySolution(Solution, Ionising):
     """The wavefunction and the spectrum of a `study`. `Result` adds its notes and its exports."""
 
     _frame_step = 0.0  # of a film, if that is what its wavefunctions are for
@@ -289,6 +296,41 @@ class TrajectorySolution(Solution):
             raise ValueError("an ionised fraction belongs to an atom; a model has no core")
         measured = self.study.measured if measured is None else measured
         return self._ionised(1 - abs(core.amplitude(at)) ** 2, measured)
+
+    def photoelectrons(self, *, measured: bool | None = None) -> Photoelectrons:
+        """Return the electrons that the pulse sets free, against their final momentum.
+
+        A real atom's come from the orbits that the study's processes and its `orbits` select. The
+        one-dimensional atom's come from its Ψ at the end of the pulse.
+
+        Parameters
+        ----------
+        measured : bool, optional
+            Whether they are the whole real atom's, in place of one electron's. The default is the
+            study's.
+
+        Returns
+        -------
+        Photoelectrons
+            It has `density`, `amplitude`, `spectrum`, `orbits` and the attoclock's angle.
+
+        Raises
+        ------
+        ValueError
+            If the system is no atom in a laser.
+        """
+        return super().photoelectrons(
+            measured=self.study.measured if measured is None else measured
+        )
+
+    def _electron_source(self, whole: bool) -> Source:
+        if self.system.axial:
+            return FromOrbits(self.study, whole)
+
+        def psi_in(atom: Atom) -> Callable[..., Array]:
+            return TrajectorySolution(Settings(**atom.automatic_settings())).psi
+
+        return OnLine(self.system, "trajectories", self.psi, psi_in)
 
     def returns(self) -> Returns:
         """Return the birth, tunnel exit, return time and energy along each process's ridge.

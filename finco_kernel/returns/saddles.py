@@ -54,7 +54,7 @@ def saddles(manifold: Manifold, crest_times: Array, forces: Array, returns: Arra
     flight = returns - birth
     v = -flight * (forces @ (TO_COME * WEIGHTS / 2))
     excess = (v * v).sum(axis=0) + kappa**2
-    speeds = v[..., None] + flight[..., None] * (forces @ _RUNNING_INTEGRAL.T)
+    speeds = v[..., None] + flight[..., None] * (forces @ RUNNING_INTEGRAL.T)
     action = flight * ((speeds * speeds).sum(axis=0) @ WEIGHTS / 4 + kappa**2 / 2)
     final = v + flight * (forces @ WEIGHTS / 2)
     found = (abs(excess) < ON_SADDLE * kappa**2) & (birth.imag > 0) & (flight.real > 0)
@@ -86,4 +86,4 @@ def _running_integral() -> Array:
     return legendre.legval(NODES, legendre.legint(series, lbnd=-1)).T / 2
 
 
-_RUNNING_INTEGRAL = _running_integral()
+RUNNING_INTEGRAL = _running_integral()

@@ -5,6 +5,7 @@ that is safe from any number of calling threads, and it can stop between chunks.
 """
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -19,6 +20,7 @@ from .compiled import last_compilation
 T = TypeVar("T")
 A = TypeVar("A")
 SLOW_S = 5.0
+MINUTE_S, HOUR_S = 60, 3600
 POLL_S = 0.02
 
 Watcher = Callable[[float], None]
@@ -82,6 +84,18 @@ def progress_if_slow(activity: str) -> Iterator[None]:
     finally:
         for bar in bars:
             bar.close()
+
+
+def tell_estimate(work: str, seconds: float, advice: str = "") -> None:
+    """Print how long some work will take."""
+    if seconds < 1.5 * MINUTE_S:
+        time = f"{seconds:.0f} seconds"
+    elif seconds < 2 * HOUR_S:
+        time = f"{seconds / MINUTE_S:.0f} minutes"
+    else:
+        time = f"{seconds / HOUR_S:.0f} hours"
+    text = f"{work} will take about {time}, unless it is in the cache.{advice}"
+    print(text, file=sys.stderr, flush=True)
 
 
 def thread_count() -> int:

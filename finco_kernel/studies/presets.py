@@ -67,6 +67,13 @@ def _real(atom: str, wavelength_nm: float, intensity_w_cm2: float, **shape: Any)
     return Study.automatic(laser, atom=atom)
 
 
+def _few_cycles(atom: str, wavelength_nm: float, intensity_w_cm2: float, **shape: Any) -> Study:
+    """These are for their photoelectrons, so they do not warn that their harmonics are doubtful."""
+    shape |= {"cycles": 3, "envelope": "sin2", "cep": 0.0, "vector_potential": True}
+    laser = Laser.from_lab(wavelength_nm, intensity_w_cm2, **shape)
+    return Study(**Atom(laser, species=SPECIES[atom]).automatic_settings())
+
+
 def _gating() -> Study:
     """Two circular pulses, which turn opposite ways, overlap. Only in the middle is it linear."""
     omega = 0.057  # a.u.: 800 nm
@@ -111,6 +118,8 @@ _PRESETS: dict[str, Callable[[], Study]] = {
     ),
     "neon-gating": _gating,
     "argon-cell": _argon_cell,
+    "hydrogen-electrons": lambda: _few_cycles("H", 800, 1e14),
+    "helium-attoclock": lambda: _few_cycles("He", 735, 4e14, ellipticity=0.87),
     **MODEL_PRESETS,
 }
 PRESETS = tuple(_PRESETS)
@@ -137,6 +146,8 @@ def preset(name: str) -> Study:
     "neon-bicircular"          Neon in two circular colours that turn opposite ways
     "neon-gating"              Neon in a pulse that is linear only in its middle
     "argon-cell"               A cell of argon behind a focus, for `Result.far_field`
+    "hydrogen-electrons"       Hydrogen in three cycles, whose photoelectrons make a hologram
+    "helium-attoclock"         Helium in a short pulse that is nearly round
     "harmonic"                 A squeezed packet in a harmonic well, where FINCO is exact
     "quartic"                  A packet thrown at a quartic wall
     "morse"                    A stretched bond

@@ -26,7 +26,7 @@ class Result(TrajectorySolution):
 
     `Study.run` makes one. Each part is computed when it is first asked for, with a bar of progress
     if that is slow. `solve_quantum` gives the quantum counterpart, which shares `psi`,
-    `potential_gradient`, `acceleration`, `spectrum` and `ionised_fraction`.
+    `potential_gradient`, `acceleration`, `spectrum`, `ionised_fraction` and `photoelectrons`.
 
     Parameters
     ----------
@@ -98,6 +98,7 @@ class Result(TrajectorySolution):
         columns: int = 1,
         units: str | None = None,
         measured: bool | None = None,
+        electrons: bool = False,
     ) -> None:
         """Write data, a figure, a web page or a film, by the suffix of the file.
 
@@ -124,8 +125,13 @@ class Result(TrajectorySolution):
             The units of the axes. By default a real atom has the laboratory's, and all else atomic.
         measured : bool, optional
             Whether to show the whole atom, as for `spectrum`. By default `study.measured`.
+        electrons : bool, default False
+            Whether to write the photoelectrons in place of Ψ and the light, as data or a figure.
         """
-        if export.check_export(path) in export.DATA and panel is None:
+        if checks.flag("electrons", electrons) and panel is None:
+            scene = self._as(measured)._scene(quantum, sfa, band_ev, units)
+            handouts.write_electrons(scene, path, columns)
+        elif export.check_export(path) in export.DATA and panel is None:
             data = export.dataset(self._as(measured), quantum, sfa, band_ev or self.study.band_ev)
             if gas_in_focus(self.study):
                 data = data.merge(self.far_field().dataset(), combine_attrs="no_conflicts")
@@ -153,7 +159,9 @@ class Result(TrajectorySolution):
             A laser adds "picture", "map", "spectrum", "phase", "acceleration", "ionisation",
             "time-frequency", "returns" and "attosecond". A `setup` adds "gas", "spectrometer",
             "origin" and "build-up". A field that turns has "plane", which is then the default,
-            "births" and "polarisation", and no panel of Ψ or its contours.
+            "births" and "polarisation", and no panel of Ψ or its contours. An atom in a laser has
+            "electron-spectrum". A real one also has "electrons", "electron-angles" and
+            "electron-births", and with a comparison "quantum-electrons" or "sfa-electrons".
         quantum : QuantumSolution, optional
             What `solve_quantum` gives for the same system, to stand beside the result.
         sfa : StrongFieldApproximation, optional

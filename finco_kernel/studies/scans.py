@@ -19,6 +19,7 @@ from ..pulses.laser import Laser
 from ..runtime import checks
 from ..runtime.files import PathLike
 from .atom_scans import scan_atom
+from .electron_scans import scan_electrons
 from .gas_scans import scan_gas
 from .workers import Workers
 
@@ -56,6 +57,7 @@ def scan(
     window: str = "hann",
     measured: bool | None = None,
     longest_flight: int | None = None,
+    electrons: bool = False,
     gas: Gas | Setup | None = None,
     waist_um: float | None = None,
     pressure_mbar: ArrayLike | None = None,
@@ -95,6 +97,8 @@ def scan(
         Whether the atom has the measured cross section. By default a gas does, and one atom not.
     longest_flight : int, optional
         As for a `Study` of one atom, in periods. By default it is 5, and 2 is quicker.
+    electrons : bool, default False
+        Whether to scan a real atom's photoelectrons, in place of its light.
     gas : Gas or Setup, optional
         With it, the far field is scanned. A `Setup` brings its waist and its other choices.
     waist_um : float, optional
@@ -118,6 +122,9 @@ def scan(
         One atom has `power` against `order`, and `amplitude_real` and `amplitude_imag` also against
         `returns`: "all", "short" and "long". Each laser has its `photon_energy`, `ponderomotive`,
         `keldysh`, `cutoff_order` and `threshold_order`.
+
+        Photoelectrons have `density` against `k` and `angle`, and `spectrum` against `k`. Each
+        laser has the shares `free`, `bound` and `core_loss`, and `mean_angle` and `offset`.
 
         A gas has `photons`, `photons_error`, `divergence`, `pulse_energy`, `efficiency`,
         `absorption_length` and `coherence_length`, against `harmonic`.
@@ -177,8 +184,14 @@ def scan(
             raise ValueError(f"{', '.join(GAS_AXES)}, waist_um and within_mrad need gas=Gas(...)")
         measured = False if measured is None else measured
         base = system_of(laser, atom)
+        if checks.flag("electrons", electrons):
+            if form is not None or window != "hann" or longest_flight is not None:
+                raise ValueError("form, window and longest_flight are for the light, not electrons")
+            return scan_electrons(data, base, lasers, workers, measured)
         spectrum: dict[str, Any] = {"form": form, "window": window, "measured": measured}
         return scan_atom(data, base, lasers, workers, longest_flight=longest_flight, **spectrum)
+    if electrons:
+        raise ValueError("electrons is for one atom; a gas has only its light")
     if atom is not None or form is not None or window != "hann":
         raise ValueError("atom, form and window are for one atom; a gas has its own, and no window")
     if longest_flight is not None:

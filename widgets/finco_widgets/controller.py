@@ -28,8 +28,8 @@ from .worker import BACKGROUND, COMMAND, EXTRA, FILM, MAP, PICTURE, Job, Worker
 if TYPE_CHECKING:
     from .panels.base import Panel
 
-GAS = "Gas"
-VIEWS = "Manifold", "Real space", "Surface", "Light", GAS
+GAS, ELECTRONS = "Gas", "Electrons"
+VIEWS = "Manifold", "Real space", "Surface", "Light", ELECTRONS, GAS
 MEASURED = "Measured pulse"  # a view that is there while a file is being opened
 ASK_AFTER_S = 60.0
 PATIENCE_S = 0.12  # with pictures that belong together, before the page is told what there is
@@ -77,6 +77,7 @@ class Controller:
         self.notes: tuple[Note, ...] = ()  # the doubts about the result
         self.figure_kind, self.figure_columns = "pdf", 1  # of a plot that is exported
         self.with_sfa = False  # whether the strong-field approximation is drawn too
+        self.beside = ""  # the method that the photoelectrons are compared with, if any
         self.consent: dict[System, bool] = {}  # the user's word on solving each system on a grid
         self.solved: set[object] = set()  # the parts of quantum solutions that are at hand
         self.prepared: deque[Study] = deque(maxlen=MOST_PREPARED)  # whose curves are at hand

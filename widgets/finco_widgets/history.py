@@ -62,7 +62,9 @@ def _seen_as(state: State, present: State) -> State:
     if (state.document, state.study.system) != (present.document, present.study.system):
         return state
     study = state.study.replace(time=present.study.time, band_ev=present.study.band_ev)
-    state = replace(state, study=study, spot=present.spot, ray=present.ray)
+    state = replace(
+        state, study=study, spot=present.spot, ray=present.ray, momentum=present.momentum
+    )
     if state.selected != present.selected or state.drawing:
         return state
     return replace(state, probe=present.probe, repeat=present.repeat)

@@ -5,9 +5,11 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
+from finco_kernel import solve_sfa
 from finco_kernel.explorer_api import System, quantum_solution, remembered
 
 quantum_of = lru_cache(maxsize=16)(quantum_solution)  # the same object, so that jobs compare equal
+sfa_of: Any = remembered(solve_sfa)
 
 
 def solve(system: System, compute: Callable[..., Any], *args: Any) -> None:

@@ -70,7 +70,7 @@ class State:
     - `drawing` is the contour that gave the process its route, and `toggles` are the last clicks
       on singularities, which a second click takes back.
     - `spot` is a position picked on the wavefunction, and `ray` is the order and the angle that
-      were clicked on the spectrometer's image.
+      were clicked on the spectrometer's image. `momentum` is k_z + i k_x on the detector.
     - The study has yet to follow what is `wanted`. It does so from its `origin`, so that its
       regions do not wear with each step of a slider.
     """
@@ -84,6 +84,7 @@ class State:
     toggles: tuple[Toggle, ...] = ()
     spot: float | None = None
     ray: tuple[float, float] | None = None
+    momentum: complex | None = None
     wanted: Wish | None = None
     origin: Origin | None = None
 

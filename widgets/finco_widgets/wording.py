@@ -101,3 +101,8 @@ def _same_sheet(mismatch: Mismatch, units: Units) -> str:
         f"Round {units.moment(mismatch.time.real)}, what you drew ({turns(mismatch.drawn)}) "
         f"reaches the same sheet as {turns(mismatch.taken)}."
     )
+
+
+def about(seconds: float) -> str:
+    """Return how long something takes."""
+    return f"about {seconds:.0f} s" if seconds < 90 else f"about {seconds / 60:.0f} min"

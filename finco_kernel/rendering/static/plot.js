@@ -142,6 +142,8 @@ class Plot {
     this.takeOverPainting(view);
     view.build(this.element);
     this.view = view;
+    const { inner_width, inner_height } = this.model.properties;
+    this.model.on_change([inner_width, inner_height], () => this.picture?.square && this.draw());
     this.draw();
   }
 
@@ -264,7 +266,8 @@ class Plot {
   fit(wanted) {
     if (!this.picture.steady || !this.home) this.home = wanted;
     else if (!this.held) this.home = steadied(this.home, wanted, Boolean(this.frame));
-    const box = this.zoom ?? this.home;
+    const asked = this.zoom ?? this.home;
+    const box = this.picture.square ? squared(asked, this.view.frame.bbox) : asked;
     if (String(box) !== String(this.box)) delete this.drawn.Scatter; // the arrows turn with the view
     const [left, bottom, right, top] = (this.box = box).map((edge, k) => edge * this.factors[k % 2]);
     this.model.x_range.setv({ start: left, end: right });
@@ -304,6 +307,14 @@ class Plot {
     const [left, bottom, right, top] = box.map((edge, k) => edge * this.factors[k % 2]);
     return [pixels, left, bottom, right - left, top - bottom, alpha];
   }
+}
+
+/** Return the least view round a box whose pixels are square. */
+function squared([left, bottom, right, top], { width, height }) {
+  if (!(width > 0 && height > 0)) return [left, bottom, right, top];
+  const pixel = Math.max((right - left) / width, (top - bottom) / height);
+  const [x, y, dx, dy] = [(left + right) / 2, (bottom + top) / 2, (pixel * width) / 2, (pixel * height) / 2];
+  return [x - dx, y - dy, x + dx, y + dy];
 }
 
 /** Return a view that holds `wanted`, and is the `old` one wherever that will do. */

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 from markupsafe import Markup
 
-from finco_kernel import Study, solve_sfa
-from finco_kernel.explorer_api import Note, Settings, printing, provenance, remembered
+from finco_kernel import Study
+from finco_kernel.explorer_api import Note, Settings, printing, provenance
 from finco_kernel.pictures.catalogue import Picture
 from finco_kernel.pictures.scene import Scene
 from finco_kernel.pictures.sketch import Sketch
@@ -18,13 +18,12 @@ from ..controller import Controller
 from ..film import Args, Film, Reel
 from ..markup import button, join, menu, tag
 from ..plot import Plot, Stroke
-from ..solving import quantum_of, solve
+from ..solving import quantum_of, sfa_of, solve
 from ..state import State
 from ..worker import BACKGROUND, FILM, PICTURE, REFINEMENT, Job, Priority
 
 RETURNING = 0.8  # the place on a ridge of a trajectory that returns near the cutoff
 ZOOMING = "Click the plot, and the wheel zooms it. A drag with Shift pans it."
-_sfa_of: Any = remembered(solve_sfa)
 
 
 class Panel:
@@ -296,7 +295,7 @@ class ComparingPanel(PlotPanel):
         return Scene(
             study,
             quantum_of(system) if at_hand else None,
-            _sfa_of(system) if with_sfa else None,
+            sfa_of(system) if with_sfa else None,
             units=self.controller.units,
         )
 

@@ -9,10 +9,12 @@ from markupsafe import Markup
 
 import finco_kernel as fk
 
+from ..controller import ELECTRONS
 from ..markup import button, labelled, menu, select, tag
 from ..solving import quantum_of
 from ..state import State
 from .base import Panel
+from .electrons import electron_scene
 from .still import printable
 
 EXPORTS = {
@@ -23,6 +25,7 @@ EXPORTS = {
     ".html": "Web page, with a time slider",
     ".gif": "Animation as GIF",
 }
+ELECTRON_EXPORTS = {".csv": "Photoelectrons as CSV", ".nc": "Photoelectrons as netCDF"}
 FIGURES = {"pdf": "PDF", "svg": "SVG", "png": "PNG"}
 WIDTHS = {1: "one column", 2: "two columns"}
 
@@ -44,14 +47,24 @@ class Exports(Panel):
             tag("hr"),
             tag("p", "The whole study:"),
             *(button(text, self.on_export, suffix) for suffix, text in EXPORTS.items()),
+            *(
+                button(text, self.on_electrons, suffix, hidden=controller.view != ELECTRONS)
+                for suffix, text in ELECTRON_EXPORTS.items()
+            ),
         )
 
     def on_export(self, suffix: str) -> None:
-        controller, study = self.controller, self.state.study
-        name = self.state.document.name + suffix
-        quantum = controller.may_solve(study.system)
-        sfa = controller.with_sfa and bool(study.system.laser)
-        args = name, study, quantum, sfa, controller.units.name
+        controller, system = self.controller, self.state.study.system
+        sfa = controller.with_sfa and bool(system.laser)
+        self._export(self.state.document.name + suffix, controller.may_solve(system), sfa, False)
+
+    def on_electrons(self, suffix: str) -> None:
+        scene, name = electron_scene(self.controller, self.state), self.state.document.name
+        self._export(f"{name}-electrons{suffix}", bool(scene.quantum), bool(scene.sfa), True)
+
+    def _export(self, name: str, quantum: bool, sfa: bool, electrons: bool) -> None:
+        controller = self.controller
+        args = name, self.state.study, quantum, sfa, electrons, controller.units.name
         send = partial(controller.download, name)
         controller.command(
             f"Exporting {name}", _exported, *args, then=send, slow=True, any_study=True
@@ -67,7 +80,9 @@ class Exports(Panel):
         next(panel for panel in printable(self.controller) if panel.name == name).on_print()
 
 
-def _exported(name: str, study: fk.Study, quantum: bool, sfa: bool, units: str) -> bytes:
+def _exported(
+    name: str, study: fk.Study, quantum: bool, sfa: bool, electrons: bool, units: str
+) -> bytes:
     system: Any = study.system
     with tempfile.TemporaryDirectory() as folder:
         study.run().export(
@@ -75,5 +90,6 @@ def _exported(name: str, study: fk.Study, quantum: bool, sfa: bool, units: str) 
             quantum=quantum_of(system) if quantum else None,
             sfa=fk.solve_sfa(system) if sfa else None,
             units=units,
+            electrons=electrons,
         )
         return path.read_bytes()

@@ -20,7 +20,7 @@ from finco_kernel.explorer_api import (
 )
 from finco_kernel.pictures.units import Units
 
-from ..controller import GAS, MEASURED, VIEWS, Controller
+from ..controller import ELECTRONS, GAS, MEASURED, VIEWS, Controller
 from ..document import Document
 from ..markup import button, join, tag
 from ..state import State
@@ -43,6 +43,8 @@ CUT_THE_RETURNS = {  # by the symbol of the labels
     "q₀": "The ridge's lower arm comes back and makes the harmonics. Press Cut, and draw round it.",
     "t₀": "The ridge's right half returns and makes the harmonics. Press Cut, and draw round it.",
 }
+FROM_PSI = "These come from Ψ as you have selected it. For the picture, choose a real atom."
+THE_OFFSET = "Read the offset under the picture. Then press No Coulomb, and see it go."
 NO_GAS = "The study has no far field yet."
 HOLDS = 0.6  # of a ridge, that a step of the guide must select
 FIRST_STEPS = {
@@ -52,6 +54,7 @@ FIRST_STEPS = {
     "Real space": "Press ▶, and watch one electron tunnel, turn round and come back.",
     "Surface": "Click a red circle, and see the probe's path and its orbit change.",
     "Light": "Drag across some harmonics of the spectrum, and see the flashes that they make.",
+    ELECTRONS: "Click the picture. Then switch off a kind of orbit, and watch its fringes go.",
     GAS: "Drag the gas through the focus, or turn its pressure, and watch the harmonics.",
 }
 
@@ -74,7 +77,7 @@ class Guide(Panel):
 
     def jobs(self, state: State) -> Iterator[Job]:
         on_show = {panel.name for panel in self.controller.panels if panel.shown(state)}
-        if "setup" in on_show and not on_show & ONE_ATOM:
+        if on_show & {"setup", "energies"} and not on_show & ONE_ATOM:
             return
         if state.probe is None and state.process and not state.study.system.geometry.turning:
             name = state.process.name if state.selected == state.process.name else None
@@ -188,6 +191,10 @@ def _first_step(state: State, view: str) -> str:
         return IN_A_PLANE
     if view == VIEWS[0] and state.atom and state.atom.driven:
         return CUT_THE_RETURNS[system.label_name]
+    if view == ELECTRONS and not system.axial:
+        return FROM_PSI
+    if view == ELECTRONS and system.emitter().laser.turns:
+        return THE_OFFSET
     return NO_GAS if view == GAS and not gas_in_focus(state.study) else FIRST_STEPS[view]
 
 

@@ -7,6 +7,7 @@ from markupsafe import Markup
 from ..markup import button, join, tag
 from ..solving import quantum_seconds
 from ..state import State
+from ..wording import about
 from .base import Panel
 
 WORTH_CANCELLING_S = 3.0
@@ -23,12 +24,13 @@ class Solver(Panel):
             return Markup()
         if (seconds := quantum_seconds(system)) == math.inf:
             return tag("span", "Too large for the quantum solver")
-        about = f"{seconds:.0f} s" if seconds < 90 else f"{seconds / 60:.0f} min"
         if not self.controller.may_solve(system):
-            question = tag("span", f"Quantum curves: about {about}")
+            question = tag("span", f"Quantum curves: {about(seconds)}")
             return join(question, button("Solve", self.on_consent, True, kind="main"))
         if self.controller.solving and seconds > WORTH_CANCELLING_S:
-            title = f"The quantum solution takes about {about}, and waits whenever you do anything"
+            title = (
+                f"The quantum solution takes {about(seconds)}, and waits whenever you do anything"
+            )
             return button("Cancel quantum", self.on_consent, False, title=title)
         return Markup()
 

@@ -2,18 +2,21 @@
 
 from markupsafe import Markup
 
-from ..controller import GAS, MEASURED, VIEWS
+from ..controller import ELECTRONS, GAS, MEASURED, VIEWS
 from ..markup import button, tag
 from ..state import State
 from .base import Panel
 
-NAMES = dict(zip(VIEWS, ("Select", "Real space", "Complex time", "Light", GAS), strict=True))
+NAMES = dict(
+    zip(VIEWS, ("Select", "Real space", "Complex time", "Light", ELECTRONS, GAS), strict=True)
+)
 NAMES[MEASURED] = "Your pulse"
 QUESTIONS = {
     "Manifold": "Which trajectories count?",
     "Real space": "What happens?",
     "Surface": "Which way through complex time?",
     "Light": "What light comes out?",
+    ELECTRONS: "Where do the electrons go?",
     GAS: "What reaches the spectrometer?",
     MEASURED: "Is this your pulse?",
 }
@@ -38,6 +41,7 @@ class Views(Panel):
             "Real space": linear and driven and "picture" in company,
             "Surface": linear and ("orbit" in company or (state.atom and "surface" in company)),
             "Light": driven and "spectrum" in company,
+            ELECTRONS: driven and "energies" in company,
             GAS: (may_have_gas or state.study.setup or self.controller.home) and "setup" in company,
             MEASURED: self.controller.upload and state.atom and state.atom.laser,
         }

@@ -1,0 +1,1 @@
+"""Photoelectrons: what the orbits give after the pulse. See docs/method/electrons.md."""
