@@ -17,7 +17,7 @@ from nbclient import NotebookClient
 from PIL import Image
 
 import finco_kernel as fk
-from finco_kernel.pictures import catalogue
+from finco_kernel.pictures import catalogue, electrons
 from finco_kernel.pictures.colours import NEUTRAL, PROCESSES, QUANTUM, SFA, SHEETS, TRAJECTORIES
 from finco_kernel.pictures.scene import Scene
 from finco_kernel.pictures.units import UNITS
@@ -236,8 +236,40 @@ def turning():
     return figure
 
 
+def detector(ax, title, study, method="trajectories"):
+    scene = Scene(study, sfa=fk.solve_sfa(study.system))
+    printing.draw(ax, replace(electrons.detector(scene, method), title=title))
+
+
+def fringes():
+    study, (figure, axes) = fk.preset("hydrogen-electrons"), row(3, 4.2)
+    kinds = {
+        "Direct": ["direct"],
+        "Indirect and forward-scattered": ["indirect", "forward-scattered"],
+        "All orbits": study.orbits,
+    }
+    for ax, (title, orbits) in zip(axes, kinds.items(), strict=True):
+        detector(ax, title, study.replace(orbits=orbits))
+    return figure
+
+
+def attoclock():
+    study, (figure, (ours, free, angles)) = fk.preset("helium-attoclock"), row(3, 4.0)
+    detector(ours, "With the Coulomb force", study)
+    detector(free, "Without it", study, "SFA")
+    degrees = np.linspace(30, 150, 121)
+    looks = (study.run(), TRAJECTORIES, "with"), (fk.solve_sfa(study.system), SFA, "without")
+    for method, colour, name in looks:
+        counts = method.photoelectrons().angular(np.radians(degrees))
+        angles.plot(degrees, counts / counts.max(), color=colour, label=name)
+    angles.axvline(90, color=NEUTRAL, lw=0.5)
+    angles.set(xlabel="angle (°)", ylabel="electrons, over their peak")
+    angles.legend(fontsize=8)
+    return figure
+
+
 DIAGRAMS = three_steps, gaussians, sectors, contours, ground_state
-DIAGRAMS += stages, arches, pulses, argon, train, gas, turning
+DIAGRAMS += stages, arches, pulses, argon, train, gas, turning, fringes, attoclock
 
 
 def small(png):
