@@ -18,10 +18,25 @@ from finco_kernel.runtime.memory import forget_all
 from finco_kernel.runtime.work import watching
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from gas_cases import CHECK_VALUES, NIST_F1, check_case, plateau_orders, random_cases, ratios
+from gas_cases import (
+    CHECK_VALUES,
+    NIST_F1,
+    check_case,
+    fit_cases,
+    fitted,
+    long_cases,
+    plateau_orders,
+    random_cases,
+    ratios,
+)
 
-SEED, COUNT = 2213, 10
-MBAR_PER_TORR = 1.333
+SEED, COUNT = 3301, 10
+LARGE = {  # the nm, W/cm² and fs of a Gaussian pulse, the gas, and the waist in µm
+    "Ar, 800 nm, 40 fs": (800, 1.5e14, 40, fk.Gas("Ar", 30, 3, 2), 60),
+    "He, 1800 nm, 12 fs": (1800, 3e14, 12, fk.Gas("He", 2000, 1), 40),
+    "He, 1800 nm, 30 fs": (1800, 4e14, 30, fk.Gas("He", 2000, 1), 40),
+    "Ne, 1030 nm, 250 fs": (1030, 4e14, 250, fk.Gas("Ne", 500, 1), 30),
+}
 
 
 def listed(values):
@@ -46,11 +61,11 @@ def check_values():
                 print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def against_the_solver(seed):
+def against_the_solver(cases):
     print("| Laser | Gas | Waist | Trajectories, in decades | SFA | Angles |")
     print("|---|---|---|---|---|---|")
     errors = []
-    for laser, gas, waist in random_cases(seed, COUNT):
+    for laser, gas, waist in cases:
         exact = fk.far_field(laser, gas, waist, method="quantum")
         ours, sfa = (fk.far_field(laser, gas, waist, method=m) for m in ("trajectories", "sfa"))
         orders = plateau_orders(ours)
@@ -64,24 +79,40 @@ def against_the_solver(seed):
     print("Means:", listed(np.mean(errors, axis=0)), "Worst:", listed(np.max(errors, axis=0)))
 
 
-def long_pulse():
-    """Return the seconds and the megabytes of a process that computes one pulse of 40 fs."""
-    laser = fk.Laser.from_lab(800, 1.5e14, fwhm_fs=40, envelope="gaussian")
+def fits(seed):
+    """Fit noisy spectra that were made with the solver's atoms."""
+    print(
+        "| Position over z_R | Intensity's error | Stated | Position's error | Stated | Seconds |"
+    )
+    print("|---|---|---|---|---|---|")
+    rng = np.random.default_rng(seed)
+    for laser, gas, waist in fit_cases(seed, COUNT):
+        fk.far_field(laser, gas, waist, method="quantum")
+        began = time.perf_counter()
+        found, true = fitted(laser, gas, waist, rng), laser.intensity_w_cm2
+        print(
+            f"| {gas.position_mm / found.light.rayleigh_mm:.2f} "
+            f"| {found.intensity_w_cm2 / true - 1:+.1%} | {found.intensity_error_w_cm2 / true:.1%} "
+            f"| {found.position_mm - gas.position_mm:+.2f} mm | {found.position_error_mm:.2f} mm "
+            f"| {time.perf_counter() - began:.0f} |",
+            flush=True,
+        )
+
+
+def large(name):
+    """Return the seconds and the megabytes of a process that computes one source."""
+    nm, intensity, fwhm_fs, gas, waist = LARGE[name]
+    laser = fk.Laser.from_lab(nm, intensity, fwhm_fs=fwhm_fs, envelope="gaussian")
     began = time.perf_counter()
-    with watching(lambda _: None):
-        fk.far_field(laser, fk.Gas("Ar", 30, 3, 2), 60)
+    with watching(lambda _: None), warnings.catch_warnings(action="ignore"):
+        fk.far_field(laser, gas, waist)
     return time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
-def published():
-    """The experiment of docs/reference/accuracy.md."""
-    measured_nj, measured_efficiency = 330, 1.5e-5
-    laser = fk.Laser.from_lab(800, 2.5e14, fwhm_fs=35, envelope="gaussian")
-    light = fk.far_field(laser, fk.Gas("Ar", 1.8 * MBAR_PER_TORR, 100, 50), 200)
-    energy, efficiency = light.pulse_energy_nj(27), light.efficiency(27)
-    print(f"H27: {energy:.0f} nJ from {light.laser_energy_mj:.1f} mJ, efficiency {efficiency:.2g}")
-    print(f"Over the measured: {energy / measured_nj:.2f}, {efficiency / measured_efficiency:.2f}")
-    print(*light.notes(), sep="\n")
+def sizes():
+    for name in LARGE:
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            print("{}: {:.0f} s, {:.0f} MB".format(name, *process.submit(large, name).result()))
 
 
 if __name__ == "__main__":
@@ -89,10 +120,10 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=SEED, help="of the random set-ups")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", fk.RangeWarning)
-    with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        print("40 fs: {:.0f} s, {:.0f} MB".format(*process.submit(long_pulse).result()))
+    sizes()
     with tempfile.TemporaryDirectory() as folder, watching(lambda _: None):
         os.environ["FINCO_CACHE_DIR"] = folder
         check_values()
-        against_the_solver(arguments.seed)
-        published()
+        against_the_solver(random_cases(arguments.seed, COUNT))
+        against_the_solver(long_cases(arguments.seed))
+        fits(arguments.seed)

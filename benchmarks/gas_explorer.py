@@ -56,4 +56,8 @@ if __name__ == "__main__":
         screen.type("setup", "set", "pressure_mbar", text="20")
         screen.press("laser", "Atom and laser")
         lasers = [typed(screen, "laser", "wavelength_nm", nm) for nm in ("790", "810", "820")]
-        report("A new laser of 16 cycles", "5000 ms", lasers)
+        report("A new laser of 16 cycles", "2000 ms", lasers)
+        screen.close_drawer()
+        screen.control("setup", "focus").select_option("beam")
+        irises = [typed(screen.settle(), "setup", "iris_mm", mm) for mm in ("14", "13", "12", "11")]
+        report("Closing the iris", "300 ms", irises)

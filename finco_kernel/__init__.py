@@ -1,9 +1,12 @@
 """Quantum dynamics from complex classical trajectories (FINCO), in atomic units."""
 
 from .atoms.atom import Atom
+from .definitions.beam import Beam
 from .definitions.endpoints import Status
 from .definitions.gas import Gas, Setup
+from .definitions.instrument import Instrument
 from .definitions.process import Overrule, Process
+from .definitions.recording import MeasuredSpectrum
 from .definitions.region import Region
 from .definitions.route import Contour, Route
 from .definitions.species import Species
@@ -33,10 +36,13 @@ __all__ = [
     "EXAMPLE_PULSE",
     "PRESETS",
     "Atom",
+    "Beam",
     "Contour",
     "FarField",
     "Gas",
+    "Instrument",
     "Laser",
+    "MeasuredSpectrum",
     "Model",
     "Overrule",
     "Photoelectrons",

@@ -6,6 +6,7 @@ These are not public, and may change in any release. `make lint` keeps the explo
 from .atoms.validity import laser_warnings
 from .definitions.emitter import ORBITS, RETURNS, Excursion
 from .definitions.note import Note
+from .definitions.recording import spectrum_in
 from .definitions.region import Box, bounding_box, box_round, covered
 from .definitions.ridge import Ridge
 from .definitions.settings import WINDOWS, Settings, gas_in_focus
@@ -18,6 +19,7 @@ from .emission.selection import comes_back
 from .emission.solution import CORE_RADIUS, wavefunction_error
 from .emission.table import Returns, return_table
 from .gas.atoms import light_of, prepare_atoms
+from .gas.experiment import at_focus
 from .gas.notes import notes as far_field_notes
 from .io.export import provenance
 from .io.storage import dumps
@@ -34,7 +36,7 @@ from .returns.ridges import LOOP_TIME
 from .runtime import checks
 from .runtime.arrays import Array
 from .runtime.memory import remembered
-from .runtime.work import Cancelled, checkpoint, side_by_side, thread_count, watching
+from .runtime.work import Cancelled, checkpoint, side_by_side, thread_count, untold, watching
 from .studies.contours import Mismatch, Verdict, judge
 from .studies.families import Member, alike, families, family_name, members
 from .studies.following import follow, unused
@@ -75,6 +77,7 @@ __all__ = [
     "Trace",
     "Verdict",
     "alike",
+    "at_focus",
     "bounding_box",
     "box_round",
     "checkpoint",
@@ -107,8 +110,10 @@ __all__ = [
     "return_table",
     "returning_probe",
     "side_by_side",
+    "spectrum_in",
     "table_in",
     "thread_count",
+    "untold",
     "unused",
     "watching",
     "wavefunction_error",

@@ -1,5 +1,7 @@
 """The check values of the far field, and random set-ups. The benchmark uses them too."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import finco_kernel as fk
@@ -16,6 +18,17 @@ CHECK_VALUES = {
 }
 # Argon's f₁ below 29 eV as C. T. Chantler computed it for NIST, which those values seem to use.
 NIST_F1 = [(16, 0), (18, 7.7), (20, 11.3), (22, 12.2), (24, 11.9), (26, 11.2), (29.2, 10.1)]
+# The efficiency of argon's harmonic 23, by HarP 1.0.0 (HarmonicPropagation/HarP-BO, by the HarP-BO
+# authors, MIT licence). For each length in mm, pressure in mbar, intensity in W/cm² and FWHM in fs.
+HARP = {
+    (0.279, 1.61, 2.5e14, 22): 1.103e-9,
+    (0.279, 150.0, 2.5e14, 22): 2.986e-6,
+    (4.609, 16.99, 2.5e14, 22): 1.693e-6,
+    (12.045, 159.2, 2.5e14, 22): 3.461e-8,
+    (23.405, 98.92, 2.5e14, 22): 1.455e-8,
+    (26.742, 47.39, 2.5e14, 22): 2.457e-8,
+}
+HARP_RAYLEIGH_MM = 18.6
 INTENSITIES = {"Ar": (1.0e14, 2.0e14), "Kr": (0.7e14, 1.3e14), "Ne": (2.5e14, 4e14)}
 WAVELENGTHS = {"Ar": (700, 900), "Kr": (700, 900), "Ne": (550, 650)}  # the solver limits neon's
 
@@ -37,13 +50,10 @@ def random_cases(seed, count):
     rng = np.random.default_rng(seed)
     for k in range(count):
         atom = list(INTENSITIES)[k % len(INTENSITIES)]
-        wavelength, waist = rng.uniform(*WAVELENGTHS[atom]), rng.uniform(30, 80)
-        intensity, cycles = rng.uniform(*INTENSITIES[atom]), int(rng.integers(10, 17))
+        wavelength, intensity = rng.uniform(*WAVELENGTHS[atom]), rng.uniform(*INTENSITIES[atom])
+        cycles = int(rng.integers(10, 17))
         laser = fk.Laser.from_lab(wavelength, intensity, cycles=cycles, envelope="sin2")
-        rayleigh = np.pi * waist**2 / wavelength
-        length, position = rayleigh * rng.uniform(0.05, 0.3), rayleigh * rng.uniform(-0.6, 0.6)
-        pressure, profile = 10 ** rng.uniform(0.7, 1.8), ["cell", "jet"][rng.integers(2)]
-        yield laser, fk.Gas(atom, pressure, length, position, profile=profile), waist
+        yield laser, *random_gas(rng, atom, laser)
 
 
 def plateau_orders(light):
@@ -52,3 +62,54 @@ def plateau_orders(light):
     cutoff = ip + 3.17 * laser.ponderomotive * light.experiment.intensity / laser.field**2
     energy = light.harmonics * laser.omega
     return light.harmonics[(energy > ip + 0.1) & (energy < cutoff + 2 * laser.omega)]
+
+
+def random_gas(rng, atom, laser, reach=0.6):
+    """Return a cell or a jet within `reach` Rayleigh lengths of the focus, and the waist."""
+    waist = rng.uniform(30, 80)
+    rayleigh = np.pi * waist**2 / laser.wavelength_nm
+    length, position = rayleigh * rng.uniform(0.05, 0.3), rayleigh * rng.uniform(-reach, reach)
+    pressure, profile = 10 ** rng.uniform(0.7, 1.8), ["cell", "jet"][rng.integers(2)]
+    return fk.Gas(atom, pressure, length, position, profile=profile), waist
+
+
+def long_cases(seed):
+    """Yield five set-ups at 1030 nm. They share two pulses, as the solver's tables are slow."""
+    rng = np.random.default_rng(seed)
+    pulses = {"Ar": (31, 1.0e14, 1.3e14), "H": (38, 0.6e14, 0.85e14)}
+    for atom in "Ar", "H", "Ar", "H", "Ar":
+        fwhm_fs, *intensities = pulses[atom]
+        laser = fk.Laser.from_lab(1030, rng.uniform(*intensities), fwhm_fs=fwhm_fs, envelope="sin2")
+        yield laser, *random_gas(rng, atom, laser)
+
+
+def fit_cases(seed, count):
+    """Yield set-ups of argon in 18 cycles of 800 nm, which share the solver's table."""
+    rng = np.random.default_rng(seed)
+    for _ in range(count):
+        laser = fk.Laser.from_lab(800, rng.uniform(1.2e14, 1.9e14), cycles=18, envelope="sin2")
+        yield laser, *random_gas(rng, "Ar", laser)
+
+
+def recorded(light, rng, peak_counts=2e4):
+    """Return the wavelengths and the noisy counts of a detector of 1024 pixels behind a light."""
+    nm = np.linspace(light.wavelength_nm[-1], light.wavelength_nm[0], 1024)
+    per_nm = np.interp(nm, light.wavelength_nm[::-1], light.spectrum(per="nm")[::-1])
+    return nm, rng.poisson(peak_counts * per_nm / per_nm.max()) + rng.normal(100, 3, len(nm))
+
+
+def fitted(laser, gas, waist, rng, method="quantum"):
+    """Return the fit to a set-up's noisy spectrum, from a guess that is well off."""
+    aperture = rng.uniform(0.3, 0.8) * laser.wavelength_nm / (np.pi * waist)
+    instrument = fk.Instrument(filters={"Al": 200}, aperture_mrad=aperture, resolution_nm=0.2)
+    truth = fk.far_field(laser, gas, waist, instrument=instrument, method=method)
+    data = fk.MeasuredSpectrum.from_counts(*recorded(truth, rng), "nm")
+    guess = replace(laser, field=laser.field * np.sqrt(rng.uniform(0.8, 1.25)))
+    moved = gas.replace(position_mm=gas.position_mm + truth.rayleigh_mm * rng.uniform(-0.4, 0.4))
+    return fk.far_field(guess, moved, waist, instrument=instrument).fit(data)
+
+
+def harp_cell(length_mm, pressure_mbar, intensity_w_cm2, fwhm_fs):
+    """Return the laser, the gas and the waist of one of HarP's cells."""
+    laser = fk.Laser.from_lab(810, intensity_w_cm2, fwhm_fs=fwhm_fs, envelope="gaussian")
+    return laser, fk.Gas("Ar", pressure_mbar, length_mm), np.sqrt(HARP_RAYLEIGH_MM * 810 / np.pi)

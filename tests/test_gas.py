@@ -107,7 +107,9 @@ def test_the_photons_are_continuous_as_the_cell_moves():
 def test_the_table_gives_what_the_changed_pulse_itself_does(laser, factors, bound):
     experiment = light_of(laser, fk.Setup(THIN, 50)).experiment
     shape, band, field = experiment.focus.shape, experiment.band, 0.9 * laser.field
-    source = Source(experiment.ladder, experiment.intensity, 0.0, ("short",), 5)
+    source = Source(
+        experiment.ladder, experiment.intensity, experiment.top, band, 0.0, ("short",), 5
+    )
     found = source.spectra((field * np.c_[factors] * shape.envelopes)[:, None])[0]
     direct = experiment.atoms.respond(shape.laser_with(field, factors))
     exact = direct.step * fft.rfft(direct.signals[0], round(shape.window / direct.step)).conj()

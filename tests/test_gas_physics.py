@@ -8,11 +8,11 @@ import pytest
 from scipy import constants, fft
 
 import finco_kernel as fk
-from finco_kernel.gas.beam import keeping_shape, reshaped
+from finco_kernel.gas.experiment import Experiment
 from finco_kernel.gas.hankel import Disc
-from finco_kernel.gas.harmonics import Experiment
 from finco_kernel.gas.light import Light
 from finco_kernel.gas.optics import OPTICS, scattering_factors
+from finco_kernel.gas.propagation import KeepingShape
 from finco_kernel.gas.response import Response
 from finco_kernel.pulses.variants import analytic_fields, variant
 from finco_kernel.units import HARTREE_EV, LIGHT_SPEED, MICROMETRE, MILLIMETRE
@@ -40,8 +40,8 @@ class OneHarmonic:
         signal = SIZE * abs(field) ** POWER * np.cos(ORDER * np.angle(field))
         return Response(t[1], signal[None], self.rate * np.sum(abs(field) ** 10) * t[1])
 
-    def announce(self, laser, count):
-        pass
+    def seconds(self, laser, count):
+        return 0.0
 
 
 def shine(gas, waist_um=WIDE, rate=0.0, **options):
@@ -140,10 +140,8 @@ def test_the_refocused_pulse_of_a_sheet_is_its_own_field():
 def propagated(gas, rate=0.0):
     """Return an experiment, its laser's disc, and the envelope on that at the exit."""
     experiment = shine(gas, 50, rate, reshaping=True).experiment
-    disc, medium = experiment.grids().laser, experiment.medium()
-    stops = np.linspace(medium.entrance, experiment.exit, 41)[1:]
-    *_, last = reshaped(experiment.focus, medium, stops, disc.rho, disc)
-    return experiment, disc, last[0]
+    disc = experiment.grids().laser
+    return experiment, disc, experiment.propagation(disc.rho, disc).at(experiment.exit)[0]
 
 
 def test_in_a_vacuum_the_propagated_laser_is_a_gaussian_beam():
@@ -158,7 +156,7 @@ def test_the_laser_loses_the_energy_that_its_electrons_take():
     """Each takes Ip, and the quiver energy Up with which it is born."""
     gas = fk.Gas("Ar", 20, 0.05)
     experiment, disc, envelope = propagated(gas, rate=3e-4)
-    model = experiment.medium().ionisation
+    model = experiment.propagation(disc.rho, disc).medium.ionisation
     entering = fft.ifft(experiment.focus.spectrum(disc.rho, 0.0))
     rate = model.rate(entering)
     each = OneHarmonic.ip + abs(entering[0]) ** 2 / (4 * LASER.omega**2)
@@ -170,8 +168,8 @@ def test_the_laser_loses_the_energy_that_its_electrons_take():
 def test_the_kerr_phase_is_that_of_argons_measured_n2():
     gas = fk.Gas("Ar", 100, 0.1, temperature_k=273.15)
     experiment, disc, envelope = propagated(gas)
-    medium, stops = experiment.medium(), np.array([experiment.exit])
-    (linear,) = keeping_shape(experiment.focus, medium, stops, disc.rho)
+    medium = experiment.propagation(disc.rho, disc).medium
+    linear = KeepingShape(experiment.focus, medium, disc.rho).at(experiment.exit)
     peak = abs(envelope[0]).argmax()
     susceptibility = 3.22e-26 * 100 / 1013.25  # χ⁽³⁾ in m²/V², after Lehmeier and others
     n2 = 3e4 * susceptibility / (4 * constants.epsilon_0 * constants.c)  # cm²/W

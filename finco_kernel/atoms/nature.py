@@ -6,11 +6,14 @@ model's, times
     gain(Ω) = electrons in the orbital × √(σ_measured(Ω) / σ_model(Ω)).
 
 σ_measured is from B. L. Henke, E. M. Gullikson and J. C. Davis, At. Data Nucl. Data Tables 54, 181
-(1993), as the package periodictable ships it.
+(1993), as the package periodictable ships it. That is the whole atom's, so for neon and argon
+the s shell's share is taken off, after D. A. Verner and D. G. Yakovlev, Astron. Astrophys.
+Suppl. 109, 125 (1995).
 """
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +21,7 @@ from ..definitions.note import SPECTRUM, Note, remark
 from ..definitions.species import OUTERMOST, SPECIES, Species
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
-from ..units import HARTREE_EV, LIGHT_SPEED
+from ..units import BOHR_NM, HARTREE_EV, LIGHT_SPEED
 from .orbital import cosine, orbital_of
 from .scattering import row_of
 from .statics import FASTEST, element_rows
@@ -49,6 +52,38 @@ ELEMENTS = {  # by nuclear charge
     36: Element("Kr", 14.00, (24.9, 27.5), "3d", 89.0),
     54: Element("Xe", 12.13, (20.9, 23.4), "4d", 60.0),
 }
+
+
+class Shell(NamedTuple):
+    """Verner and Yakovlev's fit of one shell's cross section. Energies are in eV, and σ₀ in Mb."""
+
+    ell: int
+    threshold: float
+    e0: float
+    sigma0: float
+    ya: float
+    p: float
+    yw: float
+
+    def cross_section(self, energy_ev: Array) -> Array:
+        """Return σ₀ [(y − 1)² + y_w²] y^(P/2 − 5.5 − ℓ) (1 + √(y / y_a))^(−P), for y = E / E₀."""
+        y = energy_ev / self.e0
+        falling = y ** (self.p / 2 - 5.5 - self.ell) * (1 + np.sqrt(y / self.ya)) ** -self.p
+        return self.sigma0 * ((y - 1) ** 2 + self.yw**2) * falling * (energy_ev > self.threshold)
+
+
+SHELLS = {  # the outer p shell, and the s shell under it
+    "Ne": (
+        Shell(1, 21.56, 20.0, 16910, 2.442, 10.43, 0.3345),
+        Shell(0, 48.47, 32.04, 56.15, 5.808, 6.678, 0),
+    ),
+    "Ar": (
+        Shell(1, 15.76, 38.54, 48.72, 26.4, 6.662, 0.2355),
+        Shell(0, 28.92, 25.25, 6.394, 170.0, 4.223, 0),
+    ),
+}
+MEGABARNS = 1e4 * BOHR_NM**2  # in a square bohr
+KRYPTON_MINIMUM_EV = 55.0, 90.0  # round its Cooper minimum
 
 
 @dataclass(frozen=True)
@@ -112,6 +147,12 @@ class NaturalAtom:
         elif highest_ev > table_end:
             text = f"The cross sections end at {table_end:.0f} eV. Their last ratio is held beyond."
             notes.append(remark(text, SPECTRUM))
+        if element.symbol == "Kr" and highest_ev > KRYPTON_MINIMUM_EV[0]:
+            text = (
+                "Krypton's Cooper minimum comes out near 65 eV, and its measured absorption has it "
+                "at 80. From {:g} to {:g} eV the spectrum's shape is not reliable."
+            )
+            notes.append(remark(text.format(*KRYPTON_MINIMUM_EV), SPECTRUM))
         low, high = element.resonances
         if highest_ev > low:
             text = (
@@ -166,4 +207,9 @@ def _ratios(species: Species, element: Element) -> tuple[Array, Array]:
     lowest = max(element.ip / HARTREE_EV, ip) + ABOVE_EDGE_EV / HARTREE_EV
     highest = min(element.inner_edge / HARTREE_EV, ip + FASTEST**2 / 2)
     outer = (lowest < photon) & (photon < highest)
-    return photon[outer], measured[outer] / model_cross_section(species, photon[outer])
+    photon, measured = photon[outer], measured[outer]
+    if shells := SHELLS.get(element.symbol):
+        p, s = (shell.cross_section(photon * HARTREE_EV) for shell in shells)
+        # The fit puts argon's Cooper minimum too early, and there overrates the s shell's share.
+        measured = measured - s * np.minimum(measured * MEGABARNS / (p + s), 1) / MEGABARNS
+    return photon, measured / model_cross_section(species, photon)

@@ -9,11 +9,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.constants import Boltzmann, nano
+from scipy.constants import Boltzmann, centi, nano
 
+from ..pulses.curves import Quantity, read_curve
 from ..runtime import checks
 from ..runtime.arrays import Array
+from ..runtime.files import PathLike
 from ..units import BOHR_NM, MILLIMETRE
+from .beam import Beam
+from .instrument import Instrument
+from .recording import MeasuredSpectrum
 from .species import Species
 
 PROFILES = "cell", "jet", "custom"
@@ -27,6 +32,15 @@ JET_POINTS = 361  # a hundred to a width
 NARROWEST, WIDEST = 1.0, 1e4  # µm, of a waist
 RESOLUTIONS = 0.3, 10.0  # the lowest and the highest
 TEMPERATURES = 1, 1e4  # K, the lowest and the highest
+UNKNOWN_F1 = -9999  # as Henke's files have it
+F1_FROM_EV, F1_TO_EV = 1.0, 13.0  # a table that begins or ends below these is in keV
+FEWEST_PER_CM3 = 1e6  # a density below it is in other units
+POSITION = Quantity("position", {"mm": 1.0, "um": 1e-3, "cm": 10.0, "m": 1e3})
+PRESSURE = Quantity(
+    "pressure",
+    {"mbar": 1.0, "hpa": 1.0, "bar": 1e3, "pa": 0.01, "kpa": 10.0, "torr": 1.33322, "atm": 1013.25},
+)
+DENSITY = Quantity("density", {"cm-3": 1.0, "m-3": 1e-6})
 
 
 @dataclass(frozen=True)
@@ -53,6 +67,7 @@ class Gas:
     f1 : tuple of pairs, optional
         Your own dispersion of the harmonics: rising photon energies in eV, each with the atom's
         scattering factor f₁. Between the first and the last, they replace the built-in values.
+        Rows of −9999, as in Henke's files, are left out.
 
     Examples
     --------
@@ -82,7 +97,7 @@ class Gas:
             profile=checks.choice("profile", self.profile, PROFILES),
             temperature_k=checks.number("temperature_k", self.temperature_k, *TEMPERATURES),
             points=_checked_points(self.points),
-            f1=_rising_pairs("f1", self.f1),
+            f1=_checked_f1(self.f1),
         )
         if (self.profile == "custom") != bool(self.points):
             raise ValueError('a "custom" profile, and no other, has points; use Gas.from_profile')
@@ -98,8 +113,9 @@ class Gas:
         cls,
         atom: Species | str,
         z_mm: ArrayLike,
-        pressure_mbar: ArrayLike,
+        pressure_mbar: ArrayLike | None = None,
         *,
+        density_cm3: ArrayLike | None = None,
         temperature_k: float = ROOM_TEMPERATURE,
     ) -> Gas:
         """Return a gas whose pressure runs straight between given values, with vacuum outside.
@@ -110,8 +126,10 @@ class Gas:
             As for `Gas`.
         z_mm : array_like, shape (n,)
             Rising positions after the focus, in mm.
-        pressure_mbar : array_like, shape (n,)
+        pressure_mbar : array_like, shape (n,), optional
             The pressure at each, in mbar.
+        density_cm3 : array_like, shape (n,), optional
+            In its place, the number of atoms per cm³. It is kept as the pressure N k T.
         temperature_k : float, default 293
             In kelvin.
 
@@ -120,17 +138,22 @@ class Gas:
         Gas
             Its `position_mm` is half way from the first position to the last.
         """
-        z = checks.grid("z_mm", z_mm)
-        pressure = checks.grid("pressure_mbar", pressure_mbar)
-        if z.ndim != 1 or z.shape != pressure.shape or len(z) < 2:
-            raise ValueError(
-                "z_mm and pressure_mbar must be flat lists of one length, 2 or more, "
-                f"got the shapes {z.shape} and {pressure.shape}"
-            )
-        if (np.diff(z) <= 0).any():
-            raise ValueError("z_mm must rise from each position to the next")
+        name, values = "pressure_mbar", pressure_mbar
+        if density_cm3 is not None:
+            name, values = "density_cm3", density_cm3
+        if values is None or (pressure_mbar is not None and density_cm3 is not None):
+            raise ValueError("give either pressure_mbar or density_cm3")
+        z, pressure = checks.curve("z_mm", z_mm, name, values)
         if pressure.min() < 0 or not pressure.any():
-            raise ValueError("pressure_mbar must not be negative, nor zero everywhere")
+            raise ValueError(f"{name} must not be negative, nor zero everywhere")
+        if density_cm3 is not None:
+            if pressure.max() < FEWEST_PER_CM3:
+                raise ValueError(
+                    f"the density is at most {pressure.max():g} per cm³, and 1 mbar has 2.5e16. "
+                    "Is a power of ten missing?"
+                )
+            kelvin = checks.number("temperature_k", temperature_k, *TEMPERATURES)
+            pressure = pressure / centi**3 * Boltzmann * kelvin / PASCAL_PER_MBAR
         length, centre = z[-1] - z[0], (z[0] + z[-1]) / 2
         points = np.column_stack([(z - z[0]) / length - 0.5, pressure / pressure.max()])
         return cls(
@@ -142,6 +165,40 @@ class Gas:
             temperature_k=temperature_k,
             points=tuple(map(tuple, points)),
         )
+
+    @classmethod
+    def from_file(
+        cls,
+        atom: Species | str,
+        path: PathLike,
+        *,
+        units: tuple[str, str] | None = None,
+        temperature_k: float = ROOM_TEMPERATURE,
+    ) -> Gas:
+        """Return a gas whose density or pressure along the axis is in a table.
+
+        Parameters
+        ----------
+        atom : str or Species
+            As for `Gas`.
+        path : str or Path
+            A table of text, with a heading such as "z (µm), density (1e18 cm^-3)". Positions count
+            from the focus; `replace(position_mm=...)` moves them. Noise below zero counts as none.
+        units : tuple of str, optional
+            Those of its two columns, if the heading lacks them, such as ("mm", "cm-3") or
+            ("um", "mbar").
+        temperature_k : float, default 293
+            In kelvin. It matters only for a pressure.
+
+        Returns
+        -------
+        Gas
+            As `from_profile` makes it.
+        """
+        curve = read_curve(path, [POSITION], [PRESSURE, DENSITY], units)
+        name = "pressure_mbar" if curve.y_name == PRESSURE.name else "density_cm3"
+        given: dict[str, Any] = {name: curve.y.clip(0), "temperature_k": temperature_k}
+        return cls.from_profile(atom, curve.x, **given)
 
     def replace(self, **changes: Any) -> Gas:
         """Return a copy with some fields changed.
@@ -222,24 +279,24 @@ class Gas:
         return make_interp_spline(*self._outline, k=1).antiderivative()
 
 
-def _rising_pairs(name: str, values: Any) -> tuple[tuple[float, ...], ...]:
-    """Return no pairs, or two or more whose first numbers rise."""
-    if isinstance(values, tuple | list) and not values:
+def _checked_f1(values: Any) -> tuple[tuple[float, ...], ...]:
+    """Return a table of f₁, without the rows in which Henke's files say that it is unknown."""
+    pairs = checks.rising_pairs("f1", values)
+    known = tuple(pair for pair in pairs if pair[1] != UNKNOWN_F1)
+    if pairs and len(known) < 2:
+        checks.refuse_unless_saved(f"f1 has under two values that are not {UNKNOWN_F1}")
         return ()
-    try:
-        pairs = checks.grid(name, values)
-    except ValueError:
-        pairs = np.empty(0)
-    if pairs.ndim != 2 or pairs.shape[1] != 2 or len(pairs) < 2:
-        raise ValueError(f"{name} must be two or more pairs of finite numbers, got {values!r}")
-    checks.at_most(name, len(pairs), checks.MAX_VERTICES)
-    if (np.diff(pairs[:, 0]) <= 0).any():
-        raise ValueError(f"the first numbers of {name} must rise from each pair to the next")
-    return tuple(map(tuple, pairs.tolist()))
+    if known and (known[0][0] < F1_FROM_EV or known[-1][0] < F1_TO_EV):
+        checks.refuse_unless_saved(
+            f"the energies of f1 must be in eV, from {F1_FROM_EV:g} up and reaching "
+            f"{F1_TO_EV:g} or more, but run from {known[0][0]:g} to {known[-1][0]:g}. "
+            "If they are in keV, as NIST's are, multiply them by 1000"
+        )
+    return known
 
 
 def _checked_points(values: Any) -> tuple[tuple[float, ...], ...]:
-    if points := _rising_pairs("points", values):
+    if points := checks.rising_pairs("points", values):
         place, share = np.transpose(points)
         if place[0] != -0.5 or place[-1] != 0.5:
             raise ValueError("the places of points must run from −0.5 to 0.5")
@@ -250,14 +307,20 @@ def _checked_points(values: Any) -> tuple[tuple[float, ...], ...]:
 
 @dataclass(frozen=True)
 class Setup:
-    """A gas in the focus of a Gaussian beam, and how to compute its light. A study can hold one.
+    """A gas in the focus of a beam, and how to compute its light. A study can hold one.
 
     Parameters
     ----------
     gas : Gas
         What the laser goes through.
-    waist_um : float
-        The radius at the focus in vacuum at which the intensity is 1/e² of the peak, in µm.
+    waist_um : float, optional
+        The radius of a Gaussian focus in vacuum, at which the intensity is 1/e² of the peak, in µm.
+    beam : Beam, optional
+        In its place, the beam before the lens. It then sets the laser's strength too.
+    instrument : Instrument, optional
+        What the light is seen through. By default all of it is counted.
+    recorded : MeasuredSpectrum, optional
+        A spectrum to lay over the prediction. It changes no result.
     measured : bool, default True
         Whether the atoms have the measured cross section, or else the model's.
     reshaping : bool, default True
@@ -276,8 +339,11 @@ class Setup:
     """
 
     gas: Gas
-    waist_um: float
+    waist_um: float | None = None
     _: KW_ONLY
+    beam: Beam | None = None
+    instrument: Instrument | None = None
+    recorded: MeasuredSpectrum | None = None
     measured: bool = True
     reshaping: bool = True
     method: str = "trajectories"
@@ -285,9 +351,18 @@ class Setup:
 
     def __post_init__(self) -> None:
         checks.instance("gas", self.gas, Gas)
+        if (self.waist_um is None) == (self.beam is None):
+            raise ValueError("a gas needs waist_um, the radius of the focus, or else a beam")
+        if self.beam is None:
+            checks.store(self, waist_um=checks.number("waist_um", self.waist_um, NARROWEST, WIDEST))
+        else:
+            checks.instance("beam", self.beam, Beam)
+        if self.instrument is not None:
+            checks.instance("instrument", self.instrument, Instrument)
+        if self.recorded is not None:
+            checks.instance("recorded", self.recorded, MeasuredSpectrum)
         checks.store(
             self,
-            waist_um=checks.number("waist_um", self.waist_um, NARROWEST, WIDEST),
             measured=checks.flag("measured", self.measured),
             reshaping=checks.flag("reshaping", self.reshaping),
             method=checks.choice("method", self.method, METHODS),
@@ -300,11 +375,14 @@ class Setup:
         Parameters
         ----------
         **changes
-            New values, by the names that `Setup` takes.
+            New values, by the names that `Setup` takes. A waist takes the place of any beam, and
+            a beam that of the waist.
 
         Returns
         -------
         Setup
             The changed copy.
         """
+        if any(changes.get(name) is not None for name in ("waist_um", "beam")):
+            changes = {"waist_um": None, "beam": None} | changes
         return replace(self, **changes)

@@ -14,7 +14,7 @@ from ..pulses.drift import drift_in, force_in_plane
 from ..pulses.laser import Laser
 from ..runtime import checks
 from ..runtime.arrays import Array
-from ..runtime.work import part_of, progress_if_slow, tell_estimate
+from ..runtime.work import part_of, progress_if_slow, tell_if_long
 from . import focus
 from .arrivals import Arrival, arrivals
 from .orbits import FromOrbits
@@ -28,7 +28,6 @@ ANGLES = 90, 180  # steps of that grid: in half a turn, and in the whole turn of
 ATTOCLOCK_SLOWEST = 0.2  # the k from which electrons count in a mean angle
 LEAST_LOBE = 0.05  # the mean of exp(i angle), or of its square, that makes a lobe
 SAMPLES_PER_PERIOD = 256
-LONG_S = 10.0  # work that takes longer says so first
 
 
 class Photoelectrons:
@@ -406,6 +405,5 @@ def usual_momenta(laser: Laser, ip: float) -> Array:
 
 def announced(electrons: Photoelectrons) -> Photoelectrons:
     """Return them, having said how long they will take if that is long."""
-    if (seconds := electrons.seconds()) > LONG_S:
-        tell_estimate("The quantum photoelectrons", seconds)
+    tell_if_long("The quantum photoelectrons", electrons.seconds())
     return electrons

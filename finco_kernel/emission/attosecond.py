@@ -1,5 +1,6 @@
 """The attosecond pulse, or the train of them, that a band of harmonics makes."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from ..runtime.arrays import Array, read_only
 from ..units import HARTREE_EV, TIME_FS
 
 EDGE_EV = 1.5  # over which the filter opens and closes, or a quarter of a narrow band
+RIPPLE = 0.15  # of the peak: a lower maximum within a quarter of a period is no other burst
 FINER = 2  # a pulse is sampled this many times more finely than a(t)
 TIME_AS = 1e3 * TIME_FS  # the atomic unit of time, in attoseconds
 
@@ -31,14 +33,24 @@ class AttosecondPulse:
     field : ndarray of complex, shape (times,) or (2, times)
         The analytic signal, in atomic units: its real part is the filtered a(t). In a field that
         turns, the first axis holds the components z and x.
+    plane_mm : float or None
+        Behind a gas, the plane that is imaged, in mm after the focus.
+    period : float
+        The laser's, in atomic units.
     """
 
     band_ev: tuple[float, float]
     times: Array
     field: Array
+    plane_mm: float | None = None
+    period: float = math.inf
 
     def __repr__(self) -> str:
-        return f"AttosecondPulse({self.duration_as:.0f} as, at t = {self.peak_time:.1f})"
+        plane = "" if self.plane_mm is None else f", imaging {self.plane_mm:.2f} mm"
+        return (
+            f"AttosecondPulse({self.duration_as:.0f} as, at t = {self.peak_time:.1f}, with "
+            f"{self.satellite_share:.0%} of the energy in satellites{plane})"
+        )
 
     @cached_property
     def intensity(self) -> Array:
@@ -80,12 +92,29 @@ class AttosecondPulse:
         burst = self._burst()
         return fitted_dispersion(self.times[burst], self.field[..., burst]) * TIME_AS**2
 
+    @property
+    def satellite_share(self) -> float:
+        """The share of the energy that lies outside the brightest burst.
+
+        It is near 0 for an isolated pulse, 0.5 for a double one, and near 1 for a train.
+        """
+        total = self.intensity.sum()
+        return float(1 - self.intensity[self._burst()].sum() / total) if total else 0.0
+
     def _burst(self) -> slice:
-        """Return the brightest burst, out to the first minimum below half its peak on each side."""
-        before, after = (
-            _first((np.diff(flank) > 0) & (flank[:-1] < flank[0] / 2)) for flank in self._flanks()
-        )
+        """Return the brightest burst with the ripples that the filter gives it.
+
+        It reaches a quarter of a period to each side, or to the minimum before another burst.
+        """
+        before, after = map(self._reach, self._flanks())
         return slice(self._top - before, self._top + after + 1)
+
+    def _reach(self, flank: Array) -> int:
+        own = _first((np.diff(flank) > 0) & (flank[:-1] < flank[0] / 2))
+        widest = int(min(self.period / 4 / self.times[1], len(flank) - 1))
+        beyond = flank[own : widest + 1]
+        other = _first(beyond > max(RIPPLE * flank[0], flank[own]))
+        return max(own, widest) if other == len(beyond) else own + int(beyond[:other].argmin())
 
     def _flanks(self) -> tuple[Array, Array]:
         """Return the intensity from the peak backwards, and from the peak on."""
@@ -113,7 +142,7 @@ def filtered(
     terms = 2 * passed * fft.rfft(faded, size, norm="forward")
     field = fft.ifft(terms, FINER * size, norm="forward")[..., : FINER * len(times)].conj()
     fine_times = step / FINER * np.arange(field.shape[-1])
-    return AttosecondPulse((low, high), read_only(fine_times), read_only(field))
+    return AttosecondPulse((low, high), read_only(fine_times), read_only(field), period=period)
 
 
 def _rise(share: Array) -> Array:

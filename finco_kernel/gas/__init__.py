@@ -7,9 +7,13 @@ docs/method/gas.md has the equations. The files, in the order of the calculation
     ladder.py      the intensities at which atoms are computed, and their rate of ionisation
     table.py       a(t) between those intensities
     optics.py      the refractive index and the absorption
-    grids.py       the slices along the gas and the radii across it, for hankel.py
-    beam.py        the laser on its way through the gas
+    focus.py       the laser in vacuum, from a waist or from a lens
+    propagation.py the laser on its way through the gas
     source.py      what the atoms emit in that laser
-    harmonics.py   the sum over all atoms
-    light.py       what is measured, with origin.py, refocusing.py, notes.py and dataset.py
+    survey.py      a first pass of the laser, from which grids.py chooses the slices and the radii
+    experiment.py  all of those for one set-up
+    harmonics.py   the sum over all atoms, with hankel.py
+    light.py       what is asked of it: counts.py, inside.py, refocusing.py and fitting.py
+    instrument.py  filters, openings and the resolution
+    notes.py       its doubts
 """

@@ -16,11 +16,11 @@ from ..definitions.species import Species
 from ..emission.spectrum import frame_times
 from ..pulses.laser import Laser
 from ..quantum.lewenstein import solve_sfa
-from ..quantum.solver import LONG_S, quantum_solution
+from ..quantum.solver import quantum_solution
 from ..results.solution import TrajectorySolution
 from ..runtime.arrays import Array
-from ..runtime.work import tell_estimate, thread_count
-from .harmonics import Experiment
+from ..runtime.work import thread_count
+from .experiment import Experiment
 from .ladder import Ladder
 from .light import Light
 from .pulse import shape_of
@@ -29,6 +29,7 @@ from .source import prepare
 
 SURVIVAL_FLOOR = 1e-12  # keeps the logarithm finite for an atom that is wholly ionised
 LONGEST_FLIGHT = 2  # periods. The light of longer ones would need a far denser table
+SECONDS_PER_PERIOD = 4e-3, 2e-5  # of one atom's pulse: for itself, and for each unit of Up/ω
 LONGEST_S = 86400.0  # a day, of the solver's work for one table
 
 
@@ -56,8 +57,9 @@ class _Method:
     def notes(self, highest: float) -> tuple[str, ...]:
         return self._whole.notes(highest)
 
-    def announce(self, laser: Laser, count: int) -> None:
-        """Only the solver is slow enough to say so."""
+    def seconds(self, laser: Laser, count: int) -> float:
+        quiver = laser.ponderomotive / laser.omega
+        return count * laser.periods * float(np.dot(SECONDS_PER_PERIOD, [1, quiver]))
 
     def _of_whole_atom(
         self, times: Array, signals: Array, ionised: Array, doubts: tuple[str, ...]
@@ -111,7 +113,7 @@ class Solver(_Method):
         signal = solution.acceleration(times)
         return self._of_whole_atom(times, signal[None], ionised, laser.fit_warnings())
 
-    def announce(self, laser: Laser, count: int) -> None:
+    def seconds(self, laser: Laser, count: int) -> float:
         each = quantum_solution(Atom(laser, species=self.species)).seconds()
         seconds = each * count / thread_count()
         if seconds > LONGEST_S:
@@ -119,8 +121,7 @@ class Solver(_Method):
                 f"the solver would need {seconds / 3600:.0f} hours for these atoms. Use the "
                 "trajectories, or a shorter pulse"
             )
-        if seconds > LONG_S:
-            tell_estimate("The table of the solver's atoms", seconds)
+        return seconds
 
 
 class StrongField(_Method):

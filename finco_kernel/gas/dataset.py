@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 QUANTITIES = {  # of each harmonic: the unit and the meaning
-    "photons": ("1", "photons of one shot, within one order"),
+    "photons": ("1", "photons of one shot, in the harmonic's band"),
     "photons_error": ("1", "estimate of their relative numerical error"),
     "divergence": ("mrad", "root-mean-square angle"),
     "pulse_energy": ("nJ", "energy of one shot"),

@@ -5,155 +5,28 @@ With k = Ω/c, the field that leaves at z = L with the transverse wavenumber q i
     U(q, Ω) = (2πi / Ωc) ∫ dz N exp(i ∫_z^L k (n − 1) dz′ − i q² (L − z) / 2k) ∫ 2πρ dρ J₀(qρ) ã.
 
 Here ã(ρ, z, Ω) is the Fourier transform of an atom's a(t), N the density, and n the refractive
-index. `Experiment` gives the factors: `coupling` is the first, `propagator` the exponential, and
-`slices` yields ã. `harmonics` adds them up.
+index. `coupling` is the first factor, `propagator` the exponential, and
+`Experiment.slices` yields ã. `harmonics` adds them up.
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..definitions.gas import Setup
-from ..pulses.laser import Laser
-from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
-from ..runtime.work import checkpoint, part_of
-from ..units import LIGHT_SPEED, MICROMETRE, MILLIMETRE
-from .beam import Focus, Medium, keeping_shape, reshaped
-from .grids import Grids, Survey
+from ..runtime.work import in_chunks, part_of, tell_if_long
+from ..units import LIGHT_SPEED
+from .experiment import Experiment
+from .grids import Grids
 from .hankel import applied
-from .ladder import LIKELY_LOWEST, Ionisation, Ladder, ionisation, rungs
-from .optics import OPTICS, Optics
-from .pulse import shape_of
-from .response import Atoms
-from .source import Source
-from .table import Band, check_table_size, phasor
+from .ladder import is_at_hand, rungs
+from .table import Band, phasor
 
-SPLINE_DEGREE = 5  # of the interpolation between the intensities of the ladder
-NARROWEST_WAIST = 3.0  # wavelengths: a narrower beam is not paraxial
-ATOMS_SHARE = 0.8  # of the time of a first run, for the bar of progress
-
-
-@dataclass(frozen=True)
-class Experiment:
-    """A `laser` in a `setup`, whose `atoms` emit some `parts` of their a(t).
-
-    `degree` is that of the splines between their intensities, and `fineness` multiplies the
-    set-up's resolution.
-    """
-
-    laser: Laser
-    setup: Setup
-    atoms: Atoms
-    parts: tuple[str, ...]
-    degree: int = SPLINE_DEGREE
-    fineness: float = 1.0
-
-    def __post_init__(self) -> None:
-        if not checks.instance("laser", self.laser, Laser).field:
-            raise ValueError("the laser has no field, so the gas emits nothing")
-        checks.store(self, laser=self.laser.upright("the far field"))
-        least = NARROWEST_WAIST * self.laser.wavelength_nm / 1000
-        if self.setup.waist_um < least:
-            raise ValueError(
-                f"waist_um must be at least {NARROWEST_WAIST:g} wavelengths, {least:.2g} µm, for "
-                f"the beam to be paraxial; got {self.setup.waist_um:g}"
-            )
-
-    @cached_property
-    def focus(self) -> Focus:
-        """The beam in vacuum."""
-        return Focus(shape_of(self.laser), self.laser.field, self.setup.waist_um * MICROMETRE)
-
-    @cached_property
-    def ladder(self) -> Ladder:
-        """The intensities at which its atoms are computed."""
-        return Ladder(self.atoms, self.focus.shape)
-
-    @property
-    def intensity(self) -> float:
-        """The square of the highest field that the gas would feel in vacuum."""
-        nearest = np.clip(0, *self.setup.gas.extent_mm) * MILLIMETRE
-        return float(self.focus.intensity(nearest))
-
-    @property
-    def top(self) -> int:
-        """The lowest level of the ladder that is not below `intensity`."""
-        return self.ladder.top_for(self.intensity)
-
-    @cached_property
-    def band(self) -> Band:
-        """The photon energies that are computed."""
-        return Band.of(self.ladder, self.top)
-
-    @property
-    def exit(self) -> float:
-        """L, where the gas ends, in bohr."""
-        return self.setup.gas.extent_mm[1] * MILLIMETRE
-
-    @cached_property
-    def optics(self) -> Optics:
-        """The gas's optical constants."""
-        return replace(OPTICS[self.atoms.symbol], own_f1=self.setup.gas.f1)
-
-    def medium(self) -> Medium:
-        """Return the gas with its rate of ionisation, for which the atoms are computed."""
-        rate = ionisation(self.ladder, self.top)
-        return Medium(self.setup.gas, self.optics, self.atoms.ip, rate)
-
-    def check_size(self) -> None:
-        """Refuse what is too large even with no plasma, before any atom is computed."""
-        check_table_size(self.ladder, self.band, self.top)
-        no_rate = Ionisation.none(self.focus.shape)
-        neutral = Medium(self.setup.gas, self.optics, self.atoms.ip, no_rate)
-        dark = LIKELY_LOWEST * self.intensity
-        survey = Survey(self.focus, neutral, self.band.photon, dark, self.setup.reshaping)
-        survey.plan(self.fineness * self.setup.resolution)
-
-    def grids(self) -> Grids:
-        """Return the slices and the radii, for which the atoms are computed first."""
-        lowest = rungs(self.ladder, self.ladder.plain, self.top).levels[0]
-        dark = float(self.ladder.intensity(lowest))
-        survey = Survey(self.focus, self.medium(), self.band.photon, dark, self.setup.reshaping)
-        return survey.grids(self.fineness * self.setup.resolution)
-
-    def slices(self, grids: Grids) -> Iterator[tuple[Array, Array]]:
-        """Yield the laser's envelopes in each slice, and what its atoms emit, ã(ρ, Ω)."""
-        gouy = -math.atan(self.setup.gas.position_mm * MILLIMETRE / self.focus.rayleigh[0])
-        source = Source(self.ladder, self.intensity, gouy, self.parts, self.degree)
-        if self.setup.reshaping:
-            beam = reshaped(self.focus, self.medium(), grids.z, grids.source.rho, grids.laser)
-        else:
-            beam = keeping_shape(self.focus, self.medium(), grids.z, grids.source.rho)
-        for index, envelopes in enumerate(beam):
-            with part_of(index / len(grids.z), 1 / len(grids.z)):
-                checkpoint()
-                spectra = source.spectra(envelopes)
-            yield envelopes, spectra
-
-    @cached_property
-    def coupling(self) -> Array:
-        """2πi / Ωc, times any correction to the measured cross section."""
-        photon = self.band.photon
-        gain = self.atoms.gain(photon) if self.setup.measured else 1.0
-        return 2j * math.pi * gain / (photon * LIGHT_SPEED)
-
-    @cached_property
-    def refraction(self) -> Array:
-        """k (n − 1) / N against the laser's own, in whose time the harmonics are computed."""
-        optics, photon = self.optics, self.band.photon
-        of_fundamental = optics.polarisability(self.focus.shape.frequencies[0])
-        excess = optics.xuv_polarisability(photon) - of_fundamental
-        return 2 * math.pi * photon / LIGHT_SPEED * excess
-
-    def propagator(self, q: Array, length: float, column: float) -> Array:
-        """Return the factor on U(q, Ω) over a `length` that holds this `column` density."""
-        diffraction = np.outer(q**2, -length * LIGHT_SPEED / (2 * self.band.photon))
-        return phasor(diffraction) * np.exp(1j * self.refraction * column).astype(np.complex64)
+ATOMS_SHARE = 0.6  # of the time of a first run, for the bar of progress
+VALUES_AT_ONCE = 100_000  # of the far field, for one thread
+SECONDS_PER_VALUE = 2.5e-8, 3e-11  # of an atom's spectrum: for itself, and for each wavenumber
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,8 +37,10 @@ class Harmonics:
     ----------
     grids : Grids
         The slices, the radii and the wavenumbers.
+    band : Band
+        The photon energies.
     field : ndarray, shape (wavenumbers, energies)
-        U(q, Ω) at the exit.
+        U(q, Ω) at the exit, with the model's cross section.
     power : ndarray, shape (slices, energies)
         ∫ |U|² 2πq dq at each slice.
     axis : ndarray, shape (slices, energies)
@@ -174,61 +49,95 @@ class Harmonics:
         The fundamental's highest |A|².
     emitted : ndarray, shape (slices, radii)
         Each ring's share in what would leave the gas if nothing interfered.
+    doubts : dict
+        Those of the atoms, at each level of the ladder.
     """
 
     grids: Grids
+    band: Band
     field: Array
     power: Array
     axis: Array
     intensity: Array
     emitted: Array
+    doubts: dict[int, tuple[str, ...]]
+
+
+def coupling(band: Band) -> Array:
+    """Return 2πi / Ωc."""
+    return 2j * math.pi / (band.photon * LIGHT_SPEED)
+
+
+def propagator(q: Array, photon: Array, length: float) -> Array:
+    """Return the factor on U(q, Ω) over a `length` of vacuum."""
+    per_q_squared = (-length * LIGHT_SPEED / (2 * photon)).astype(np.float32)
+    return phasor(np.outer(q.astype(np.float32) ** 2, per_q_squared))
 
 
 @remembered
 def harmonics(experiment: Experiment) -> Harmonics:
-    """Return the sum over all atoms."""
+    """Return the sum over all atoms. Each stage says first if it will take long."""
     experiment.check_size()
-    _announce(experiment.ladder, experiment.top)
-    with part_of(0, ATOMS_SHARE):
-        grids = experiment.grids()
-    with part_of(ATOMS_SHARE, 1 - ATOMS_SHARE):
-        return _summed(experiment, grids)
-
-
-@remembered
-def _announce(ladder: Ladder, top: int) -> bool:
-    """Let the atoms warn of slow work, once. It returns True, as None would not be remembered."""
+    ladder, top = experiment.ladder, experiment.top
     strongest = ladder.shape.laser_with(math.sqrt(ladder.intensity(top)), ladder.plain)
-    ladder.atoms.announce(strongest, ladder.likely_count(top))
-    return True
+    count = 0 if is_at_hand(ladder, top) else ladder.likely_count(top) * experiment.likely_tables
+    first = experiment.atoms.seconds(strongest, count)
+    told = tell_if_long("The table of single atoms", first)
+    with part_of(0, ATOMS_SHARE):
+        atoms = rungs(ladder, ladder.plain, top)  # and so they are held until the run ends
+        grids = experiment.grids()
+
+    values = len(grids.z) * grids.source.count * len(experiment.lit_band.photon)
+    second = values * np.dot(SECONDS_PER_VALUE, [1, grids.far.count])
+    tell_if_long("The sum over the gas", second + (0 if told else first))
+    doubts = {int(n): each.doubts for n, each in zip(atoms.levels, atoms.responses, strict=True)}
+    with part_of(ATOMS_SHARE, 1 - ATOMS_SHARE):
+        return _summed(experiment, grids, doubts)
 
 
-def _summed(experiment: Experiment, grids: Grids) -> Harmonics:
+def _summed(experiment: Experiment, grids: Grids, doubts: dict[int, tuple[str, ...]]) -> Harmonics:
     """Carry U from each slice to the next, adding each slice's own light."""
-    q = grids.far.q
+    q, band = grids.far.q, experiment.lit_band
     transform = grids.source.forward(q).astype(np.float32)
     q_areas = grids.far.q_areas.astype(np.float32)
     stops = np.r_[grids.z, experiment.exit]
     columns = experiment.setup.gas.column(stops)
     # Of the gas that each slice stands for, this much lies before the slice itself.
     upstream = columns[:-1] - (np.cumsum(grids.columns) - grids.columns)
-    coupling = experiment.coupling.astype(np.complex64)
-    above_threshold = experiment.band.photon > experiment.atoms.ip
-    strength = np.where(above_threshold, abs(experiment.coupling) ** 2, 0)
+    factor, refraction = coupling(band), experiment.refraction(band)
+    strength = np.where(
+        band.photon > experiment.atoms.ip, abs(factor * experiment.gain(band)) ** 2, 0
+    )
+    field = np.zeros((len(q), len(factor)), np.complex64)
 
-    field = np.zeros((len(q), len(coupling)), np.complex64)
+    def advance(k: int, spectra: Array) -> Array:
+        """Take U past the slice k, and return its power in the slice itself."""
+        own = applied(transform, spectra)
+        before, after = np.outer([upstream[k], grids.columns[k] - upstream[k]], factor).astype(
+            np.complex64
+        )
+        through_gas = np.exp(1j * refraction * (columns[k + 1] - columns[k])).astype(np.complex64)
+
+        def of_some(rows: slice) -> Array:
+            some = field[rows]
+            some += before * own[rows]
+            power = np.einsum("q,qe->e", q_areas[rows], some.real**2 + some.imag**2)
+            some += after * own[rows]
+            some *= through_gas
+            some *= propagator(q[rows], band.photon, stops[k + 1] - stops[k])
+            return power
+
+        return np.sum(in_chunks(of_some, len(q), VALUES_AT_ONCE // len(factor) + 1), axis=0)
+
     power, axis, intensity, emitted = [], [], [], []
     for k, (envelopes, spectra) in enumerate(experiment.slices(grids)):
-        own = applied(transform, spectra * coupling)
-        field += np.float32(upstream[k]) * own
-        power.append(q_areas @ abs(field) ** 2)
-        field += np.float32(grids.columns[k] - upstream[k]) * own
-        field *= experiment.propagator(q, stops[k + 1] - stops[k], columns[k + 1] - columns[k])
-
-        escaping = np.exp(-2 * experiment.refraction.imag * (columns[-1] - columns[k]))
-        brightness = abs(spectra) ** 2 @ (escaping * strength)
+        with part_of((k + 1) / len(grids.z), 0):
+            power.append(advance(k, spectra))
+        escaping = np.exp(-2 * refraction.imag * (columns[-1] - columns[k]))
+        brightness = abs(spectra) ** 2 @ (escaping * strength).astype(np.float32)
         emitted.append(brightness * grids.source.areas * grids.columns[k])
         axis.append(spectra[0].copy())
         intensity.append(np.max(abs(envelopes[0]) ** 2, axis=-1))
     shares = np.array(emitted) / (np.sum(emitted) or 1.0)
-    return Harmonics(grids, field, np.array(power), np.array(axis), np.array(intensity), shares)
+    records = np.array(power), np.array(axis), np.array(intensity)
+    return Harmonics(grids, band, field, *records, shares, doubts)

@@ -12,13 +12,13 @@ the gas, so all pulses of one shape share them.
 import math
 from dataclasses import dataclass
 from functools import cached_property, partial
+from weakref import WeakValueDictionary
 
 import numpy as np
 from scipy import fft
 from scipy.special import wrightomega
 
 from ..definitions.emitter import PLATEAU_START
-from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.memory import lasting, remembered
 from ..runtime.work import part_of, side_by_side, thread_count
@@ -28,7 +28,7 @@ from .response import Atoms, Response
 LEVELS_PER_E = 3.0  # β: the levels in a factor e of a weak intensity
 FAINTEST = 1e-3  # of the brightest level's power: the table ends with the first that is fainter
 FEWEST_LEVELS = 6  # which a spline of the fifth degree needs
-MOST_LEVELS = 400
+MOST_LEVELS = 1000
 LIKELY_LOWEST = 0.25  # of the highest intensity, for the estimates of work
 FADE = 0.5  # periods at each end, over which a(t) is faded, as a cut would flash
 LEAST_LOSS = 1e-12  # keeps the logarithm of a rate finite
@@ -88,17 +88,25 @@ class Rungs:
     responses: tuple[Response, ...]
 
 
+def check_levels(count: int) -> None:
+    """Refuse a table of too many intensities."""
+    if count > MOST_LEVELS:
+        raise ValueError(
+            f"too many intensities in the table of atoms: {count:,}, and the limit is "
+            f"{MOST_LEVELS:,}. Lower the intensity or the wavelength"
+        )
+
+
 @remembered
 def rungs(ladder: Ladder, factors: Factors, top: int) -> Rungs:
     """Return the responses from the level `top` down to where the atoms fall dark."""
     likely = ladder.likely_count(top)
-    checks.at_most("intensities in the table of atoms", likely, MOST_LEVELS)
     batch = min(thread_count(), FEWEST_LEVELS)
     responses: list[Response] = []
     powers: list[float] = []
     while (count := _bright_count(powers)) is None:
         done = len(responses)
-        checks.at_most("intensities in the table of atoms", done, MOST_LEVELS)
+        check_levels(max(done, likely))
         levels = range(top - done, top - done - batch, -1)
         total = max(likely, done + batch)
         with part_of(done / total, batch / total):
@@ -107,8 +115,23 @@ def rungs(ladder: Ladder, factors: Factors, top: int) -> Rungs:
     return Rungs(np.arange(top - count + 1, top + 1), tuple(responses[:count][::-1]))
 
 
+_in_use: WeakValueDictionary[tuple[Ladder, Factors, int], Response] = WeakValueDictionary()
+
+
 @lasting
 def _response(ladder: Ladder, factors: Factors, level: int) -> Response:
+    """Return the response at one level. A run's own may be more than the cache holds."""
+    key = ladder, factors, level
+    _in_use[key] = response = _in_use.get(key) or _computed(*key)
+    return response
+
+
+def is_at_hand(ladder: Ladder, level: int) -> bool:
+    """Return whether the plain pulse's response at a level has been computed."""
+    return (ladder, ladder.plain, level) in _in_use
+
+
+def _computed(ladder: Ladder, factors: Factors, level: int) -> Response:
     """Return the response at one level, faded at both ends and in single precision."""
     laser = ladder.shape.laser_with(math.sqrt(ladder.intensity(level)), factors)
     response = ladder.atoms.respond(laser)

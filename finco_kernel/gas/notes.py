@@ -6,8 +6,8 @@ import numpy as np
 
 from ..definitions.note import SPECTRUM, Note
 from ..runtime.arrays import Array
-from .harmonics import Experiment, harmonics
-from .ladder import rungs
+from .experiment import Experiment
+from .harmonics import Harmonics
 from .light import Light
 
 NOTABLE_SHARE, GRAVE_SHARE = 0.02, 0.2  # of the light, that comes from doubtful atoms
@@ -15,37 +15,36 @@ NOTABLE_ERROR, GRAVE_ERROR = 0.05, 0.15  # the mean relative change of the harmo
 DIMMEST = 1e-5  # of the brightest harmonic's photons: a dimmer one is not judged
 
 
-def notes(light: Light) -> tuple[Note, ...]:
-    """Return the doubts, the gravest first."""
+def notes(light: Light, check_grids: bool = True) -> tuple[Note, ...]:
+    """Return the doubts, the gravest first. The check of the grids takes a second run."""
+    run, light = light._run, light.through(None)
     experiment = light.experiment
     photons = light.photons(light.harmonics)
     if not photons.any():
-        return (Note("The gas emits nothing: the laser is too weak to free an electron there."),)
+        dark = Note("The gas emits nothing: the laser is too weak to free an electron there.")
+        return dark, *map(Note.of, run.doubts[experiment.top])
     judged = light.harmonics[photons > DIMMEST * photons.max()]
     highest = judged[-1] * light.laser.omega
     found = [
-        *_about_atoms(experiment),
+        *_about_atoms(experiment, run),
         *(experiment.atoms.notes(highest) if light.setup.measured else ()),
-        *_about_grids(light, judged),
+        *(_about_grids(light, judged) if check_grids else ()),
         *_about_shape(light, judged),
     ]
     return tuple(sorted(map(Note.of, found), key=lambda note: not note.grave))
 
 
-def _about_atoms(experiment: Experiment) -> Iterator[Note]:
+def _about_atoms(experiment: Experiment, run: Harmonics) -> Iterator[Note]:
     """Yield the doubts of the doubtful atoms that emit most, with the share of all such atoms."""
-    run = harmonics(experiment)
     ladder = experiment.ladder
-    own = rungs(ladder, ladder.plain, experiment.top)
     intensity = np.maximum(run.intensity / ladder.shape.peaks[0], np.finfo(float).tiny)
     # Each ring of gas gives its share of the light to the nearest level.
-    lowest, highest = own.levels[0], own.levels[-1]
+    lowest, highest = min(run.doubts), max(run.doubts)
     nearest = np.clip(np.rint(ladder.level(intensity)), lowest, highest).astype(int) - lowest
-    shares = np.bincount(nearest.ravel(), weights=run.emitted.ravel(), minlength=len(own.levels))
+    shares = np.bincount(nearest.ravel(), weights=run.emitted.ravel(), minlength=len(run.doubts))
     for grave in True, False:
         doubts = [
-            [doubt for doubt in response.doubts if Note.of(doubt).grave == grave]
-            for response in own.responses
+            [doubt for doubt in own if Note.of(doubt).grave == grave] for own in run.doubts.values()
         ]
         doubtful = np.where([bool(texts) for texts in doubts], shares, 0)
         if (share := doubtful.sum()) > NOTABLE_SHARE:

@@ -20,8 +20,11 @@ from ..units import HARTREE_EV, HARTREE_NM, LIGHT_SPEED, RYDBERG
 
 HELIUM_KERR = 43.5  # a.u.: helium's second hyperpolarisability, against which the rest are known
 LEAST_F2 = 0.5  # the table's f₂ steps above this at the threshold
+BELOW_LINE = 0.9  # of the first line's energy, at which α is held up to the threshold
 STEP_EV = 0.1  # of the table of α(Ω), by the threshold. It grows in proportion to the energy
 HIGHEST_PHOTON = 100.0  # hartree, of that table
+HYDROGEN_LINES = np.arange(2.0, 20_000)  # the n of its lines from 1s
+SOLID_ROWS = 1000  # of a foil's table, besides Henke's own
 HYDROGEN_ROWS = 500  # at which hydrogen's closed form is sampled
 
 
@@ -56,6 +59,19 @@ class Optics:
         f1 = np.interp(photon * HARTREE_EV, energies, values, np.nan, np.nan)
         return np.where(np.isnan(f1), alpha.real, -f1 / photon**2) + 1j * alpha.imag
 
+    def any_polarisability(self, photon: Array) -> Array:
+        """Return α at any photon energies. Below the threshold nothing is absorbed."""
+        energies, _ = _xuv_table(self)
+        held = np.minimum(photon, BELOW_LINE * self.line_ev / HARTREE_EV)
+        return np.where(
+            photon < energies[0], self.polarisability(held), self.xuv_polarisability(photon)
+        )
+
+    def refraction(self, photon: Array, omega: float) -> Array:
+        """Return k (n − 1) / N of harmonics, against that of their fundamental ω."""
+        excess = self.xuv_polarisability(photon) - self.polarisability(omega)
+        return 2 * math.pi * photon / LIGHT_SPEED * excess
+
     def cross_section(self, photon: Array) -> Array:
         """Return σ = 4πΩ Im α / c for absorption, in bohr²."""
         return 4 * math.pi * photon * self.xuv_polarisability(photon).imag / LIGHT_SPEED
@@ -85,7 +101,7 @@ class ScatteringFactors(NamedTuple):
 def scattering_factors(symbol: str) -> ScatteringFactors:
     """Return an element's rows of Henke's table, or hydrogen's exact f₂."""
     if symbol == "H":  # Henke's is half of the molecule's
-        just_below = 0.999 * RYDBERG  # where f₂ is still 0
+        just_below = (1 - 1e-6) * RYDBERG  # where f₂ is still 0
         above = RYDBERG * np.geomspace(1 + 1e-6, 4 * HIGHEST_PHOTON, HYDROGEN_ROWS)
         photon = np.r_[just_below, above]
         f1 = np.where(photon > HIGHEST_PHOTON / 2, 1.0, np.nan)  # that of a free electron
@@ -111,21 +127,52 @@ def _xuv_table(optics: Optics) -> tuple[Array, Array]:
     """Return photon energies above the threshold, and α at each.
 
     Henke's table lacks the lines below the threshold. One line stands for them all, with the
-    strength that makes the static polarisability the measured one. Last, f₁ gets the constant that
-    makes it the table's at high energies, where the sum rule fixes it.
+    strength that makes the static polarisability the measured one. Hydrogen has all its own.
     """
     energy, f1, f2 = scattering_factors(optics.symbol)
     threshold = energy[np.argmax(f2 > LEAST_F2)]
     ratio = 1 + STEP_EV / HARTREE_EV / threshold
     photon = threshold * ratio ** np.arange(math.log(HIGHEST_PHOTON / threshold, ratio))
-    static_continuum = 2 / math.pi * np.trapezoid(f2 / energy**3, energy)
-    line = optics.line_ev / HARTREE_EV
-    line_strength = (optics.static - static_continuum) * line**2
-    real = _kramers_kronig(energy, f2 / energy**2, photon) + line_strength / (line**2 - photon**2)
-    computed_f1 = -real * photon**2
-    missing_f1 = np.nanmedian(np.interp(photon, energy, f1) - computed_f1)
-    real -= missing_f1 / photon**2
-    return photon, real + 1j * np.interp(photon, energy, f2) / photon**2
+    if optics.symbol == "H":
+        photon[0] *= 1.001  # where the lines and the continuum no longer cancel an infinity
+        n = HYDROGEN_LINES
+        lines = RYDBERG * (1 - n**-2)
+        strengths = 2**8 / 3 * n**5 / (n**2 - 1) ** 4 * ((n - 1) / (n + 1)) ** (2 * n)
+    else:
+        static_continuum = 2 / math.pi * np.trapezoid(f2 / energy**3, energy)
+        lines = np.array([optics.line_ev / HARTREE_EV])
+        strengths = (optics.static - static_continuum) * lines**2
+    of_lines = np.array([np.sum(strengths / (lines**2 - each**2)) for each in photon])
+    return photon, _completed(ScatteringFactors(energy, f1, f2), photon, of_lines)
+
+
+def solid_polarisability(symbol: str, photon: Array) -> Array:
+    """Return α of an atom in a foil.
+
+    What absorbs below the table's first row acts as free electrons do: it adds a constant to f₁.
+    """
+    return np.interp(photon, *_solid_table(symbol))
+
+
+@remembered
+def _solid_table(symbol: str) -> tuple[Array, Array]:
+    factors = scattering_factors(symbol)
+    known = np.isfinite(factors.f2)
+    first = factors.photon[known][0] / 2, np.nan, 0.0  # Im α must rise from zero
+    factors = ScatteringFactors(
+        *(np.r_[a, column[known]] for a, column in zip(first, factors, strict=True))
+    )
+    rows = factors.photon[1:][factors.photon[1:] < HIGHEST_PHOTON]
+    photon = np.union1d(rows, np.geomspace(rows[0], rows[-1], SOLID_ROWS))
+    return photon, _completed(factors, photon, np.zeros(len(photon)))
+
+
+def _completed(factors: ScatteringFactors, photon: Array, of_lines: Array) -> Array:
+    """Return α from f₂ and some lines, with the constant in f₁ that makes it meet the table's."""
+    energy, f1, f2 = factors
+    real = _kramers_kronig(energy, f2 / energy**2, photon) + of_lines
+    missing_f1 = np.nanmedian(np.interp(photon, energy, f1) + real * photon**2)
+    return real + (1j * np.interp(photon, energy, f2) - missing_f1) / photon**2
 
 
 def _kramers_kronig(energy: Array, imaginary: Array, photon: Array) -> Array:

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..runtime.arrays import Array
 from ..units import INTENSITY_W_CM2, MICROMETRE, MILLIMETRE
+from .experiment import Experiment
 from .hankel import applied
-from .harmonics import Experiment, Harmonics
+from .harmonics import Harmonics, coupling, propagator
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -60,13 +61,15 @@ def origin(experiment: Experiment, run: Harmonics, weights: Array) -> Origin:
     q = grids.far.q
     transform = grids.source.forward(q)
     # Ū is carried back to each slice, which costs less than carrying each ring's u to the exit.
-    seen = weights * grids.far.q_areas[:, None] * run.field.conj() * experiment.coupling
+    seen = weights * grids.far.q_areas[:, None] * run.field.conj() * coupling(run.band)
     counted = np.flatnonzero(seen.any(axis=0))  # the photon energies that have any weight
+    seen, photon = seen[:, counted], run.band.photon[counted]
+    refraction = experiment.refraction(run.band)[counted]
     ahead = gas.column(experiment.exit) - gas.column(grids.z)  # ∫ N dz from each slice to the exit
     per_column = []
     for k, (_, spectra) in enumerate(experiment.slices(grids)):
-        carried = seen * experiment.propagator(q, experiment.exit - grids.z[k], ahead[k])
-        at_radii = applied(transform.T, carried[:, counted])
+        carried = seen * propagator(q, photon, experiment.exit - grids.z[k])
+        at_radii = applied(transform.T, carried * np.exp(1j * refraction * ahead[k]))
         per_column.append(np.sum(at_radii * spectra[:, counted], axis=1).real)
     return Origin(
         z_mm=grids.z / MILLIMETRE,

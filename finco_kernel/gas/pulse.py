@@ -129,6 +129,11 @@ class PulseShape:
         error = 2 * largest_shift * (slope @ slope) / (size @ size)
         return math.pi / max(math.ceil(error / SLOPE_ERROR), 1)
 
+    @property
+    def cep_count(self) -> int:
+        """The carrier-envelope phases that may need atoms. A slip of π only reverses the sign."""
+        return round(math.pi / self.cep_step)
+
     def ionising_intensity(self, envelopes: Array) -> Array:
         """Return the |A|² that decides the rate of ionisation. Colours are first, and time last.
 

@@ -56,5 +56,5 @@ class Atoms(Protocol):
     def notes(self, highest: float) -> tuple[str, ...]:
         """Return where that factor is not right, up to the photon energy `highest`."""
 
-    def announce(self, laser: Laser, count: int) -> None:
-        """Warn if about `count` responses to this `laser` would be slow, or raise ValueError."""
+    def seconds(self, laser: Laser, count: int) -> float:
+        """Return about how long `count` responses to this `laser` take, or raise ValueError."""

@@ -52,6 +52,8 @@ def _pulse(laser: Laser) -> str:
         parts.append(f"chirp {laser.gdd_fs2:g} fs²")
     if laser.second:
         parts.append(f"second harmonic {laser.second:g} F₀ at {laser.second_phase:.2f} rad")
+    if laser.second and laser.second_delay_fs:
+        parts.append(f"delayed by {laser.second_delay_fs:g} fs")
     if laser.samples_across:
         parts.append("two components")
     elif laser.planar:

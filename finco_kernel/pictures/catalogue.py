@@ -112,6 +112,8 @@ def gas_pictures(light: Light, order: float | None = None) -> dict[str, Callable
         "spectrometer": partial(gas.spectrometer, light, order),
         "origin": partial(gas.origin, light, order),
         "build-up": partial(gas.build_up, light, order),
+        "counts": partial(gas.counts, light),
+        "counts-nm": partial(gas.counts, light, "nm"),
     }
 
 

@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..definitions.gas import Setup
+from ..definitions.instrument import EV_NM
 from ..gas.atoms import experiment_of
-from ..gas.beam import Focus
+from ..gas.fitting import Comparison
+from ..gas.focus import Focus
 from ..gas.light import Light
 from ..pulses.laser import Laser
 from ..runtime.arrays import Array
@@ -18,6 +20,7 @@ from .sketch import Axis, Image, Layer, Scale, Sketch, decades, joined, xy
 
 POSITION, RADIUS = Axis("position after the focus (mm)"), Axis("distance from the axis (µm)")
 PIXELS = 81, 240  # rows and columns
+BEAM_PLANES = 81
 ANGLES = 40  # on each side of the axis
 SIDE_REACH = 1.25, 1.9  # Rayleigh lengths along the beam, and waists across it
 GAS_HEIGHT = 0.9  # of the view, where the pressure is highest
@@ -26,7 +29,7 @@ ANGLE_REACH = 1.5  # times the laser's own divergence
 SHOWN_DECADES = 5
 PAST_CUTOFF = 1.15, 4.0  # the image ends at this many times the cutoff, and this many orders more
 PLATEAU_START_EV = 2.7  # above the threshold
-KIND_COLOURS = {"short": colours.PROCESSES[0], "long": colours.PROCESSES[1]}
+KIND_COLOURS = dict(zip(("short", "long", "later"), colours.PROCESSES, strict=False))
 
 
 def usual_order(light: Light) -> int:
@@ -56,14 +59,15 @@ def side(laser: Laser, setup: Setup) -> Sketch:
 @remembered
 def _beam(focus: Focus) -> Sketch:
     """Return the intensity in vacuum, and the radius w(z). A move of the gas leaves it as it is."""
-    reach = SIDE_REACH[0] * focus.rayleigh[0] / MILLIMETRE
-    height = SIDE_REACH[1] * focus.waist / MICROMETRE
+    reach = SIDE_REACH[0] * focus.spot / focus.divergence / MILLIMETRE
+    height = SIDE_REACH[1] * focus.spot / MICROMETRE
     box = complex(-reach, -height), complex(reach, height)
     z = _centres(-reach, reach, PIXELS[1])
-    rho = _centres(-height, height, PIXELS[0])[:, None]
+    rho = abs(_centres(-height, height, PIXELS[0])) * MICROMETRE
     w = focus.radius(z * MILLIMETRE) / MICROMETRE
-    on_axis = focus.intensity(z * MILLIMETRE) * focus.shape.peaks[0]
-    intensity = on_axis * np.exp(-2 * (rho / w) ** 2) * INTENSITY_W_CM2 / INTENSITY_UNIT
+    planes = _centres(-reach, reach, BEAM_PLANES) * MILLIMETRE
+    squares = np.transpose([abs(focus.fundamental(rho, plane)) ** 2 for plane in planes])
+    intensity = squares * focus.shape.peaks[0] * INTENSITY_W_CM2 / INTENSITY_UNIT
     scale = Scale("10¹⁴ W/cm²", colours.palette("magma"), (0.0, float(f"{intensity.max():.3g}")))
     radius = Layer("radius", "line", joined([xy(z, w), xy(z, -w)]), "#ffffff", size=0.6, alpha=0.6)
     images = [Image("beam", intensity, box, scale)]
@@ -76,14 +80,16 @@ def spectrometer(light: Light, order: float | None = None, angle: float | None =
     Its axes hang on the laser alone, so they stand still while the gas moves.
     """
     laser, focus, ip = light.laser, light.experiment.focus, light.experiment.atoms.ip
-    widest = ANGLE_REACH * 1000 * focus.waist / focus.rayleigh[0]
+    widest = ANGLE_REACH * 1000 * focus.divergence
     _, upper = light.image(_centres(0, widest, ANGLES))
     image = np.vstack([upper[::-1], upper])
     energy, photon_ev = light.energy_ev, laser.omega * HARTREE_EV
     plateau = image[:, energy > ip * HARTREE_EV + PLATEAU_START_EV]
     top = math.ceil(2 * math.log10(plateau.max(initial=0) or 1)) / 2
     scale = Scale(
-        "log₁₀ photons / (eV mrad²)", colours.palette("inferno"), (top - SHOWN_DECADES, top)
+        f"log₁₀ {_counted(light)} / (eV mrad²)",
+        colours.palette("inferno"),
+        (top - SHOWN_DECADES, top),
     )
     levels = np.fmax(decades(image), top - SHOWN_DECADES)
     half = (energy[1] - energy[0]) / 2
@@ -99,15 +105,52 @@ def spectrometer(light: Light, order: float | None = None, angle: float | None =
         Layer("chosen", "points", mark, colours.ON_DARK, label=f"H{order:g}", size=9, style="ring")
     ]
     note = (
-        f"H{order:g}: {_short(light.photons(order))} photons, "
+        f"H{order:g}: {_short(light.photons(order))} {_counted(light)}, "
         f"{light.divergence_mrad(order):.1f} mrad, efficiency {_short(light.efficiency(order))}"
     )
     axes = Axis("photon energy (eV)"), Axis("angle (mrad)")
     return Sketch("Spectrometer", axes, view, layers, images=images, scale=scale, note=note)
 
 
+def counts(light: Light, per: str = "eV") -> Sketch:
+    """Return the spectrum behind the instrument, under any measured one with its free factor."""
+    energy, per_ev, recorded = light.energy_ev, light.spectrum(), light.setup.recorded
+
+    def points(energy: Array, per_ev: Array) -> Array:
+        if per == "eV":
+            return xy(energy, decades(per_ev))
+        return xy(EV_NM / energy, decades(per_ev * energy**2 / EV_NM))
+
+    predicted, note = points(energy, per_ev), ""
+    layers = [
+        Layer("predicted", "line", predicted, colours.TRAJECTORIES, label="predicted", size=1.5)
+    ]
+    if recorded:
+        comparison = Comparison(light, recorded)
+        factor = comparison.factor(light)
+        measured = points(np.array(recorded.energy_ev), np.clip(recorded.per_ev, 0, None) / factor)
+        label = f"measured / {_short(factor)}"
+        layers.insert(
+            0, Layer("measured", "line", measured, colours.QUANTUM, label=label, size=0.8)
+        )
+        note = "" if len(comparison.orders) else "no harmonic is in both"
+    ip, photon_ev = light.experiment.atoms.ip, light.laser.omega * HARTREE_EV
+    last = (PAST_CUTOFF[0] * light.laser.cutoff_for(ip) + PAST_CUTOFF[1]) * photon_ev
+    left, right = np.sort(points(np.array([energy[0], last]), np.ones(2)).real)
+    top = math.ceil(predicted.imag[per_ev > 0].max() + 0.1) if per_ev.any() else 0
+    box = complex(left, top - SHOWN_DECADES), complex(right, top)
+    along = "photon energy (eV)" if per == "eV" else "wavelength (nm)"
+    axes = Axis(along), Axis(f"log₁₀ {_counted(light)} / {per}")
+    return Sketch("Counts", axes, box, layers, note=note)
+
+
+def _counted(light: Light) -> str:
+    instrument = light.setup.instrument
+    return "counts" if instrument and instrument.response else "photons"
+
+
 def build_up(light: Light, order: float | None = None) -> Sketch:
-    """Return how one harmonic grows along the gas, with its short and long returns apart."""
+    """Return how one harmonic grows along the gas, with each kind of return apart."""
     order = usual_order(light) if order is None else order
     z, photons = light.build_up(order)
     layers = [Layer("all", "line", xy(z, photons), colours.TRAJECTORIES, label="all", size=1.7)]

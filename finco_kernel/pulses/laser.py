@@ -36,6 +36,7 @@ from .shapes import (
     envelope_name,
     has_closed_form,
     pulse,
+    with_late_second,
 )
 
 MIN_OMEGA = 1e-3  # 45 µm
@@ -107,6 +108,9 @@ class Laser:
         The angle of the second harmonic's major axis, from z towards x, in radians.
     samples_across : Envelope, optional
         The envelope across the major axis, of a pulse that was measured in two components.
+    second_delay_fs : float, default 0
+        How much later the second harmonic comes, in fs. Its carrier is delayed with its envelope,
+        as by a stage, and the pulse is made long enough for both colours.
 
     Raises
     ------
@@ -150,6 +154,7 @@ class Laser:
     second_ellipticity: float = 0.0
     second_angle: float = 0.0
     samples_across: Envelope | None = None
+    second_delay_fs: float = 0.0
 
     def __post_init__(self) -> None:
         self._check_units()
@@ -181,6 +186,7 @@ class Laser:
             second_phase=checks.number("second_phase", self.second_phase),
             cep=None if self.cep is None else checks.number("cep", self.cep),
             gdd_fs2=checks.number("gdd_fs2", self.gdd_fs2),
+            second_delay_fs=checks.number("second_delay_fs", self.second_delay_fs),
             ramp=checks.number("ramp", self.ramp, 1, checks.MAX_CYCLES),
             vector_potential=checks.flag("vector_potential", self.vector_potential),
             ellipticity=checks.number("ellipticity", self.ellipticity, -1, 1),
@@ -192,7 +198,7 @@ class Laser:
     def _check_combination(self) -> None:
         if self.samples_across is not None:
             checks.instance("samples_across", self.samples_across, Envelope)
-            if not self.samples or self.ellipticity or self.second or self.gdd_fs2:
+            if not self.samples or self.ellipticity or self.second or self._lengthened:
                 raise ValueError(
                     "a pulse that was fitted in two components has its own polarisation, and takes "
                     "no other envelope, ellipticity, second harmonic or chirp"
@@ -209,7 +215,7 @@ class Laser:
             raise ValueError(
                 f"a trapezoid's cycles must hold two ramps of {self.ramp:g}, got {self.cycles:g}"
             )
-        if self.gdd_fs2:
+        if self._lengthened:
             _ = self._pulse  # which refuses one that grows too long
 
     def __repr__(self) -> str:
@@ -245,6 +251,7 @@ class Laser:
         angle: float = 0.0,
         second_ellipticity: float = 0.0,
         second_angle: float = 0.0,
+        second_delay_fs: float = 0.0,
     ) -> Laser:
         """Return a laser from its wavelength and its intensity.
 
@@ -282,6 +289,8 @@ class Laser:
             The ellipticity of the second harmonic.
         second_angle : float, default 0
             The angle of the second harmonic's major axis, in radians.
+        second_delay_fs : float, default 0
+            How much later the second harmonic comes, in fs, as for `Laser`.
 
         Returns
         -------
@@ -326,6 +335,7 @@ class Laser:
             angle=angle,
             second_ellipticity=second_ellipticity,
             second_angle=second_angle,
+            second_delay_fs=second_delay_fs,
         )
 
     @classmethod
@@ -515,13 +525,17 @@ class Laser:
 
     @property
     def periods(self) -> float:
-        """The whole duration in periods, which is `cycles` unless a chirp has stretched it."""
-        return self._pulse.periods if self.gdd_fs2 else self.cycles
+        """The whole duration in periods, which is `cycles` unless a chirp or a delay adds to it."""
+        return self._pulse.periods if self._lengthened else self.cycles
 
     @property
     def peak_time(self) -> float:
         """When the envelope is largest, in atomic units. For a named shape it is the middle."""
-        return self._pulse.centre * self.period if self.samples else self.duration / 2
+        return (
+            self._pulse.centre * self.period
+            if self.samples or self._lateness
+            else self.duration / 2
+        )
 
     @property
     def peak_field(self) -> float:
@@ -564,7 +578,7 @@ class Laser:
         """The carrier's phase at t = 0, in radians, whichever phase was given."""
         if self.cep is not None:
             return self.cep + math.pi / 2 - self.omega * self.peak_time - self._envelope_phase
-        if self.gdd_fs2:  # the stretched pulse begins before the time at which `phase` counts
+        if self._lengthened:  # the stretched pulse begins before the time at which `phase` counts
             return self.phase - 2 * math.pi * self._pulse.delay
         return self.phase
 
@@ -578,7 +592,17 @@ class Laser:
     @cached_property
     def _pulse(self) -> Pulse:
         gdd = self.gdd_fs2 / (self.period * TIME_FS) ** 2  # in periods²
-        return pulse(self.envelope, self.cycles, self.ramp, self.samples, gdd)
+        own = pulse(self.envelope, self.cycles, self.ramp, self.samples, gdd)
+        return with_late_second(own, self._lateness) if self._lateness else own
+
+    @property
+    def _lateness(self) -> float:
+        """The periods by which the second harmonic's envelope is late. A flat one has no time."""
+        return 0.0 if self.periodic else self.second_delay_fs / (self.period * TIME_FS)
+
+    @property
+    def _lengthened(self) -> bool:
+        return bool(self.gdd_fs2 or self._lateness)
 
     @property
     def wavelength_nm(self) -> float:
@@ -594,7 +618,7 @@ class Laser:
     def fwhm_fs(self) -> float:
         """The full width at half maximum of the fundamental's intensity after any chirp, in fs."""
         if self.envelope in FWHM_SHARE and not self.gdd_fs2:
-            return self.duration * FWHM_SHARE[self.envelope] * TIME_FS
+            return self.cycles * self.period * FWHM_SHARE[self.envelope] * TIME_FS
         first, last = np.clip(self._pulse.fundamental.span(HALF_INTENSITY), 0, self.periods)
         return float(last - first) * self.period * TIME_FS
 
@@ -843,7 +867,7 @@ class Laser:
 
     def _shaped(self, carriers: list[Carrier]) -> Force:
         """Return the force of these carriers under the envelope."""
-        if has_closed_form(self.envelope, self.vector_potential) and not self.gdd_fs2:
+        if has_closed_form(self.envelope, self.vector_potential) and not self._lengthened:
             return as_waves(self.envelope, self.cycles, carriers, self.omega, self.vector_potential)
         return as_series(self._pulse, carriers, self.period, self.vector_potential)
 
@@ -861,6 +885,7 @@ class Laser:
             detuning = colours_of(self.samples)[0].order - 1 if self.reading else 0.0
             second_order += detuning
             second_phase += peak_phase(self.samples) - detuning * self.omega * self.peak_time
+        second_phase -= second_order * self.omega * self.second_delay_fs / TIME_FS
         first = Carrier(1.0, of_first * cmath.rect(self.field, phase))
         second_amplitude = cmath.rect(self.field * self.second, second_phase)
         second = Carrier(second_order, of_second * second_amplitude)

@@ -79,7 +79,8 @@ class Pulse:
     """An envelope from t = 0 to `periods`, whose peak is at the time `centre`.
 
     A chirp makes it longer, and so puts off by `delay` what was t = 0. `fundamental` is the
-    envelope without any other colours that its samples hold.
+    envelope without any other colours that its samples hold, and `second` that of a second
+    harmonic which is delayed.
     """
 
     envelope: Envelope
@@ -87,6 +88,7 @@ class Pulse:
     periods: float
     centre: float
     delay: float = 0.0
+    second: Envelope | None = None
 
 
 @remembered
@@ -107,6 +109,26 @@ def pulse(name: str, cycles: float, ramp: float, samples: Envelope | None, gdd: 
         fundamental = envelope
         centre = cycles / 2 - first
     return Pulse(envelope, fundamental, periods=last - first, centre=centre, delay=-first)
+
+
+@remembered
+def with_late_second(own: Pulse, lateness: float) -> Pulse:
+    """Return a pulse that is long enough for a copy of its envelope, so many periods later.
+
+    Both are put on one grid, so that their series can be added.
+    """
+    checks.at_most("cycles in the two colours", int(own.periods + abs(lateness)), checks.MAX_CYCLES)
+    early, room = max(-lateness, 0.0), math.ceil(abs(lateness) / own.envelope.step)
+    start = own.envelope.start + early - room * own.envelope.step
+    values = np.pad(own.envelope.array, room)
+    shift = np.exp(-2j * np.pi * fft.fftfreq(len(values), own.envelope.step) * lateness)
+    first, second = (
+        replace(own.envelope, start=start, values=tuple(each.tolist()))
+        for each in (values, fft.ifft(fft.fft(values) * shift))
+    )
+    fundamental = replace(own.fundamental, start=own.fundamental.start + early)
+    periods = own.periods + abs(lateness)
+    return Pulse(first, fundamental, periods, own.centre + early, own.delay + early, second)
 
 
 def has_closed_form(name: str, vector_potential: bool) -> bool:
@@ -136,22 +158,27 @@ def as_series(
     shape: Pulse, carriers: list[Carrier], period: float, vector_potential: bool
 ) -> Force:
     """Return the force of any pulse. With `vector_potential`, the shape is that of its integral."""
-    spacing, rows = shape.envelope.series(carriers, vector_potential)
+    late = [carrier for carrier in carriers if shape.second and carrier.order > 1]
+    timely = [carrier for carrier in carriers if carrier not in late]
+    spacing, rows = shape.envelope.series(timely, vector_potential)
+    if shape.second:
+        rows += shape.second.series(late, vector_potential)[1]
     rows[[0, -1]] = 0  # these rows serve all earlier and later times
     if vector_potential:  # a steady force, 1e-4 of the peak, takes back what the cut ends leave
-        rows[:, 0] -= _mean_force(shape, carriers)
+        rows[:, 0] -= _mean_force(shape.envelope, shape.periods, timely)
+        rows[:, 0] -= _mean_force(shape.second or shape.envelope, shape.periods, late)
     rows /= period ** np.arange(TERMS)
     first = shape.envelope.start * period
     return Force(np.empty((0, 3)), series=rows, first=first, spacing=spacing * period)
 
 
-def _mean_force(shape: Pulse, carriers: list[Carrier]) -> float:
+def _mean_force(envelope: Envelope, periods: float, carriers: list[Carrier]) -> float:
     """Return the mean of f over a pulse, where the shape is that of ∫f dt.
 
     With θ = 2πt, a carrier of order n and amplitude c has ∫f dθ = Im[c a e^(inθ) / in].
     """
-    theta = 2 * math.pi * shape.periods
-    first, last = shape.envelope(0.0), shape.envelope(shape.periods)
+    theta = 2 * math.pi * periods
+    first, last = envelope(0.0), envelope(periods)
     area = sum(c * (last * cmath.exp(1j * n * theta) - first) / (1j * n) for n, c in carriers)
     return area.imag / theta
 

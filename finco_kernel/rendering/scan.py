@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 SIZE = 7.0, 3.8  # inches: the two columns of a journal
 DECADES = 12  # of power, on show
+SPECTRA_DECADES = 5
 GAS_DECADES = 4  # a harmonic that stays dimmer than this is left out
 LEAST_POWER = 1e-30  # the top of the colour scale if every point is dark or has failed
 CUTOFF_COLOUR, THRESHOLD_COLOUR = "#56b4e9", "#009e73"
@@ -24,7 +25,8 @@ def plot_scan(data: xr.Dataset, axes: Axes | None = None) -> Axes:
     """Draw a scan against the one quantity that it varies.
 
     One atom's spectrum is a map of the power, with the cutoff and the threshold marked, in which
-    failed points are grey. For a gas, each harmonic has a curve of its photons.
+    failed points are grey. For a gas, each harmonic has a curve of its photons. A gas's kept
+    spectra, and those of photoelectrons, are a map against the energy.
 
     Parameters
     ----------
@@ -48,7 +50,9 @@ def plot_scan(data: xr.Dataset, axes: Axes | None = None) -> Axes:
     import xarray as xr
 
     of_gas = "photons" in checks.instance("data", data, xr.Dataset)
-    scanned = [str(dim) for dim in data["photons" if of_gas else "power"].dims[:-1]]
+    scanned = [
+        str(dim) for dim in data["error" if "error" in data else "power"].dims if dim != "order"
+    ]
     varied = [dim for dim in scanned if data.sizes[dim] > 1] or scanned[:1]
     if len(varied) != 1:
         raise ValueError(
@@ -57,6 +61,8 @@ def plot_scan(data: xr.Dataset, axes: Axes | None = None) -> Axes:
     data = data.squeeze([dim for dim in scanned if dim not in varied]).sortby(varied[0])
     axes = axes or plt.subplots(figsize=SIZE, layout="constrained")[1]
     draw = _draw_photons if of_gas else _draw_power
+    if "photon_spectrum" in data or "density" in data:
+        draw = _draw_spectra
     draw(axes, data, data[varied[0]])
     return axes
 
@@ -73,6 +79,20 @@ def _draw_photons(axes: Axes, data: xr.Dataset, values: xr.DataArray) -> None:
         axes.semilogy(values, photons.sel(harmonic=order), ".-", color=shades.to_rgba(order))
     axes.set(xlabel=f"{values.long_name} ({values.units})", ylabel="photons of one shot")
     axes.figure.colorbar(shades, ax=axes, label="harmonic order")
+
+
+def _draw_spectra(axes: Axes, data: xr.Dataset, values: xr.DataArray) -> None:
+    from matplotlib.colors import LogNorm
+
+    names = ("photon_spectrum", "photon_energy") if "photons" in data else ("spectrum", "energy")
+    spectra, energy = (data[name] for name in names)
+    top = np.nanmax(spectra.values, initial=LEAST_POWER)
+    least = top * 10.0**-SPECTRA_DECADES
+    style: dict[str, Any] = {"cmap": "inferno", "shading": "nearest", "rasterized": True}
+    mesh = axes.pcolormesh(energy, values, spectra.clip(least), norm=LogNorm(least, top), **style)
+    axes.set(xlabel=f"{energy.long_name} (eV)", ylabel=f"{values.long_name} ({values.units})")
+    axes.set_facecolor(FAILED_COLOUR)
+    axes.figure.colorbar(mesh, ax=axes, label=f"{spectra.long_name} ({spectra.units})")
 
 
 def _draw_power(axes: Axes, data: xr.Dataset, values: xr.DataArray) -> None:

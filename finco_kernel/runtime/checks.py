@@ -148,6 +148,35 @@ def grid(name: str, values: ArrayLike) -> Array:
     return array.astype(float)
 
 
+def curve(x_name: str, x: ArrayLike, y_name: str, y: ArrayLike) -> tuple[Array, Array]:
+    """Return two flat arrays of one length, of which the first rises."""
+    first, second = grid(x_name, x), grid(y_name, y)
+    if first.ndim != 1 or first.shape != second.shape or len(first) < 2:
+        raise ValueError(
+            f"{x_name} and {y_name} must be flat lists of one length, 2 or more, "
+            f"got the shapes {first.shape} and {second.shape}"
+        )
+    if (np.diff(first) <= 0).any():
+        raise ValueError(f"{x_name} must rise from each value to the next")
+    return first, second
+
+
+def rising_pairs(name: str, values: Any) -> tuple[tuple[float, ...], ...]:
+    """Return no pairs, or two or more whose first numbers rise."""
+    if isinstance(values, tuple | list) and not values:
+        return ()
+    try:
+        pairs = grid(name, values)
+    except ValueError:
+        pairs = np.empty(0)
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or len(pairs) < 2:
+        raise ValueError(f"{name} must be two or more pairs of finite numbers, got {values!r}")
+    at_most(name, len(pairs), MAX_VERTICES)
+    if (np.diff(pairs[:, 0]) <= 0).any():
+        raise ValueError(f"the first numbers of {name} must rise from each pair to the next")
+    return tuple(map(tuple, pairs.tolist()))
+
+
 def times(name: str, values: ArrayLike, duration: float) -> Array:
     """Return `values` as an array of times from 0 to `duration`, forgiving rounding at the ends."""
     array = grid(name, values)

@@ -20,11 +20,13 @@ from .compiled import last_compilation
 T = TypeVar("T")
 A = TypeVar("A")
 SLOW_S = 5.0
+LONG_S = 10.0  # work that takes longer says so first
 MINUTE_S, HOUR_S = 60, 3600
 POLL_S = 0.02
 
 Watcher = Callable[[float], None]
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_telling: ContextVar[bool] = ContextVar("telling", default=True)
 _thread = threading.local()
 
 
@@ -96,6 +98,23 @@ def tell_estimate(work: str, seconds: float, advice: str = "") -> None:
         time = f"{seconds / HOUR_S:.0f} hours"
     text = f"{work} will take about {time}, unless it is in the cache.{advice}"
     print(text, file=sys.stderr, flush=True)
+
+
+def tell_if_long(work: str, seconds: float) -> bool:
+    """Print how long some work will take if that is over LONG_S, and return whether it is."""
+    if seconds > LONG_S and _telling.get():
+        tell_estimate(work, seconds)
+    return seconds > LONG_S
+
+
+@contextmanager
+def untold() -> Iterator[None]:
+    """Leave out `tell_if_long`'s lines, for a caller who shows the progress in its own way."""
+    token = _telling.set(False)
+    try:
+        yield
+    finally:
+        _telling.reset(token)
 
 
 def thread_count() -> int:

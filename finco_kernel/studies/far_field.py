@@ -7,7 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..atoms.atom import Atom
+from ..definitions.beam import Beam
 from ..definitions.gas import Gas, Setup
+from ..definitions.instrument import Instrument
+from ..definitions.recording import MeasuredSpectrum
 from ..definitions.settings import Settings
 from ..gas.atoms import experiment_of
 from ..gas.dataset import dataset
@@ -28,8 +31,10 @@ if TYPE_CHECKING:
 def far_field(
     laser: Laser,
     gas: Gas,
-    waist_um: float,
+    waist_um: float | None = None,
     *,
+    beam: Beam | None = None,
+    instrument: Instrument | None = None,
     measured: bool = True,
     reshaping: bool = True,
     method: str = "trajectories",
@@ -51,10 +56,15 @@ def far_field(
     ----------
     laser : Laser
         The pulse on the axis at the focus, as it would be in vacuum. It is linearly polarised.
+        With a `beam`, its own intensity does not count.
     gas : Gas
         What it goes through.
-    waist_um : float
-        The radius at the focus at which the intensity is 1/e² of the peak, in µm.
+    waist_um : float, optional
+        The radius of a Gaussian focus, at which the intensity is 1/e² of the peak, in µm.
+    beam : Beam, optional
+        In its place, the pulse's energy, its diameter, the iris and the lens.
+    instrument : Instrument, optional
+        What the light is seen through. By default all of it is counted.
     measured : bool, default True
         Whether the atoms have the measured cross section, or else the model's. Both electrons of
         the orbital count either way.
@@ -74,7 +84,7 @@ def far_field(
     Warns
     -----
     RangeWarning
-        If the result is likely wrong. `FarField.notes` gives all doubts.
+        If the result is likely wrong. `FarField.notes` gives all doubts, and checks the grids too.
 
     Examples
     --------
@@ -86,7 +96,14 @@ def far_field(
     13 million
     """
     setup = Setup(
-        gas, waist_um, measured=measured, reshaping=reshaping, method=method, resolution=resolution
+        gas,
+        waist_um,
+        beam=beam,
+        instrument=instrument,
+        measured=measured,
+        reshaping=reshaping,
+        method=method,
+        resolution=resolution,
     )
     return computed(laser, setup)
 
@@ -94,7 +111,7 @@ def far_field(
 def computed(laser: Laser, setup: Setup) -> FarField:
     """Return the far field of a set-up, having warned of its grave doubts."""
     light = FarField(experiment_of(laser, setup))
-    for note in notes(light):
+    for note in notes(light, check_grids=False):
         if note.grave:
             warnings.warn(note, checks.RangeWarning, stacklevel=3)
     return light
@@ -103,9 +120,9 @@ def computed(laser: Laser, setup: Setup) -> FarField:
 class FarField(Light):
     """The light of one shot behind a gas, as `far_field` returns it.
 
-    Each method that takes `orders` returns an array of their shape. A harmonic's band runs from one
-    order below it to one above. It must lie above the atom's ionisation potential, and one far past
-    the cutoff is dark.
+    Each method that takes `orders` returns an array of their shape. A harmonic's band reaches half
+    way to the next: one order from an odd harmonic of one colour, and else half an order. It must
+    lie above the atom's ionisation potential, and one far past the cutoff is dark.
 
     Parameters
     ----------
@@ -149,25 +166,35 @@ class FarField(Light):
         """
         return dataset(self)
 
-    def figure(self, *panels: str, order: float | None = None, columns: int = 1) -> Figure:
+    def figure(
+        self,
+        *panels: str,
+        order: float | None = None,
+        columns: int = 1,
+        recorded: MeasuredSpectrum | None = None,
+    ) -> Figure:
         """Return a matplotlib figure.
 
         Parameters
         ----------
-        *panels : {"gas", "spectrometer", "origin", "build-up"}
-            By default all four.
+        *panels : {"gas", "spectrometer", "origin", "build-up", "counts", "counts-nm"}
+            By default the first four, or with a measured spectrum the counts alone.
         order : float, optional
             The harmonic that they follow. By default it is one in the middle of the plateau.
         columns : {1, 2}, default 1
             The width of each panel, in columns of a journal.
+        recorded : MeasuredSpectrum, optional
+            It is laid over the counts, with one free factor. By default it is the set-up's.
 
         Returns
         -------
         matplotlib.figure.Figure
             The panels, in the order given.
         """
-        known = gas_pictures(self, order)
-        drawn = [known[checks.choice("panel", name, known)]() for name in panels or known]
+        light = self.varied(setup=self.setup.replace(recorded=recorded)) if recorded else self
+        known = gas_pictures(light, order)
+        names = panels or (["counts"] if light.setup.recorded else list(known)[:4])
+        drawn = [known[checks.choice("panel", name, known)]() for name in names]
         per_row = 2 if checks.choice("columns", columns, printing.SIZES) == 1 else 1
         return printing.figure_of(drawn, per_row, columns)
 

@@ -5,20 +5,22 @@ from __future__ import annotations
 import itertools
 import json
 import math
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..atoms.atom import AnyAtom, system_of
+from ..definitions.beam import Beam
 from ..definitions.gas import Gas, Setup
+from ..definitions.instrument import Instrument
 from ..io.export import variable, version
 from ..io.storage import encode
 from ..pulses.laser import Laser
 from ..runtime import checks
 from ..runtime.files import PathLike
 from .atom_scans import scan_atom
+from .axes import AXES, LASER_AXES, checked_axes, laser_at, setup_at
 from .electron_scans import scan_electrons
 from .gas_scans import scan_gas
 from .workers import Workers
@@ -27,24 +29,11 @@ if TYPE_CHECKING:
     import xarray as xr
 
 MAX_POINTS = 100_000
-LASER_AXES = {  # the unit and the meaning of each
-    "intensity_w_cm2": ("W/cm²", "peak intensity"),
-    "wavelength_nm": ("nm", "wavelength"),
-    "phase": ("rad", "carrier phase"),
-    "cep": ("rad", "carrier-envelope phase"),
-    "gdd_fs2": ("fs²", "group delay dispersion"),
-    "ellipticity": ("1", "ellipticity"),
-}
-GAS_AXES = {
-    "pressure_mbar": ("mbar", "pressure"),
-    "position_mm": ("mm", "position after the focus"),
-    "length_mm": ("mm", "length of the gas"),
-}
-AXES = LASER_AXES | GAS_AXES
 
 
 def scan(
     laser: Laser,
+    over: Mapping[str, ArrayLike] | None = None,
     *,
     intensity_w_cm2: ArrayLike | None = None,
     wavelength_nm: ArrayLike | None = None,
@@ -60,6 +49,9 @@ def scan(
     electrons: bool = False,
     gas: Gas | Setup | None = None,
     waist_um: float | None = None,
+    beam: Beam | None = None,
+    instrument: Instrument | None = None,
+    spectra: bool = False,
     pressure_mbar: ArrayLike | None = None,
     position_mm: ArrayLike | None = None,
     length_mm: ArrayLike | None = None,
@@ -77,16 +69,12 @@ def scan(
     ----------
     laser : Laser
         It gives all that is not scanned, and the number of cycles.
-    intensity_w_cm2 : array_like, shape (n,), optional
-        Peak intensities to scan, in W/cm².
-    wavelength_nm : array_like, shape (n,), optional
-        Wavelengths to scan, in nm.
-    phase, cep : array_like, shape (n,), optional
-        Carrier phases, or else carrier-envelope phases, to scan, in rad.
-    gdd_fs2 : array_like, shape (n,), optional
-        Group delay dispersions to scan, in fs².
-    ellipticity : array_like, shape (n,), optional
-        Ellipticities to scan, from −1 to 1.
+    over : dict, optional
+        The values of each quantity, as in {"second_phase": [0, 1], "iris_mm": [5, 6]}. A name is
+        any number that `Laser`, `Laser.from_lab`, `Gas`, `Beam` or `Instrument` takes, or
+        "waist_um".
+    intensity_w_cm2, wavelength_nm, phase, cep, gdd_fs2, ellipticity : array_like, optional
+        The same as their entries in `over`: in W/cm², nm, rad and fs².
     atom : str or Species, optional
         As for `Study.automatic`. A gas has its own.
     form : {"gradient", "acceleration"}, optional
@@ -103,8 +91,14 @@ def scan(
         With it, the far field is scanned. A `Setup` brings its waist and its other choices.
     waist_um : float, optional
         The waist that goes with a `Gas`, in µm.
+    beam : Beam, optional
+        In its place, the beam before the lens.
+    instrument : Instrument, optional
+        What the gas's light is seen through.
+    spectra : bool, default False
+        Whether a gas's scan keeps each point's spectrum.
     pressure_mbar, position_mm, length_mm : array_like, shape (n,), optional
-        Values of the gas to scan, in mbar and in mm, as `Gas` takes them.
+        The same as their entries in `over`: in mbar and in mm.
     within_mrad : float, optional
         The half-angle of an aperture behind the gas, in mrad. By default all angles count.
     client : distributed.Client, optional
@@ -127,7 +121,8 @@ def scan(
         laser has the shares `free`, `bound` and `core_loss`, and `mean_angle` and `offset`.
 
         A gas has `photons`, `photons_error`, `divergence`, `pulse_energy`, `efficiency`,
-        `absorption_length` and `coherence_length`, against `harmonic`.
+        `absorption_length` and `coherence_length`, against `harmonic`. With `spectra`, it also has
+        `photon_spectrum` against `photon_energy`.
 
         A point that fails is NaN, and `error` says why. `notes` holds each point's doubts.
 
@@ -156,8 +151,6 @@ def scan(
 
     checks.instance("laser", laser, Laser)
     workers = Workers(client, folder, progress)
-    if phase is not None and cep is not None:
-        raise ValueError("a scan runs over either phase or cep, not both")
     given = {
         "intensity_w_cm2": intensity_w_cm2,
         "wavelength_nm": wavelength_nm,
@@ -169,19 +162,26 @@ def scan(
         "position_mm": position_mm,
         "length_mm": length_mm,
     }
-    axes = {name: _axis(name, values) for name, values in given.items() if values is not None}
-    if not axes:
-        raise ValueError(f"a scan needs values for at least one of {', '.join(AXES)}")
+    named = {name: values for name, values in given.items() if values is not None}
+    if not isinstance(over := {} if over is None else over, Mapping):
+        raise ValueError(f'over must be like {{"cep": [0, 1]}}, got {over!r}')
+    if twice := named.keys() & over.keys():
+        raise ValueError(f"{min(twice)} is given twice: in over, and by its own name")
+    axes = checked_axes({**over, **named})
     checks.at_most("points in a scan", math.prod(map(len, axes.values())), MAX_POINTS)
     points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    lasers = [_varied(laser, point) for point in points]
+    lasers = [laser_at(laser, point) for point in points]
     data = xr.Dataset(attrs={"finco_version": version(), "laser": json.dumps(encode(laser))})
     for name, values in axes.items():
-        data.coords[name] = variable(name, values, *AXES[name])
+        dim = "laser_angle" if name == "angle" else name  # electrons have an angle of their own
+        data.coords[dim] = variable(dim, values, *AXES[name])
 
     if gas is None:
-        if axes.keys() & GAS_AXES.keys() or waist_um is not None or within_mrad is not None:
-            raise ValueError(f"{', '.join(GAS_AXES)}, waist_um and within_mrad need gas=Gas(...)")
+        of_gas: dict[str, Any] = {"waist_um": waist_um, "beam": beam, "instrument": instrument}
+        of_gas |= {"within_mrad": within_mrad, "spectra": spectra or None}
+        wanted = [name for name, value in of_gas.items() if value is not None]
+        if wanted := [*(name for name in axes if name not in LASER_AXES), *wanted]:
+            raise ValueError(f"{', '.join(wanted)}: these need gas=Gas(...)")
         measured = False if measured is None else measured
         base = system_of(laser, atom)
         if checks.flag("electrons", electrons):
@@ -198,40 +198,16 @@ def scan(
         raise ValueError(
             "longest_flight is for one atom; those of a gas are followed for 2 periods"
         )
-    setup = _setup(gas, waist_um, measured)
-    gases = (setup.gas.replace(**{n: p[n] for n in GAS_AXES if n in p}) for p in points)
-    cases = [(each, setup.replace(gas=own)) for each, own in zip(lasers, gases, strict=True)]
-    return scan_gas(data, cases, within_mrad, workers)
+    if "waist_um" in axes and beam is None:
+        waist_um = axes["waist_um"][0]
+    setup = _setup(gas, waist_um=waist_um, beam=beam, instrument=instrument, measured=measured)
+    cases = [(each, setup_at(setup, point)) for each, point in zip(lasers, points, strict=True)]
+    return scan_gas(data, cases, within_mrad, checks.flag("spectra", spectra), workers)
 
 
-def _setup(gas: Gas | Setup, waist_um: float | None, measured: bool | None) -> Setup:
+def _setup(gas: Gas | Setup, **given: Any) -> Setup:
+    """Return the set-up of a gas, with whatever else is `given`."""
+    chosen = {name: value for name, value in given.items() if value is not None}
     if isinstance(gas, Setup):
-        setup = gas if waist_um is None else gas.replace(waist_um=waist_um)
-    elif waist_um is None:
-        raise ValueError("a scan of a Gas needs waist_um, the radius of the focus")
-    else:
-        setup = Setup(gas, waist_um)
-    return setup if measured is None else setup.replace(measured=measured)
-
-
-def _axis(name: str, values: ArrayLike) -> list[float]:
-    array = np.atleast_1d(checks.grid(name, values))
-    if array.ndim != 1 or not array.size or len(np.unique(array)) < array.size:
-        raise ValueError(f"{name} must be a flat list of different numbers, got {values!r}")
-    return array.tolist()
-
-
-def _varied(laser: Laser, point: dict[str, float]) -> Laser:
-    """Return `laser` at one point of a scan, with the same number of cycles."""
-    changes: dict[str, Any] = {}
-    # Only for its units: the field does not depend on the wavelength, nor ω on the intensity.
-    lab = Laser.from_lab(point.get("wavelength_nm", 800), point.get("intensity_w_cm2", 0))
-    if "intensity_w_cm2" in point:
-        changes["field"] = lab.field
-    if "wavelength_nm" in point:
-        changes["omega"] = lab.omega
-    if "phase" in point or "cep" in point:  # either one takes the place of both of the laser's
-        changes["phase"] = point.get("phase", 0.0)
-        changes["cep"] = point.get("cep")
-    changes |= {name: point[name] for name in ("gdd_fs2", "ellipticity") if name in point}
-    return replace(laser, **changes)
+        return gas.replace(**chosen)
+    return Setup(gas, **chosen)

@@ -15,7 +15,7 @@ from ..runtime import disk
 from ..runtime.arrays import Array
 from ..runtime.checks import RangeWarning
 from ..runtime.files import PathLike, check_destination
-from ..runtime.work import thread_count, watching
+from ..runtime.work import thread_count, untold, watching
 
 Point = dict[str, Array]  # with its "notes" as one text
 Task = tuple[Any, ...]  # the arguments of one point
@@ -107,7 +107,7 @@ class Workers:
 
 def _signed(compute: Callable[..., Point], *task: Any) -> Point:
     """Return a point, with the digest of the code that made it."""
-    with watching(lambda _: None):  # the scan has its own progress bar
+    with watching(lambda _: None), untold():  # the scan has its own progress bar
         return compute(*task) | {"code": np.array(disk.source_digest())}
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections import deque
@@ -12,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from finco_kernel import Atom, Region, Study, preset
-from finco_kernel.explorer_api import Note, Packer, Repeat, System
+from finco_kernel.explorer_api import Note, Packer, Repeat, System, at_focus
 from finco_kernel.pictures.units import ATOMIC, Units
 
 from .document import UNTITLED, Autosave, Document
@@ -185,10 +186,25 @@ class Controller:
 
     def follow(self, atom: Atom, remark: str = "") -> None:
         """Have the study follow a new laser or atom. Every control that changes them comes here."""
+        atom = self._with_beam(atom)
         origin = self.state.origin
         is_unedited = origin and origin.followed == self.state.timeless
         if atom != self.state.latest:
             self.edit(wanted=Wish(atom, remark), origin=origin if is_unedited else None)
+
+    def _with_beam(self, atom: Atom) -> Atom:
+        """Return an atom with any beam's strength. A new strength changes the beam's energy."""
+        setup, old = self.state.study.setup, self.state.latest
+        laser, former = atom.laser, old and old.laser
+        if not (setup and setup.beam and laser and former and atom.species) or laser.turns:
+            return atom
+        field = at_focus(laser.along, setup).field
+        if laser.field == former.field:
+            return replace(atom, laser=replace(laser, field=field))
+        if not math.isclose(laser.field, field):
+            beam = setup.beam.replace(energy_mj=setup.beam.energy_mj * (laser.field / field) ** 2)
+            self.edit(self.state.study.replace(setup=setup.replace(beam=beam)))
+        return atom
 
     def open(self, study: Study, document: Document) -> None:
         """Show another document. Undo brings back the present one, and its autosave stays."""

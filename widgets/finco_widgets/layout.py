@@ -57,6 +57,7 @@ PANELS = (
     Entry("arrivals.ContoursPanel", "lower", "electrons"),
     Entry("arrivals.ArrowsPanel", "lower", "electrons"),
     Entry("gas.SpectrometerPanel", "lower", "gas"),
+    Entry("counts.CountsPanel", "lower", "gas"),
     Entry("gas.BuildUpPanel", "lower", "gas"),
     Entry("measured.PhasePanel", "lower", "toolbar", stand_in=True),
     Entry("measured.FieldPanel", "lower", "toolbar", stand_in=True),

@@ -14,7 +14,7 @@ from typing import Any
 
 from numba.core import event
 
-from finco_kernel.explorer_api import Cancelled, watching
+from finco_kernel.explorer_api import Cancelled, untold, watching
 
 from . import heap
 
@@ -126,7 +126,11 @@ class Worker:
         return pending
 
     def _work(self) -> None:
-        with watching(self._watch), event.install_listener("numba:compile", _Compiling(self)):
+        with (
+            watching(self._watch),
+            untold(),
+            event.install_listener("numba:compile", _Compiling(self)),
+        ):
             job = None
             while job := self._take(job):
                 try:

@@ -121,4 +121,4 @@ def _time_in(new: Study, old: Study) -> float:
 
 
 def _shape(laser: Laser) -> tuple[object, ...]:
-    return laser.envelope, laser.cycles, laser.gdd_fs2
+    return laser.envelope, laser.cycles, laser.gdd_fs2, laser.second_delay_fs

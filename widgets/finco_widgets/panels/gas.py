@@ -7,7 +7,14 @@ from typing import Any
 from markupsafe import Markup
 
 from finco_kernel import Atom, Laser, Setup, Study
-from finco_kernel.explorer_api import HARTREE_EV, Note, far_field_notes, gas_in_focus, light_of
+from finco_kernel.explorer_api import (
+    HARTREE_EV,
+    Note,
+    at_focus,
+    far_field_notes,
+    gas_in_focus,
+    light_of,
+)
 from finco_kernel.pictures import gas as pictures
 from finco_kernel.pictures.sketch import Sketch
 from finco_kernel.pictures.units import Units
@@ -19,6 +26,7 @@ from ..state import State
 from ..worker import EXTRA, MAP, Job
 from .base import PlotPanel, doubt_mark
 from .harmonic import makers
+from .setup import change_setup
 
 KEY_STEP = 0.02  # of the view
 POSITION_DIGITS = 2  # of a millimetre
@@ -41,8 +49,8 @@ class BeamPanel(GasPlot):
     _drawn: object = None
 
     def follow(self, state: State) -> None:
-        laser, setup = _case(state)
-        self.turns_to(laser, setup.waist_um)
+        laser, setup = case_of(state)
+        self.turns_to(*frame_of(laser, setup))
         if self._drawn != (laser, setup):
             self._drawn = laser, setup
             grip = handles([complex(setup.gas.position_mm)])
@@ -59,13 +67,13 @@ class BeamPanel(GasPlot):
 
     def on_key(self, stroke: Stroke, key: str) -> None:
         step = KEY_STEP * (stroke.box[1] - stroke.box[0]).real
-        _, setup = _case(self.state)
+        _, setup = case_of(self.state)
         self._move(setup.gas.position_mm + {"ArrowLeft": -step, "ArrowRight": step}.get(key, 0))
 
     def _move(self, position_mm: float) -> None:
-        _, setup = _case(self.state)
+        _, setup = case_of(self.state, with_recorded=True)
         gas = setup.gas.replace(position_mm=round(position_mm, POSITION_DIGITS))
-        self.controller.edit(self.state.study.replace(setup=setup.replace(gas=gas)))
+        change_setup(self.controller, setup.replace(gas=gas))
 
 
 class SpectrometerPanel(GasPlot):
@@ -76,11 +84,11 @@ class SpectrometerPanel(GasPlot):
     _notes: tuple[Note, ...] = ()
 
     def follow(self, state: State) -> None:
-        laser, setup = _case(state)
-        self.turns_to(laser, setup.waist_um)
+        laser, setup = case_of(state)
+        self.turns_to(*frame_of(laser, setup))
 
     def jobs(self, state: State) -> Iterator[Job]:
-        case, ray = _case(state), _ray(state)
+        case, ray = case_of(state), _ray(state)
         job = self.drawing(_spectrometer, *case, False, *ray)
         yield from self.passes(job, (*case, True, *ray), case)
         yield self.job("Checking the far field", EXTRA, _notes, *case, show=self._note)
@@ -95,11 +103,10 @@ class SpectrometerPanel(GasPlot):
         return self.frame("Click some light, and see where it was made")
 
     def on_tap(self, stroke: Stroke) -> None:
-        laser, setup = _case(self.state)
+        laser, setup = case_of(self.state)
         order = stroke.end.real / HARTREE_EV / laser.omega
-        odd = light_of(laser, setup).harmonics
-        nearest = round(order) if laser.other_colours else odd[abs(odd - order).argmin()]
-        self.controller.look(ray=(float(max(nearest, odd[0])), stroke.end.imag))
+        orders = light_of(laser, setup).harmonics
+        self.controller.look(ray=(float(orders[abs(orders - order).argmin()]), stroke.end.imag))
 
 
 class HarmonicPlot(GasPlot):
@@ -110,7 +117,7 @@ class HarmonicPlot(GasPlot):
         return self.plot.sketch.title if self.plot.sketch else self.title
 
     def follow(self, state: State) -> None:
-        self.turns_to(*_case(state))
+        self.turns_to(*case_of(state))
 
 
 class BuildUpPanel(HarmonicPlot):
@@ -121,7 +128,7 @@ class BuildUpPanel(HarmonicPlot):
 
     def jobs(self, state: State) -> Iterator[Job]:
         order, _ = _ray(state)
-        yield self.drawing(_picture, pictures.build_up, *_case(state), order, priority=MAP)
+        yield self.drawing(_picture, pictures.build_up, *case_of(state), order, priority=MAP)
 
     def html(self, state: State) -> Markup:
         return self.frame("")
@@ -134,7 +141,7 @@ class OriginPanel(HarmonicPlot):
 
     def jobs(self, state: State) -> Iterator[Job]:
         ray = _ray(state)
-        yield self.drawing(_picture, pictures.origin, *_case(state), *ray, priority=MAP)
+        yield self.drawing(_picture, pictures.origin, *case_of(state), *ray, priority=MAP)
 
     def html(self, state: State) -> Markup:
         title = "Visit one atom of the gas that made this light, with its electron as the probe"
@@ -148,19 +155,29 @@ class OriginPanel(HarmonicPlot):
             self.controller.visit(study, f"{self.state.document.name}-atom", "Real space", **probe)
             self.controller.notice = notice
 
-        args = *_case(self.state), *_ray(self.state), self.controller.units
+        args = *case_of(self.state), *_ray(self.state), self.controller.units
         self.controller.command("Finding the electron", _electron, *args, then=opened)
 
 
-def _case(state: State) -> tuple[Laser, Setup]:
+def case_of(state: State, with_recorded: bool = False) -> tuple[Laser, Setup]:
+    """Return the laser and the set-up of the far field."""
     laser, setup = state.study.system.laser, state.study.setup
     assert laser and setup
-    return laser.along, setup
+    if setup.beam:  # it sets the strength, so nothing need wait for the study's laser to follow
+        laser = at_focus(laser.along, setup)
+    return laser.along, setup if with_recorded else setup.replace(recorded=None)
+
+
+def frame_of(laser: Laser, setup: Setup) -> tuple[object, ...]:
+    """Return what a plot's axes hang on. They stand still while the iris closes."""
+    if beam := setup.beam:
+        return replace(laser, field=0.0), beam.diameter_mm, beam.focal_length_mm
+    return laser, setup.waist_um
 
 
 def _ray(state: State) -> tuple[float, float | None]:
     """Return the order and the angle that were clicked, if this laser still has that order."""
-    light = light_of(*_case(state))
+    light = light_of(*case_of(state))
     if state.ray and state.ray[0] >= light.harmonics[0]:
         return state.ray
     return pictures.usual_order(light), None

@@ -48,6 +48,7 @@ SHAPE = {
     "ramp": ("Each ramp", "cycles"),
     "second": ("Second harmonic", "× F₀"),
     "second_phase": ("Its phase", "rad"),
+    "second_delay_fs": ("Its delay", "fs"),
 }
 POLARISATION = {
     "ellipticity": ("Ellipticity", ""),
@@ -245,6 +246,8 @@ def _applies(field: str, laser: Laser) -> bool:
         return laser.periodic == (field == "phase")
     if field in ("carrier_envelope_phase", "gdd_fs2"):
         return not laser.periodic
+    if field == "second_delay_fs":
+        return bool(laser.second or laser.second_delay_fs)
     if field == "ramp":
         return laser.envelope == "trapezoid"
     return field in ("second", "second_phase") or not laser.samples
