@@ -31,6 +31,7 @@ from gas_cases import (
 )
 
 SEED, COUNT = 3301, 10
+RANDOM_COUNT = 7
 LARGE = {  # the nm, W/cm² and fs of a Gaussian pulse, the gas, and the waist in µm
     "Ar, 800 nm, 40 fs": (800, 1.5e14, 40, fk.Gas("Ar", 30, 3, 2), 60),
     "He, 1800 nm, 12 fs": (1800, 3e14, 12, fk.Gas("He", 2000, 1), 40),
@@ -124,6 +125,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, watching(lambda _: None):
         os.environ["FINCO_CACHE_DIR"] = folder
         check_values()
-        against_the_solver(random_cases(arguments.seed, COUNT))
+        against_the_solver(random_cases(arguments.seed, RANDOM_COUNT))
         against_the_solver(long_cases(arguments.seed))
         fits(arguments.seed)

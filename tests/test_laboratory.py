@@ -168,10 +168,11 @@ def test_the_phase_and_the_plane_can_be_read_and_chosen(light):
     assert pulse.plane_mm == light.brightest_plane_mm(24, 38, 1.5)
     elsewhere = light.attosecond_pulse(24, 38, 1.5, plane_mm=pulse.plane_mm + 20)
     assert elsewhere.intensity.max() < 0.8 * pulse.intensity.max()
-    delay = light.group_delay_as(pulse.plane_mm, 1.5)
-    band = (light.energy_ev > 26) & (light.energy_ev < 36)
+    wide = light.attosecond_pulse(21, 44, 1.5)
+    delay = light.group_delay_as(wide.plane_mm, 1.5)
+    band = (light.energy_ev > 23) & (light.energy_ev < 42)
     slope = np.polyfit(light.energy_ev[band], delay[band], 1)[0] * 658.2  # ħ, in eV as
-    assert slope == pytest.approx(pulse.chirp_as2, rel=0.2)
+    assert slope == pytest.approx(wide.chirp_as2, rel=0.06)
     filtered_ = light.through(fk.Instrument(filters={"Al": 300}))
     assert filtered_.attosecond_pulse(24, 38, 1.5).chirp_as2 < pulse.chirp_as2 - 2000
     ratio = filtered_.field(0.0) / light.field(0.0)

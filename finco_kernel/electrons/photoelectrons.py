@@ -143,7 +143,7 @@ class Photoelectrons:
         return values[:, row].reshape(len(values), *momenta.shape, *angles.shape)
 
     def density(self, k: ArrayLike, angle: ArrayLike) -> Array:
-        """Return the probability for each volume of momentum, dP/d³k = |b|².
+        """Return the probability for each volume of momentum, ``dP/d³k = |b|²``.
 
         For the one-dimensional atom it is dP/dk, on the half-line that the angle points along.
 
@@ -193,7 +193,7 @@ class Photoelectrons:
         Parameters
         ----------
         energy : array_like, optional
-            Kinetic energies in hartree, of any shape. By default they are `k`²/2.
+            Kinetic energies in hartree, of any shape. By default they are ``k²/2``.
 
         Returns
         -------

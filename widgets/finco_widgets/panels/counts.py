@@ -47,8 +47,8 @@ class CountsPanel(GasPlot):
         yield from self.passes(job, (*case, True, self._per), case)
 
     def html(self, state: State) -> Markup:
-        _, setup = case_of(state, with_recorded=True)
-        instrument, recorded = setup.instrument or Instrument(), setup.recorded
+        setup = state.study.setup
+        instrument, recorded = (setup and setup.instrument) or Instrument(), setup and setup.recorded
         options = [
             labelled(
                 name,
