@@ -50,7 +50,7 @@ def rescaled_error(spectrum, truth):
 def trust_grid():
     """Return hydrogen and argon in four-cycle pulses, the cheapest to solve first."""
     atoms = [
-        fk.Atom(fk.Laser.from_lab(nm, scale * intensity, envelope="sin2"), species=name)
+        fk.Atom(fk.Laser.from_lab(nm, scale * intensity, envelope="sin2"), atom=name)
         for name, scale in (("H", 1.0), ("Ar", 1.5))
         for nm in (400, 500, 600, 700, 800, 900, 1000, 1200, 1400, 1600, 2000)
         for intensity in (2.5e13, 4e13, 6e13, 9e13, 1.3e14, 1.8e14, 2.4e14, 3.2e14)
@@ -67,7 +67,7 @@ def unseen_long(count=12, seed=3105):
         intensity = rng.uniform(*INTENSITIES[name]) * min(1, 800 / nm)
         cycles = round(fs / SIN2_FWHM / (nm / LIGHT_NM_FS))
         shape = {"cycles": cycles, "envelope": "sin2", "cep": rng.uniform(0, 6)}
-        atoms.append(fk.Atom(fk.Laser.from_lab(nm, intensity, **shape), species=name))
+        atoms.append(fk.Atom(fk.Laser.from_lab(nm, intensity, **shape), atom=name))
     return atoms
 
 
@@ -76,7 +76,7 @@ def unseen(count=42, seed=3106):
     rng, atoms = np.random.default_rng(seed), []
     for k in range(count):
         species = fk.Species.of(ATOMS[k % len(ATOMS)])
-        ip = fk.Atom(fk.Laser(0, 1), species=species).ip
+        ip = fk.Atom(fk.Laser(0, 1), atom=species).ip
         nm = rng.uniform(600, 1000 if ip > 0.7 else 1200)
         field = rng.uniform(0.035, 0.05 if ip > 0.7 else 0.07) * (2 * ip) ** 1.5
         envelope, cycles = (("sin2", 4), ("sin2", 6), ("gaussian", 7))[k // len(ATOMS) % 3]
@@ -84,5 +84,5 @@ def unseen(count=42, seed=3106):
         laser = fk.Laser(
             round(field, 4), round(omega, 4), cycles, envelope, round(rng.uniform(0, 6), 2)
         )
-        atoms.append(fk.Atom(laser, species=species))
+        atoms.append(fk.Atom(laser, atom=species))
     return atoms

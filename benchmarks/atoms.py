@@ -47,7 +47,7 @@ def references():
     print("| Reference | Method | Plateau | Rescaled | Waveform | Drop | Ionised / exact | Time |")
     for name in score.ATOMS:
         ref = score.reference(name)
-        atom = fk.Atom(fk.Laser(**score.laser_arguments(ref)), species=score.atom_of(ref))
+        atom = fk.Atom(fk.Laser(**score.laser_arguments(ref)), atom=score.atom_of(ref))
         signal = ref["acceleration"][:-1]
         truth = windowed_spectrum(atom.laser, atom.ip, signal, "acceleration", "hann")
         for solve in trajectories, fk.solve_sfa, quantum:
@@ -64,7 +64,7 @@ def references():
 
 
 def against_the_sfa():
-    atom = fk.Atom(fk.Laser.from_lab(800, 1.5e14, cycles=16, envelope="sin2"), species="Ar")
+    atom = fk.Atom(fk.Laser.from_lab(800, 1.5e14, cycles=16, envelope="sin2"), atom="Ar")
     methods = fk.solve_sfa, partial(trajectories, longest_flight=2), trajectories
     runs = [[seconds(atom, lambda a, m=m: m(a).spectrum(), 1) for m in methods] for _ in range(31)]
     sfa, two, five = np.transpose(runs)
@@ -77,7 +77,7 @@ def against_the_sfa():
 def static_correction():
     """Print how much the exact static wave changes the bare trajectories' ionisation."""
     for name in ATOMS:
-        level = fk.Atom(fk.Laser(0, 1), species=name).electron.level
+        level = fk.Atom(fk.Laser(0, 1), atom=name).electron.level
         force = 0.05 * (2 * level.ip) ** 1.5
         print(
             f"{name}: at F = 0.05 κ³ the yield is {np.exp(2 * level.gain.real * force):.2f} times"
@@ -86,7 +86,7 @@ def static_correction():
 
 def against_the_solver():
     for nm in 800, 1600:
-        atom = fk.Atom(fk.Laser.from_lab(nm, 1e14, envelope="sin2"), species="H")
+        atom = fk.Atom(fk.Laser.from_lab(nm, 1e14, envelope="sin2"), atom="H")
         ours, solution = (
             seconds(atom, lambda a: trajectories(a).spectrum()),
             quantum(atom, "plateau"),
@@ -97,7 +97,7 @@ def against_the_solver():
             f"{nm} nm: {ours:.3f} s; the solver {theirs:.1f} s, to "
             f"{error:.3f}; {theirs / ours:.0f}×"
         )
-    atom = fk.Atom(fk.Laser.from_lab(4000, 1e14, envelope="sin2"), species="Ar")
+    atom = fk.Atom(fk.Laser.from_lab(4000, 1e14, envelope="sin2"), atom="Ar")
     print(f"4000 nm: {seconds(atom, lambda a: trajectories(a).spectrum()):.2f} s")
 
 
@@ -115,9 +115,7 @@ def wavefunctions():
 
 def long_pulses():
     for cycles in 20, 200, 2000:
-        atom = fk.Atom(
-            fk.Laser.from_lab(800, 8e13, cycles=cycles, envelope="gaussian"), species="Ar"
-        )
+        atom = fk.Atom(fk.Laser.from_lab(800, 8e13, cycles=cycles, envelope="gaussian"), atom="Ar")
         took = seconds(atom, lambda a: trajectories(a).spectrum(), 1)
         print(f"{cycles} cycles: {took:.2f} s, or {1e3 * took / cycles:.1f} ms a cycle")
 

@@ -22,7 +22,7 @@ PAGE = Path(__file__).parents[1] / "docs/reference/constants.md"
 HEADING = "| Constant | Value | What it sets | Halved | Doubled |\n|---|---|---|---|---|\n"
 NO_DISK = SimpleNamespace(recall=lambda key: None, keep=lambda key, value: None)
 REAL_ATOMS = [
-    fk.Atom(fk.Laser.from_lab(800, intensity, cycles=cycles, envelope="sin2"), species=name)
+    fk.Atom(fk.Laser.from_lab(800, intensity, cycles=cycles, envelope="sin2"), atom=name)
     for name, intensity, cycles in (("H", 1e14, 6), ("Ar", 1.5e14, 12))
 ]
 MEANINGS = {

@@ -82,7 +82,7 @@ def long_pulses():
         laser = fk.Laser.from_lab(800, 1.3e14, cycles=cycles, envelope="sin2")
         forget_all()
         began = time.perf_counter()
-        orbits(fk.Atom(laser, species="Ar")).spectrum()
+        orbits(fk.Atom(laser, atom="Ar")).spectrum()
         megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         row(
             f"{laser.fwhm_fs:.0f} fs", f"{time.perf_counter() - began:.1f} s", f"{megabytes:.0f} MB"

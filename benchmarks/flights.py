@@ -32,7 +32,7 @@ def amplitudes(spectrum):
 
 def main():
     lasers = [fk.Laser.from_lab(800, each, cycles=20, envelope="sin2") for each in INTENSITIES]
-    atoms = [fk.Atom(laser, species="Ar") for laser in lasers]
+    atoms = [fk.Atom(laser, atom="Ar") for laser in lasers]
     truth = np.array([amplitudes(exact(atom)[0]) for atom in atoms])
 
     # The light grows with the intensity. That trend is divided out, the same for every method.

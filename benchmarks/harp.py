@@ -32,9 +32,9 @@ if __name__ == "__main__":
         cells = {
             tuple(own[:4]): own[4] for own in parse_table(arguments.table.read_bytes()).numbers
         }
-    choices = {"Ours": {}, "The model's cross section": {"measured": False}}
+    choices = {"Ours": {}, "The model's cross section": {"cross_section": "model"}}
     if arguments.solver:
-        choices["The solver's atoms, with that"] = {"measured": False, "method": "quantum"}
+        choices["The solver's atoms, with that"] = {"cross_section": "model", "method": "quantum"}
 
     warnings.simplefilter("ignore", fk.RangeWarning)
     header("mm", "mbar", "Seconds", *choices)

@@ -22,7 +22,7 @@ CEP = 1.3
 
 
 def scan_atom(name):
-    ip = fk.Atom(fk.Laser(0, 1), species=name).ip
+    ip = fk.Atom(fk.Laser(0, 1), atom=name).ip
     field = min(FORCE * (2 * ip) ** 1.5, STRONGEST)
     laser = fk.Laser(field, fk.Laser.from_lab(800, 0).omega, 4, "sin2", cep=CEP)
     for parameter, (values, lasers) in scans(laser, ip).items():

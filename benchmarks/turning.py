@@ -48,7 +48,7 @@ def seconds(atom):
 def references():
     header("Reference", "Trajectories", "SFA", "Solver", "Time", "Over linear, a crest", "Solver's")
     for name, (species, laser) in cases.REFERENCES.items():
-        atom, (t, exact) = fk.Atom(laser, species=species), cases.reference(name)
+        atom, (t, exact) = fk.Atom(laser, atom=species), cases.reference(name)
         study, quantum = fk.Study.automatic(atom), fk.solve_quantum(atom, cache=False)
         began = time.perf_counter()
         quantum.spectrum()
@@ -56,7 +56,7 @@ def references():
         methods = study.run(), fk.solve_sfa(atom), quantum
         errors = (cases.plane_errors(atom, t, each.acceleration(t), exact) for each in methods)
         strongest = abs(laser.along(t)).max()
-        linear = fk.Atom(fk.Laser(strongest, laser.omega, 4, "sin2"), species=species)
+        linear = fk.Atom(fk.Laser(strongest, laser.omega, 4, "sin2"), atom=species)
         per_crest = seconds(linear) / len(fk.Study.automatic(linear).processes)
         ratio = ours / len(study.processes) / per_crest
         times = f"{1000 * ours:.0f} ms", f"{ratio:.1f}", f"{slow:.0f} s, {slow / ours:.0f}×"

@@ -52,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 options.quantum,
                 options.sfa,
                 options.panel,
-                options.measured,
+                options.whole_atom,
                 options.electrons,
             )
     except (ValueError, OSError) as error:
@@ -81,7 +81,10 @@ def _parser() -> argparse.ArgumentParser:
     running.add_argument("--quantum", action="store_true", help="add the quantum solution")
     running.add_argument("--sfa", action="store_true", help="add the strong-field approximation")
     running.add_argument(
-        "--measured", action="store_true", help="the whole real atom, not one electron"
+        "--whole-atom", action="store_true", help="the whole real atom, not one electron"
+    )
+    running.add_argument(  # its released name
+        "--measured", action="store_true", dest="whole_atom", help=argparse.SUPPRESS
     )
     running.add_argument(
         "--electrons", action="store_true", help="write the photoelectrons, not the light"
@@ -164,13 +167,13 @@ def run(
     with_quantum: bool,
     with_sfa: bool = False,
     panel: str | None = None,
-    measured: bool = False,
+    whole_atom: bool = False,
     electrons: bool = False,
 ) -> None:
     """Compute the preset or the file `source`, and export it to `out`."""
     export.check_export(out)
     study = _study(source)
-    study = study.replace(measured=True) if measured else study
+    study = study.replace(whole_atom=True) if whole_atom else study
     result, quantum = study.run(), None
     if with_quantum:  # the photoelectrons tell of their own time
         quantum = (quantum_solution if electrons else solve_quantum)(study.system)

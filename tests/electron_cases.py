@@ -15,7 +15,7 @@ ELECTRON_PRESETS = "hydrogen-electrons", "helium-attoclock"
 def _atom(species, omega, cycles, field, across=0.0, phase=0.0):
     shape = {"vector_potential": True, "ellipticity": across / field}
     laser = fk.Laser(np.hypot(field, across), omega, cycles, "sin2", phase + np.pi / 2, **shape)
-    return fk.Atom(laser, species=species)
+    return fk.Atom(laser, atom=species)
 
 
 REFERENCES = {
@@ -74,7 +74,7 @@ def random_atoms(seed, count):
     rng = np.random.default_rng(seed)
     names = rng.permutation(np.resize(["H", "He", "Ne", "Ar", "Kr", "Xe"], count))
     for number, name in enumerate(names):
-        kappa = np.sqrt(2 * fk.Atom(fk.Laser(0, 1), species=str(name)).ip)
+        kappa = np.sqrt(2 * fk.Atom(fk.Laser(0, 1), atom=str(name)).ip)
         tightly_bound = kappa > 1.2
         nm = rng.uniform(450, 650) if tightly_bound else rng.uniform(650, 950)
         field = rng.uniform(0.042, 0.06) * kappa**3 * (0.85 if tightly_bound else 1)
@@ -88,4 +88,4 @@ def random_atoms(seed, count):
         laser = fk.Laser(
             field, HARTREE_NM / nm, cycles, "sin2", phase, vector_potential=True, **shape
         )
-        yield fk.Atom(laser, species=str(name))
+        yield fk.Atom(laser, atom=str(name))

@@ -32,7 +32,7 @@ def jumps(atom, lasers):
     It is that of the complex amplitude within one order of the worst harmonic, over the plateau's
     root mean square. A step J leaves C(n − 1, n/2) J in the middle of an n-th difference.
     """
-    ip = fk.Atom(lasers[0], species=atom).ip
+    ip = fk.Atom(lasers[0], atom=atom).ip
     harmonics = math.ceil(max(laser.cutoff_for(ip) for laser in lasers) / 2) + 3
     orders = np.arange(0, 2 * harmonics, FINEST_ORDER)
     values, plateau = map(

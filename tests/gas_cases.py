@@ -35,7 +35,7 @@ WAVELENGTHS = {"Ar": (700, 900), "Kr": (700, 900), "Ne": (550, 650)}  # the solv
 
 def check_case(pressure_mbar, position_mm, method="trajectories", f1=NIST_F1):
     gas = fk.Gas("Ar-Tong-Lin", pressure_mbar, 2, position_mm, f1=f1)
-    return fk.far_field(LASER, gas, WAIST_UM, measured=False, reshaping=False, method=method)
+    return fk.far_field(LASER, gas, WAIST_UM, cross_section="model", reshaping=False, method=method)
 
 
 def ratios(light):

@@ -15,6 +15,7 @@ import finco_widgets
 import numpy as np
 
 import finco_kernel as fk
+from finco_kernel.runtime.deprecation import renames_of
 
 TIMES = np.linspace(0, 200, 9)
 
@@ -29,7 +30,7 @@ def parameters(function):
         [p.name, p.kind.name, None if p.default is p.empty else _plain(p.default)]
         for p in listed
         if p.name not in ("self", "cls")
-    ]
+    ] + [[rename.old, "RENAMED", rename.new] for rename in renames_of(function)]
 
 
 def _plain(default):
@@ -75,7 +76,7 @@ def studies():
         names = "argon-cell", "neon-bicircular", "neon-gating", "eckart"
         found |= {name: fk.preset(name) for name in names}
         from_file = fk.Laser.from_file(fk.EXAMPLE_PULSE, intensity_w_cm2=1e14)
-        found["from-file"] = fk.Study.automatic(from_file, atom="Kr").replace(measured=True)
+        found["from-file"] = fk.Study.automatic(from_file, atom="Kr").replace(whole_atom=True)
     return found
 
 

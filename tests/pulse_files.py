@@ -78,6 +78,24 @@ def chirp(laser):
     return np.polyfit(t, omega, 1, w=intensity / intensity.max())[0]
 
 
+def with_faults(random, values, floor):
+    """Return an intensity with some of an uneven floor, stray light and dead or hot pixels."""
+    place, rows = np.linspace(0, 1, len(values)), np.arange(len(values))
+    lit = rows[values > 0.5]
+    if random.random() < 0.4:
+        bow = np.sin(np.pi * (place * random.uniform(0.6, 1.4) + random.uniform(0, 0.2)))
+        values = values + 10 ** random.uniform(-3.5, -2) * bow
+    far = rows[abs(rows - lit.mean()) > 4.5 * len(lit)]
+    if random.random() < 0.3 and len(far):
+        width = random.choice([1.5, 4 * len(lit)]) if len(lit) > 25 else 1.0
+        height = 10 ** random.uniform(-3, -1 if width < 2 else -2.3)
+        values = values + height * np.exp(-(((rows - random.choice(far)) / width) ** 2))
+    if random.random() < 0.3:
+        bad = random.choice(rows, 3, replace=False)
+        values[bad] = random.choice([-floor, 0, random.uniform(0.2, 1.5)], 3)
+    return values
+
+
 def random_file(random, clean):
     """Return a pulse, the text of its file, and the arguments that a user would give."""
 
@@ -91,6 +109,8 @@ def random_file(random, clean):
     kind = pick(["spectrum"] * 5 + ["time"] * 3 + ["field"])
     rows = int(np.exp(random.uniform(np.log(200), np.log(2500))))
     reach = random.uniform(3, 7, 2) * [-1, 1]
+    if rows > 800 and kind != "field":  # a spectrometer's table is far wider than its pulse
+        reach *= random.uniform(1, 3)
     arguments = {"intensity_w_cm2": 1e14}
     if kind == "spectrum":
         heading = pick(SPECTRAL)
@@ -122,6 +142,8 @@ def random_file(random, clean):
         )
         phase[values < 10 ** random.uniform(-4, -1.7)] = pick([0, np.nan, phase[0]])
         values = values + floor * tilt + noise * random.normal(size=len(axis))
+        if kind != "field":
+            values = with_faults(random, values, floor)
     if random.random() < 0.5:
         phase = np.angle(np.exp(1j * phase))
 
@@ -142,6 +164,11 @@ def random_file(random, clean):
             [separator.join(row) for row in zip(*names, strict=True)],
         ]
     )
+    if not clean and random.random() < 0.3:
+        titles = [
+            pick(["Serial 0U1\0\0\0\0\0\0", "Tiefe 5 µs \x01\x1c ©", "\0\0Run\x0c 7"]),
+            *titles,
+        ]
     return pulse, text(columns, titles, separator), arguments
 
 
@@ -168,6 +195,6 @@ def shares(seed, count, clean):
 if __name__ == "__main__":
     for clean in True, False:
         print(
-            "clean" if clean else "with a floor and noise",
+            "clean" if clean else "with a floor, noise and faults",
             dict(shares(int(sys.argv[1]), 500, clean)),
         )

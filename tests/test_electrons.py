@@ -25,9 +25,9 @@ BOUNDS = {  # of the map, the spectrum, and the plateau or the angle
 }
 
 
-def of(atom, measured=False, **changes):
+def of(atom, whole_atom=False, **changes):
     study = fk.Study.automatic(replace(atom, laser=replace(atom.laser, **changes)))
-    return study.run().photoelectrons(measured=measured)
+    return study.run().photoelectrons(whole_atom=whole_atom)
 
 
 def distance(ours, other):
@@ -142,7 +142,7 @@ def test_the_orbits_at_a_point_are_those_that_root_finding_gives():
 
 
 def test_the_whole_atom_counts_each_electron():
-    one, whole = of(ARGON), of(ARGON, measured=True)
+    one, whole = of(ARGON), of(ARGON, whole_atom=True)
     along, across = whole.amplitude(K, ANGLE)
     np.testing.assert_allclose(along, one.amplitude(K, ANGLE))
     np.testing.assert_allclose(whole.density(K, ANGLE), 2 * (abs(along) ** 2 + abs(across) ** 2))

@@ -133,7 +133,7 @@ def test_long_waves_follow_the_three_step_model():
     assert found.energy[top] == pytest.approx(3.17 * laser.ponderomotive + 0.16, rel=0.05)
     assert found.time[top] % laser.period / laser.period == pytest.approx(0.95, abs=0.03)
     long = found.kind == "long"
-    keldysh = math.asinh(laser.keldysh) / laser.omega
+    keldysh = math.asinh(fk.Atom(laser).keldysh) / laser.omega
     assert found.tunnelling_time[long].min() == pytest.approx(keldysh, rel=0.2)
     assert found.exit[long].min() == pytest.approx(0.5 / laser.field, rel=0.25)
 

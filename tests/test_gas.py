@@ -62,8 +62,8 @@ def test_the_grids_are_fine_enough_and_the_estimate_bounds_their_error(light):
 
 
 def test_measured_atoms_differ_from_the_model_as_one_atom_does(light):
-    model = fk.far_field(LASER, CELL, 50, measured=False)
-    gain = fk.Atom(LASER, species="Ar").emitter().whole_atom().gain(light.order * LASER.omega)
+    model = fk.far_field(LASER, CELL, 50, cross_section="model")
+    gain = fk.Atom(LASER, atom="Ar").emitter().whole_atom().gain(light.order * LASER.omega)
     assert light.spectrum() == pytest.approx(model.spectrum() * (gain / 2) ** 2, rel=1e-3)
 
 

@@ -45,7 +45,7 @@ class OneHarmonic:
 
 
 def shine(gas, waist_um=WIDE, rate=0.0, **options):
-    setup = fk.Setup(gas, waist_um, **{"measured": False, "reshaping": False} | options)
+    setup = fk.Setup(gas, waist_um, **{"cross_section": "model", "reshaping": False} | options)
     return Light(Experiment(LASER, setup, OneHarmonic(rate), ("all",)))
 
 

@@ -19,7 +19,7 @@ ARGON = fk.Laser.from_lab(800, 1.5e14, cycles=16, envelope="sin2")
 
 def first_rings(laser, atom="H", burst=0):
     """Return a curve, its rings, and their times in periods after the crest."""
-    manifold = fk.Atom(laser, species=atom).trajectories
+    manifold = fk.Atom(laser, atom=atom).trajectories
     crest = bursts(manifold)[burst].crest
     [curve] = crest_curves(manifold, crest)
     own = rings(manifold, curve, 5)
@@ -98,7 +98,7 @@ def test_the_longest_flight_is_saved_followed_and_scanned(tmp_path):
 
 
 def test_a_curve_that_is_computed_anew_finds_its_rings():
-    manifold = fk.Atom(ARGON, species="Ar").trajectories
+    manifold = fk.Atom(ARGON, atom="Ar").trajectories
     crest = max(bursts(manifold), key=lambda burst: burst.loss).crest
     [kept], [anew] = crest_curves(manifold, crest), crest_curves.__wrapped__(manifold, crest)
     assert len(rings(manifold, anew, 5)) == len(rings(manifold, kept, 5)) > 1

@@ -68,7 +68,9 @@ def test_a_flat_profile_makes_airy_s_rings_and_a_measured_gaussian_a_gaussian():
 
 @pytest.mark.parametrize("changes", [{"iris_mm": 5}, {"hole_mm": 4}])
 def test_a_clipped_beam_crosses_a_vacuum_as_fresnel_s_integral_has_it(changes):
-    setup = fk.Setup(fk.Gas("Ar", 1e-9, 20, -2), beam=BEAM.replace(**changes), measured=False)
+    setup = fk.Setup(
+        fk.Gas("Ar", 1e-9, 20, -2), beam=BEAM.replace(**changes), cross_section="model"
+    )
     experiment = Experiment(LASER, setup, OneHarmonic(), ("all",))
     disc, rho = experiment.grids().laser, np.linspace(0, 80, 9) * MICROMETRE
     carrier = experiment.propagation(rho, disc).at(experiment.exit)[0].sum(axis=1)
@@ -233,7 +235,7 @@ def test_tables_of_f1_and_the_optical_constants():
     assert CELL.replace(f1=[(10, -9999), (29, -9999), *known]) == CELL.replace(f1=known)
     photon = np.array([13.95]) / HARTREE_EV
     assert -OPTICS["H"].xuv_polarisability(photon).real * photon**2 == pytest.approx(1.10, abs=0.01)
-    krypton = fk.Atom(LASER, species="Kr").emitter().whole_atom()
+    krypton = fk.Atom(LASER, atom="Kr").emitter().whole_atom()
     assert any("Cooper" in note for note in krypton.notes(70 / HARTREE_EV))
 
 

@@ -18,7 +18,7 @@ def result_of(atom, laser=PULSE):
 
 
 def gain_at(method, photon_ev):
-    whole, one = method.spectrum(measured=True), method.spectrum()
+    whole, one = method.spectrum(whole_atom=True), method.spectrum()
     near = abs(one.energy_ev - photon_ev) < 0.8
     return whole.power[near].sum() / one.power[near].sum()
 
@@ -27,7 +27,7 @@ def gain_at(method, photon_ev):
     ("atom", "ip"), [("He", 24.59), ("Ne", 21.56), ("Ar", 15.76), ("Kr", 14.00), ("Xe", 12.13)]
 )
 def test_each_level_is_natures(atom, ip):
-    assert fk.Atom(PULSE, species=atom).ip * HARTREE_EV == pytest.approx(ip, abs=0.07)
+    assert fk.Atom(PULSE, atom=atom).ip * HARTREE_EV == pytest.approx(ip, abs=0.07)
 
 
 def test_hydrogens_cross_section_has_its_closed_form():
@@ -51,7 +51,7 @@ def test_each_method_gets_two_electrons_and_the_ratio_of_cross_sections():
     for method in result, fk.solve_quantum(result.system, accuracy="plateau"):
         assert gain_at(method, 30) == pytest.approx(4 * 27.3 / 4.9, rel=0.08)
     one = result.ionised_fraction(PULSE.duration)
-    whole = result.ionised_fraction(PULSE.duration, measured=True)
+    whole = result.ionised_fraction(PULSE.duration, whole_atom=True)
     assert 1 - whole == pytest.approx((1 - one) ** 2)
 
 
@@ -61,7 +61,7 @@ def test_hydrogen_is_whole_as_it_is():
 
 def test_argons_cooper_minimum_is_where_a_spectrometer_finds_it():
     laser = fk.Laser.from_lab(1500, 1.3e14, envelope="sin2")
-    spectrum = result_of("Ar", laser).spectrum(measured=True)
+    spectrum = result_of("Ar", laser).spectrum(whole_atom=True)
     smooth = gaussian_filter1d(spectrum.power, 2 / spectrum.energy_ev[1])  # over 2 eV
     plateau = (spectrum.energy_ev > 30) & (spectrum.energy_ev < 80)
     assert 48 < spectrum.energy_ev[plateau][smooth[plateau].argmin()] < 50.5
@@ -70,37 +70,37 @@ def test_argons_cooper_minimum_is_where_a_spectrometer_finds_it():
 def test_only_like_spectra_are_compared():
     result = result_of("Ar")
     with pytest.raises(ValueError, match="differ in their measured"):
-        result.spectrum(measured=True).plateau_error(result.spectrum())
+        result.spectrum(whole_atom=True).plateau_error(result.spectrum())
 
 
 def test_an_inner_shell_and_an_unknown_potential_warn():
     xenon = result_of("Xe", fk.Laser.from_lab(1800, 6e13, envelope="sin2"))
     with pytest.warns(fk.RangeWarning, match="4d shell"):
-        xenon.spectrum(measured=True)
+        xenon.spectrum(whole_atom=True)
     with pytest.warns(fk.RangeWarning, match="No measured cross section"):
         assert gain_at(result_of(fk.Species((1, 4, 0, 1, 0, 1))), 35) == pytest.approx(4)
 
 
 def test_the_1d_atom_is_refused():
     with pytest.raises(ValueError, match="needs a real atom"):
-        result_of(None).spectrum(measured=True)
+        result_of(None).spectrum(whole_atom=True)
 
 
 def test_the_ionised_fraction_is_whose_the_study_says():
     one = result_of("Ar")
-    whole, end = one.study.replace(measured=True).run(), PULSE.duration
-    assert whole.ionised_fraction(end) == one.ionised_fraction(end, measured=True)
-    assert whole.ionised_fraction(end, measured=False) == one.ionised_fraction(end)
+    whole, end = one.study.replace(whole_atom=True).run(), PULSE.duration
+    assert whole.ionised_fraction(end) == one.ionised_fraction(end, whole_atom=True)
+    assert whole.ionised_fraction(end, whole_atom=False) == one.ionised_fraction(end)
 
 
 def test_a_study_keeps_the_choice_and_an_export_states_it(tmp_path):
-    study = fk.Study.automatic(PULSE, atom="Ar").replace(measured=True)
+    study = fk.Study.automatic(PULSE, atom="Ar").replace(whole_atom=True)
     study.save(tmp_path / "argon.json")
     result = fk.load(tmp_path / "argon.json").run()
-    assert "resonances" in " ".join(result.notes(study.time))
+    assert "resonances" in " ".join(result.notes())
     result.export(tmp_path / "whole.nc")
-    result.export(tmp_path / "one.nc", measured=False)
+    result.export(tmp_path / "one.nc", whole_atom=False)
     whole, one = (xr.load_dataset(tmp_path / f"{name}.nc") for name in ("whole", "one"))
     assert "whole atom" in whole.emitter and "one electron" in one.emitter
     np.testing.assert_allclose(one.power, result_of("Ar").spectrum().power)
-    np.testing.assert_allclose(whole.power, result_of("Ar").spectrum(measured=True).power)
+    np.testing.assert_allclose(whole.power, result_of("Ar").spectrum(whole_atom=True).power)

@@ -51,7 +51,7 @@ def landed(manifold, shots, off_axis=True):
 @pytest.mark.parametrize("flight", [0.5, 0.8, 1.2])
 def test_the_axis_is_the_plane_at_no_angle(atom, envelope, flight):
     laser = fk.Laser(0.0534, OMEGA, 6, envelope, second=0.1)
-    manifold = fk.Atom(laser, species=atom).trajectories
+    manifold = fk.Atom(laser, atom=atom).trajectories
     crest = max(bursts(manifold)[:4], key=lambda burst: burst.crest.force).crest
     [curve] = crest_curves(manifold, crest)
     k = np.searchsorted(curve.times, crest.time + flight * laser.period)
@@ -71,7 +71,7 @@ def test_the_axis_is_the_plane_at_no_angle(atom, envelope, flight):
     "laser", [fk.Laser(0.0534, OMEGA), fk.Laser(0.0534, OMEGA, ellipticity=0.1)]
 )
 def test_an_orbit_obeys_newtons_law_in_the_plane(laser):
-    manifold = fk.Atom(laser, species="H").trajectories
+    manifold = fk.Atom(laser, atom="H").trajectories
     linear = replace(manifold, laser=laser.along)
     [curve] = crest_curves(linear, bursts(linear)[0].crest)
     label, angle = (
@@ -107,7 +107,7 @@ def test_an_orbit_obeys_newtons_law_in_the_plane(laser):
 @pytest.mark.parametrize("by_tau", [False, True])
 def test_an_orbit_gives_the_check_values_on_either_path(by_tau):
     laser = fk.Laser(0.058 * math.sqrt(1.04), OMEGA, ellipticity=-0.2)
-    manifold = fk.Atom(laser, species="H").trajectories
+    manifold = fk.Atom(laser, atom="H").trajectories
     manifold = replace(manifold, level=manifold.level.with_shift(2.5))
     shots = shot_of(28.5 + 22j, 0.875 * laser.period, -0.1 - 0.25j)
     shots["tau"], shots["by_tau"] = 10.5 - 4.5j, by_tau
@@ -119,7 +119,7 @@ def test_an_orbit_gives_the_check_values_on_either_path(by_tau):
 
 
 def test_the_pace_and_the_rate_are_those_of_neighbouring_orbits():
-    manifold = fk.Atom(crossed(2.5), species="H").trajectories
+    manifold = fk.Atom(crossed(2.5), atom="H").trajectories
     curve, change = turning.found(manifold).curves[2], 0.02
     k = np.searchsorted(curve.times, curve.crest.time + 0.6 * manifold.laser.period)
 

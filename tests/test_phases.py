@@ -52,7 +52,7 @@ def test_heliums_pulse_at_the_cutoff_is_the_quantum_one():
 @pytest.mark.parametrize(("kind", "sign"), [("short", 1), ("long", -1)])
 def test_the_emission_time_is_the_group_delay_of_that_return(kind, sign):
     laser = fk.Laser.from_lab(800, 6e14, cycles=2, envelope="sin2", phase=0.6)
-    spectrum = fk.Study(**fk.Atom(laser, species="He").automatic_settings()).run().spectrum_of(kind)
+    spectrum = fk.Study(**fk.Atom(laser, atom="He").automatic_settings()).run().spectrum_of(kind)
     times = spectrum.emission_time(kind)
     energies = spectrum.energy_ev[np.isfinite(times)]
     assert (sign * np.diff(times[np.isfinite(times)]) > 0).all()

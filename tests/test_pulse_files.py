@@ -186,9 +186,10 @@ def test_samples_of_two_colours_have_the_intensity_and_up_of_their_field(second,
     built = fk.Laser.from_lab(800, 1e14, second=second, second_phase=1, **shape)
     with warnings.catch_warnings(action="ignore"):
         sampled = fk.Laser.from_samples(*field_table(built))
-    for name in "wavelength_nm", "intensity_w_cm2", "ponderomotive", "cutoff_order":
+    for name in "wavelength_nm", "intensity_w_cm2", "ponderomotive":
         within = 0.03 if built.periodic else 0.01
         assert getattr(sampled, name) == pytest.approx(getattr(built, name), rel=within)
+    assert sampled.cutoff_for(0.5) == pytest.approx(built.cutoff_for(0.5), rel=within)
 
 
 @pytest.mark.parametrize("wavelength_nm", [700, 780])
@@ -240,8 +241,77 @@ def test_a_study_keeps_the_account_of_its_pulse(read, tmp_path):
     assert fk.load(tmp_path / "study.json").system.laser.reading == laser.reading
 
 
-@pytest.mark.parametrize(("clean", "least_right"), [(True, 57), (False, 48)])
+@pytest.mark.parametrize(("clean", "least_right"), [(True, 60), (False, 58)])
 def test_random_files_are_right_or_doubted_and_never_wrong_in_silence(clean, least_right):
     counts = shares(seed=1, count=60, clean=clean)
     assert not counts["WRONG"]
-    assert counts["right"] >= least_right
+    assert counts["right"] + counts["right, with a doubt"] >= least_right
+
+
+def line(nm, centre=790, limit_fs=20):
+    """Return the counts of a Gaussian pulse, per nm."""
+    return Pulse(centre, limit_fs).spectrum(2 * np.pi * C / nm)[0] * (centre / nm) ** 2
+
+
+def field(nm, t=T / 2, fwhm_fs=8, phase=0.0):
+    return 2 ** (-2 * (t / fwhm_fs) ** 2) * np.cos(2 * np.pi * C / nm * t + phase)
+
+
+@pytest.mark.parametrize("bow", [0.003, -0.003, 0.01])
+def test_a_dark_level_that_bows_is_read_beside_the_pulse(bow, read):
+    nm = np.linspace(340, 1014, 2048)
+    counts = line(nm) + 0.36 + bow * np.sin(np.pi * (nm - 340) / 674)
+    counts += 1e-3 * np.random.default_rng(1).normal(size=len(nm))
+    counts[[0, 1400]] = 0  # dead pixels
+    laser = read(text([nm, counts], ["nm,counts"]))
+    assert laser.fwhm_fs == pytest.approx(20, rel=0.02)
+    assert laser.wavelength_nm == pytest.approx(790, abs=1)
+    assert "dead or hot" in " ".join(laser.reading.notices)
+
+
+def test_light_far_from_the_pulse_is_left_out_and_both_durations_are_given(read):
+    nm = np.linspace(340, 1014, 2048)
+    counts = line(nm) + 4e-3 * np.exp(-(((nm - 500) / 60) ** 2))
+    counts += 1e-4 * np.random.default_rng(1).normal(size=len(nm))
+    laser = read(text([nm, counts], ["nm,counts"]))
+    assert laser.fwhm_fs == pytest.approx(20, rel=0.01) and "left out" in repr(laser.reading)
+    assert " fs without that, and " in laser.fit_warnings()[0]
+
+
+def test_a_vector_potential_is_differentiated(read):
+    t, potential = T / 2, field(800, fwhm_fs=4)
+    laser = read(text([t, potential], ["Time (fs),Vector potential (a.u.)"]))
+    force, slope = laser(np.linspace(0, laser.duration, 4000)), np.gradient(potential, t)
+    assert force.max() / -force.min() == pytest.approx(slope.max() / -slope.min(), abs=0.01)
+
+
+def test_the_headings_decide_the_axes_and_a_component_may_be_zero(read):
+    along, across = field(800), 0.2 * field(800, phase=np.pi / 2)
+    laser = read(text([T / 2, along, across], ["Time (fs),Ex,Ey"]))
+    assert laser.turns and read(text([across, T / 2, along], ["Ey,Time (fs),Ex"])).matches(laser)
+    linear = read(text([T / 2, 0 * along, along], ["Time (fs),Ex,Ey"]))
+    assert not linear.turns and linear.fwhm_fs == pytest.approx(8, rel=0.01)
+
+
+@pytest.mark.parametrize("partner_nm", [400, 620, 1030, 1300, 2000])
+def test_colours_are_told_apart_at_any_ratio(partner_nm):
+    t = np.linspace(-90, 90, 3000)
+    force = 0.05 * (field(800, t, 25) + 0.5 * field(partner_nm, t, 25))
+    laser = fk.Laser.from_samples(t / ATOMIC_FS, force)
+    assert (laser.wavelength_nm, laser.fwhm_fs, laser.field) == pytest.approx(
+        (800, 25, 0.05), rel=0.01
+    )
+
+
+def test_the_advice_in_a_refusal_works(read):
+    nm = np.linspace(900, 1550, 1001)
+    content = text([nm, 10 * np.log10(line(nm, 1250) + 1e-7) - 37], ["LATXT"])
+    with pytest.raises(ValueError, match='columns="') as refusal:
+        read(content)
+    advice = str(refusal.value).split('columns="')[-1].split('"')[0]
+    assert read(content, columns=advice).fwhm_fs == pytest.approx(20, rel=0.01)
+
+
+def test_odd_bytes_in_a_title_do_no_harm(read):
+    titles = ["Spectrometer 0U1" + "\0" * 55, "Wavelength (nm),Intensity,Phase"]
+    assert_is_chirped(read(text([NM, PER_NM, PHASE], titles)))

@@ -71,7 +71,7 @@ NAMED = {  # the fields of the study that an action names, by its panel or by th
     ("atlas", "automatic"): LASER,
     **dict.fromkeys(("manifold", "births", "time", "processes"), frozenset({"processes"})),
     **dict.fromkeys(("setup", "beam"), frozenset({"setup"})),
-    **dict.fromkeys(("whose",), frozenset({"measured"})),
+    **dict.fromkeys(("whose",), frozenset({"whole_atom"})),
     **dict.fromkeys(("return",), frozenset({"returns"})),
 }
 SAVING = {("files", "save"), ("files", "keep"), ("guide", "answer")}

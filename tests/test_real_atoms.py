@@ -77,7 +77,7 @@ def test_the_elements_slope_is_that_of_hydrogens_parabolic_waves_in_a_force(k):
 
 def test_the_spread_is_that_of_a_real_neighbour():
     """Far from the nucleus, ρ″ = −ρ/q³ in ordinary time."""
-    atom, label = fk.Atom(fk.Laser(0.0534, 0.05695), species="H"), 21.86 + 17.02j
+    atom, label = fk.Atom(fk.Laser(0.0534, 0.05695), atom="H"), 21.86 + 17.02j
     ends = atom.travel(
         np.array([label]), fk.Route(), np.array([49.999, 50, 50.001, 80]), 0.3, 1e-12
     )[0]
@@ -119,7 +119,7 @@ def test_the_solver_against_a_reference(name, bound):
 
 
 def test_a_weak_field_gives_the_polarisability_by_both_methods():
-    atom = fk.Atom(fk.Laser(0.003, 0.05, 3, "sin2"), species="H")
+    atom = fk.Atom(fk.Laser(0.003, 0.05, 3, "sin2"), atom="H")
     t = np.linspace(0, atom.duration, 200)
     expected = 4.5 * np.gradient(atom.laser.slope(t), t)
     for method in fk.Study(atom, core="dressed").run(), fk.solve_quantum(atom):
@@ -184,9 +184,9 @@ def test_a_long_wavelength_is_finite_and_says_that_it_is_unchecked():
         (lambda: fk.Species(XENON[:5]), "a₁ to a₆"),
         (lambda: fk.Species((3, 1, 0, 1, 0, 1)), "orbital must name"),
         (lambda: fk.Species((9, 0.01, 0, 1, 0, 1)), "a2"),
-        (lambda: fk.Atom(PULSE, species=fk.Species(XENON, "3d")), "3d level"),
-        (lambda: fk.Atom(PULSE, "position", species="H"), "only the .dressed"),
-        (lambda: fk.Atom(species="H"), "needs a laser"),
+        (lambda: fk.Atom(PULSE, atom=fk.Species(XENON, "3d")), "3d level"),
+        (lambda: fk.Atom(PULSE, "position", atom="H"), "only the .dressed"),
+        (lambda: fk.Atom(atom="H"), "needs a laser"),
         (lambda: fk.solve_quantum(fk.Atom(PULSE), atom="H"), "goes with a Laser"),
         (lambda: fk.solve_quantum(fk.Laser.from_lab(9000, 1e14), atom="H").spectrum(), "too many"),
     ],

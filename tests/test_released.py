@@ -31,6 +31,10 @@ def breaks(old, new):
     for place, (name, kind, default) in enumerate(old):
         if kind.startswith("VAR"):
             continue
+        if name in now and now[name][1] == "RENAMED":  # test_interface.py checks its values
+            if kind != "KEYWORD_ONLY" and now[now[name][2]][:2] != (place, kind):
+                return True
+            continue
         if name not in now or (default is not None and now[name][2] not in (default, *LEFT_OPEN)):
             return True
         if kind != "KEYWORD_ONLY" and now[name][:2] != (place, kind):

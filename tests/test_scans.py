@@ -34,7 +34,7 @@ def test_each_point_is_the_automatic_spectrum_of_its_laser(local):
             power = fk.Study.automatic(laser).run().spectrum().power[: local.sizes["order"]]
             point = local.sel(intensity_w_cm2=intensity, wavelength_nm=wavelength)
             assert np.allclose(point.power, power, rtol=1e-6, atol=1e-18)
-            assert point.cutoff_order == laser.cutoff_order
+            assert point.cutoff_order == fk.Atom(laser).cutoff_order
 
 
 def test_a_dask_cluster_gives_the_same(local, tmp_path):

@@ -55,7 +55,7 @@ def test_a_sharp_focus_makes_no_step_as_the_crests_move(cycles):
 
 def test_a_faint_burst_s_yield_has_no_pole_where_its_packet_is_flat_across_the_axis():
     laser = fk.Laser(0.09, 0.057, 4, "sin2", cep=1.3)
-    atoms = [fk.Atom(laser.at_wavelength(nm), species="Ne") for nm in np.linspace(1886, 1888, 21)]
+    atoms = [fk.Atom(laser.at_wavelength(nm), atom="Ne") for nm in np.linspace(1886, 1888, 21)]
     sides = [atom.trajectories.sides.values() for atom in atoms]
     first = (min((bursts(s)[0] for s in own), key=lambda b: b.crest.time) for own in sides)
     losses = np.array([burst.loss for burst in first])

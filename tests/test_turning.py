@@ -44,7 +44,7 @@ def run(laser, atom="H"):
 
 def distance(ours, exact, atom="H"):
     """Return the waveform error of two vectors."""
-    return plane_errors(fk.Atom(LINEAR, species=atom), TIMES, ours, exact)[1]
+    return plane_errors(fk.Atom(LINEAR, atom=atom), TIMES, ours, exact)[1]
 
 
 def test_the_conventions_of_intensity_and_handedness():
@@ -178,7 +178,7 @@ def test_regions_kinds_and_the_whole_atom_work_as_in_any_study(tmp_path):
     assert "holds no returns" in " ".join(lassoed.run().notes(0))
     twice = study.replace(processes=[*study.processes, replace(study.process(name), name="copy")])
     assert "count the same returns" in twice.run().notes(0)[0]
-    assert result.spectrum(measured=True).power[700] > 2 * result.spectrum().power[700]
+    assert result.spectrum(whole_atom=True).power[700] > 2 * result.spectrum().power[700]
 
     lassoed.save(tmp_path / "a.json")
     assert fk.load(tmp_path / "a.json") == lassoed
@@ -208,7 +208,7 @@ def test_a_flat_laser_may_end_anywhere_after_its_last_crest(cycles):
 
 
 def test_a_flattened_crest_has_two_curves_and_needs_both():
-    atom = fk.Atom(crossed(2.5), species="H")
+    atom = fk.Atom(crossed(2.5), atom="H")
     with pytest.warns(fk.RangeWarning, match="flatten a crest"):
         result = fk.Study.automatic(atom).run()
     crests = [curve.crest for curve in turning.found(atom.trajectories).curves]

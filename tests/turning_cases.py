@@ -77,13 +77,13 @@ def random_atoms(seed, count):
         intensity = rng.uniform(*INTENSITIES[name]) / (1 + polarisation.get("second", 0) ** 2)
         shape = {"cycles": int(rng.integers(4, 6)), "envelope": "sin2", "cep": rng.uniform(-3, 3)}
         laser = fk.Laser.from_lab(rng.uniform(650, 900), intensity, **shape, **polarisation)
-        yield fk.Atom(laser, species=str(name))
+        yield fk.Atom(laser, atom=str(name))
 
 
 def elliptical(name, ellipticity):
     intensity = {"H": 1.2e14, "Ar": 1.6e14}[name]
     laser = fk.Laser.from_lab(800, intensity, envelope="sin2", ellipticity=ellipticity)
-    return fk.Atom(laser, species=name)
+    return fk.Atom(laser, atom=name)
 
 
 def plateau_yield(solution):

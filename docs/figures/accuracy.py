@@ -102,7 +102,7 @@ def results():
     for solution, style in ((fk.solve_quantum(laser), QUANTUM), (HHG.run(), {"lw": 1})):
         light = solution.spectrum()
         right.semilogy(light.order, light.power, **style)
-    right.axvline(laser.cutoff_order, color="k", ls=":", label="Ip + 3.17 Up")
+    right.axvline(fk.Atom(laser).cutoff_order, color="k", ls=":", label="Ip + 3.17 Up")
     right.set(xlim=(0, 34), ylim=(1e-7, 1e5), xlabel="harmonic order", ylabel="power (a.u.)")
     mark_below_threshold(right, light.threshold_order)
     right.set_title("3. The spectrum of four periods")

@@ -17,7 +17,7 @@ from ..definitions.region import Box
 from ..definitions.route import Contour, Route
 from ..definitions.sampling import SamplingRules
 from ..definitions.species import Species
-from ..definitions.system import Trace
+from ..definitions.system import INTERNAL, Trace
 from ..orbits.batch import Batch
 from ..orbits.starts import Manifold
 from ..orbits.surface import Surface, riemann_surface
@@ -25,6 +25,8 @@ from ..orbits.tracing import Tracer
 from ..pulses.laser import Laser
 from ..runtime import checks
 from ..runtime.arrays import Array
+from ..runtime.deprecation import ATOM, renamed
+from ..runtime.values import Value
 from . import propagation, views
 from .automatic import select_automatically, select_in_plane
 from .core import BoundState
@@ -40,6 +42,7 @@ from .validity import all_warnings
 MANIFOLDS = ("position", "dressed")
 FIELD_FREE_DURATION = 24 * math.pi  # six turns of the ground state's phase
 DRAWING_TOL = 1e-10  # the integrator's tolerance for a trajectory that is drawn
+ONE_DIMENSION = "1D"
 HYDROGEN_1D = Hydrogen1D()
 NO_FIELD = Laser(0.0, 1.0)
 
@@ -47,20 +50,20 @@ T = TypeVar("T")
 AnyAtom = Species | str | Sequence[float] | None
 
 
+@renamed(ATOM)
 @dataclass(frozen=True)
-class Atom:
+class Atom(Value):
     """One electron in an atom, with or without a laser.
 
     By default it is the paper's atom in one dimension, which starts in its ground state::
 
         V(x, t) = −1/x − f(t) x    on x > 0,        Ψ₀ = 2x e^(−x),
 
-    where f is the laser's force. With `species` it is a real atom in three dimensions, and x is
+    where f is the laser's force. With `atom` it is a real atom in three dimensions, and x is
     the distance along the axis of the field. Only a real atom takes a field that turns. Its a(t)
     then has two components, and it has no wavefunction.
 
-    An atom is immutable. Give it to `Study`, `solve_quantum` or `solve_sfa`: most of its methods
-    are there for those to call.
+    An atom is immutable. Give it to `Study`, `solve_quantum` or `solve_sfa`.
 
     Parameters
     ----------
@@ -71,9 +74,9 @@ class Atom:
         at t = 0. On the "dressed" manifold it is the birth time t₀, the complex time at which the
         trajectory last leaves the nucleus. The default is "position" for the 1D atom. A real atom
         has only "dressed".
-    species : str, Species or sequence of six floats, optional
-        A real atom: "H", "He", "Ne", "Ar", "Kr", "Xe", "Ar-Tong-Lin", a `Species`, or the
-        coefficients of one. By default it is the 1D atom.
+    atom : str, Species or sequence of six floats, default "1D"
+        The paper's "1D" atom, or a real one: "H", "He", "Ne", "Ar", "Kr", "Xe", "Ar-Tong-Lin", a
+        `Species`, or the coefficients of one.
 
     Raises
     ------
@@ -85,10 +88,10 @@ class Atom:
     --------
     >>> import finco_kernel as fk
     >>> laser = fk.Laser.from_lab(wavelength_nm=800, intensity_w_cm2=1e14)
-    >>> atom = fk.Atom(laser)
+    >>> atom = fk.Atom(laser, atom="1D")
     >>> print(atom.name, atom.manifold, atom.label_name, atom.ip)
     1D position q₀ 0.5
-    >>> hydrogen = fk.Atom(laser, species="H")
+    >>> hydrogen = fk.Atom(laser, atom="H")
     >>> print(hydrogen.name, hydrogen.manifold, hydrogen.label_name, round(hydrogen.ip, 4))
     H dressed t₀ 0.5
     """
@@ -96,10 +99,13 @@ class Atom:
     laser: Laser | None = None
     manifold: str = ""
     _: KW_ONLY
-    species: Species | None = None
+    atom: Species | str = ONE_DIMENSION
+
+    _unlisted = (*INTERNAL, "batch", "driven", "electron", "starts", "trajectories", "upright")
 
     def __post_init__(self) -> None:
-        real = self.species is not None
+        real = self.atom is not None and not _is_one_dimensional(self.atom)
+        checks.store(self, atom=Species.of(self.atom) if real else ONE_DIMENSION)
         default = "dressed" if real else "position"
         manifold = default if self.manifold == "" else self.manifold
         checks.store(self, manifold=checks.choice("manifold", manifold, MANIFOLDS))
@@ -111,10 +117,41 @@ class Atom:
         if self.laser and not real:
             self.laser.require_linear("the one-dimensional atom")
         if real:
-            checks.store(self, species=Species.of(self.species))
             if not self.dressed:
                 raise ValueError('a real atom has only the "dressed" manifold, got "position"')
             _ = self.ip  # which refuses a potential that holds no such orbital
+
+    def replace(self, **changes: Any) -> Atom:
+        """Return a copy with some fields changed.
+
+        Parameters
+        ----------
+        **changes
+            New values, by the names that `Atom` takes. A real `atom` brings its own manifold.
+
+        Returns
+        -------
+        Atom
+            The changed copy.
+        """
+        if not _is_one_dimensional(changes.get("atom", ONE_DIMENSION)):
+            changes = {"manifold": "dressed"} | changes
+        return replace(self, **changes)
+
+    @property
+    def species(self) -> Species | None:
+        """A real atom's potential and orbital, or None for the 1D atom."""
+        return self.atom if isinstance(self.atom, Species) else None
+
+    @property
+    def keldysh(self) -> float:
+        """The Keldysh parameter √(Ip / 2Up) in its laser. Below 1 the electron tunnels."""
+        return self.emitter().laser.keldysh_for(self.ip)
+
+    @property
+    def cutoff_order(self) -> float:
+        """The harmonic order of the classical cutoff in its laser, (Ip + 3.17 Up) / ω."""
+        return self.emitter().laser.cutoff_for(self.ip)
 
     @property
     def ip(self) -> float:
@@ -124,7 +161,7 @@ class Atom:
     @property
     def name(self) -> str:
         """The species' name, or "1D"."""
-        return self.species.name if self.species else "1D"
+        return self.species.name if self.species else ONE_DIMENSION
 
     @property
     def axial(self) -> bool:
@@ -469,7 +506,8 @@ class Atom:
         Returns
         -------
         Trace
-            The complex `t`, `q` and `p` along the path in atomic units, and its `singularities`.
+            The complex `t`, `q`, `p`, `action`, `dq` and `dp` along the path, in atomic units, and
+            its `singularities`.
         """
         _require_loops(path)
         return self._tracer(label).trace(path, t)
@@ -550,6 +588,10 @@ class Atom:
         return Tracer(self.batch(gamma, DRAWING_TOL), starts)
 
 
+def _is_one_dimensional(atom: AnyAtom) -> bool:
+    return isinstance(atom, str) and atom.strip().upper() == ONE_DIMENSION
+
+
 def _require_loops(path: Route | Contour) -> None:
     if isinstance(path, Route) and path.detours:
         raise ValueError("an atom's route counts loops and recollisions; detours are for models")
@@ -558,7 +600,7 @@ def _require_loops(path: Route | Contour) -> None:
 def system_of(source: T | Laser, atom: AnyAtom) -> T | Atom:
     """Return a laser as an atom in it, and a system as it is."""
     if isinstance(source, Laser):
-        return Atom(source, species=None if atom is None else Species.of(atom))
+        return Atom(source, atom=ONE_DIMENSION if atom is None else atom)  # type: ignore[arg-type]
     if atom is not None:
         raise ValueError(
             f"atom={atom!r} goes with a Laser, but the first argument is a {type(source).__name__}"

@@ -13,6 +13,7 @@ from ..returns.bursts import bursts, crests
 from ..returns.curves import return_curves
 from ..returns.excursions import departures, excursion
 from ..returns.passage import passage
+from ..returns.paths import way_on_axis
 from ..returns.ridges import curves_on_ridges, likely_loops, ridges
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
@@ -87,6 +88,9 @@ class DrivenAtom:
     def exits(self, route: Route, labels: Array) -> Array:
         _, exits = self.departures(route, labels)
         return exits
+
+    def way(self, route: Route, curve: Curve, row: int) -> dict[str, Array]:
+        return way_on_axis(self.manifold, route, curve, row)
 
     def excursion(self, label: complex, route: Route) -> Excursion:
         return excursion(self.manifold, label, route)

@@ -38,7 +38,7 @@ class Hydrogen1D:
     def whole_atom(self) -> WholeAtom:
         """Refuse: nature has no such atom."""
         raise ValueError(
-            'measured=True needs a real atom, such as atom="Ar", but this is the 1D atom'
+            'whole_atom=True needs a real atom, such as atom="Ar", but this is the 1D atom'
         )
 
     def shape(self, x: Array, f: Array) -> Array:

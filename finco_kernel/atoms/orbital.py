@@ -118,7 +118,8 @@ def orbital_on(species: Species, grid: Elements) -> Orbital:
     if not least < -e0 < most:
         raise ValueError(
             f"the {species.orbital} level of this potential lies at {e0:.3g} hartree, but Ip must "
-            f"be from {least:g} to {most:g}; check the coefficients and the orbital"
+            f"be from {least:g} to {most:g}. The method is for the outer electron of a neutral "
+            "atom near its ground state, and not for excited states, inner shells or ions"
         )
     far_out = np.searchsorted(r, OUTER_LOBE / math.sqrt(-2 * e0))
     u = vector[:, 0] * np.sign(vector[far_out, 0])

@@ -21,7 +21,7 @@ from ..returns.bursts import bursts_between
 from ..returns.curves import crest_curves
 from ..returns.depletion import dressing
 from ..returns.doubts import return_notes
-from ..returns.paths import path, tunnel_exits
+from ..returns.paths import path, tunnel_exits, way_in_plane
 from ..returns.turning import PlaneCurve, curves_near, found
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
@@ -180,6 +180,10 @@ class TurningAtom:
             rows = list(own)
             _, exits[rows] = tunnel_exits(self.manifold, curve, [nearest[j][1] for j in rows])
         return exits
+
+    def way(self, route: Route, curve: Curve, row: int) -> dict[str, Array]:
+        assert isinstance(curve, PlaneCurve)
+        return way_in_plane(self.manifold, curve, row)
 
     def excursion(self, label: complex, route: Route) -> Excursion:
         """Only the labels on a return curve come back, so it is that of the nearest."""

@@ -47,9 +47,9 @@ def laser_warnings(laser: Laser, ip: float, axial: bool = False) -> tuple[str, .
     strongest = STRONGEST_FORCE * (2 * ip) ** 2
     if (force := _peak_force(laser)) > strongest:
         notes.append(
-            f"The peak field, {force:.3g} a.u., is near barrier suppression: tunnelling is "
-            f"reliable up to {strongest:.2g} a.u. "
-            f"({strongest**2 * INTENSITY_W_CM2:.2g} W/cm²). Lower the intensity."
+            f"The peak field, that of {force**2 * INTENSITY_W_CM2:.2g} W/cm², is near barrier "
+            "suppression: tunnelling is reliable up to "
+            f"{strongest**2 * INTENSITY_W_CM2:.2g} W/cm². Lower the intensity."
         )
     if (keldysh := laser.keldysh_for(ip)) > LARGEST_KELDYSH:
         notes.append(

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +12,7 @@ from ..pulses.curves import Quantity, read_curve
 from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.files import PathLike
+from ..runtime.values import Value
 
 ENERGIES = 1e-6, 1e4  # mJ
 DIAMETERS = 0.05, 1e3  # mm
@@ -25,7 +25,7 @@ FLUENCE = Quantity("intensity", {"": 1.0})
 
 
 @dataclass(frozen=True)
-class Beam:
+class Beam(Value):
     """A round, collimated beam that goes through an iris and a lens, or off a holed mirror.
 
     In `far_field` it sets the laser's strength, and the `Laser` then gives only the pulse's shape.
@@ -165,21 +165,6 @@ class Beam:
         """
         curve = read_curve(path, [RADIUS], [FLUENCE], unit)
         return cls.from_profile(curve.x, curve.y, energy_mj, focal_length_mm, iris_mm, hole_mm)
-
-    def replace(self, **changes: Any) -> Beam:
-        """Return a copy with some fields changed.
-
-        Parameters
-        ----------
-        **changes
-            New values, by the names that `Beam` takes.
-
-        Returns
-        -------
-        Beam
-            The changed copy.
-        """
-        return replace(self, **changes)
 
     @property
     def passed_mj(self) -> float:

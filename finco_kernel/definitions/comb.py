@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from ..pulses.support import noise_of
 from ..runtime.arrays import Array
 
-MEDIAN_SIGMAS = 1.4826  # a normal scatter's standard deviation, over the median of its size
 FEWEST_PEAKS = 4
 PROMINENCE = 8.0  # times the noise
 FAINTEST = 3e-3  # of the brightest peak
@@ -31,11 +31,6 @@ class Calibration(NamedTuple):
     orders: Array
     places: Array
     misfit: float
-
-
-def noise_of(counts: Array) -> float:
-    """Return the scatter from one row to the next, from the median of the second differences."""
-    return float(MEDIAN_SIGMAS * np.median(abs(np.diff(counts, 2))) / np.sqrt(6))
 
 
 def calibration(pixel: Array, counts: Array, first_order: int | None, step: int) -> Calibration:

@@ -18,6 +18,7 @@ from .route import Route
 
 RETURNS = ("short", "long", "later")
 ORBITS = ("direct", "indirect", "forward-scattered", "backscattered")  # of a photoelectron
+PATH = "t", "q", "p", "action", "dq", "dp"  # what is known along an orbit
 PLATEAU_START = 0.1  # hartree above Ip; below that, bound resonances dominate
 PLATEAU_END = 4  # orders past the cutoff
 FEWEST_STEPS = 256  # of a(t), in a period
@@ -40,9 +41,9 @@ class Curve:
 
     The wave there is b φ(x), where φ is the regular Coulomb wave of the complex `energy`, with
     φ′(0) = 1. `wave` holds b, and `prefactor` its factor (u⁴ξ′)^(−½), times A₀ in no field.
-    In three dimensions, the columns of `across` are w and w′ at the collision. The curve is known
-    over the times `span`, which reach up to a step past its first and last points. It
-    begins as part of the core, and comes in as its energy passes `emerging`.
+    `action` is S there. In three dimensions, the columns of `across` are w and w′ at the collision.
+    The curve is known over the times `span`, which reach up to a step past its first and last
+    points. It begins as part of the core, and comes in as its energy passes `emerging`.
     """
 
     first: int
@@ -52,6 +53,7 @@ class Curve:
     energy: Array
     prefactor: Array
     wave: Array
+    action: Array
     across: Array
     span: tuple[float, float]
     emerging: float
@@ -190,6 +192,9 @@ class Emitter(Protocol):
 
     def exits(self, route: Route, labels: Array) -> Array:
         """Return the tunnel exit of each label."""
+
+    def way(self, route: Route, curve: Curve, row: int) -> dict[str, Array]:
+        """Return the PATH of one return, from its start to just before the nucleus."""
 
     def excursion(self, label: complex, route: Route) -> Excursion:
         """Return one label's way out and back, up to the collision that follows `route`."""

@@ -14,7 +14,9 @@ from scipy.constants import Boltzmann, centi, nano
 from ..pulses.curves import Quantity, read_curve
 from ..runtime import checks
 from ..runtime.arrays import Array
+from ..runtime.deprecation import CROSS_SECTION, renamed
 from ..runtime.files import PathLike
+from ..runtime.values import Value
 from ..units import BOHR_NM, MILLIMETRE
 from .beam import Beam
 from .instrument import Instrument
@@ -22,6 +24,7 @@ from .recording import MeasuredSpectrum
 from .species import Species
 
 PROFILES = "cell", "jet", "custom"
+CROSS_SECTIONS = "measured", "model"
 METHODS = "trajectories", "quantum", "sfa"
 ROOM_TEMPERATURE = 293.0  # K
 PASCAL_PER_MBAR = 100.0
@@ -44,7 +47,7 @@ DENSITY = Quantity("density", {"cm-3": 1.0, "m-3": 1e-6})
 
 
 @dataclass(frozen=True)
-class Gas:
+class Gas(Value):
     """An ideal gas on the laser's axis, whose density is N = p / kT.
 
     Parameters
@@ -200,21 +203,6 @@ class Gas:
         given: dict[str, Any] = {name: curve.y.clip(0), "temperature_k": temperature_k}
         return cls.from_profile(atom, curve.x, **given)
 
-    def replace(self, **changes: Any) -> Gas:
-        """Return a copy with some fields changed.
-
-        Parameters
-        ----------
-        **changes
-            New values, by the names that `Gas` takes.
-
-        Returns
-        -------
-        Gas
-            The changed copy.
-        """
-        return replace(self, **changes)
-
     @property
     def extent_mm(self) -> tuple[float, float]:
         """Where the gas begins and ends, in mm after the focus."""
@@ -305,8 +293,9 @@ def _checked_points(values: Any) -> tuple[tuple[float, ...], ...]:
     return points
 
 
+@renamed(CROSS_SECTION)
 @dataclass(frozen=True)
-class Setup:
+class Setup(Value):
     """A gas in the focus of a beam, and how to compute its light. A study can hold one.
 
     Parameters
@@ -321,8 +310,9 @@ class Setup:
         What the light is seen through. By default all of it is counted.
     recorded : MeasuredSpectrum, optional
         A spectrum to lay over the prediction. It changes no result.
-    measured : bool, default True
-        Whether the atoms have the measured cross section, or else the model's.
+    cross_section : {"measured", "model"}, default "measured"
+        That with which the electrons recombine: the measured one, or the model potential's own.
+        Both electrons of the orbital count either way.
     reshaping : bool, default True
         Whether the plasma and the Kerr effect reshape the laser, or else it keeps its shape.
     method : {"trajectories", "quantum", "sfa"}, default "trajectories"
@@ -344,7 +334,7 @@ class Setup:
     beam: Beam | None = None
     instrument: Instrument | None = None
     recorded: MeasuredSpectrum | None = None
-    measured: bool = True
+    cross_section: str = "measured"
     reshaping: bool = True
     method: str = "trajectories"
     resolution: float = 1.0
@@ -363,7 +353,7 @@ class Setup:
             checks.instance("recorded", self.recorded, MeasuredSpectrum)
         checks.store(
             self,
-            measured=checks.flag("measured", self.measured),
+            cross_section=checks.choice("cross_section", self.cross_section, CROSS_SECTIONS),
             reshaping=checks.flag("reshaping", self.reshaping),
             method=checks.choice("method", self.method, METHODS),
             resolution=checks.number("resolution", self.resolution, *RESOLUTIONS),

@@ -14,7 +14,7 @@ class Geometry:
       nucleus, so a(t) must come from the flux, and the returns that pass there make a glory.
     - `turning`: whether the force turns in a plane. Then a(t) has two components, and there is no
       Ψ, as only the trajectories that return are followed.
-    - `in_nature`: whether such atoms exist, so that their light can be `measured`.
+    - `in_nature`: whether such atoms exist, so that `whole_atom` means something.
     - `decades`: of |Ψ|² that a picture needs, below what one period ionises.
     - `form`, `units`: the usual form of a(t), and the usual units of a picture.
     """

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from ..pulses.curves import Quantity, read_curve
 from ..runtime import checks
 from ..runtime.files import PathLike
+from ..runtime.values import Value
 from ..units import HARTREE_EV, HARTREE_NM
 
 EV_NM = HARTREE_EV * HARTREE_NM  # a photon's energy times its wavelength
@@ -25,7 +26,7 @@ RESPONSE = Quantity("response", {"": 1.0, "percent": 0.01})
 
 
 @dataclass(frozen=True, kw_only=True)
-class Instrument:
+class Instrument(Value):
     """Filters, gas on the way, an opening, and a spectrometer. `FarField.through` applies it.
 
     Parameters
@@ -82,21 +83,6 @@ class Instrument:
         given = {each.name: getattr(self, each.name) for each in fields(self)}
         given["response"] = f"{len(self.response)} points" if self.response else ""
         return f"Instrument({', '.join(f'{n}={value}' for n, value in given.items() if value)})"
-
-    def replace(self, **changes: Any) -> Instrument:
-        """Return a copy with some fields changed.
-
-        Parameters
-        ----------
-        **changes
-            New values, by the names that `Instrument` takes.
-
-        Returns
-        -------
-        Instrument
-            The changed copy.
-        """
-        return replace(self, **changes)
 
     def with_response(self, path: PathLike, unit: str | None = None) -> Instrument:
         """Return a copy with the response in a table, against the wavelength or the energy.

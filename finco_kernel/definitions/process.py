@@ -3,12 +3,13 @@
 from dataclasses import KW_ONLY, dataclass
 
 from ..runtime import checks
+from ..runtime.values import Value
 from .region import Region
 from .route import Route
 
 
 @dataclass(frozen=True)
-class Overrule:
+class Overrule(Value):
     """Your own choice of the Stokes sector to remove at one caustic. A `Process` holds it.
 
     Parameters
@@ -30,7 +31,7 @@ class Overrule:
 
 
 @dataclass(frozen=True)
-class Process:
+class Process(Value):
     """One contribution to the wavefunction: the labels in some regions, all following one route.
 
     It is immutable. `study.edit(name, ...)` gives a study in which it is changed.

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..pulses.curves import Curve, Quantity, curve_in
 from ..pulses.reading import PulseNotice
+from ..pulses.support import noise_of
 from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.files import PathLike
-from .comb import HIGHEST, calibration, noise_of
+from ..runtime.values import Value
+from .comb import HIGHEST, calibration
 from .instrument import ENERGY, EV_NM, WAVELENGTH
 
 PIXEL = Quantity("pixel", {"": 1.0, "pixel": 1.0})
@@ -31,7 +31,7 @@ BEYOND_COMB = 2.5  # gaps past the last peak at each end, to which a calibration
 
 
 @dataclass(frozen=True, repr=False)
-class MeasuredSpectrum:
+class MeasuredSpectrum(Value):
     """The counts of a spectrometer. Make one with `from_file` or `from_counts`.
 
     `FarField.figure` lays it over the prediction, and `FarField.fit` fits to it.
@@ -161,26 +161,11 @@ class MeasuredSpectrum:
         curve = Curve(*checks.curve("axis", x[::way], "counts", y[::way]), name, COUNTS.name, "")
         return _told(_spectrum_of(curve, "", wavelength_nm, first_order, even, background))
 
-    def replace(self, **changes: Any) -> MeasuredSpectrum:
-        """Return a copy with some fields changed.
-
-        Parameters
-        ----------
-        **changes
-            New values, by the names that `MeasuredSpectrum` takes.
-
-        Returns
-        -------
-        MeasuredSpectrum
-            The changed copy.
-        """
-        return replace(self, **changes)
-
 
 def _told(spectrum: MeasuredSpectrum) -> MeasuredSpectrum:
     if spectrum.notices:
         text = f"{spectrum.source or 'The spectrum'}: {' '.join(spectrum.notices)}"
-        warnings.warn(text, PulseNotice, stacklevel=3)
+        checks.warn(text, PulseNotice)
     return spectrum
 
 

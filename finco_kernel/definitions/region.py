@@ -10,6 +10,7 @@ import numpy as np
 from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.compiled import entry
+from ..runtime.values import Value
 
 Box = tuple[complex, complex]
 """A rectangle of the complex plane: its lower left and upper right corners."""
@@ -18,7 +19,7 @@ SUBSTEPS = 32  # of a path's step that an edge crosses
 
 
 @dataclass(frozen=True)
-class Region:
+class Region(Value):
     """A polygon that adds labels to a process, or takes them away. It is immutable.
 
     Among the regions of a process, later ones overrule earlier ones.

@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from ..runtime import checks
 from ..runtime.compiled import shared
+from ..runtime.values import Value
 
 MAX_DETOURS = 12  # each costs a search round every label, after all those before it
 MAX_TURNS = 6  # either way round
@@ -42,7 +43,7 @@ class Detour:
 
 
 @dataclass(frozen=True)
-class Route:
+class Route(Value):
     """A recipe for a contour, which every trajectory follows round its own singularity times.
 
     For an atom, the contour circles the first singularity times of the bound motion, descends to
@@ -95,7 +96,7 @@ class Route:
 
 
 @dataclass(frozen=True)
-class Contour:
+class Contour(Value):
     """A fixed path through complex time, the same for every trajectory. `propagate` takes it.
 
     Parameters

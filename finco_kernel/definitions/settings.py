@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike
 
 from ..runtime import checks
 from ..runtime.arrays import Array
+from ..runtime.deprecation import WHOLE_ATOM, renamed
+from ..runtime.values import Value
 from .emitter import ORBITS, RETURNS, Core
 from .gas import Setup
 from .process import Process
@@ -33,8 +35,9 @@ FLIGHTS = 2, 8  # periods: the least and the greatest `longest_flight`
 RESOLUTIONS = 0.1, 100  # the lowest and the highest
 
 
+@renamed(WHOLE_ATOM)
 @dataclass(frozen=True)
-class Settings:
+class Settings(Value):
     """What to compute: a system, the processes to add up, and the settings.
 
     A study and all its parts are immutable, so each edit returns a new one. `Study.automatic`
@@ -74,7 +77,7 @@ class Settings:
         they differ only in sign, and the second is the usual one.
     window : {"hann", "blackman", "hamming", "none"}, default "hann"
         The window of the spectrum.
-    measured : bool, default False
+    whole_atom : bool, default False
         Whether the result, its exports and its figures are by default those of the whole atom,
         and not of one electron. It needs a real atom.
     setup : Setup, optional
@@ -106,9 +109,11 @@ class Settings:
     resolution: float = 1.0
     form: str = "gradient"
     window: str = "hann"
-    measured: bool = False
+    whole_atom: bool = False
     setup: Setup | None = None
     band_ev: tuple[float, float] | None = None
+
+    _unlisted = "active", "added_core", "occurrences"
 
     def __post_init__(self) -> None:
         if not isinstance(self.system, System):
@@ -132,10 +137,10 @@ class Settings:
             resolution=checks.number("resolution", self.resolution, *RESOLUTIONS),
             form=checks.choice("form", self.form, FORMS),
             window=checks.choice("window", self.window, WINDOWS),
-            measured=checks.flag("measured", self.measured),
+            whole_atom=checks.flag("whole_atom", self.whole_atom),
             band_ev=None if self.band_ev is None else _band(self.band_ev),
         )
-        if self.measured:
+        if self.whole_atom:
             self.system.emitter().whole_atom()  # which refuses all but a real atom
         if self.setup is not None:
             atom = checks.instance("setup", self.setup, Setup).gas.atom
@@ -171,21 +176,6 @@ class Settings:
     @cached_property
     def _by_name(self) -> dict[str, Process]:
         return {process.name: process for process in self.processes}
-
-    def replace(self, **changes: Any) -> Self:
-        """Return a copy with some settings changed.
-
-        Parameters
-        ----------
-        **changes
-            New values, by the names that `Study` takes, as in `study.replace(returns=["short"])`.
-
-        Returns
-        -------
-        Study
-            The changed copy. This study stays as it is.
-        """
-        return replace(self, **changes)
 
     def edit(self, name: str, /, **changes: Any) -> Self:
         """Return a copy with one process changed.

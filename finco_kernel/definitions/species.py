@@ -10,6 +10,7 @@ import numpy as np
 
 from ..runtime import checks
 from ..runtime.arrays import Array
+from ..runtime.values import Value
 
 ANGULAR = "spdf"  # the letter of each ℓ
 OUTERMOST = {1: "1s", 2: "1s", 10: "2p", 18: "3p", 36: "4p", 54: "5p", 86: "6p"}  # by charge
@@ -21,14 +22,14 @@ COMPLEX_STEP = 1e-20  # h in dV/dr = Im V(r + ih) / h, which loses no digits as 
 
 
 @dataclass(frozen=True)
-class Species:
+class Species(Value):
     """A real atom of your own, as one active electron with m = 0 in a central potential.
 
     The potential has the form of Tong and Lin, J. Phys. B 38, 2593 (2005)::
 
         V(r) = −(1 + a₁ e^(−a₂r) + a₃ r e^(−a₄r) + a₅ e^(−a₆r)) / r
 
-    Wherever `atom=` or `species=` takes a `Species`, it also takes six coefficients, or one of
+    Wherever `atom=` takes a `Species`, it also takes six coefficients, or one of
     "H", "He", "Ne", "Ar", "Kr", "Xe" and "Ar-Tong-Lin".
 
     Parameters
@@ -161,8 +162,8 @@ def _is_orbital(name: str) -> bool:
     return ANGULAR.index(name[1]) < int(name[0])
 
 
-# The built-in atoms. Each also needs its full name in NAMES. For `measured=True` it needs a row of
-# ELEMENTS in atoms/nature.py, and for a gas also one of OPTICS in gas/optics.py.
+# The built-in atoms. Each also needs its full name in NAMES. For `whole_atom=True` it needs a
+# row of ELEMENTS in atoms/nature.py, and for a gas also one of OPTICS in gas/optics.py.
 SPECIES = {
     name: Species(coefficients, name=name)
     for name, coefficients in {

@@ -16,6 +16,12 @@ from .region import Box
 from .route import Contour, Route
 from .sampling import SamplingRules
 
+# Members of every system that only the pipeline needs. They are left out of help and completion.
+INTERNAL = (
+    *("automatic_settings", "axial", "core", "emitter", "follow", "geometry", "half_line"),
+    *("same_problem", "sampling", "source_of", "travel"),
+)
+
 
 class Stage(IntEnum):
     """The parts of a contour, as the paper's Fig. 4 tells them apart."""
@@ -45,9 +51,24 @@ class Singularity:
 class Trace:
     """One trajectory, sampled densely enough to draw, as far as it got.
 
-    `t`, `q`, `p`, `tau` and `stage` run along the path; `tau` is NaN for a system that has no
-    regularised time. `singularities` holds the looped ones and the next that could be. `sheet` is
-    the Riemann sheet reached round the last one: 0 where a path that does not circle it would end.
+    Attributes
+    ----------
+    t, q, p : ndarray of complex
+        The time, the position and the momentum along the path, in atomic units.
+    action : ndarray of complex
+        The action S along the path, which includes the initial S₀.
+    dq, dp : ndarray of complex
+        The stability: the derivatives of `q` and `p` by the label, at a fixed time.
+    tau : ndarray of complex
+        The regularised time, or NaN for a system that has none.
+    stage : ndarray of int
+        0 while it is bound, 1 on its way out, and 2 from a recollision on.
+    singularities : tuple
+        Those that it loops and the next that it could, each with its `time` and `looped`.
+    sheet : int
+        The Riemann sheet reached round the last one: 0 where a path that passes it would end.
+    status : Status
+        How it ended.
     """
 
     t: Array
@@ -58,6 +79,9 @@ class Trace:
     singularities: tuple[Singularity, ...]
     sheet: int
     status: Status
+    action: Array
+    dq: Array
+    dp: Array
 
 
 @runtime_checkable
@@ -153,3 +177,15 @@ class System(Protocol):
 
     def singular_times(self, label: complex, contour: Contour, aims: Array) -> Array:
         """Return the singularity times near the complex `aims`, on the sheet where it ends."""
+
+
+def atom_name(system: System) -> str:
+    """Return a system's atom as `atom=` names it, or nothing for a model."""
+    return getattr(system, "name", "")
+
+
+def brief(system: System) -> str:
+    """Return an atom and its laser in a few words, or a model's formulas, as results print them."""
+    if not (name := atom_name(system)):
+        return repr(system)
+    return f"atom {name} in {system.laser.brief if system.laser else 'no laser'}"

@@ -2,6 +2,7 @@
 
 from ..definitions.system import System
 from ..runtime import checks
+from ..runtime.deprecation import WHOLE_ATOM, also_takes
 from .photoelectrons import Photoelectrons, announced
 from .source import Source
 
@@ -11,12 +12,13 @@ class Ionising:
 
     system: System
 
-    def photoelectrons(self, *, measured: bool = False) -> Photoelectrons:
+    @also_takes(WHOLE_ATOM)
+    def photoelectrons(self, *, whole_atom: bool = False) -> Photoelectrons:
         """Return the electrons that the pulse sets free, against their final momentum.
 
         Parameters
         ----------
-        measured : bool, default False
+        whole_atom : bool, default False
             Whether they are the whole real atom's, in place of one electron's.
 
         Returns
@@ -30,7 +32,7 @@ class Ionising:
         ValueError
             If the system is no atom in a laser, or the pulse is too long for the solver.
         """
-        return announced(quietly(self, checks.flag("measured", measured)))
+        return announced(quietly(self, checks.flag("whole_atom", whole_atom)))
 
     def _electron_source(self, whole: bool) -> Source:
         raise ValueError(f"photoelectrons need an atom in a laser, got {self.system!r}")

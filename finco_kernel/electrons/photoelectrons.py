@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..definitions.system import brief
 from ..pulses.drift import drift_in, force_in_plane
 from ..pulses.laser import Laser
 from ..runtime import checks
@@ -52,7 +53,7 @@ class Photoelectrons:
         The atom, with its laser.
     method : {"trajectories", "quantum", "SFA"}
         How they are computed.
-    measured : bool
+    whole_atom : bool
         Whether they are those of the whole atom.
 
     Examples
@@ -68,14 +69,14 @@ class Photoelectrons:
     def __init__(self, sources: Sequence[tuple[float, Source]]) -> None:
         self._weighted, self._source = sources, sources[-1][1]
         self.system, self.method = self._source.atom, self._source.name
-        self.measured, self._laser = self._source.whole, self._source.laser
-        whole = self.system.emitter().whole_atom() if self.measured else None
+        self.whole_atom, self._laser = self._source.whole, self._source.laser
+        whole = self.system.emitter().whole_atom() if self.whole_atom else None
         self._electrons = whole.electrons if whole else 1
 
     def __repr__(self) -> str:
-        whose = "the whole atom" if self.measured else "one electron"
+        whose = "the whole atom" if self.whole_atom else "one electron"
         averaged = f", over {len(self._weighted)} intensities" if len(self._weighted) > 1 else ""
-        return f"Photoelectrons({self.method}, {whose}{averaged}, of {self.system!r})"
+        return f"Photoelectrons({brief(self.system)}; {self.method}, {whose}{averaged})"
 
     @cached_property
     def k(self) -> Array:

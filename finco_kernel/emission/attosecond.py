@@ -37,6 +37,8 @@ class AttosecondPulse:
         Behind a gas, the plane that is imaged, in mm after the focus.
     period : float
         The laser's, in atomic units.
+    source : str
+        Its atom and its laser, in a few words.
     """
 
     band_ev: tuple[float, float]
@@ -44,11 +46,13 @@ class AttosecondPulse:
     field: Array
     plane_mm: float | None = None
     period: float = math.inf
+    source: str = ""
 
     def __repr__(self) -> str:
         plane = "" if self.plane_mm is None else f", imaging {self.plane_mm:.2f} mm"
         return (
-            f"AttosecondPulse({self.duration_as:.0f} as, at t = {self.peak_time:.1f}, with "
+            f"AttosecondPulse({self.source}; {self.duration_as:.0f} as, "
+            f"at t = {self.peak_time:.1f}, with "
             f"{self.satellite_share:.0%} of the energy in satellites{plane})"
         )
 

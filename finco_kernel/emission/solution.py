@@ -1,6 +1,5 @@
 """The interface that the trajectory result and its comparisons share."""
 
-import warnings
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -8,10 +7,11 @@ from numpy.typing import ArrayLike
 
 from ..definitions.note import Note
 from ..definitions.settings import FORMS, WINDOWS
-from ..definitions.system import System
+from ..definitions.system import System, atom_name
 from ..pulses.laser import Laser
 from ..runtime import checks
 from ..runtime.arrays import Array
+from ..runtime.deprecation import WHOLE_ATOM, also_takes
 from .measured import whole_fraction, whole_notes, whole_signal
 from .spectrum import Spectrum, Timing, frame_times, windowed_spectrum
 
@@ -84,8 +84,9 @@ class Emission(ABC):
             components z and x.
         """
 
+    @also_takes(WHOLE_ATOM)
     def spectrum(
-        self, *, form: str | None = None, window: str = "hann", measured: bool = False
+        self, *, form: str | None = None, window: str = "hann", whole_atom: bool = False
     ) -> Spectrum:
         """Return the harmonic spectrum of the whole pulse.
 
@@ -104,7 +105,7 @@ class Emission(ABC):
             for a real atom "acceleration".
         window : {"hann", "blackman", "hamming", "none"}, default "hann"
             The window, which spans the whole pulse.
-        measured : bool, default False
+        whole_atom : bool, default False
             If false, the spectrum is that of one electron. If true, it is the whole real atom's:
             both electrons of the orbital, with the measured photoionisation cross section in place
             of the model's.
@@ -117,21 +118,21 @@ class Emission(ABC):
         Raises
         ------
         ValueError
-            If the system has no laser, or if `measured` is true and it is not a real atom.
+            If the system has no laser, or if `whole_atom` is true and it is not a real atom.
 
         Warns
         -----
         RangeWarning
-            If the `measured` spectrum is likely wrong in this laser.
+            If the `whole_atom` spectrum is likely wrong in this laser.
         """
-        spectrum = self._spectrum(form, window, measured)
-        if measured:
+        spectrum = self._spectrum(form, window, whole_atom)
+        if whole_atom:
             for note in whole_notes(self.system.emitter()):
                 if Note.of(note).grave:
-                    warnings.warn(note, checks.RangeWarning, stacklevel=2)
+                    checks.warn(note)
         return spectrum
 
-    def _spectrum(self, form: str | None, window: str, measured: bool) -> Spectrum:
+    def _spectrum(self, form: str | None, window: str, whole_atom: bool) -> Spectrum:
         form = checks.choice("form", self.system.geometry.form if form is None else form, FORMS)
         checks.choice("window", window, WINDOWS)
         laser = self.laser
@@ -140,7 +141,7 @@ class Emission(ABC):
         half_line = self.potential_gradient if form == "gradient" else self.acceleration
         emitter = self.system.emitter()
         ip = emitter.ip
-        atom = emitter.whole_atom() if checks.flag("measured", measured) else None
+        atom = emitter.whole_atom() if checks.flag("whole_atom", whole_atom) else None
         times = frame_times(laser, ip)
         right = half_line(times)
         if self.system.geometry.two_sided:
@@ -152,11 +153,12 @@ class Emission(ABC):
         signal = right - left
         if atom:
             signal = whole_signal(atom, signal, step=times[1])
-        return windowed_spectrum(laser, ip, signal, form, window, self._timing, measured)
+        options = form, window, self._timing, whole_atom, atom_name(self.system)
+        return windowed_spectrum(laser, ip, signal, *options)
 
-    def _ionised(self, one_electron: Array, measured: bool) -> Array:
-        """Return one electron's ionised fraction or, if `measured`, the whole atom's."""
-        if not checks.flag("measured", measured):
+    def _ionised(self, one_electron: Array, whole_atom: bool) -> Array:
+        """Return one electron's ionised fraction or, if `whole_atom`, the whole atom's."""
+        if not checks.flag("whole_atom", whole_atom):
             return one_electron
         return whole_fraction(self.system.emitter().whole_atom(), one_electron)
 

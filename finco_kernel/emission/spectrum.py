@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,8 @@ from ..pulses.laser import Laser
 from ..pulses.polarisation import ellipse, stokes
 from ..runtime import checks
 from ..runtime.arrays import Array, read_only
+from ..runtime.deprecation import WHOLE_ATOM, renamed
+from ..runtime.values import Value
 from ..units import HARTREE_EV, RYDBERG
 from .attosecond import AttosecondPulse, filtered
 
@@ -44,8 +46,9 @@ def frame_times(laser: Laser, ip: float) -> Array:
     return np.arange(count) * min(step, laser.duration / count)
 
 
+@renamed(WHOLE_ATOM)
 @dataclass(frozen=True, repr=False)
-class Spectrum:
+class Spectrum(Value):
     """A harmonic spectrum, with its phase and the signal a(t) that it comes from.
 
     At the photon energy Ω, which is the harmonic order times the laser's ω, ::
@@ -77,8 +80,10 @@ class Spectrum:
     timing : callable, optional
         Given "short" or "long", it returns the times and energies of those returns, for
         `emission_time`. A quantum spectrum has none, and nor has one that was pickled.
-    measured : bool, default False
+    whole_atom : bool, default False
         Whether it is the whole real atom's spectrum, and not one electron's.
+    atom : str, optional
+        The name of its atom.
 
     Examples
     --------
@@ -101,15 +106,21 @@ class Spectrum:
     power: Array
     ip: float = RYDBERG
     timing: Timing | None = field(default=None, compare=False)
-    measured: bool = False
+    whole_atom: bool = False
+    atom: str = ""
 
     def __getstate__(self) -> dict[str, object]:
         """A spectrum that is pickled leaves its solution behind."""
         return vars(self) | {"timing": None}
 
     def __repr__(self) -> str:
-        whose = "measured, " if self.measured else ""
-        return f"Spectrum({whose}{self.form}, {self.window} window, to order {self.order[-1]:.0f})"
+        whose = "the whole atom" if self.whole_atom else "one electron"
+        how = f"{self.form}, {self.window} window, to order {self.order[-1]:.0f}"
+        return f"Spectrum({self._source}; {whose}, {how})"
+
+    @property
+    def _source(self) -> str:
+        return f"atom {self.atom} in " * bool(self.atom) + self.laser.brief
 
     @property
     def energy_ev(self) -> Array:
@@ -285,7 +296,8 @@ class Spectrum:
         high = checks.number("high_ev", min(high_ev, highest))
         if high - low < (least := self.energy_ev[1]):
             raise ValueError(f"high_ev must be {least:.2g} or more above {low:g}, got {high_ev!r}")
-        return filtered(self.times, self.signal, self.laser.period, low, high)
+        pulse = filtered(self.times, self.signal, self.laser.period, low, high)
+        return replace(pulse, source=self._source)
 
     def bands(self) -> tuple[Array, Array]:
         """Return the odd orders, and the power within one order of each.
@@ -327,7 +339,7 @@ class Spectrum:
         Raises
         ------
         ValueError
-            If `exact` has another laser, `form`, `window`, `ip` or `measured`.
+            If `exact` has another laser, `form`, `window`, `ip` or `whole_atom`.
         """
         self._require_alike(exact)
         odd, power = self.bands()
@@ -361,7 +373,7 @@ class Spectrum:
         Raises
         ------
         ValueError
-            If `exact` has another laser, `form`, `window`, `ip` or `measured`.
+            If `exact` has another laser, `form`, `window`, `ip` or `whole_atom`.
         """
         self._require_alike(exact)
         high = self._above_threshold_by(WAVEFORM_START)
@@ -370,7 +382,7 @@ class Spectrum:
 
     def _require_alike(self, exact: "Spectrum") -> None:
         checks.instance("exact", exact, Spectrum)
-        for name in ("form", "window", "measured", "ip"):
+        for name in ("form", "window", "whole_atom", "ip"):
             if (ours := getattr(self, name)) != (theirs := getattr(exact, name)):
                 raise ValueError(f"the spectra differ in their {name}: {ours!r} and {theirs!r}")
         if not self.laser.matches(exact.laser):
@@ -474,14 +486,15 @@ def windowed_spectrum(
     form: str,
     window: str,
     timing: Timing | None = None,
-    measured: bool = False,
+    whole_atom: bool = False,
+    atom: str = "",
 ) -> Spectrum:
     """Return the spectrum of `signal`, given at `frame_times(laser, ip)`."""
     times = frame_times(laser, ip)
     power = np.sum(abs(np.atleast_2d(_transform(times, signal, window))) ** 2, axis=0)
     order = fft.rfftfreq(PADDING * len(times), times[1] / laser.period)
     times, signal, order, power = map(read_only, (times, signal, order, power))
-    return Spectrum(laser, form, window, times, signal, order, power, ip, timing, measured)
+    return Spectrum(laser, form, window, times, signal, order, power, ip, timing, whole_atom, atom)
 
 
 def _transform(times: Array, signal: Array, window: str) -> Array:

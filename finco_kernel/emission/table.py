@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..definitions.process import Process
 from ..definitions.route import Route
 from ..definitions.settings import Settings
 from ..definitions.smoothing import kinds
+from ..definitions.system import brief
 from ..runtime.arrays import Array, read_only
 from ..runtime.memory import remembered
 from .selection import HalfLine
@@ -27,6 +29,9 @@ COLUMN_TYPES = {
     "energy": float,
     "kind": str,
     "amplitude": complex,
+    "action": complex,
+    "stability": complex,
+    "weight": float,
 }
 
 
@@ -51,7 +56,9 @@ class Returns:
         The tunnel's exit in bohr: Re q on the real axis of time, straight below the last turning
         point.
     tunnelling_time : ndarray
-        The imaginary part of `birth`, in atomic units.
+        The imaginary part of `birth`, in atomic units. It depends on the manifold, as the two
+        start the same electron differently: for the paper's laser it is about 9 on the position
+        manifold, and 12 on the dressed one. It is no delay that a clock could read.
     time : ndarray
         When it is back at the nucleus, in atomic units.
     energy : ndarray
@@ -63,6 +70,14 @@ class Returns:
     amplitude : ndarray of complex
         The amplitude b of the returning wave, in atomic units. In one dimension it is the wave's
         slope at the nucleus.
+    action : ndarray of complex
+        The action S at the return, with the initial S₀. A repeat has that of its first orbit.
+    stability : ndarray of complex
+        The derivative of `time` by the label. The amplitude goes as its inverse root.
+    weight : ndarray
+        How much the return adds: the modulus of `amplitude`, times the share that is selected.
+    source : str
+        The atom and the laser, in a few words.
     """
 
     process: Array
@@ -75,24 +90,51 @@ class Returns:
     energy: Array
     kind: Array
     amplitude: Array
+    action: Array
+    stability: Array
+    weight: Array
+    source: str = ""
 
     def __repr__(self) -> str:
-        return f"Returns({len(self.time)} of {len(set(self.process))} processes)"
+        return f"Returns({self.source}; {len(self.time)} of {len(set(self.process))} processes)"
 
 
 def return_table(study: Settings) -> Returns:
     """Return the table of returns along the ridges of the processes that are on."""
-    blocks = [
-        block
-        for line in _own_lines(study)
-        for piece in line.selected()
-        for block in _blocks(line, *piece)
-    ]
+    blocks = [block.returns for block in _all_blocks(study)]
     columns = {
         name: np.concatenate([np.empty(0, dtype), *(getattr(block, name) for block in blocks)])
         for name, dtype in COLUMN_TYPES.items()
     }
-    return Returns(**{name: read_only(column) for name, column in columns.items()})
+    kept = {name: read_only(column) for name, column in columns.items()}
+    return Returns(**kept, source=brief(study.system))
+
+
+def return_paths(study: Settings, steps: int) -> Iterator[dict[str, Array]]:
+    """Yield the PATH of each row of `return_table`, at so many `steps` along the last axis."""
+    for block in _all_blocks(study):
+        for row in block.rows:
+            way = block.atom.way(block.route, block.curve, row)
+            chosen = np.linspace(0, len(way["t"]) - 1, steps).round().astype(int)
+            way["t"] = way["t"] + block.delay
+            yield {name: values[..., chosen] for name, values in way.items()}
+
+
+class _Block(NamedTuple):
+    """The `returns` at some `rows` of a curve, which are repeated after a `delay`."""
+
+    returns: Returns
+    atom: Emitter
+    route: Route
+    curve: Curve
+    rows: Array
+    delay: float
+
+
+def _all_blocks(study: Settings) -> Iterator[_Block]:
+    for line in _own_lines(study):
+        for piece in line.selected():
+            yield from _blocks(line, *piece)
 
 
 def _own_lines(study: Settings) -> list[HalfLine]:
@@ -101,16 +143,17 @@ def _own_lines(study: Settings) -> list[HalfLine]:
     return [line for line in lines if line.source == line.atom]
 
 
-def _blocks(line: HalfLine, process: Process, curve: Curve, weight: Array) -> Iterator[Returns]:
+def _blocks(line: HalfLine, process: Process, curve: Curve, weight: Array) -> Iterator[_Block]:
     """Yield the returns that a process selects from one curve, once for each repeat."""
     rows, births, exits = _rows(line.atom, process.route, curve)
     names = np.array(RETURNS)[kinds(curve, process.route)]
+    pace = np.gradient(curve.label, curve.step)  # of the label, with the time of return
     for steps, amplitude in line.repeats(process):
         delay = line.t[steps]
         in_pulse = curve.times[rows] + delay <= line.study.system.duration
         shown = (weight[rows] > SELECTED) & in_pulse
         k = rows[shown]
-        yield Returns(
+        returns = Returns(
             process=np.full(len(k), process.name),
             side=np.full(len(k), process.side),
             label=curve.label[k],
@@ -121,7 +164,11 @@ def _blocks(line: HalfLine, process: Process, curve: Curve, weight: Array) -> It
             energy=curve.energy[k].real,
             kind=names[k],
             amplitude=curve.wave[k] * amplitude,
+            action=curve.action[k],
+            stability=1 / pace[k],
+            weight=abs(curve.wave[k] * amplitude) * weight[k],
         )
+        yield _Block(returns, line.atom, process.route, curve, k, delay)
 
 
 @remembered

@@ -87,7 +87,7 @@ class Trajectories(_Method):
     spacing = 0.6
 
     def respond(self, laser: Laser) -> Response:
-        atom = Atom(laser, species=self.species)
+        atom = Atom(laser, atom=self.species)
         study = Settings(**atom.automatic_settings(), longest_flight=LONGEST_FLIGHT)
         times = frame_times(laser, self.ip)
 
@@ -107,14 +107,14 @@ class Solver(_Method):
     spacing = 0.15
 
     def respond(self, laser: Laser) -> Response:
-        solution = quantum_solution(Atom(laser, species=self.species))
+        solution = quantum_solution(Atom(laser, atom=self.species))
         times = frame_times(laser, self.ip)
         ionised = solution.ionised_fraction(times)  # type: ignore[attr-defined]
         signal = solution.acceleration(times)
         return self._of_whole_atom(times, signal[None], ionised, laser.fit_warnings())
 
     def seconds(self, laser: Laser, count: int) -> float:
-        each = quantum_solution(Atom(laser, species=self.species)).seconds()
+        each = quantum_solution(Atom(laser, atom=self.species)).seconds()
         seconds = each * count / thread_count()
         if seconds > LONGEST_S:
             raise ValueError(

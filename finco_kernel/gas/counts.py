@@ -324,7 +324,7 @@ class Counts:
         Parameters
         ----------
         **changes
-            A new `laser`, or a new `setup` with the same element, `method` and `measured`.
+            A new `laser`, or a new `setup` with the same element, `method` and `cross_section`.
 
         Returns
         -------
@@ -336,7 +336,8 @@ class Counts:
             raise ValueError(f"varied takes a laser or a setup, and not {name}{hint}")
         experiment = replace(self.experiment, **changes)
         old, new = self.setup, experiment.setup
-        if (new.gas.atom, new.method, new.measured) != (old.gas.atom, old.method, old.measured):
+        atoms = [(each.gas.atom, each.method, each.cross_section) for each in (old, new)]
+        if atoms[0] != atoms[1]:
             raise ValueError("a far field keeps its atoms; for others, call far_field again")
         varied = type(self)(experiment)
         if varied._emitting == self._emitting:  # a large run is in no cache

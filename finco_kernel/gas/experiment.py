@@ -153,7 +153,7 @@ class Experiment:
 
     def survey(self) -> Survey:
         """Return what the laser alone does. All kinds of return and all grids share it."""
-        setup = self.setup.replace(resolution=1.0, measured=True)
+        setup = self.setup.replace(resolution=1.0, cross_section="measured")
         return _survey(Experiment(self.laser, setup, self.atoms, ()))
 
     def grids(self) -> Grids:
@@ -182,7 +182,8 @@ class Experiment:
 
     def gain(self, band: Band) -> Array:
         """Return any correction of the amplitudes to the measured cross section."""
-        return self.atoms.gain(band.photon) if self.setup.measured else np.ones(1)
+        is_measured = self.setup.cross_section == "measured"
+        return self.atoms.gain(band.photon) if is_measured else np.ones(1)
 
     def refraction(self, band: Band) -> Array:
         """Return k (n − 1) / N against the laser's own, in whose time the harmonics are found."""

@@ -16,9 +16,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..definitions.comb import MEDIAN_SIGMAS
 from ..definitions.emitter import PLATEAU_START
 from ..definitions.recording import MeasuredSpectrum
+from ..pulses.support import MEDIAN_SIGMAS
 from ..runtime.arrays import Array
 from ..runtime.work import part_of, tell_if_long, untold
 from ..units import HARTREE_EV

@@ -27,7 +27,7 @@ def notes(light: Light, check_grids: bool = True) -> tuple[Note, ...]:
     highest = judged[-1] * light.laser.omega
     found = [
         *_about_atoms(experiment, run),
-        *(experiment.atoms.notes(highest) if light.setup.measured else ()),
+        *(experiment.atoms.notes(highest) if light.setup.cross_section == "measured" else ()),
         *(_about_grids(light, judged) if check_grids else ()),
         *_about_shape(light, judged),
     ]

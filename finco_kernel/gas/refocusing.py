@@ -174,7 +174,9 @@ class Refocused(Counts):
         count = fft.next_fast_len(TIMES_PER_WAVE * band.last)
         signal = fft.irfft(terms, count, norm="forward") / band.window
         times = band.window * np.arange(count) / count
-        return replace(filtered(times, signal, self.laser.period, low, high), plane_mm=float(plane))
+        pulse = filtered(times, signal, self.laser.period, low, high)
+        source = f"{self.setup.gas.atom.name} gas in {self.laser.brief}"
+        return replace(pulse, plane_mm=float(plane), source=source)
 
     def _edges(self, low_ev: float, high_ev: float) -> tuple[float, float]:
         """Return the edges of a band of energies, within the light's own."""

@@ -35,7 +35,7 @@ def dataset(study: Settings, methods: Mapping[str, Photoelectrons]) -> xr.Datase
     import xarray as xr
 
     ours = methods["trajectories"]
-    data = xr.Dataset(attrs={"finco_version": version(), "emitter": WHOSE[ours.measured]})
+    data = xr.Dataset(attrs={"finco_version": version(), "emitter": WHOSE[ours.whole_atom]})
     data.coords["k"] = variable("k", ours.k, "a.u.", "final momentum")
     data.coords["energy"] = variable("k", ours.k**2 / 2 * HARTREE_EV, "eV", "kinetic energy")
     data.coords["angle"] = variable("angle", ours.angle, "rad", "direction, from z towards x")

@@ -52,9 +52,9 @@ class Exportable(Protocol):
     def study(self) -> Settings: ...
     def psi(self, x: ArrayLike, t: float) -> Array: ...
     def parts(self, x: ArrayLike, t: float) -> dict[str, Array]: ...
-    def spectrum(self, *, form: str, window: str, measured: bool) -> Spectrum: ...
+    def spectrum(self, *, form: str, window: str, whole_atom: bool) -> Spectrum: ...
     def spectrum_of(self, kind: str) -> Spectrum: ...
-    def ionised_fraction(self, times: ArrayLike, *, measured: bool) -> Array: ...
+    def ionised_fraction(self, times: ArrayLike, *, whole_atom: bool) -> Array: ...
     def notes(self, t: float) -> tuple[str, ...]: ...
 
 
@@ -126,7 +126,7 @@ def dataset(
     if laser is not None and laser.field > 0:
         for prefix, solution in solutions.items():
             spectrum = solution.spectrum(
-                form=study.form, window=study.window, measured=study.measured
+                form=study.form, window=study.window, whole_atom=study.whole_atom
             )
             _add_emission(data, prefix, spectrum, band_ev or spectrum.cutoff_band_ev)
         _add_returns(data, result)
@@ -154,7 +154,7 @@ def _add_emission(
     data: xr.Dataset, prefix: str, spectrum: Spectrum, band: tuple[float, float]
 ) -> None:
     """Add what every method gives: a(t), its spectrum and an attosecond pulse."""
-    whose = WHOSE[spectrum.measured]
+    whose = WHOSE[spectrum.whole_atom]
     meaning = f"{SIGNAL_NAMES[spectrum.form]} of {whose}"
     data[f"{prefix}signal"] = variable(_dims(spectrum, "t"), spectrum.signal, "a.u.", meaning)
     data[f"{prefix}power"] = variable("order", spectrum.power, "a.u.", f"harmonic power of {whose}")
@@ -201,8 +201,8 @@ def _add_returns(data: xr.Dataset, result: Exportable) -> None:
     data.coords["order"] = variable("order", spectrum.order, "1", "harmonic order")
     data.coords["energy"] = variable("order", spectrum.energy_ev, "eV", "photon energy")
     data["field"] = variable(_dims(spectrum, "t"), spectrum.laser(t), "a.u.", "laser force")
-    fraction = result.ionised_fraction(t, measured=spectrum.measured)
-    whose = WHOSE[spectrum.measured]
+    fraction = result.ionised_fraction(t, whole_atom=spectrum.whole_atom)
+    whose = WHOSE[spectrum.whole_atom]
     data["ionised_fraction"] = variable("t", fraction, "1", f"ionised fraction of {whose}")
     data.attrs["emitter"] = whose
     data.attrs["threshold_order"] = spectrum.threshold_order

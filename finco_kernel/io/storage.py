@@ -1,7 +1,7 @@
 """Studies as JSON, in the format of docs/reference/formats.md.
 
 A file mirrors the dataclasses of a study, field by field. Reading one only ever calls their
-constructors, which check every value.
+constructors, which check every value. A field that has been renamed keeps its released key.
 """
 
 import difflib
@@ -19,6 +19,7 @@ from ..definitions.species import Species
 from ..definitions.system import System
 from ..models.model import Model
 from ..runtime import checks
+from ..runtime.deprecation import Rename, renames_of
 from ..runtime.files import PathLike, replacing
 from . import version1
 
@@ -87,7 +88,8 @@ def decode(kind: type[S], content: str | bytes, name: str) -> S:
 def encode(value: Any) -> Any:
     """Return a study, or any part of one, as JSON holds it."""
     if is_dataclass(value):
-        tree = {f.name: encode(getattr(value, f.name)) for f in fields(value)}
+        keys = _keys(type(value)).values()
+        tree = {key.old: encode(key.to_old(getattr(value, key.new))) for key in keys}
         for name, system in SYSTEMS.items():
             if isinstance(value, system):
                 return {"kind": name} | tree
@@ -95,6 +97,12 @@ def encode(value: Any) -> Any:
     if isinstance(value, tuple):
         return [encode(member) for member in value]
     return [value.real, value.imag] if isinstance(value, complex) else value
+
+
+def _keys(kind: Any) -> dict[str, Rename]:
+    """Return the key in a file of each field of a dataclass, by the field's name."""
+    same = {field.name: Rename(field.name, field.name) for field in fields(kind)}
+    return same | {rename.new: rename for rename in renames_of(kind)}
 
 
 def _text(content: bytes) -> str:
@@ -160,7 +168,8 @@ def _decode(kind: Any, value: Any, where: str) -> Any:
 def _build(kind: Any, given: dict[str, Any], where: str) -> Any:
     """Return the dataclass `kind`, made from the fields that the file has `given`."""
     prefix = f"{where}." if where else ""
-    known = {field.name: field for field in fields(kind)}
+    keys = _keys(kind)
+    known = {keys[field.name].old: field for field in fields(kind)}
     for key in given:
         if key not in known:
             close = difflib.get_close_matches(key.lower(), known, n=1)
@@ -169,9 +178,10 @@ def _build(kind: Any, given: dict[str, Any], where: str) -> Any:
     for key, field in known.items():
         if key not in given and field.default is MISSING and field.default_factory is MISSING:
             raise ValueError(f"the field {prefix + key!r} is missing")
-    values = {key: _decode(_hints(kind)[key], v, prefix + key) for key, v in given.items()}
+    names = {key: known[key].name for key in given}
+    values = {names[k]: _decode(_hints(kind)[names[k]], v, prefix + k) for k, v in given.items()}
     try:
-        return kind(**values)
+        return kind(**{name: keys[name].to_new(value) for name, value in values.items()})
     except ValueError as error:
         raise ValueError(f"in {where}, {error}" if where else str(error)) from None
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from .hints import FUNCTIONS, USUAL_HINT, FormulaError, hint_for
 from .tape import Recorder, Tape, Term, X
 
 MAX_CHARACTERS = 1000
@@ -16,20 +17,6 @@ MAX_TERMS = 64  # a product of sums that would have so many terms is not multipl
 LARGEST_NUMBER = 1e300  # a larger one counts as infinite, as an integer may not fit in a float
 
 CONSTANTS = {"pi": complex(math.pi), "e": complex(math.e), "i": 1j, "I": 1j}
-FUNCTIONS = (
-    "exp",
-    "log",
-    "ln",
-    "sqrt",
-    "sin",
-    "cos",
-    "tan",
-    "atan",
-    "sinh",
-    "cosh",
-    "tanh",
-    "sech",
-)
 
 
 @lru_cache(maxsize=64)
@@ -44,8 +31,8 @@ def parse(name: str, formula: str, *, logarithm: bool = False) -> Tape:
     try:
         tree = _syntax(formula)
     except (SyntaxError, ValueError, RecursionError, MemoryError):
-        hint = "write it as in Python, with every * spelt out, such as exp(-x**2/2 + 2*i*x)"
-        raise ValueError(f"{name} = {formula!r} is not a formula: {hint}") from None
+        hint = hint_for(formula) or USUAL_HINT
+        raise FormulaError(f"{name} = {formula!r} is not a formula: {hint}") from None
     reader = _Reader()
     try:
         if _depth(tree) > MAX_DEPTH:
@@ -54,7 +41,8 @@ def parse(name: str, formula: str, *, logarithm: bool = False) -> Tape:
         if not np.isfinite(tape.rows["c"]).all():
             raise ValueError("it holds a number that is infinite or undefined, or a factor of 0")
     except ValueError as error:
-        raise ValueError(f"{name} = {formula!r} cannot be used: {error}") from None
+        cause = hint_for(formula) or error
+        raise FormulaError(f"{name} = {formula!r} cannot be used: {cause}") from None
     return tape
 
 

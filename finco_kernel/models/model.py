@@ -16,10 +16,11 @@ from ..definitions.process import Process
 from ..definitions.region import Box, Region
 from ..definitions.route import Contour, Route
 from ..definitions.sampling import SamplingRules
-from ..definitions.system import Trace
+from ..definitions.system import INTERNAL, Trace
 from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.memory import remembered
+from ..runtime.values import Value
 from . import tracing
 from .detours import Router
 from .formula import parse
@@ -42,7 +43,7 @@ NODES_PER_WIDTH = 3  # of the lattice over which singularity times are continued
 
 
 @dataclass(frozen=True)
-class Model:
+class Model(Value):
     """A particle of unit mass in any analytic potential, from any analytic initial state.
 
     In atomic units, from t = 0 to `duration`::
@@ -92,6 +93,8 @@ class Model:
     duration: float = 1.0
     bounds: Box = None  # type: ignore[assignment]
     x_range: tuple[float, float] = None  # type: ignore[assignment]
+
+    _unlisted = (*INTERNAL, "laser", "on_side")
 
     def __post_init__(self) -> None:
         tape = parse("potential", checks.instance("potential", self.potential, str))

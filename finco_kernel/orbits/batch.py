@@ -44,7 +44,7 @@ are set only for one that has made its route's loops, and waits on the real axis
 plane, `du` holds ∂h/∂θ."""
 
 LOG_ENTRY = np.dtype(
-    [(name, complex) for name in ("tau", "t", "u", "v", "h")]
+    [(name, complex) for name in ("tau", "t", "u", "v", "h", "action", "du", "dv", "dt", "f")]
     + [("stage", int), ("collision", bool)],
     align=True,
 )

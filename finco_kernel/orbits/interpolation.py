@@ -17,7 +17,7 @@ HERMITE_NODES = 4  # nodes, each with a derivative: polynomials of degree 7
 
 POINT = np.dtype(
     [(name, complex) for name in ("label", "angle", "tau", "action", "rate", "prefactor", "birth")]
-    + [("across", complex, 2), ("heading", complex, 2)]
+    + [("exponent", complex), ("across", complex, 2), ("heading", complex, 2)]
 )
 """As in a SHOT, but the amplitude's exponent is part of `action`, and not of `prefactor`."""
 
@@ -65,7 +65,8 @@ def interpolate(nodes: Array, first: float, spacing: float, points: Array) -> No
         point.action, point.rate = _value_and_slope(doubled, action, here)
         point.label, pace[LABEL] = _value_and_slope(doubled, label, here)
         point.angle, pace[ANGLE] = _value_and_slope(doubled, angle, here) if lever else (0j, 0j)
-        point.action -= 1j * _value_and_slope(labels, exponent, point.label)[0]
+        point.exponent = _value_and_slope(labels, exponent, point.label)[0]
+        point.action -= 1j * point.exponent
 
         factor = point.birth = point.tau = 0j
         point.across[0] = point.across[1] = point.heading[0] = point.heading[1] = 0j

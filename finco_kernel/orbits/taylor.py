@@ -176,5 +176,7 @@ def _log(b: Batch) -> None:
         point.stage = b.stage
         point.tau, point.t = b.tau[0], get(b.t, 0)
         point.u, point.v, point.h = get(b.u, 0), get(b.v, 0), get(b.h, 0)
+        point.du, point.dv, point.dt = get(b.du, 0), get(b.dv, 0), get(b.dt, 0)
+        point.action, point.f = get(b.action, 0), get(b.f, 0)
         point.collision = False
         b.logged += 1

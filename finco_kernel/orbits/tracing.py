@@ -19,7 +19,7 @@ from ..runtime.work import checkpoint
 from .batch import MAX_STRIDE, NOT_LOGGING, Batch, lane_values
 from .steps import go_to_time, seek_collision, settle_on_collision, visit
 from .taylor import load
-from .travel import follow_route, orbit, record, travel_contour
+from .travel import follow_route, orbit, ordinary, record, travel_contour
 
 DRAWING_STRIDE = 0.08  # in τ
 DRAWN_LOOP = 2.4  # the radius in τ of a route's loops as drawn: about 2 in t
@@ -92,10 +92,10 @@ class Tracer:
             singularities = self._met(points)
             sheet = _sheet(points, singularities)
         with np.errstate(all="ignore"):
-            q = points["u"] ** 2
-            p = 2 * points["v"] / points["u"]
+            q, p, dq, dp = ordinary(*(points[name] for name in ("u", "v", "du", "dv", "dt", "f")))
+        along = {name: points[name] for name in ("t", "tau", "stage", "action")}
         return Trace(
-            points["t"], q, p, points["tau"], points["stage"], singularities, sheet, status
+            q=q, p=p, dq=dq, dp=dp, **along, singularities=singularities, sheet=sheet, status=status
         )
 
     def sheet(self, path: Route | Contour, t: float, times: Array) -> Array:

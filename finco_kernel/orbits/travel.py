@@ -7,7 +7,7 @@ from ..definitions.endpoints import Status
 from ..definitions.route import stays_bound
 from ..definitions.system import Stage
 from ..runtime.arrays import Array
-from ..runtime.compiled import compiled, entry
+from ..runtime.compiled import compiled, entry, shared
 from ..runtime.lanes import LANES, get, inverse, norm
 from .axis import inverse_root
 from .batch import Batch
@@ -141,6 +141,18 @@ def travel_contour(b: Batch, starts: Array, vertices: Array, ends: Array) -> Non
             record(b, lane, b.status[lane], ends[first + lane])
 
 
+@shared
+def ordinary(u: Any, v: Any, du: Any, dv: Any, dt: Any, f: Any) -> tuple[Any, Any, Any, Any]:
+    """Return q and p, and their derivatives by the label at fixed time.
+
+    From fixed τ to fixed t, take away dt times the rates dq/dt = p and dp/dt = f − 1/q².
+    """
+    over = u.conjugate() * (1 / (u.real**2 + u.imag**2))
+    p = 2 * v * over
+    dp = 2 * over * (dv - v * over * du) + (over * over * over * over - f) * dt
+    return u * u, p, 2 * u * du - p * dt, dp
+
+
 @entry
 def record(b: Batch, lane: int, status: int, end: Any) -> None:
     """Write one lane's state in the ordinary variables, with derivatives at fixed time."""
@@ -152,11 +164,6 @@ def record(b: Batch, lane: int, status: int, end: Any) -> None:
     if status != OK:
         end.q = end.p = end.action = end.dq = end.dp = end.prefactor = complex(math.nan, math.nan)
         return
-    over = inverse(u)
-    end.q = u * u
-    end.p = 2 * v * over
+    end.q, end.p, end.dq, end.dp = ordinary(u, v, du, dv, dt, f)
     end.action = get(b.action, lane)
-    # From fixed τ to fixed t, take away dt times the rates dq/dt = p and dp/dt = f − 1/q².
-    end.dq = 2 * u * du - end.p * dt
-    end.dp = 2 * over * (dv - v * over * du) + (over * over * over * over - f) * dt
     end.prefactor = end.q * inverse_root(b, lane)  # ξ′^(−½)

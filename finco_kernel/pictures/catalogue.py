@@ -9,9 +9,11 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
+import numpy as np
+
 from ..atoms.atom import Atom
 from ..definitions.process import Process
-from ..definitions.region import Box
+from ..definitions.region import Box, covered
 from ..definitions.route import Route
 from ..definitions.settings import Settings, gas_in_focus
 from ..gas.atoms import light_of
@@ -53,14 +55,14 @@ def pictures(scene: Scene) -> dict[str, Callable[[], Picture]]:
     }
     turning = system.geometry.turning
     if turning:
-        found["births"] = lambda: plane.births(study, *_chosen(study))
+        found["births"] = lambda: plane.births(study, *_chosen(scene))
         found["polarisation"] = lambda: spectrum.polarisation(scene, as_energy=False)
     if _drawn(study) and not turning:
-        found["manifold"] = lambda: _manifold(study)
-        found["time"] = lambda: contour.sketch(_probe(study), "t", _end(study))
-        found["orbit"] = lambda: orbit.sketch(_probe(study), False, _end(study))
+        found["manifold"] = lambda: _manifold(scene)
+        found["time"] = lambda: contour.sketch(_probe(scene), "t", _end(scene))
+        found["orbit"] = lambda: orbit.sketch(_probe(scene), False, _end(scene))
     if _drawn(study) and isinstance(system, Atom) and not turning:
-        found["surface"] = lambda: surface.relief(_probe(study), False, True, _end(study))
+        found["surface"] = lambda: surface.relief(_probe(scene), False, True, _end(scene))
     if system.laser and system.laser.field and not turning:
         found["map"] = lambda: spacetime.sketch(study, spacetime.span(system, t))
     if system.laser and system.laser.field:
@@ -121,10 +123,10 @@ def films(scene: Scene, side: int = 1) -> dict[str, Callable[[float], Sketch]]:
     """Return a function of time for each picture that is worth playing, with Ψ on a `side`."""
     study, system = scene.study, scene.system
     if system.geometry.turning:
-        return {"plane": lambda t: plane.paths(study, _chosen(study)[1], scene.units, t)}
+        return {"plane": lambda t: plane.paths(study, _chosen(scene)[1], scene.units, t)}
     found: dict[str, Callable[[float], Sketch]] = {}
     if system.laser and system.laser.field:
-        found["picture"] = partial(_atom, study)
+        found["picture"] = partial(_atom, scene)
     view = wavefunction.usual_view(system)
     found["wavefunction"] = partial(wavefunction.sketch, scene, side, view, False)
     return found
@@ -135,23 +137,25 @@ def in_units(picture: P, units: Units) -> P:
     return replace(picture, axes=(units.axis(picture.axes[0]), units.axis(picture.axes[1])))
 
 
-def span(study: Settings) -> tuple[float, float]:
+def span(scene: Scene) -> tuple[float, float]:
     """Return the times that a film should show: one electron's three steps, or else all."""
+    study = scene.study
     if study.system.geometry.turning:
-        flight_times = plane.paths(study, _chosen(study)[1], ATOMIC, 0.0).source
+        flight_times = plane.paths(study, _chosen(scene)[1], ATOMIC, 0.0).source
         return flight_times or (0.0, study.system.duration)
-    way = _flight(study)
+    way = _flight(scene)
     return atom.span(study.system, way) if way and way.photon > 0 else (0.0, study.system.duration)
 
 
-def electrons_side(study: Settings) -> int:
+def electrons_side(scene: Scene) -> int:
     """Return the half-line into which a film's electron tunnels."""
-    process, _ = _chosen(study)
+    process, _ = _chosen(scene)
     return process.side if process else 1
 
 
-def _atom(study: Settings, t: float) -> Sketch:
-    process, label = _chosen(study)
+def _atom(scene: Scene, t: float) -> Sketch:
+    study = scene.study
+    process, label = _chosen(scene)
     return atom.sketch(study, process, label, Repeat(), t)
 
 
@@ -159,8 +163,22 @@ def _drawn(study: Settings) -> list[Process]:
     return [process for process in study.processes if process.enabled and process.regions]
 
 
+def _chosen(scene: Scene) -> tuple[Process, complex] | tuple[None, None]:
+    """Return the label that is drawn, with the process that holds it or else lies nearest."""
+    label, drawn = scene.probe, _drawn(scene.study)
+    if label is None or not drawn:
+        return _usual(scene.study)
+
+    def distance(process: Process) -> float:
+        if covered(process.regions, np.array([label]))[0]:
+            return 0.0
+        return min(abs(vertex - label) for region in process.regions for vertex in region.vertices)
+
+    return min(drawn, key=distance), label
+
+
 @remembered
-def _chosen(study: Settings) -> tuple[Process, complex] | tuple[None, None]:
+def _usual(study: Settings) -> tuple[Process, complex] | tuple[None, None]:
     """Return the process and the label that best stand for a study."""
     if not _drawn(study):
         return None, None
@@ -174,31 +192,35 @@ def _chosen(study: Settings) -> tuple[Process, complex] | tuple[None, None]:
     return process, process.regions[0].vertices[0] if label is None else label
 
 
-def _flight(study: Settings) -> Flight | None:
-    (process, label), laser = _chosen(study), study.system.laser
+def _flight(scene: Scene) -> Flight | None:
+    study = scene.study
+    (process, label), laser = _chosen(scene), study.system.laser
     driven = laser and laser.field
     return flight(study.system, process, label) if driven and process and label else None
 
 
-def _probe(study: Settings) -> Probe:
+def _probe(scene: Scene) -> Probe:
     """Return the chosen trajectory, round its recollision if it is back by the study's time."""
-    process, label = _chosen(study)
+    study = scene.study
+    process, label = _chosen(scene)
     assert process and label is not None
     probe = Probe.of(study, process, label)
-    way = _flight(study)
+    way = _flight(scene)
     if way and way.photon > 0 and way.t[-1] < study.time:
         return replace(probe, route=Route(process.route.loops, 1))
     return probe
 
 
-def _end(study: Settings) -> float:
+def _end(scene: Scene) -> float:
     """Return the study's time or, if the chosen electron is not yet born, that of its return."""
-    way = _flight(study)
+    study = scene.study
+    way = _flight(scene)
     return float(way.t[-1]) if way and study.time < way.t[0] else study.time
 
 
-def _manifold(study: Settings) -> Sketch:
-    process, label = _chosen(study)
+def _manifold(scene: Scene) -> Sketch:
+    study = scene.study
+    process, label = _chosen(scene)
     assert process and label is not None
     box = manifold.usual_view(study.system, process.regions)
     chart = manifold.chart(

@@ -62,28 +62,30 @@ def detected(study: Settings) -> Detected:
 
 
 @lasting
-def compared(method: object, measured: bool) -> Detected:
+def compared(method: object, whole_atom: bool) -> Detected:
     """Return what the solver or the SFA gives."""
-    return Detected.of(quietly(method, measured))
+    return Detected.of(quietly(method, whole_atom))
 
 
 def each_method(scene: Scene) -> dict[str, Detected]:
     """Return what each of a scene's methods gives."""
     others = {name: m for name, m in scene.methods.items() if name != "trajectories"}
-    found = {name: compared(method, scene.study.measured) for name, method in others.items()}
+    found = {name: compared(method, scene.study.whole_atom) for name, method in others.items()}
     return {"trajectories": detected(scene.study)} | found
 
 
 def unselected(study: Settings) -> Detected:
     """Return what all orbits give. It sets the scales, which so stand still while one selects."""
-    if not study.system.axial or FromOrbits(study, study.measured).counted.all():
+    if not study.system.axial or FromOrbits(study, study.whole_atom).counted.all():
         return detected(study)
-    return _everything(Settings(study.system, resolution=study.resolution, measured=study.measured))
+    return _everything(
+        Settings(study.system, resolution=study.resolution, whole_atom=study.whole_atom)
+    )
 
 
 @remembered
 def _everything(study: Settings) -> Detected:
-    return Detected.of(Photoelectrons([(1.0, FromOrbits(study, study.measured, automatic=True))]))
+    return Detected.of(Photoelectrons([(1.0, FromOrbits(study, study.whole_atom, automatic=True))]))
 
 
 def detector(scene: Scene, method: str = "trajectories", mark: complex | None = None) -> Sketch:

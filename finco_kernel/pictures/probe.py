@@ -55,7 +55,7 @@ class Probe:
         places = np.r_[np.arange(start), np.linspace(start, end, FRAME_POINTS)]
         along = {
             name: np.interp(places, np.arange(len(whole.t)), getattr(whole, name))
-            for name in ("t", "q", "p", "tau")
+            for name in ("t", "q", "p", "tau", "action", "dq", "dp")
         }
         return replace(whole, **along, stage=whole.stage[places.astype(int)], status=Status.OK)
 

@@ -37,13 +37,17 @@ WIDEST_STEP = 0.5  # bohr
 
 @dataclass(frozen=True)
 class Scene:
-    """A study, the solutions that stand beside it, its attosecond pulse's band, and units."""
+    """A study, the solutions that stand beside it, its attosecond pulse's band, and units.
+
+    `probe` is the label of the one trajectory that is drawn, if the user has chosen it.
+    """
 
     study: Settings
     quantum: Solution | None = None
     sfa: Emission | None = None
     band_ev: tuple[float, float] | None = None
     units: Units = ATOMIC
+    probe: complex | None = None
 
     @property
     def system(self) -> System:
@@ -67,7 +71,7 @@ class Scene:
         return {name: method for name, method in every if method}
 
     def spectra(self) -> dict[str, Spectrum]:
-        """Return each method's spectrum, in the study's form and window, and measured if it is."""
+        """Return each method's spectrum, with the study's `form`, `window` and `whole_atom`."""
         options = spectrum_options(self.study)
         others = {name: m for name, m in self.methods.items() if name != "trajectories"}
         compared = {name: spectrum_of(method, *options) for name, method in others.items()}
@@ -95,12 +99,12 @@ def whose(study: Settings) -> str:
     """Return what a title adds, to say whether it shows one electron or the whole real atom."""
     if not study.system.geometry.in_nature:
         return ""
-    return " (whole atom)" if study.measured else " (one electron)"
+    return " (whole atom)" if study.whole_atom else " (one electron)"
 
 
 def spectrum_options(study: Settings) -> tuple[str, str, bool]:
     """Return the arguments of `spectrum_of` that make a comparison like the study."""
-    return study.form, study.window, study.measured
+    return study.form, study.window, study.whole_atom
 
 
 @remembered
@@ -109,9 +113,9 @@ def _own_spectrum(study: Settings) -> Spectrum:
 
 
 @remembered
-def spectrum_of(method: Emission, form: str, window: str, measured: bool) -> Spectrum:
+def spectrum_of(method: Emission, form: str, window: str, whole_atom: bool) -> Spectrum:
     """Return a comparison's spectrum."""
-    return method.spectrum(form=form, window=window, measured=measured)
+    return method.spectrum(form=form, window=window, whole_atom=whole_atom)
 
 
 def psi_of(method: Solution | Settings, side: int, t: float) -> Array:

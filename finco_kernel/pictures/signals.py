@@ -38,7 +38,7 @@ def ionisation(scene: Scene) -> Sketch:
     t = np.linspace(0, scene.system.duration, FRACTION_POINTS)
     methods: dict[str, Any] = scene.methods
     layers = [
-        curve(name, xy(t, method.ionised_fraction(t, measured=scene.study.measured)))
+        curve(name, xy(t, method.ionised_fraction(t, whole_atom=scene.study.whole_atom)))
         for name, method in methods.items()
         if hasattr(method, "ionised_fraction")
     ]

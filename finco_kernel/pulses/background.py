@@ -7,6 +7,7 @@ from numpy.polynomial import Polynomial
 from scipy.ndimage import binary_propagation, uniform_filter1d
 
 from ..runtime.arrays import Array
+from .support import floor_through, noise_of, supports
 
 END_SHARE = 0.08  # of the rows: what counts as an end of the table
 LEVEL = 0.1  # an end whose halves differ by less than this share is a floor, and not a tail
@@ -31,6 +32,40 @@ class Cleaned:
     noise: float
 
 
+def cleaned_beside(place: Array, intensity: Array, gate: float = 0.0) -> Cleaned | None:
+    """Return each pulse's own rows, less the floor beside them. `place` is their time or frequency.
+
+    It is None if that floor cannot be read: the table is too narrow, or the pulse has long wings.
+    """
+    whole, found = cleaned(intensity, gate=gate), supports(place, intensity)
+    rows = np.arange(len(intensity))
+    kept, floor, noises = np.zeros(len(rows)), whole.floor.copy(), []
+    for own, beside in found:
+        if not beside:
+            return None
+        reached = (end for end in _ends(len(rows)) if own[end[[0, -1]]].all())
+        ends = [end for end in reached if _is_level(intensity[end], intensity.max())]
+        line = floor_through(intensity, [*beside, *ends][:2])
+        signal, outside = intensity - line, np.concatenate(beside)
+        noises.append(max(noise_of(signal[outside]), ROUNDING * signal.max()))
+        left, inside, _ = _standing_out(signal, own, noises[-1], gate)
+        kept[own], floor[own] = np.where(inside, np.maximum(left, 0), 0)[own], line[own]
+    return Cleaned(kept, floor, max(noises)) if kept.any() else None
+
+
+def _standing_out(
+    signal: Array, own: Array, noise: float, gate: float, outside: Array | None = None
+) -> tuple[Array, Array, float]:
+    """Return a signal with its faint rows averaged, which are light, and the average's noise."""
+    fwhm = (signal[own] > signal[own].max() / 2).sum()  # in rows
+    width = 2 * int(SMOOTHING * fwhm / 2) + 1  # odd, so that the average shifts nothing
+    averaged = uniform_filter1d(signal, width)
+    averaged_noise = max(0 if outside is None else averaged[outside].std(), noise / np.sqrt(width))
+    stands_out = own & (averaged > SIGNIFICANT * averaged_noise)
+    inside = binary_propagation(stands_out, mask=own & (averaged > gate * averaged_noise))
+    return np.where(averaged > BRIGHT * noise, signal, averaged), inside, averaged_noise
+
+
 def cleaned(intensity: Array, floor: float | None = None, gate: float = 0.0) -> Cleaned:
     """Return an intensity without its floor, and with zeros where only noise is left.
 
@@ -50,18 +85,12 @@ def cleaned(intensity: Array, floor: float | None = None, gate: float = 0.0) -> 
         degree = len(ends) - 1  # one level end gives a constant, and two give a slope
         line = Polynomial.fit(rows[outside], intensity[outside], degree)(rows)
         signal = intensity - line
-        fwhm = (signal > signal.max() / 2).sum()  # in rows
-        width = 2 * int(SMOOTHING * fwhm / 2) + 1  # odd, so that the average shifts nothing
-        averaged = uniform_filter1d(signal, width)
         noise = max(signal[outside].std(), ROUNDING * signal.max())
-        averaged_noise = max(averaged[outside].std(), noise / np.sqrt(width))
-        stands_out = averaged > SIGNIFICANT * averaged_noise
-        inside = binary_propagation(stands_out, mask=averaged > gate * averaged_noise)
+        left, inside, averaged_noise = _standing_out(signal, rows >= 0, noise, gate, outside)
         if (~inside).sum() >= len(ends[0]):
             outside = ~inside
     if not inside.any():
         raise ValueError("no pulse stands out of its noise")
-    left = np.where(averaged > BRIGHT * noise, signal, averaged)
     if floor is not None:
         left = left + line - floor
         line = np.full(len(rows), floor)

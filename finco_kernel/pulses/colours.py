@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,10 @@ from ..runtime.memory import remembered
 from .envelope import Envelope
 
 BLUR = 0.04  # of the strongest frequency: the fringes of one colour are narrower
-APART = 1.7  # the least ratio of the frequencies of two colours
+FINE_BLUR = 0.008  # the same, for colours that lie close together
+DARK = 0.05  # of the weaker one's amplitude: the most that may lie between those
+WEAKEST_CLOSE = 0.05  # of the strongest one's
+APART = 1.7  # the ratio of their frequencies from which a shallow valley parts two colours
 FARTHEST = 5.5  # the largest: what lies further below is a baseline
 WEAKEST = 0.03  # of the strongest colour's amplitude: the side lobes of sin² are lower
 VALLEY = 0.3  # of the weaker colour's amplitude: the most that may lie between two
@@ -68,27 +72,45 @@ def bands(frequencies: Array, amplitude: Array) -> list[Band]:
     grid = edges[1:] - step / 2
     blurred = gaussian_filter1d(np.diff(area), BLUR * strongest / step)
     top = int(strongest / step)
-    main = Band(-np.inf, np.inf, strongest, blurred[top])
-    others = []
-    below, above = (1 / FARTHEST, 1 / APART), (APART, FARTHEST)
-    for low, high in below, above:
-        there = np.flatnonzero((grid > low * strongest) & (grid < high * strongest))
+    valleys = _far_valleys(grid, blurred, top)
+    sharp = gaussian_filter1d(np.diff(area), FINE_BLUR * strongest / step)
+    valleys = valleys + [v for v in _dark_gaps(grid, sharp, top) if not _beside(v, valleys, sharp)]
+    found = []
+    for low, high in pairwise([0, *sorted(valleys), GRID]):
+        peak = top if low <= top < high else low + int(blurred[low:high].argmax())
+        ends = grid[low] if low else -np.inf, grid[high] if high < GRID else np.inf
+        found.append(Band(*ends, strongest if peak == top else grid[peak], blurred[peak]))
+    return sorted(found, key=lambda band: band.peak != strongest)
+
+
+def _far_valleys(grid: Array, blurred: Array, top: int) -> list[int]:
+    """Return the valley before any colour that is far below the strongest, and far above it."""
+    valleys = []
+    for low, high in (1 / FARTHEST, 1 / APART), (APART, FARTHEST):
+        there = np.flatnonzero((grid > low * grid[top]) & (grid < high * grid[top]))
         peak = there[blurred[there].argmax()]
-        height = blurred[peak]
         first, last = sorted((peak, top))
-        valley = first + blurred[first:last].argmin()
+        valley = first + int(blurred[first:last].argmin())
         is_peak = there[0] < peak < there[-1]
-        is_strong = height > WEAKEST * main.height
-        stands_apart = blurred[valley] < VALLEY * height
-        if not (is_peak and is_strong and stands_apart):
-            continue
-        if peak < top:
-            others.append(Band(-np.inf, grid[valley], grid[peak], height))
-            main = replace(main, low=grid[valley])
-        else:
-            others.append(Band(grid[valley], np.inf, grid[peak], height))
-            main = replace(main, high=grid[valley])
-    return [main, *others]
+        is_strong = blurred[peak] > WEAKEST * blurred[top]
+        if is_peak and is_strong and blurred[valley] < VALLEY * blurred[peak]:
+            valleys.append(int(valley))
+    return valleys
+
+
+def _dark_gaps(grid: Array, sharp: Array, top: int) -> list[int]:
+    """Return the gaps between colours at any ratio. A fringe's zero is too narrow to stay dark."""
+    from scipy.signal import find_peaks
+
+    peaks, _ = find_peaks(sharp * (grid > grid[top] / FARTHEST), height=WEAKEST_CLOSE * sharp[top])
+    gaps = [(a + int(sharp[a:b].argmin()), min(sharp[a], sharp[b])) for a, b in pairwise(peaks)]
+    return [int(gap) for gap, height in gaps if sharp[gap] < DARK * height]
+
+
+def _beside(gap: int, valleys: list[int], sharp: Array) -> bool:
+    """Return whether no colour lies between a gap and one of some valleys."""
+    between = (sharp[min(gap, v) : max(gap, v) + 1].max() for v in valleys)
+    return any(height < WEAKEST_CLOSE * sharp.max() for height in between)
 
 
 def fundamental_band(frequencies: Array, amplitude: Array) -> Array:

@@ -9,7 +9,7 @@ from ..runtime.arrays import Array
 from ..units import HARTREE_NM
 from .fitting import carrier, evenly
 from .phase import BRIGHT, wrapped
-from .quantities import AXES, SPECTRAL, UNITS, Column
+from .quantities import AXES, POTENTIALS, SPECTRAL, UNITS, Column
 from .reading import Log
 from .text_table import Table
 
@@ -123,14 +123,20 @@ def _with_roles(said: list[Column], data: Array, omega: float | None, log: Log) 
     """Return the columns with one axis, something that gives the brightness, and no role twice."""
     roles = _Roles(said)
     _guess_from_numbers(roles, data, omega)
+    fields = roles.places("field")
+    spare = [k for k in fields if roles.columns[k].unit in POTENTIALS or not np.nanstd(data[k])]
+    if len(spare) == len(fields):
+        spare = [k for k in fields if not np.nanstd(data[k])]
+    for place in spare if len(spare) < len(fields) else ():
+        roles.skip(place)  # a component that is zero, or the potential of a field that is given
     if (second := _along_x(roles.columns, roles.places("field"))) is not None:
         roles.assign(second, "fieldx")
         log.notices.append(
             f"The field turns: {_called(said, second)} was taken as its part along x."
         )
 
-    for place in roles.places(*SPECTRAL)[1:]:
-        roles.skip(place)  # the same axis in other units
+    for place in [place for role in SPECTRAL for place in roles.places(role)][1:]:
+        roles.skip(place)  # the same axis in other units. Their order in the table does not count
     if roles.places("intensity"):
         for place in roles.places("amplitude"):
             roles.skip(place)
@@ -182,15 +188,15 @@ def _guess_from_numbers(roles: _Roles, data: Array, omega: float | None) -> None
 def _along_x(columns: list[Column], fields: list[int]) -> int | None:
     """Return which of two fields, whose headings name two axes, is not the one along z.
 
-    If neither is called z, the first stands for it.
+    If neither is called z, then x stands for z and y for x.
     """
     names = [
-        re.search(r"(?:\b[ef]|field|[\s_])([xyz])\b", columns[k].heading.lower()) for k in fields
+        re.search(r"(?:\b[aef]|field|[\s_])([xyz])\b", columns[k].heading.lower()) for k in fields
     ]
     axes = [name[1] for name in names if name]
     if len(fields) != 2 or len(set(axes)) != 2:
         return None
-    return fields[0] if axes[1] == "z" else fields[1]
+    return fields[axes.index(max(axes, key="zxy".index))]
 
 
 def _called(columns: list[Column], place: int) -> str:

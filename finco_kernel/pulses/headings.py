@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import replace
 
-from .quantities import AXES, DENSITIES, SPECTRAL, UNITS, UNKNOWN, Column
+from .quantities import AXES, DENSITIES, POTENTIALS, SPECTRAL, UNITS, UNKNOWN, Column
 from .text_table import COMMENT_MARKS, Table
 
 NEAREST_TITLES = 4  # a heading may have a row each for names, units and comments, and a rule
@@ -13,6 +13,7 @@ LONGEST_SYMBOL = 3  # letters: in a unit so short, such as "ms", a last s makes 
 # The first pattern that a name holds gives its role.
 ROLES = (
     ("skip", r"\b(skip|index|pixel|row|err(or)?|std(ev)?|uncertainty|dark|reference)\b"),
+    ("potential", r"potenti|potenz|\ba ?[xyz]\b"),
     ("group delay", r"group|\bgdd?\b"),
     ("phase", r"phas|fase|faz[ae]|фаза|位相|相位|angle|\b(ph|phs|phi|φ|arg|θ|theta)\b"),
     ("re", r"\b(re|real\w*)\b"),
@@ -251,6 +252,10 @@ def _column(cell: str) -> Column:
         role = "intensity"
     if role == "skip":
         return Column("skip", "", cell)
+    if role == "potential":
+        if spelled and unit not in ("", "au"):
+            raise UnknownUnit(f"the vector potential {cell!r} must be in atomic or arbitrary units")
+        return Column("field", POTENTIALS["atomic" in spelled], cell)
     if role == "group delay":
         return Column(heading=cell)
     if role == "intensity" and re.search(r"\b(log|log10|ln)\b", text) and unit != "db":
@@ -311,5 +316,9 @@ def _agreed(role: str | None, unit: str, says_atomic: bool) -> tuple[str | None,
 
 
 def _choices(role: str | None) -> str:
-    units = [unit for unit in UNITS.get(role or "", ()) if unit and not unit.endswith(DENSITIES)]
+    units = [
+        unit
+        for unit in UNITS.get(role or "", ())
+        if unit and not unit.endswith((*DENSITIES, *POTENTIALS))
+    ]
     return f" (for {role} there are {', '.join(units)})" if units else ""

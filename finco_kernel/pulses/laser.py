@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import cmath
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property, partial
@@ -13,9 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..runtime import checks
+from ..runtime import checks, deprecation
 from ..runtime.arrays import Array
 from ..runtime.files import PathLike
+from ..runtime.values import Value
 from ..units import HARTREE_NM, INTENSITY_W_CM2, RYDBERG, TIME_FS
 from .chirp import fitted_dispersion
 from .colours import ColourPeak, colours_of, joined_peaks, peak_phase, peaks_of
@@ -26,7 +26,7 @@ from .force import Force, evaluate
 from .free import first_returns
 from .polarisation import Jones, jones, turned
 from .pulse_file import Request, read_pulse
-from .reading import Reading
+from .reading import PulseNotice, Reading
 from .shapes import (
     FWHM_SHARE,
     Pulse,
@@ -45,6 +45,11 @@ STRONGEST_SECOND = 10.0  # times the fundamental's amplitude
 TURN = 2 * math.pi  # the largest angle: anything above is in degrees
 USUAL_CYCLES = 4
 POLARISATION = "ellipticity", "angle", "second_ellipticity", "second_angle"
+SAME_QUANTITY = ("intensity_w_cm2", "field"), ("wavelength_nm", "omega"), ("fwhm_fs", "cycles")
+NO_ENVELOPE = (
+    "fwhm_fs with no envelope gives a rectangular pulse. For a laboratory's pulse give "
+    'envelope="gaussian", "sech2", "sin2" or "trapezoid". For the rectangle, give envelope="flat".'
+)
 
 STRAIGHT = 1e-6  # of the field: a laser with less than this across its axis is linear
 FASTEST_RETURN = 3.17  # the highest energy with which a classical electron returns, over Up
@@ -53,7 +58,7 @@ SAME_FORCE = 1e-7  # of the peak: two forces that differ by less are the same, t
 
 
 @dataclass(frozen=True)
-class Laser:
+class Laser(Value):
     """A laser pulse, as the force f(t) on the electron, in atomic units. It is immutable.
 
     From t = 0 to `duration`, the force is::
@@ -63,7 +68,7 @@ class Laser:
 
     It adds −f(t) x to the atom's potential. Call the laser to get f. `Laser.from_lab` takes the
     units of the laboratory, and `Laser.from_file` and `Laser.from_samples` take a measured pulse.
-    To change an argument, use `dataclasses.replace(laser, cep=1.0)`.
+    To change an argument, use `laser.replace(cep=1.0)`.
 
     Parameters
     ----------
@@ -156,6 +161,11 @@ class Laser:
     samples_across: Envelope | None = None
     second_delay_fs: float = 0.0
 
+    _unlisted = (
+        *("cutoff_order", "keldysh"),  # they are hydrogen's, and `Atom` has each atom's own
+        *("brief", "decay", "force", "forces", "require_linear", "upright", "waves"),
+    )
+
     def __post_init__(self) -> None:
         self._check_units()
         self._check_each_argument()
@@ -228,6 +238,55 @@ class Laser:
         return f"Laser({', '.join(shown)})"
 
     @property
+    def brief(self) -> str:
+        """The pulse in a few words, as results print it."""
+        intensity = f"{self.intensity_w_cm2:.3g}".replace("e+", "e")
+        shape = "measured" if self.samples else self.envelope
+        length = f"{self.periods:.3g} cycles" if self.periodic else f"{self.fwhm_fs:.3g} fs"
+        more = ", with 2ω" * bool(self.second) + ", turning" * self.turns
+        return f"{self.wavelength_nm:.0f} nm, {intensity} W/cm², {length} {shape}{more}"
+
+    def replace(self, **changes: Any) -> Laser:
+        """Return a copy with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            New values, by the names that `Laser` or `Laser.from_lab` takes. A `phase` takes the
+            place of any `cep`, and a `cep` that of the `phase`. `wavelength_nm` acts as
+            `at_wavelength` does.
+
+        Returns
+        -------
+        Laser
+            The changed copy.
+
+        Examples
+        --------
+        >>> import finco_kernel as fk
+        >>> laser = fk.Laser.from_lab(800, 1e14, fwhm_fs=10, envelope="gaussian")
+        >>> print(f"{laser.replace(wavelength_nm=1030, fwhm_fs=35).fwhm_fs:.0f} fs")
+        35 fs
+        """
+        for one, other in SAME_QUANTITY:
+            if one in changes and other in changes:
+                raise ValueError(f"give either {one} or {other}, not both")
+        laser = self
+        if "wavelength_nm" in changes:
+            laser = laser.at_wavelength(changes.pop("wavelength_nm"))
+        if "intensity_w_cm2" in changes:
+            changes["field"] = _field_of(changes.pop("intensity_w_cm2"))
+        if laser.samples and changes.keys() & {"fwhm_fs", "cycles"}:
+            raise ValueError("a measured pulse has its own duration; use gdd_fs2 to stretch it")
+        if "fwhm_fs" in changes:
+            new = laser._arguments | changes
+            shape = new["omega"], new["envelope"], new["ramp"]
+            changes["cycles"] = cycles_for_fwhm(changes.pop("fwhm_fs"), *shape)
+        if "phase" in changes or changes.get("cep") is not None:
+            changes = {"phase": 0.0, "cep": None} | changes
+        return replace(laser, **changes)
+
+    @property
     def _arguments(self) -> dict[str, Any]:
         return {f.name: getattr(self, f.name) for f in fields(self)}
 
@@ -239,7 +298,7 @@ class Laser:
         *,
         cycles: float | None = None,
         fwhm_fs: float | None = None,
-        envelope: str = "flat",
+        envelope: str | None = None,
         phase: float = 0.0,
         second: float = 0.0,
         second_phase: float = 0.0,
@@ -265,8 +324,9 @@ class Laser:
             The whole duration before any chirp, in periods. It is 4 unless `fwhm_fs` is given.
         fwhm_fs : float, optional
             Instead of `cycles`, the intensity's full width at half maximum before any chirp, in fs.
-        envelope : {"flat", "sin2", "gaussian", "sech2", "trapezoid"}, default "flat"
-            The shape. This and the following arguments are those of `Laser`.
+        envelope : {"flat", "sin2", "gaussian", "sech2", "trapezoid"}, optional
+            The shape. By default it is "flat", a rectangle, and a `fwhm_fs` then gives a warning.
+            The following arguments are those of `Laser`.
         phase : float, default 0
             The carrier is sin(ωt + phase), with the phase in radians.
         second : float, default 0
@@ -303,7 +363,7 @@ class Laser:
         >>> laser = fk.Laser.from_lab(wavelength_nm=800, intensity_w_cm2=2e14)
         >>> print(f"{laser.omega:.5f} {laser.field:.5f} {laser.ponderomotive:.4f}")
         0.05695 0.07549 0.4392
-        >>> round(laser.cutoff_order, 1)
+        >>> round(fk.Atom(laser, atom="H").cutoff_order, 1)
         33.2
         >>> chirped = fk.Laser.from_lab(800, 1e14, envelope="gaussian", fwhm_fs=5, gdd_fs2=10)
         >>> round(chirped.fwhm_fs, 1)
@@ -311,14 +371,16 @@ class Laser:
         """
         shortest, longest = HARTREE_NM / MAX_OMEGA, HARTREE_NM / MIN_OMEGA
         omega = HARTREE_NM / checks.number("wavelength_nm", wavelength_nm, shortest, longest)
-        intensity = checks.number("intensity_w_cm2", intensity_w_cm2, 0, INTENSITY_W_CM2)
+        field = _field_of(intensity_w_cm2)
+        if envelope is None and fwhm_fs is not None and cycles is None:
+            checks.warn(NO_ENVELOPE, PulseNotice)
+        envelope = "flat" if envelope is None else envelope
         if fwhm_fs is not None:
             if cycles is not None:
                 raise ValueError("give either cycles or fwhm_fs, not both")
             cycles = cycles_for_fwhm(fwhm_fs, omega, envelope, ramp)
         elif cycles is None:
             cycles = USUAL_CYCLES
-        field = math.sqrt(intensity / INTENSITY_W_CM2)
         return cls(
             field,
             omega,
@@ -458,7 +520,7 @@ class Laser:
         if laser.reading:
             laser.reading.tell(stacklevel=3)
         for doubt in laser.fit_warnings():
-            warnings.warn(doubt, checks.RangeWarning, stacklevel=3)
+            checks.warn(doubt)
         return laser
 
     @property
@@ -643,11 +705,15 @@ class Laser:
     @property
     def keldysh(self) -> float:
         """Hydrogen's Keldysh parameter, a pure number. `keldysh_for` serves any atom."""
+        deprecation.warn("`laser.keldysh`, which is hydrogen's,", "`Atom(laser, atom=...).keldysh`")
         return self.keldysh_for(RYDBERG)
 
     @property
     def cutoff_order(self) -> float:
         """Hydrogen's cutoff, as a harmonic order. `cutoff_for` serves any atom."""
+        deprecation.warn(
+            "`laser.cutoff_order`, which is hydrogen's,", "`Atom(laser, atom=...).cutoff_order`"
+        )
         return self.cutoff_for(RYDBERG)
 
     def keldysh_for(self, ip: float) -> float:
@@ -967,3 +1033,9 @@ def fitted_laser(fit: Fit) -> Laser:
         angle=fit.angle,
         samples_across=fit.across,
     )
+
+
+def _field_of(intensity_w_cm2: float) -> float:
+    """Return the peak field of an intensity, in atomic units."""
+    intensity = checks.number("intensity_w_cm2", intensity_w_cm2, 0, INTENSITY_W_CM2)
+    return math.sqrt(intensity / INTENSITY_W_CM2)

@@ -15,13 +15,14 @@ from ..runtime import checks
 from ..runtime.arrays import Array
 from ..units import HARTREE_NM, TIME_FS
 from . import phase as phases
-from .background import Cleaned, cleaned
+from .background import Cleaned, cleaned, cleaned_beside
 from .colours import fundamental_band
 from .columns import NEAR, Unsettled
 from .envelope import EDGE, outer_crossings
 from .fitting import evenly
 from .reading import Log
 from .rows import Measurement, circular_middle
+from .support import without_spikes
 
 WORTH_SAYING = 1e-6  # of the peak intensity: a floor or a noise below this is rounding
 OWN_WAVELENGTH = 0.05  # if `wavelength_nm` is further than this from a table's own, that is used
@@ -30,13 +31,17 @@ BRIGHT = 0.1  # of the peak amplitude, above which a row or a time is well withi
 
 # Doubts about the duration
 STRICT_GATE = 3.0  # times the noise: where the pulse ends, on a second try
+LOUD_NOISE = 1.5e-3  # of the peak: it hides wings that move a chirped pulse's duration by over 4%
 TOLERANCE = 0.02  # by which a second try may change the duration, before that is a doubt
+FAR_SHARE = 0.02  # of the amplitude, from which light that is left out is worth a word
+FAR_TOLERANCE = 0.1  # by which that light may change the duration
 CUT_IN_TIME = 1e-2  # of the peak intensity: an end above it cuts the pulse
 CUT_IN_SPECTRUM = 2e-3  # the same, for a spectrum
 PEDESTAL = 0.01  # of the peak intensity: what lies below is a spectrum's pedestal
 LARGEST_PEDESTAL = 0.2  # its share of the amplitude. A Gaussian has 3% there
 FEWEST_ACROSS = 4  # rows above half the peak
-ENOUGH_TO_HALVE = 4 * FEWEST_ACROSS  # the same, beyond which every other row is tried alone
+ENOUGH_TO_HALVE = 4 * FEWEST_ACROSS  # the same, beyond which half of the rows are tried alone
+HALVES = (1, 0), (1, 1), (2, 0), (2, 2)  # ways to take half of the rows: so many at once, from here
 END_PARTS = 20  # the first of so many parts of all the times must be dark
 
 # From a spectrum to a pulse
@@ -80,7 +85,16 @@ def agreed_frequency(given: float | None, own: float, log: Log) -> float:
 
 def wave_of(found: Measurement, omega: float | None, background: float | None, log: Log) -> Wave:
     """Return the pulse of a measurement. `background` is its floor, or None to find that."""
-    clean = cleaned(found.values, background)
+    values, spikes = without_spikes(found.values)
+    if spikes:
+        log.notices.append(f"{spikes} lone rows were taken for dead or hot pixels, and filled in.")
+    along = found.x if found.axis.role == "time" else found.axis.frequencies(found.x)
+
+    def clean_at(gate: float) -> Cleaned:
+        beside = cleaned_beside(along, values, gate) if background is None else None
+        return beside or cleaned(values, background, gate)
+
+    clean = clean_at(0.0)
     if not clean.intensity.any():
         raise ValueError(f"nothing is left above the background of {background:g}")
     phase = np.zeros(len(found.x)) if found.phase is None else found.phase
@@ -88,7 +102,9 @@ def wave_of(found: Measurement, omega: float | None, background: float | None, l
     _say_what_was_done(found, clean, blank, log)
     place, omega = _in_atomic_units(found, clean.intensity, omega, log)
 
-    def wave(intensity: Array, degree: int = phases.DEGREE, rows: slice = slice(None)) -> Wave:
+    def wave(
+        intensity: Array, degree: int = phases.DEGREE, rows: slice | Array = slice(None)
+    ) -> Wave:
         x, intensity = place[rows], intensity[rows]
         whole_phase = phases.continued(x, phase[rows], intensity, blank[rows], degree)
         if found.axis.role == "time":
@@ -98,10 +114,12 @@ def wave_of(found: Measurement, omega: float | None, background: float | None, l
     best = wave(clean.intensity)
     tries = {}  # the same pulse with each choice made otherwise, by the words for that choice
     if clean.noise > WORTH_SAYING * clean.intensity.max():
-        strict = cleaned(found.values, background, STRICT_GATE)
+        strict = clean_at(STRICT_GATE)
         tries["where the pulse ends in its noise or background"] = wave(strict.intensity)
         if (clean.intensity > clean.intensity.max() / 2).sum() > ENOUGH_TO_HALVE:
-            tries["the noise in its rows"] = wave(clean.intensity, rows=slice(None, None, 2))
+            index = np.arange(len(place))
+            halves = (wave(clean.intensity, rows=(index + k) // n % 2 == 0) for n, k in HALVES)
+            tries["the noise in its rows"] = max(halves, key=lambda own: abs(own.fwhm - best.fwhm))
     if (blank & (clean.intensity > 0)).any():
         tries["how the blanked phase is carried on"] = wave(clean.intensity, degree=2)
     for choice, other in tries.items():
@@ -110,13 +128,34 @@ def wave_of(found: Measurement, omega: float | None, background: float | None, l
                 f"The duration hangs on {choice}: it is {best.fwhm * TIME_FS:.3g} fs, or with "
                 f"another choice {other.fwhm * TIME_FS:.3g} fs."
             )
+    noise = clean.noise / clean.intensity.max()
+    if noise > LOUD_NOISE and found.phase is not None and found.axis.role != "time":
+        log.doubts.append(
+            f"Noise of {noise:.1g} of the peak hides the spectrum's wings and their phase, so the "
+            "duration may be several per cent off."
+        )
+    everything = cleaned(values, background).intensity
+    far = everything * (clean.intensity == 0)
+    if np.sqrt(far).sum() > FAR_SHARE * np.sqrt(clean.intensity).sum():
+        first, last = found.x[np.flatnonzero(clean.intensity)[[0, -1]]]
+        log.notices.append(
+            f"The pulse lies from {found.at(first)} to {found.at(last)}. Light far from it, of "
+            f"up to {far.max() / clean.intensity.max():.1g} of the peak, was left out."
+        )
+        if abs((other := wave(everything)).fwhm / best.fwhm - 1) > FAR_TOLERANCE:
+            log.doubts.append(
+                f"The duration hangs on light far from the pulse: it is {best.fwhm * TIME_FS:.3g} "
+                f"fs without that, and {other.fwhm * TIME_FS:.3g} fs with it. To keep it, give "
+                "the dark level as `background`."
+            )
     log.doubts += _doubts(found, clean.intensity / clean.intensity.max(), place, best)
     return _trimmed(found, best, log)
 
 
 def _say_what_was_done(found: Measurement, clean: Cleaned, blank: Array, log: Log) -> None:
     peak = clean.intensity.max()
-    floor = clean.floor[abs(clean.floor).argmax()] / peak
+    under = clean.floor[clean.intensity > 0]
+    floor = under[abs(under).argmax()] / peak
     noise = clean.noise / peak
     if abs(floor) > max(WORTH_SAYING, noise / 2):
         log.notices.append(f"A background of {floor:.2g} of the peak was taken off, as a floor.")

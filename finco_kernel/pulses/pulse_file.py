@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,18 +17,20 @@ from ..runtime.arrays import Array
 from ..runtime.files import PathLike
 from ..runtime.work import progress_if_slow
 from ..units import HARTREE_NM, INTENSITY_W_CM2
-from .columns import Unsettled, settled
+from .advice import advice
+from .columns import LIGHT_NM, Unsettled, settled
 from .components import fit_components, fundamental
 from .fitting import Fit, fit_samples
 from .headings import UnknownUnit, from_names, from_titles
 from .measured import Wave, agreed_frequency, wave_of
-from .quantities import Column
+from .quantities import POTENTIALS, Column
 from .reading import Log
 from .rows import Measurement, measurement
 from .text_table import Table, parse_table
 
 EXAMPLE_PULSE = Path(__file__).with_name("example-pulse.csv")
 WAVELENGTHS_NM = 20, 50_000  # the shortest and the longest
+TRIED_W_CM2, TRIED_NM = 1e14, 800.0  # with which advice is tried, if the user gave none
 PER_PERIOD = 12  # samples of the field that is made from an envelope
 SPLINE_DEGREE = 5  # through that envelope
 PEAK_POINTS = 201  # within a step either side of its highest sample, among which its peak is sought
@@ -82,8 +85,8 @@ def read_pulse(path: PathLike, request: Request) -> Fit:
             columns = columns_of(table, request, log)
             return fitted(name, columns, measurement(table, columns, log), request, log)
     except (Unsettled, UnknownUnit) as error:
-        advice = f'Name its columns, as in columns="{_example(table)}"'
-        raise ValueError(f"{name}: {error}. {advice}") from None
+        tried = advice(table, str(error), partial(_lacking, table, request))
+        raise ValueError(f"{name}: {error}. {tried}") from None
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
 
@@ -130,10 +133,15 @@ def _from_field(found: Measurement, request: Request, log: Log) -> tuple[Fit, fl
     force = found.values * found.column.size
     if found.across is not None:
         force = np.array([force, found.across * found.column.size])
+    if found.column.unit in POTENTIALS:
+        from scipy.interpolate import make_interp_spline
+
+        force = -make_interp_spline(t, force, SPLINE_DEGREE, axis=-1)(t, 1)
+        log.notices.append("It holds the vector potential A, so the field is −dA/dt.")
     level = None if request.background is None else request.background * found.column.size
     omega = agreed_frequency(request.omega, fundamental(t, force), log)
     fit = fit_components(t, force, omega, level, log)
-    return fit, fit.field if found.column.unit else None
+    return fit, None if found.column.unit in ("", "potential") else fit.field
 
 
 def _from_intensity(found: Measurement, request: Request, log: Log) -> tuple[Fit, float | None]:
@@ -163,12 +171,17 @@ def _with_carrier(wave: Wave) -> tuple[Array, Array]:
     return times, (values / spline(peak) * np.exp(1j * wave.omega * (times - peak))).real
 
 
-def _example(table: Table) -> str:
-    """Return names for a table's columns: those that its heading gives, and usual ones."""
-    said = from_titles(table, strict=False)
-    taken = {column.role for column in said}
-    if said[0].role:
-        taken.add("time")  # the first column is the axis
-    usual = Column("time", "fs"), Column("intensity"), Column("phase", "rad")
-    unused = (column.name for column in usual if column.role not in taken)
-    return " ".join(column.name if column.role else next(unused, "skip") for column in said)
+def _lacking(table: Table, request: Request, names: str) -> str | None:
+    """Return the further arguments with which some names for its columns read a table, or None."""
+    more = {"intensity_w_cm2": TRIED_W_CM2} if request.intensity_w_cm2 is None else {}
+    if request.wavelength_nm is None and "time" in names and "field" not in names:
+        more["wavelength_nm"] = TRIED_NM
+    tried, log = replace(request, columns=names, **more), Log()  # type: ignore[arg-type]
+    try:
+        columns = columns_of(table, tried, log)
+        fit = fitted("", columns, measurement(table, columns, log), tried, log)
+    except ValueError:
+        return None
+    if not LIGHT_NM[0] < HARTREE_NM / fit.omega < LIGHT_NM[1]:
+        return None
+    return f" and your {' and '.join(more)}" if more else ""

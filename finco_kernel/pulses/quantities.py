@@ -17,6 +17,7 @@ SECOND = 1 / (femto * TIME_FS)  # each of these is in atomic units
 HERTZ = 2 * math.pi / SECOND  # as an angular frequency
 VOLT_PER_METRE = BOHR_NM * nano / HARTREE_EV
 DENSITIES = "per_wavelength", "per_frequency"
+POTENTIALS = "potential", "potential_au"  # the column holds A, and the field is −dA/dt
 DECIBELS = "db", "db_per_wavelength", "db_per_frequency"
 
 # For each role, the size of each unit. Wavelengths come out in nm, the other spectral axes as ω,
@@ -55,6 +56,7 @@ UNITS: dict[str, dict[str, float]] = {
         "gv/m": giga * VOLT_PER_METRE,
         "v/nm": VOLT_PER_METRE / nano,
         "v/angstrom": 10 * VOLT_PER_METRE / nano,
+        **dict.fromkeys(POTENTIALS, 1.0),
     },
     "intensity": {
         "": 1.0,
@@ -99,6 +101,8 @@ UNIT_NAMES = {symbol.lower(): symbol for symbol in _SYMBOLS.split()} | {
     "deg": "degrees",
     "pi": "π rad",
     "db": "dB",
+    "potential": "from the vector potential",
+    "potential_au": "from the vector potential, in atomic units",
     **{density: density.replace("_", " ") for density in DENSITIES},
     **{f"db_{density}": f"dB, {density.replace('_', ' ')}" for density in DENSITIES},
 }

@@ -70,8 +70,16 @@ def cycles_for_fwhm(fwhm_fs: float, omega: float, envelope: str, ramp: float) ->
     width = width_fs / TIME_FS * omega / (2 * math.pi)
     name = envelope_name(envelope)
     if name in FWHM_SHARE:
-        return width / FWHM_SHARE[name]
-    return width + RAMPS_IN_FWHM * checks.number("ramp", ramp)  # a trapezoid
+        cycles = width / FWHM_SHARE[name]
+    else:  # a trapezoid
+        cycles = width + RAMPS_IN_FWHM * checks.number("ramp", ramp)
+    if cycles > checks.MAX_CYCLES:
+        raise ValueError(
+            f"fwhm_fs must be at most about {width_fs * checks.MAX_CYCLES / cycles:.3g} for this "
+            f"wavelength and envelope, got {width_fs:g}: "
+            f"a pulse may last {checks.MAX_CYCLES} cycles"
+        )
+    return cycles
 
 
 @dataclass(frozen=True)

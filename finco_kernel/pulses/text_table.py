@@ -16,6 +16,7 @@ from ..runtime.work import checkpoint
 MOST_LINES = 500_000  # which take a few seconds
 PROBED_LINES = 300  # from which the dialect and the kind of each column are judged
 CHECKPOINT_LINES = 10_000  # between two reports of progress
+PROBED_LETTERS, MOST_CONTROLS = 20_000, 0.04  # a larger share of control bytes is no text
 COMMENT_MARKS = "#%!"
 SPACES = r"\s+"
 SIGNATURES = {
@@ -32,6 +33,7 @@ SIGNATURES = {
 _BLANKS = {"", "-", "--", "nan", "-nan", "na", "n/a", "#n/a", "#num!", "null", "none"}
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)([ed][-+]?\d+)?|inf(inity)?)")
 _GARBLED = re.compile(r"[-+(]?\d[\d,.' ]*(e[-+]?\d*)?[-)]?")  # meant as a number, such as (1.5)
+_CONTROLS = re.compile(r"[\x01-\x08\x0b\x0c\x0e-\x1f]")
 _QUOTED = re.compile(r'"([^"\n]*)"')
 
 
@@ -125,12 +127,15 @@ def _lines(content: bytes) -> dict[int, str]:
     checks.at_most("bytes", len(content), checks.MAX_FILE_BYTES)
     text = _decoded(content)
     kinds = (kind for signature, kind in SIGNATURES.items() if content.startswith(signature))
-    is_binary = "\0" in text.rstrip("\0")
+    is_binary = len(_CONTROLS.findall(text[:PROBED_LETTERS])) > MOST_CONTROLS * len(
+        text[:PROBED_LETTERS]
+    )
     if kind := next(kinds, "a binary file" if is_binary else None):
         raise ValueError(
             f"it is {kind}, and not text. Save its columns with numpy.savetxt or as CSV"
         )
-    lines = text.replace("\u2212", "-").rstrip("\x1a\0").splitlines()
+    # Programs pad their titles with NUL, and leave other bytes in them that end no line.
+    lines = re.split(r"\r\n?|\n", _CONTROLS.sub("", text).replace("\0", "").replace("\u2212", "-"))
     if len(lines) > MOST_LINES:
         raise ValueError(
             f"it has {len(lines):,} lines, and the limit is {MOST_LINES:,}. Average neighbouring "
@@ -141,10 +146,13 @@ def _lines(content: bytes) -> dict[int, str]:
 
 
 def _decoded(content: bytes) -> str:
+    is_wide = content.count(0) > len(content) / 3 or content[:2] in (b"\xff\xfe", b"\xfe\xff")
     try:
-        return content.decode(json.detect_encoding(content)).lstrip("\ufeff")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")  # the numbers are the same in every code page
+        return content.decode(json.detect_encoding(content) if is_wide else "utf-8").lstrip(
+            "\ufeff"
+        )
+    except UnicodeDecodeError:  # the numbers are the same in every code page
+        return content.removeprefix(b"\xef\xbb\xbf").decode("cp1252", "replace")
 
 
 def _unquoted(line: str) -> str:

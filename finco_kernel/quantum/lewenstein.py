@@ -21,6 +21,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from ..atoms.atom import AnyAtom, Atom, system_of
 from ..atoms.orbital import require_s_or_p
+from ..definitions.system import brief
 from ..electrons.ionising import Ionising
 from ..emission.solution import Emission
 from ..pulses.free import free_motion, integral
@@ -29,6 +30,7 @@ from ..pulses.polarisation import tilted
 from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, entry
+from ..runtime.deprecation import WHOLE_ATOM, also_takes
 from ..runtime.memory import remembered
 from ..runtime.work import in_chunks
 from . import lewenstein_plane
@@ -118,7 +120,7 @@ class StrongFieldApproximation(Emission, Ionising):
         self._timing = None if laser.turns else self._saddle_timing
 
     def __repr__(self) -> str:
-        return f"StrongFieldApproximation({self.system!r})"
+        return f"StrongFieldApproximation({brief(self.system)})"
 
     def acceleration(self, times: ArrayLike, *, side: int = 1) -> Array:
         """Return the true acceleration d²⟨x⟩/dt², which for the 1D atom is that of one half-line.
@@ -161,7 +163,10 @@ class StrongFieldApproximation(Emission, Ionising):
             return -self.acceleration(times, side=side)
         return response.interpolate(response.gradient, times)
 
-    def ionised_fraction(self, times: ArrayLike, *, side: int = 1, measured: bool = False) -> Array:
+    @also_takes(WHOLE_ATOM)
+    def ionised_fraction(
+        self, times: ArrayLike, *, side: int = 1, whole_atom: bool = False
+    ) -> Array:
         """Return the share that has left the ground state, by the model's own mean rate.
 
         Parameters
@@ -170,7 +175,7 @@ class StrongFieldApproximation(Emission, Ionising):
             Times in a.u., from 0 to the system's duration, of any shape.
         side : {1, -1}, default 1
             With −1 it is that of the negative half-line, mirrored onto x > 0.
-        measured : bool, default False
+        whole_atom : bool, default False
             Whether to give the share of whole real atoms that have lost an electron, in place of
             the share of one electron that has left.
 
@@ -180,7 +185,7 @@ class StrongFieldApproximation(Emission, Ionising):
             A share from 0 to 1, shaped like `times`.
         """
         times, response = self._checked(times), self._response(side)
-        return self._ionised(response.interpolate(response.ionised, times), measured)
+        return self._ionised(response.interpolate(response.ionised, times), whole_atom)
 
     def saddles(self, order: ArrayLike, kind: str) -> tuple[Array, Array]:
         """Return the complex times of birth and return of the electrons that emit some harmonics.

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from ..atoms.atom import AnyAtom, Atom, system_of
 from ..definitions.species import Species
-from ..definitions.system import System
+from ..definitions.system import System, brief
 from ..electrons.ionising import Ionising
 from ..electrons.line import OnLine, farthest
 from ..electrons.source import Source
@@ -24,6 +24,7 @@ from ..pulses.laser import Laser
 from ..pulses.polarisation import tilted
 from ..runtime import checks, disk
 from ..runtime.arrays import Array, doubled_to_hold, read_only
+from ..runtime.deprecation import WHOLE_ATOM, also_takes
 from ..runtime.memory import remembered
 from ..runtime.work import progress_if_slow, tell_estimate
 from . import turning
@@ -114,7 +115,7 @@ class QuantumSolution(Solution, Ionising):
     Each part is computed when it is first asked for. What there is depends on the system:
 
     - The 1D atom has `psi`, `potential_gradient`, `acceleration`, `spectrum` and `photoelectrons`.
-    - A real atom also has `ionised_fraction(times, *, measured=False)`. Its x lies along the axis
+    - A real atom also has `ionised_fraction(times, *, whole_atom=False)`. Its x lies along the axis
       of the field, and its a(t) is that of one electron, on both sides of the nucleus.
     - In a field that turns, a(t) has two components, and there is no `psi`.
     - A model has only `psi`.
@@ -138,7 +139,7 @@ class QuantumSolution(Solution, Ionising):
             return self._recall(function, *args)
 
     def __repr__(self) -> str:
-        return f"QuantumSolution({self.system!r}, accuracy={self.accuracy!r})"
+        return f"QuantumSolution({brief(self.system)}, accuracy={self.accuracy!r})"
 
     def psi(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
         """Return the wavefunction Ψ(x, t) at one time.
@@ -304,14 +305,15 @@ class RealAtomSolution(QuantumSolution):
         parity = mirror**self._case.species.angular  # so that both sides start in the same orbital
         return parity * super().psi(mirror * checks.grid("x", x), t)
 
-    def ionised_fraction(self, times: ArrayLike, *, measured: bool = False) -> Array:
+    @also_takes(WHOLE_ATOM)
+    def ionised_fraction(self, times: ArrayLike, *, whole_atom: bool = False) -> Array:
         """Return 1 − the population of the orbital, as the force at each time has polarised it.
 
         Parameters
         ----------
         times : array_like of float
             Times in a.u., from 0 to the system's duration, of any shape.
-        measured : bool, default False
+        whole_atom : bool, default False
             Whether to give the share of whole real atoms that have lost an electron, in place of
             the share of one electron that has left.
 
@@ -321,7 +323,7 @@ class RealAtomSolution(QuantumSolution):
             A share from 0 to 1, shaped like `times`.
         """
         _, bound = self._observed(times)
-        return self._ionised(1 - bound, measured)
+        return self._ionised(1 - bound, whole_atom)
 
     def seconds(self, *, psi: bool = False) -> float:
         reach = self.system.x_range[1] if psi else 0.0

@@ -57,7 +57,7 @@ def write_electrons(scene: Scene, path: PathLike, columns: int) -> None:
     suffix, study = export.check_export(path), scene.study
     export.check_comparisons(study, scene.quantum, scene.sfa)
     checks.choice("the suffix of the photoelectrons' file", suffix, export.DATA + export.FIGURES)
-    methods = {name: announced(quietly(m, study.measured)) for name, m in scene.methods.items()}
+    methods = {name: announced(quietly(m, study.whole_atom)) for name, m in scene.methods.items()}
     with progress_if_slow(f"Writing {Path(path).name}"):
         if suffix in export.DATA:
             data = electrons.dataset(study, methods)
@@ -112,8 +112,8 @@ def _filmed(films: dict[str, Callable[[float], Sketch]], times: Array) -> dict[s
 
 
 def _write_gif(scene: Scene, path: Path, about: str) -> None:
-    times = np.linspace(*catalogue.span(scene.study), GIF_FRAMES)
-    films, side = [], catalogue.electrons_side(scene.study)
+    times = np.linspace(*catalogue.span(scene), GIF_FRAMES)
+    films, side = [], catalogue.electrons_side(scene)
     for film in _filmed(catalogue.films(scene, side), times).values():
         box = max(film, key=lambda sketch: sketch.box[1].imag).box
         films.append([catalogue.in_units(replace(sketch, box=box), scene.units) for sketch in film])
@@ -132,7 +132,7 @@ def _page(scene: Scene, about: str) -> str:
     shown = {name: picture(scene, name) for name in wanted if name in known}
     sketches = {name: drawn for name, drawn in shown.items() if isinstance(drawn, Sketch)}
     clock: dict[str, Any] = timing(system) | {"time": study.time, "step": times[1] - times[0]}
-    first, last = catalogue.span(study)
+    first, last = catalogue.span(scene)
     played = (first, last) if start <= first and last <= end else (start, end)
     clock |= {"start": start, "duration": end, "span": played}
     clock |= {"unit": [units.symbol("time"), units.factor("time")]}

@@ -65,7 +65,7 @@ def advise(result: TrajectorySolution, t: float) -> tuple[Note, ...]:
 def _doubts(study: Settings) -> Iterator[str]:
     """Yield the doubts that follow from the atom and the laser, whatever is selected."""
     yield from study.system.doubts()
-    if study.measured:
+    if study.whole_atom:
         yield from whole_notes(study.system.emitter())
     laser = study.system.laser
     if study.system.axial and laser and laser.fwhm_fs > LONG_PULSE * laser.period * TIME_FS:

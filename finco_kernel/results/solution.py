@@ -12,6 +12,7 @@ from ..atoms.atom import Atom
 from ..definitions.process import Process
 from ..definitions.region import Box, Region
 from ..definitions.settings import Settings
+from ..definitions.system import brief
 from ..electrons.ionising import Ionising
 from ..electrons.line import OnLine
 from ..electrons.orbits import FromOrbits
@@ -33,6 +34,7 @@ from ..reconstruction.sampler import Sampler
 from ..reconstruction.treatment import treat
 from ..runtime import checks
 from ..runtime.arrays import Array, doubled_to_hold
+from ..runtime.deprecation import WHOLE_ATOM, also_takes
 from ..runtime.work import in_parallel, part_of, progress_if_slow
 
 TIME_DIGITS = 10  # to which times are rounded, so that equal times share their cache
@@ -50,8 +52,10 @@ class TrajectorySolution(Solution, Ionising):
         self._timing = partial(return_timing, study)
 
     def __repr__(self) -> str:
-        names = ", ".join(repr(p.name) for p in self.study.processes if p.enabled)
-        return f"Result({names or 'no process'}; γ = {self.study.gamma:g}, core {self.study.core})"
+        count = sum(process.enabled for process in self.study.processes)
+        processes = f"{count} process{'es' * (count != 1)}"
+        settings = f"γ = {self.study.gamma:g}, core {self.study.core}"
+        return f"Result({brief(self.system)}; {processes}, {settings})"
 
     def psi(self, x: ArrayLike, t: float, *, side: int = 1) -> Array:
         """Return the wavefunction Ψ(x, t) at one time.
@@ -206,8 +210,9 @@ class TrajectorySolution(Solution, Ionising):
         """
         return self._dipole(times, side, "acceleration")
 
+    @also_takes(WHOLE_ATOM)
     def spectrum(
-        self, *, form: str | None = None, window: str | None = None, measured: bool | None = None
+        self, *, form: str | None = None, window: str | None = None, whole_atom: bool | None = None
     ) -> Spectrum:
         """Return the harmonic spectrum of the whole pulse.
 
@@ -223,7 +228,7 @@ class TrajectorySolution(Solution, Ionising):
             Whether a(t) is `potential_gradient` or `acceleration`. The default is the study's.
         window : {"hann", "blackman", "hamming", "none"}, optional
             The window, which spans the whole pulse. The default is the study's.
-        measured : bool, optional
+        whole_atom : bool, optional
             If false, the spectrum is that of one electron. If true, it is the whole real atom's:
             both electrons of the orbital, with the measured photoionisation cross section in place
             of the model's. The default is the study's.
@@ -236,12 +241,12 @@ class TrajectorySolution(Solution, Ionising):
         Raises
         ------
         ValueError
-            If the system has no laser, or if `measured` is true and it is not a real atom.
+            If the system has no laser, or if `whole_atom` is true and it is not a real atom.
 
         Warns
         -----
         RangeWarning
-            If the `measured` spectrum is likely wrong in this laser.
+            If the `whole_atom` spectrum is likely wrong in this laser.
 
         Examples
         --------
@@ -256,11 +261,12 @@ class TrajectorySolution(Solution, Ionising):
             return super().spectrum(
                 form=study.form if form is None else form,
                 window=study.window if window is None else window,
-                measured=study.measured if measured is None else measured,
+                whole_atom=study.whole_atom if whole_atom is None else whole_atom,
             )
 
+    @also_takes(WHOLE_ATOM)
     def ionised_fraction(
-        self, times: ArrayLike, *, side: int = 1, measured: bool | None = None
+        self, times: ArrayLike, *, side: int = 1, whole_atom: bool | None = None
     ) -> Array:
         """Return the probability that the electron has left the atom.
 
@@ -276,7 +282,7 @@ class TrajectorySolution(Solution, Ionising):
             Times in atomic units, from 0 to the system's duration. Any shape.
         side : {1, -1}, default 1
             For the one-dimensional atom, the half-line whose electron is meant.
-        measured : bool, optional
+        whole_atom : bool, optional
             If true, return the share of the whole real atoms that have lost an electron. That is
             1 − (1 − P)ⁿ, for n electrons in the orbital that each leave with the probability P.
             The default is the study's.
@@ -294,10 +300,11 @@ class TrajectorySolution(Solution, Ionising):
         at = checks.times("times", times, self.system.duration)
         if (core := self.system.on_side(side).core("dressed")) is None:
             raise ValueError("an ionised fraction belongs to an atom; a model has no core")
-        measured = self.study.measured if measured is None else measured
-        return self._ionised(1 - abs(core.amplitude(at)) ** 2, measured)
+        whole_atom = self.study.whole_atom if whole_atom is None else whole_atom
+        return self._ionised(1 - abs(core.amplitude(at)) ** 2, whole_atom)
 
-    def photoelectrons(self, *, measured: bool | None = None) -> Photoelectrons:
+    @also_takes(WHOLE_ATOM)
+    def photoelectrons(self, *, whole_atom: bool | None = None) -> Photoelectrons:
         """Return the electrons that the pulse sets free, against their final momentum.
 
         A real atom's come from the orbits that the study's processes and its `orbits` select. The
@@ -305,7 +312,7 @@ class TrajectorySolution(Solution, Ionising):
 
         Parameters
         ----------
-        measured : bool, optional
+        whole_atom : bool, optional
             Whether they are the whole real atom's, in place of one electron's. The default is the
             study's.
 
@@ -320,7 +327,7 @@ class TrajectorySolution(Solution, Ionising):
             If the system is no atom in a laser.
         """
         return super().photoelectrons(
-            measured=self.study.measured if measured is None else measured
+            whole_atom=self.study.whole_atom if whole_atom is None else whole_atom
         )
 
     def _electron_source(self, whole: bool) -> Source:
@@ -490,13 +497,14 @@ class TrajectorySolution(Solution, Ionising):
         sampler = Sampler.of(self.study, self.study.process(name))
         return outline(sampler, checks.points("label", [label], 1)[0], self._time(t))
 
+    @also_takes(WHOLE_ATOM)
     def spectrum_of(
         self,
         kind: str,
         *,
         form: str | None = None,
         window: str | None = None,
-        measured: bool | None = None,
+        whole_atom: bool | None = None,
     ) -> Spectrum:
         """Return the spectrum of one kind of return alone.
 
@@ -511,7 +519,7 @@ class TrajectorySolution(Solution, Ionising):
             Whether a(t) is `potential_gradient` or `acceleration`. The default is the study's.
         window : {"hann", "blackman", "hamming", "none"}, optional
             The window, which spans the whole pulse. The default is the study's.
-        measured : bool, optional
+        whole_atom : bool, optional
             If false, the spectrum is that of one electron. If true, it is the whole real atom's:
             both electrons of the orbital, with the measured photoionisation cross section in place
             of the model's. The default is the study's.
@@ -523,14 +531,13 @@ class TrajectorySolution(Solution, Ionising):
         """
         one, none = (
             TrajectorySolution(self.study.replace(returns=kinds)).spectrum(
-                form=form, window=window, measured=measured
+                form=form, window=window, whole_atom=whole_atom
             )
             for kinds in ([kind], [])
         )
         signal = one.signal - none.signal
-        return windowed_spectrum(
-            one.laser, one.ip, signal, one.form, one.window, one.timing, one.measured
-        )
+        options = one.form, one.window, one.timing, one.whole_atom, one.atom
+        return windowed_spectrum(one.laser, one.ip, signal, *options)
 
     def _time(self, t: float) -> float:
         """Return `t` checked, and rounded so that equal times share their cache."""

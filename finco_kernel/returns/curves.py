@@ -294,6 +294,7 @@ def _curve(manifold: Manifold, batch: Batch, route: Route, seed: Array) -> tuple
         energy=_kept(-points["rate"]),
         prefactor=_kept(points["prefactor"]),
         wave=_kept(_wave(points)),
+        action=_kept(bare_action(points)),
         across=_kept(points["across"]),
         span=(begin, end),
         emerging=core_energies(manifold)[1],
@@ -312,6 +313,11 @@ def at_frames(manifold: Manifold, nodes: Array, end: float) -> tuple[int, Array]
     points = np.empty(count if len(nodes) >= HERMITE_NODES and count > 1 else 0, POINT)
     interpolate(nodes, first * step, step, points)
     return first, points
+
+
+def bare_action(points: Array) -> Array:
+    """Return the classical action S, without the exponent of the initial amplitude."""
+    return points["action"] + 1j * points["exponent"]
 
 
 def usual_sign(manifold: Manifold, prefactor: complex) -> float:

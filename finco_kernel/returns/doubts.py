@@ -13,7 +13,7 @@ MOST_SUPPRESSION = 5.0  # the yield is then 5e-5 of that in a linear field
 
 NO_RETURNS = (
     "No electron returns to the nucleus in this field, so there is no plateau. Whatever light is "
-    "left above Ip needs solve_quantum."
+    "left above Ip needs the quantum solution."
 )
 
 
@@ -24,7 +24,7 @@ def return_notes(found: Found) -> tuple[str, ...]:
     if found.suppression > MOST_SUPPRESSION:
         return (
             "The field turns so far that next to no electron returns. The faint light that is left "
-            "may be wrong by decades, so check it with solve_quantum.",
+            "may be wrong by decades, so check it with the quantum solution.",
         )
     return _caustic_notes(found.curves)
 
@@ -37,7 +37,7 @@ def _caustic_notes(curves: tuple[PlaneCurve, ...]) -> tuple[str, ...]:
     if any(size[b] > BRIGHT * brightest and _sideways(b) > MOST_SIDEWAYS for b in curves):
         notes.append(
             "The field turns so far that the slowest returns pass a caustic. The lowest harmonics "
-            "of the plateau may be wrong by a decade, so check them with solve_quantum."
+            "of the plateau may be wrong by a decade, so check them with the quantum solution."
         )
     by_crest = groupby(curves, key=lambda curve: curve.crest)
     if any(_has_two_curves([size[curve] for curve in own], brightest) for _, own in by_crest):

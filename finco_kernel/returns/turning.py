@@ -23,7 +23,7 @@ from ..runtime.arrays import Array, read_only
 from ..runtime.lanes import LANES
 from ..runtime.memory import remembered
 from ..runtime.work import in_chunks
-from .curves import NODES_PER_PERIOD, at_frames, core_energies, usual_sign
+from .curves import NODES_PER_PERIOD, at_frames, bare_action, core_energies, usual_sign
 from .guesses import FAINTEST, NOTABLE, Guess, Search, searches
 from .saddles import leaving_angle, tunnelling_time
 
@@ -259,6 +259,7 @@ def _curve(manifold: Manifold, search: Search, nodes: Array, end: float) -> Plan
         energy=read_only(energy),
         prefactor=read_only(prefactor),
         wave=read_only(wave),
+        action=read_only(bare_action(points)),
         across=read_only(points["across"].copy()),
         span=(float(begin), min(nodes["s"][-1].real, end)),
         emerging=emerging,

@@ -1,6 +1,8 @@
 """Limits on the size of a study, and checks whose errors name the argument and its value."""
 
 import math
+import sys
+import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -20,12 +22,21 @@ MAX_PROCESSES = 25_000  # three for each crest of two colours, in the longest pu
 MAX_GRID = 2_000_000  # points of a position or time grid, or pixels of a map
 MAX_FILE_BYTES = 50_000_000
 MAX_NAME = 200
+OWN_FRAMES = "finco_kernel", "dataclasses", "functools"  # packages that stand before a user's line
 
 T = TypeVar("T")
 
 
 class RangeWarning(UserWarning):
     """The trajectories of this laser are not to be trusted without a look at `solve_quantum`."""
+
+
+def warn(text: str, category: type[Warning] = RangeWarning) -> None:
+    """Warn at the user's own line, however deep in this package the cause was found."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in OWN_FRAMES:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, category, stacklevel=level)
 
 
 _opening: ContextVar[bool] = ContextVar("opening", default=False)
@@ -108,7 +119,8 @@ def instance(name: str, value: Any, kind: type[T]) -> T:
 def at_most(what: str, count: int, limit: int) -> None:
     """Refuse `count` things, before anything is allocated for them, if it is past `limit`."""
     if count > limit:
-        raise ValueError(f"too many {what}: {count:,}, and the limit is {limit:,}")
+        many = f"{count:,}" if count < 10**12 else f"{count:.2g}"
+        raise ValueError(f"too many {what}: {many}, and the limit is {limit:,}")
 
 
 def points(name: str, values: Any, fewest: int, most: int = MAX_VERTICES) -> tuple[complex, ...]:

@@ -41,18 +41,18 @@ def scan_atom(
     *,
     form: str | None,
     window: str,
-    measured: bool,
+    whole_atom: bool,
     longest_flight: int | None,
 ) -> xr.Dataset:
     """Add the spectra to a dataset, whose axes have given these `lasers`."""
     form = checks.choice("form", base.geometry.form if form is None else form, FORMS)
     window = checks.choice("window", window, WINDOWS)
-    whole = base.emitter().whole_atom() if checks.flag("measured", measured) else None
+    whole = base.emitter().whole_atom() if checks.flag("whole_atom", whole_atom) else None
     flight = Study.longest_flight if longest_flight is None else longest_flight
     flight = checks.integer("longest_flight", flight, *FLIGHTS)
     dims = list(data.coords)
     _add_blanks(data, base.ip, lasers)
-    data.attrs.update(form=form, window=window, atom=base.name, emitter=WHOSE[measured])
+    data.attrs.update(form=form, window=window, atom=base.name, emitter=WHOSE[whole_atom])
 
     order = data["order"].values
     components = data.sizes.get("component", 1)

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..definitions.gas import Setup
 from ..definitions.instrument import Instrument
-from ..pulses.laser import Laser
-from ..pulses.shapes import cycles_for_fwhm
+from ..pulses.laser import SAME_QUANTITY, Laser
 from ..runtime import checks
 
 Values = dict[str, float]  # one of each scanned quantity
@@ -58,12 +57,7 @@ SETUP_AXES = {  # for each part of a set-up
 }
 AXES = LASER_AXES | {"waist_um": ("µm", "waist")}
 AXES |= {name: about for part in SETUP_AXES.values() for name, about in part.items()}
-RIVALS = (
-    ("phase", "cep"),
-    ("intensity_w_cm2", "field"),
-    ("wavelength_nm", "omega"),
-    ("fwhm_fs", "cycles"),
-)
+RIVALS = ("phase", "cep"), *SAME_QUANTITY
 
 
 def checked_axes(given: Mapping[str, ArrayLike]) -> dict[str, list[float]]:
@@ -90,21 +84,11 @@ def _axis(name: str, values: ArrayLike) -> list[float]:
 def laser_at(laser: Laser, point: Values) -> Laser:
     """Return a laser at one point. It keeps its number of cycles, unless its length is scanned."""
     changes: dict[str, Any] = {name: point[name] for name in LASER_AXES if name in point}
-    if "intensity_w_cm2" in changes:
-        changes["field"] = Laser.from_lab(laser.wavelength_nm, changes.pop("intensity_w_cm2")).field
     if "wavelength_nm" in changes:
         changes["omega"] = Laser.from_lab(changes.pop("wavelength_nm"), 0).omega
-    if "fwhm_fs" in changes or "cycles" in changes:
-        if laser.samples:
-            raise ValueError("a measured pulse has its own duration; scan gdd_fs2 to stretch it")
-        if not laser.periodic:  # a new length keeps the carrier-envelope phase
-            laser = replace(laser, phase=0.0, cep=laser.carrier_envelope_phase)
-    if "fwhm_fs" in changes:
-        omega, ramp = changes.get("omega", laser.omega), changes.get("ramp", laser.ramp)
-        changes["cycles"] = cycles_for_fwhm(changes.pop("fwhm_fs"), omega, laser.envelope, ramp)
-    if "phase" in point or "cep" in point:  # either one takes the place of both of the laser's
-        changes = {"phase": 0.0, "cep": None} | changes
-    varied = replace(laser, **changes)
+    if changes.keys() & {"fwhm_fs", "cycles"} and not laser.periodic:
+        laser = laser.replace(cep=laser.carrier_envelope_phase)  # which a new length keeps
+    varied = laser.replace(**changes)
     idle = [name for name in changes if name.startswith("second_") and not varied.second]
     if idle and "second" not in changes:
         raise ValueError(f"{idle[0]} needs a laser with a second harmonic, such as second=0.2")

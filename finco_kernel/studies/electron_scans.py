@@ -37,12 +37,12 @@ NUMBERS = {  # the unit and the meaning of what each point has one of
 
 
 def scan_electrons(
-    data: xr.Dataset, base: Atom, lasers: list[Laser], workers: Workers, measured: bool
+    data: xr.Dataset, base: Atom, lasers: list[Laser], workers: Workers, whole_atom: bool
 ) -> xr.Dataset:
     """Add the photoelectrons to a dataset, whose axes have given these `lasers`."""
     if not base.axial:
         raise ValueError('a scan of photoelectrons needs a real atom, such as atom="H"')
-    measured = checks.flag("measured", measured)
+    whole_atom = checks.flag("whole_atom", whole_atom)
     grids = [usual_momenta(laser, base.ip) for laser in lasers]
     step = STEP / 2 ** max(math.ceil(math.log2(STEP / min(k[1] - k[0] for k in grids))), 0)
     counts = [min(math.ceil((k[-1] - LOWEST) / step), MOST_MOMENTA) for k in grids]
@@ -50,7 +50,7 @@ def scan_electrons(
     checks.at_most("points times pixels in a scan", len(lasers) * len(k) * len(angle), MAX_VALUES)
 
     dims, shape = list(data.coords), [data.sizes[name] for name in data.coords]
-    data.attrs.update(atom=base.name, emitter=WHOSE[measured])
+    data.attrs.update(atom=base.name, emitter=WHOSE[whole_atom])
     data.coords["k"] = variable("k", k, "a.u.", "final momentum")
     data.coords["energy"] = variable("k", k**2 / 2 * HARTREE_EV, "eV", "kinetic energy")
     data.coords["angle"] = variable("angle", angle, "rad", "direction, from z towards x")
@@ -66,7 +66,7 @@ def scan_electrons(
         return str(point["notes"])
 
     tasks = [
-        (replace(base, laser=laser), measured, step, n)
+        (replace(base, laser=laser), whole_atom, step, n)
         for laser, n in zip(lasers, counts, strict=True)
     ]
     texts = workers.run(_compute, tasks, [f"electrons {task!r}" for task in tasks], take)
@@ -90,10 +90,10 @@ def _angles() -> Array:
     return np.linspace(0, 2 * np.pi, ANGLES[1], endpoint=False)
 
 
-def _compute(atom: Atom, measured: bool, step: float, count: int) -> Point:
+def _compute(atom: Atom, whole_atom: bool, step: float, count: int) -> Point:
     """Return the "density", the "spectrum", the "numbers" and the grave "notes"."""
     with warnings.catch_warnings(action="ignore", category=RangeWarning):
-        electrons = Study.automatic(atom).run().photoelectrons(measured=measured)
+        electrons = Study.automatic(atom).run().photoelectrons(whole_atom=whole_atom)
     k, shares, turns = _momenta(step, count), electrons.shares(), atom.emitter().laser.turns
     angles = (electrons.mean_angle_deg(), electrons.offset_deg()) if turns else (math.nan,) * 2
     return {

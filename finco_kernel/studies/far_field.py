@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,6 +20,7 @@ from ..pictures.catalogue import gas_pictures
 from ..pulses.laser import Laser
 from ..rendering import printing
 from ..runtime import checks
+from ..runtime.deprecation import CROSS_SECTION, also_takes
 from ..runtime.files import PathLike, replacing
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@also_takes(CROSS_SECTION)
 def far_field(
     laser: Laser,
     gas: Gas,
@@ -35,7 +36,7 @@ def far_field(
     *,
     beam: Beam | None = None,
     instrument: Instrument | None = None,
-    measured: bool = True,
+    cross_section: str = "measured",
     reshaping: bool = True,
     method: str = "trajectories",
     resolution: float = 1.0,
@@ -65,9 +66,9 @@ def far_field(
         In its place, the pulse's energy, its diameter, the iris and the lens.
     instrument : Instrument, optional
         What the light is seen through. By default all of it is counted.
-    measured : bool, default True
-        Whether the atoms have the measured cross section, or else the model's. Both electrons of
-        the orbital count either way.
+    cross_section : {"measured", "model"}, default "measured"
+        That with which the electrons recombine: the measured one, or the model potential's own.
+        Both electrons of the orbital count either way.
     reshaping : bool, default True
         Whether the plasma and the Kerr effect reshape the laser. Without it the beam keeps its
         shape, which is quicker, and a note says if that is not enough.
@@ -100,7 +101,7 @@ def far_field(
         waist_um,
         beam=beam,
         instrument=instrument,
-        measured=measured,
+        cross_section=cross_section,
         reshaping=reshaping,
         method=method,
         resolution=resolution,
@@ -113,7 +114,7 @@ def computed(laser: Laser, setup: Setup) -> FarField:
     light = FarField(experiment_of(laser, setup))
     for note in notes(light, check_grids=False):
         if note.grave:
-            warnings.warn(note, checks.RangeWarning, stacklevel=3)
+            checks.warn(note)
     return light
 
 
@@ -139,8 +140,9 @@ class FarField(Light):
 
     def __repr__(self) -> str:
         return (
-            f"FarField({self.setup.gas!r}; {self.pulse_energy_nj():.2g} nJ from "
-            f"{self.laser_energy_mj:.2g} mJ, to order {self.order[-1]:.0f})"
+            f"FarField({self.setup.gas!r} in {self.laser.brief}; "
+            f"{self.pulse_energy_nj():.2g} nJ from {self.laser_energy_mj:.2g} mJ, "
+            f"to order {self.order[-1]:.0f})"
         )
 
     def notes(self) -> tuple[str, ...]:
@@ -210,7 +212,7 @@ class FarField(Light):
             f"the suffix of {path}", Path(path).suffix.lower(), (*export.DATA, *export.FIGURES)
         )
         suffix = export.check_export(path)
-        atom = Atom(self.laser, species=self.setup.gas.atom)
+        atom = Atom(self.laser, atom=self.setup.gas.atom)
         study = Settings(**atom.automatic_settings(), setup=self.setup)
         if suffix in export.DATA:
             data = self.dataset().assign_attrs(study=storage.dumps(study, compact=True))

@@ -86,8 +86,8 @@ def _settings(study: Settings, atom: Atom) -> tuple[dict[str, Any], list[str]]:
         losses += ["Your table of f₁ is gone, as it was the former atom's."] if setup.gas.f1 else []
     if setup and laser.turns and not study.system.emitter().laser.turns:
         losses.append("The gas is kept, but has no far field until the laser is linear again.")
-    if study.measured and atom.species is None:
-        changes["measured"] = False
+    if study.whole_atom and atom.species is None:
+        changes["whole_atom"] = False
         losses.append("The light is now one electron's, as only a real atom can be measured.")
     if study.dipole != "flux" and study.system.geometry.full_wave and not atom.geometry.full_wave:
         changes["dipole"] = "flux"

@@ -11,16 +11,18 @@ from ..io.export import variable
 from ..pulses.laser import Laser
 from ..runtime import checks
 from ..runtime.arrays import Array
+from ..runtime.deprecation import WHOLE_ATOM, also_takes
 from .scans import scan
 
 if TYPE_CHECKING:
     import xarray as xr
 
 NUDGE = 1e-3  # of the intensity, across which the slope is taken
-OPTIONS = "atom", "form", "window", "measured", "longest_flight", "client", "folder", "progress"
+OPTIONS = "atom", "form", "window", "whole_atom", "longest_flight", "client", "folder", "progress"
 UNIT = 1e14  # W/cm²: alpha is the change of phase over this intensity
 
 
+@also_takes(WHOLE_ATOM)
 def harmonic_table(laser: Laser, intensity_w_cm2: ArrayLike, **options: Any) -> xr.Dataset:
     """Return each harmonic's amplitude and phase against the intensity, for phase matching.
 
@@ -39,7 +41,7 @@ def harmonic_table(laser: Laser, intensity_w_cm2: ArrayLike, **options: Any) -> 
     intensity_w_cm2 : array_like, shape (n,)
         The peak intensities, in W/cm². They are sorted, and repeated ones are dropped.
     **options
-        `atom`, `form`, `window`, `measured`, `client`, `folder` and `progress`, as for `scan`.
+        `atom`, `form`, `window`, `whole_atom`, `client`, `folder` and `progress`, as for `scan`.
 
     Returns
     -------

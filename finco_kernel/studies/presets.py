@@ -71,7 +71,7 @@ def _few_cycles(atom: str, wavelength_nm: float, intensity_w_cm2: float, **shape
     """These are for their photoelectrons, so they do not warn that their harmonics are doubtful."""
     shape |= {"cycles": 3, "envelope": "sin2", "cep": 0.0, "vector_potential": True}
     laser = Laser.from_lab(wavelength_nm, intensity_w_cm2, **shape)
-    return Study(**Atom(laser, species=SPECIES[atom]).automatic_settings())
+    return Study(**Atom(laser, atom=SPECIES[atom]).automatic_settings())
 
 
 def _gating() -> Study:

@@ -1,6 +1,5 @@
 """Trajectories by themselves, without a study."""
 
-import warnings
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..atoms.atom import Atom
 from ..definitions.endpoints import Endpoints, Status
 from ..definitions.route import Contour, Route
-from ..definitions.system import System
+from ..definitions.system import System, brief
 from ..pulses.laser import Laser
 from ..runtime import checks
 from ..runtime.arrays import Array, read_only
@@ -44,7 +43,8 @@ class Trajectories:
         The `Status` with which each trajectory ended.
     """
 
-    def __init__(self, travel: Travel, gamma: float) -> None:
+    def __init__(self, travel: Travel, gamma: float, source: str = "") -> None:
+        self._source = source
         self._travel = travel
         self._gamma = gamma
         ends = travel(gamma, ("q", "p", "action", "dq", "dp", "status"), signed=False)
@@ -81,7 +81,8 @@ class Trajectories:
 
     def __repr__(self) -> str:
         counts = zip(*np.unique(self.status, return_counts=True), strict=True)
-        return f"Trajectories({', '.join(f'{n} {Status(s).name}' for s, n in counts)})"
+        ends = ", ".join(f"{n} {Status(s).name}" for s, n in counts)
+        return f"Trajectories({self._source}; {ends})"
 
 
 def propagate(
@@ -171,7 +172,7 @@ def propagate(
                     array[first : first + BLOCK] = getattr(ends, name)
         return {name: read_only(array.reshape(labels.shape)) for name, array in arrays.items()}
 
-    return Trajectories(travel, checks.positive("gamma", gamma))
+    return Trajectories(travel, checks.positive("gamma", gamma), brief(source))
 
 
 def _check_side(system: System, labels: Array, route: Route) -> None:
@@ -185,4 +186,4 @@ def _check_side(system: System, labels: Array, route: Route) -> None:
         raise ValueError(f"at these times of birth the force points toward x < 0. {advice}")
     if inward.any():
         text = f"{inward.sum()} labels are born while the force points toward x < 0. {advice}"
-        warnings.warn(text, checks.RangeWarning, stacklevel=3)
+        checks.warn(text)

@@ -6,19 +6,24 @@ from typing import TYPE_CHECKING
 
 from ..definitions.settings import gas_in_focus
 from ..emission.solution import Emission, Solution
-from ..io import export
+from ..io import export, orbits
 from ..pictures.scene import Scene
 from ..pictures.units import UNITS
 from ..rendering import handouts, printing
 from ..results.notes import advise
 from ..results.solution import TrajectorySolution
 from ..runtime import checks
+from ..runtime.deprecation import WHOLE_ATOM, also_takes
 from ..runtime.files import PathLike
+from ..runtime.work import progress_if_slow
 from .far_field import FarField, computed
 
 if TYPE_CHECKING:
+    import xarray as xr
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+MOST_STEPS = 1000  # of an orbit's path
 
 
 class Result(TrajectorySolution):
@@ -41,8 +46,8 @@ class Result(TrajectorySolution):
 
     For a real atom, x is the distance along the axis, Ψ is in bohr^(−3/2), and a(t) is that of one
     electron, on both sides. Mirroring keeps the orbital's sign, so for a p orbital `side=-1` gives
-    −Ψ(−z). `measured=True` gives the whole atom, with its measured cross section. The spectrum,
-    the ionised fraction, the exports and the figures take their default from `study.measured`.
+    −Ψ(−z). `whole_atom=True` gives the whole atom, with its measured cross section. The spectrum,
+    the ionised fraction, the exports and the figures take their default from `study.whole_atom`.
 
     Examples
     --------
@@ -53,20 +58,62 @@ class Result(TrajectorySolution):
     8.8 to 21
     """
 
-    def notes(self, t: float) -> tuple[str, ...]:
+    def notes(self, t: float | None = None) -> tuple[str, ...]:
         """Return what is empty, diverging or doubtful at time `t`, and what to try.
 
         Parameters
         ----------
-        t : float
-            The time at which the wavefunction is judged, in atomic units.
+        t : float, optional
+            When the wavefunction is judged, in atomic units. By default it is `study.time`.
 
         Returns
         -------
         tuple of str
             One text for each doubt. It is empty if there is none.
         """
-        return advise(self, self._time(t))
+        return advise(self, self._time(self.study.time if t is None else t))
+
+    def orbits(self, steps: int = 0) -> xr.Dataset:
+        """Return the orbits that come back, as one labelled table.
+
+        It has a row for each of `returns`, 64 in each period along a ridge. A real atom's glory,
+        whose orbits pass beside the nucleus, is not listed. The photoelectrons have their own
+        `orbits`, and a model's trajectories come from `packet` and `propagate`.
+
+        Parameters
+        ----------
+        steps : int, default 0
+            At how many points to give each orbit's path, up to 1000.
+
+        Returns
+        -------
+        xarray.Dataset
+            Against `orbit`, it has all the columns of `Returns`, with their units. With `steps`,
+            it also has `path_t`, `path_q`, `path_p`, `path_action`, `path_dq` and `path_dp` against
+            `orbit` and `step`. They are complex, as in `Atom.trace`, and end just before the
+            nucleus. In a field that turns, the vectors also have a `component`. `to_dataframe()`
+            gives a table of pandas.
+
+        Raises
+        ------
+        ValueError
+            If the system is no atom in a laser.
+
+        Examples
+        --------
+        >>> import finco_kernel as fk
+        >>> table = fk.preset("hydrogen-3d").run().orbits()
+        >>> brightest = table.isel(orbit=int(table["weight"].argmax("orbit")))
+        >>> bool(brightest["time"] > brightest["birth"].real)
+        True
+        """
+        if not (self.laser and self.laser.field):
+            raise ValueError(
+                "only an atom in a laser has orbits that return. For other trajectories, give the "
+                "labels of packet(name, t) to propagate, or one of them to system.trace"
+            )
+        with progress_if_slow("The orbits"):
+            return orbits.dataset(self.study, checks.integer("steps", steps, 0, MOST_STEPS))
 
     def far_field(self) -> FarField:
         """Return the light of the study's `setup`, as `far_field` does.
@@ -87,6 +134,7 @@ class Result(TrajectorySolution):
             raise ValueError("this study has no gas: use study.replace(setup=Setup(gas, waist_um))")
         return computed(self.laser, self.study.setup)
 
+    @also_takes(WHOLE_ATOM)
     def export(
         self,
         path: PathLike,
@@ -97,8 +145,10 @@ class Result(TrajectorySolution):
         panel: str | None = None,
         columns: int = 1,
         units: str | None = None,
-        measured: bool | None = None,
+        whole_atom: bool | None = None,
+        probe: complex | None = None,
         electrons: bool = False,
+        steps: int = 0,
     ) -> None:
         """Write data, a figure, a web page or a film, by the suffix of the file.
 
@@ -123,23 +173,30 @@ class Result(TrajectorySolution):
             The width of a panel, in columns of a journal: 3.4 or 7 inches.
         units : {"atomic", "laboratory"}, optional
             The units of the axes. By default a real atom has the laboratory's, and all else atomic.
-        measured : bool, optional
-            Whether to show the whole atom, as for `spectrum`. By default `study.measured`.
+        whole_atom : bool, optional
+            Whether to show the whole atom, as for `spectrum`. By default `study.whole_atom`.
+        probe : complex, optional
+            The label of the one trajectory that is drawn. By default it is a typical one.
         electrons : bool, default False
             Whether to write the photoelectrons in place of Ψ and the light, as data or a figure.
+        steps : int, default 0
+            At how many points a .nc file holds the path of each of `orbits`.
         """
         if checks.flag("electrons", electrons) and panel is None:
-            scene = self._as(measured)._scene(quantum, sfa, band_ev, units)
+            scene = self._as(whole_atom)._scene(quantum, sfa, band_ev, units, probe)
             handouts.write_electrons(scene, path, columns)
         elif export.check_export(path) in export.DATA and panel is None:
-            data = export.dataset(self._as(measured), quantum, sfa, band_ev or self.study.band_ev)
+            data = export.dataset(self._as(whole_atom), quantum, sfa, band_ev or self.study.band_ev)
+            if export.check_export(path) == ".nc" and self.laser and self.laser.field:
+                data = data.merge(orbits.for_export(self.orbits(steps)), combine_attrs="override")
             if gas_in_focus(self.study):
                 data = data.merge(self.far_field().dataset(), combine_attrs="no_conflicts")
             export.write(data, path)
         else:
-            scene = self._as(measured)._scene(quantum, sfa, band_ev, units)
+            scene = self._as(whole_atom)._scene(quantum, sfa, band_ev, units, probe)
             handouts.write(scene, path, panel, columns)
 
+    @also_takes(WHOLE_ATOM)
     def figure(
         self,
         *panels: str,
@@ -148,7 +205,8 @@ class Result(TrajectorySolution):
         band_ev: tuple[float, float] | None = None,
         columns: int = 1,
         units: str | None = None,
-        measured: bool | None = None,
+        whole_atom: bool | None = None,
+        probe: complex | None = None,
     ) -> Figure:
         """Return a matplotlib figure of some panels.
 
@@ -172,18 +230,21 @@ class Result(TrajectorySolution):
             The width of a panel, in columns of a journal: 3.4 or 7 inches.
         units : {"atomic", "laboratory"}, optional
             The units of the axes. By default a real atom has the laboratory's, and all else atomic.
-        measured : bool, optional
-            Whether to show the whole atom, as for `spectrum`. By default `study.measured`.
+        whole_atom : bool, optional
+            Whether to show the whole atom, as for `spectrum`. By default `study.whole_atom`.
+        probe : complex, optional
+            The label of the one trajectory that is drawn. By default it is a typical one.
 
         Returns
         -------
         matplotlib.figure.Figure
             The panels, in the order given.
         """
-        scene = self._as(measured)._scene(quantum, sfa, band_ev, units)
+        scene = self._as(whole_atom)._scene(quantum, sfa, band_ev, units, probe)
         usual = "plane" if self.system.geometry.turning else "wavefunction"
         return handouts.figure(scene, [*panels] or [usual], columns)
 
+    @also_takes(WHOLE_ATOM)
     def draw(
         self,
         panel: str,
@@ -193,7 +254,8 @@ class Result(TrajectorySolution):
         sfa: Emission | None = None,
         band_ev: tuple[float, float] | None = None,
         units: str | None = None,
-        measured: bool | None = None,
+        whole_atom: bool | None = None,
+        probe: complex | None = None,
     ) -> Axes:
         """Draw one panel into your own matplotlib axes.
 
@@ -211,8 +273,10 @@ class Result(TrajectorySolution):
             The band of the attosecond pulse, in eV. By default it is the study's.
         units : {"atomic", "laboratory"}, optional
             The units of the axes. By default a real atom has the laboratory's, and all else atomic.
-        measured : bool, optional
-            Whether to show the whole atom, as for `spectrum`. By default `study.measured`.
+        whole_atom : bool, optional
+            Whether to show the whole atom, as for `spectrum`. By default `study.whole_atom`.
+        probe : complex, optional
+            The label of the one trajectory that is drawn. By default it is a typical one.
 
         Returns
         -------
@@ -221,13 +285,15 @@ class Result(TrajectorySolution):
         """
         from matplotlib.axes import Axes
 
-        picture = handouts.picture(self._as(measured)._scene(quantum, sfa, band_ev, units), panel)
+        picture = handouts.picture(
+            self._as(whole_atom)._scene(quantum, sfa, band_ev, units, probe), panel
+        )
         printing.draw(checks.instance("axes", axes, Axes), picture)
         return axes
 
-    def _as(self, measured: bool | None) -> Result:
+    def _as(self, whole_atom: bool | None) -> Result:
         """Return the result of the whole atom or of one electron, or for None this one."""
-        return self if measured is None else Result(self.study.replace(measured=measured))
+        return self if whole_atom is None else Result(self.study.replace(whole_atom=whole_atom))
 
     def _scene(
         self,
@@ -235,7 +301,9 @@ class Result(TrajectorySolution):
         sfa: Emission | None,
         band_ev: tuple[float, float] | None,
         units: str | None,
+        probe: complex | None,
     ) -> Scene:
         usual = self.system.geometry.units
         chosen = UNITS[checks.choice("units", usual if units is None else units, UNITS)]
-        return Scene(self.study, quantum, sfa, band_ev, chosen.for_system(self.system))
+        label = None if probe is None else checks.points("probe", [probe], 1)[0]
+        return Scene(self.study, quantum, sfa, band_ev, chosen.for_system(self.system), label)

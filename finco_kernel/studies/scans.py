@@ -18,6 +18,7 @@ from ..io.export import variable, version
 from ..io.storage import encode
 from ..pulses.laser import Laser
 from ..runtime import checks
+from ..runtime.deprecation import SCANNED_GAS, WHOLE_ATOM, also_takes
 from ..runtime.files import PathLike
 from .atom_scans import scan_atom
 from .axes import AXES, LASER_AXES, checked_axes, laser_at, setup_at
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 MAX_POINTS = 100_000
 
 
+@also_takes(SCANNED_GAS, WHOLE_ATOM)
 def scan(
     laser: Laser,
     over: Mapping[str, ArrayLike] | None = None,
@@ -44,13 +46,14 @@ def scan(
     atom: AnyAtom = None,
     form: str | None = None,
     window: str = "hann",
-    measured: bool | None = None,
+    whole_atom: bool = False,
     longest_flight: int | None = None,
     electrons: bool = False,
     gas: Gas | Setup | None = None,
     waist_um: float | None = None,
     beam: Beam | None = None,
     instrument: Instrument | None = None,
+    cross_section: str | None = None,
     spectra: bool = False,
     pressure_mbar: ArrayLike | None = None,
     position_mm: ArrayLike | None = None,
@@ -81,8 +84,8 @@ def scan(
         The form of one atom's spectrum. By default it is that of the atom's automatic study.
     window : {"hann", "blackman", "hamming", "none"}, default "hann"
         The window of one atom's spectrum.
-    measured : bool, optional
-        Whether the atom has the measured cross section. By default a gas does, and one atom not.
+    whole_atom : bool, default False
+        Whether one atom is the whole real atom, and not one electron. A gas always has whole atoms.
     longest_flight : int, optional
         As for a `Study` of one atom, in periods. By default it is 5, and 2 is quicker.
     electrons : bool, default False
@@ -95,6 +98,8 @@ def scan(
         In its place, the beam before the lens.
     instrument : Instrument, optional
         What the gas's light is seen through.
+    cross_section : {"measured", "model"}, optional
+        That of a gas's atoms, as for `far_field`.
     spectra : bool, default False
         Whether a gas's scan keeps each point's spectrum.
     pressure_mbar, position_mm, length_mm : array_like, shape (n,), optional
@@ -179,16 +184,16 @@ def scan(
     if gas is None:
         of_gas: dict[str, Any] = {"waist_um": waist_um, "beam": beam, "instrument": instrument}
         of_gas |= {"within_mrad": within_mrad, "spectra": spectra or None}
+        of_gas["cross_section"] = cross_section
         wanted = [name for name, value in of_gas.items() if value is not None]
         if wanted := [*(name for name in axes if name not in LASER_AXES), *wanted]:
             raise ValueError(f"{', '.join(wanted)}: these need gas=Gas(...)")
-        measured = False if measured is None else measured
         base = system_of(laser, atom)
         if checks.flag("electrons", electrons):
             if form is not None or window != "hann" or longest_flight is not None:
                 raise ValueError("form, window and longest_flight are for the light, not electrons")
-            return scan_electrons(data, base, lasers, workers, measured)
-        spectrum: dict[str, Any] = {"form": form, "window": window, "measured": measured}
+            return scan_electrons(data, base, lasers, workers, whole_atom)
+        spectrum: dict[str, Any] = {"form": form, "window": window, "whole_atom": whole_atom}
         return scan_atom(data, base, lasers, workers, longest_flight=longest_flight, **spectrum)
     if electrons:
         raise ValueError("electrons is for one atom; a gas has only its light")
@@ -200,7 +205,9 @@ def scan(
         )
     if "waist_um" in axes and beam is None:
         waist_um = axes["waist_um"][0]
-    setup = _setup(gas, waist_um=waist_um, beam=beam, instrument=instrument, measured=measured)
+    setup = _setup(
+        gas, waist_um=waist_um, beam=beam, instrument=instrument, cross_section=cross_section
+    )
     cases = [(each, setup_at(setup, point)) for each, point in zip(lasers, points, strict=True)]
     return scan_gas(data, cases, within_mrad, checks.flag("spectra", spectra), workers)
 

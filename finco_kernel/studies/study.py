@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import warnings
 from pathlib import Path
 
 from ..atoms.atom import AnyAtom, Atom, system_of
@@ -12,7 +11,6 @@ from ..definitions.system import System
 from ..io import storage
 from ..pulses.laser import Laser
 from ..runtime import checks
-from ..runtime.checks import RangeWarning
 from ..runtime.files import PathLike
 from ..runtime.work import progress_if_slow
 from .following import follow
@@ -59,7 +57,7 @@ class Study(Settings):
             study = cls(**system.automatic_settings())
             doubts = study.system.doubts()
         for doubt in doubts:
-            warnings.warn(doubt, RangeWarning, stacklevel=2)
+            checks.warn(doubt)
         return study
 
     def follow(self, laser: Laser) -> Study:

@@ -1,7 +1,6 @@
 """The points of a scan, computed on this machine's cores or on a Dask cluster, and kept on disk."""
 
 import asyncio
-import warnings
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from contextlib import closing
@@ -11,9 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..runtime import disk
+from ..runtime import checks, disk
 from ..runtime.arrays import Array
-from ..runtime.checks import RangeWarning
 from ..runtime.files import PathLike, check_destination
 from ..runtime.work import thread_count, untold, watching
 
@@ -60,13 +58,12 @@ class Workers:
                     errors[k] = f"{type(point).__name__}: {point}"
                 else:
                     notes[k] = take(k, point)
-        caller = 4  # frames up, past `scan` and its kind of scan
         if failed := [error for error in errors if error]:
             message = f"{len(failed)} of {count} points failed; see `error`. First: {failed[0]}"
-            warnings.warn(message, stacklevel=caller)
+            checks.warn(message, UserWarning)
         if doubtful := [note for note in notes if note]:
             message = f"{len(doubtful)} of {count} points are out of range; see `notes`"
-            warnings.warn(f"{message}. First: {doubtful[0]}", RangeWarning, stacklevel=caller)
+            checks.warn(f"{message}. First: {doubtful[0]}")
         return {"notes": notes, "error": errors}
 
     def _points(

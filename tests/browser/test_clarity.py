@@ -71,7 +71,7 @@ def test_no_preset_opens_on_a_warning(notebook, show, name):
     notebook.python(f"if system.axial: {consent}[system] = False")  # it would take half a minute
     screen = show(repr(name))
     notebook.python(f"{consent} = given")
-    assert not screen.root.locator(":is(.grave, .error, .warning):visible").count()
+    assert not screen.root.locator(":is(.grave, .error, .warning):visible").all_inner_texts()
 
 
 def test_the_keyboard_does_the_main_things(notebook, show):

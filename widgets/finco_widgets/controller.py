@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 GAS, ELECTRONS = "Gas", "Electrons"
 VIEWS = "Manifold", "Real space", "Surface", "Light", ELECTRONS, GAS
+EXAMPLE_VIEWS = {"hydrogen-electrons": ELECTRONS, "helium-attoclock": ELECTRONS}  # they open there
 MEASURED = "Measured pulse"  # a view that is there while a file is being opened
 ASK_AFTER_S = 60.0
 PATIENCE_S = 0.12  # with pictures that belong together, before the page is told what there is
@@ -214,6 +215,8 @@ class Controller:
         if selected not in [process.name for process in study.processes]:
             selected = probe = None
         self.become(State(study, document, selected, probe))
+        if document.example:
+            self.view = EXAMPLE_VIEWS.get(document.name, self.view)
 
     def open_example(self, name: str) -> None:
         """Open one of the presets, once it is made."""

@@ -16,7 +16,7 @@ from finco_kernel.pictures.units import UNITS
 
 from . import heap
 from .bridge import Bridge
-from .controller import VIEWS, Controller
+from .controller import EXAMPLE_VIEWS, VIEWS, Controller
 from .document import UNTITLED, Document, work_in
 from .film import Reel
 from .layout import OPTIONS, chosen_panels, empty_page
@@ -41,13 +41,14 @@ class Explorer(Bridge):
     panels : list of str, optional
         The panels of a smaller page, from "toolbar", "manifold", "time", "processes", "orbit",
         "wavefunction", "spectrum", "timeline", "surface", "picture", "map", "arches" (time and
-        frequency), "signal" (the returns) and "gas". By default it has all of them. The views and
-        the autosave come with the toolbar.
+        frequency), "signal" (the returns), "electrons" and "gas". By default it has all of them.
+        The views and the autosave come with the toolbar.
     probe : complex, optional
         The label of the trajectory to show first, in atomic units. By default one is chosen.
-    view : str, default "Manifold"
+    view : str, optional
         The tab to open, on a page with a toolbar: "Manifold" (shown as Select), "Real space",
-        "Surface" (shown as Complex time), "Light" or "Gas".
+        "Surface" (shown as Complex time), "Light", "Electrons" or "Gas". By default it is
+        "Manifold", or "Electrons" for an example of those.
     full : bool, default False
         Whether it fills the browser's window.
     units : {"laboratory", "atomic"}, optional
@@ -70,7 +71,7 @@ class Explorer(Bridge):
         *,
         panels: Sequence[str] = OPTIONS,
         probe: complex | None = None,
-        view: str = "Manifold",
+        view: str | None = None,
         full: bool = False,
         units: str | None = None,
     ) -> None:
@@ -82,6 +83,8 @@ class Explorer(Bridge):
         heap.keep_freed_memory()
         compile_ahead("mesh")  # while this process compiles the rest
         self._controller = controller = Controller(_study(study), self._publish, self._progress)
+        if view is None:
+            view = EXAMPLE_VIEWS.get(study, VIEWS[0]) if isinstance(study, str) else VIEWS[0]
         controller.view = checks.choice("view", view, VIEWS)
         usual = "laboratory" if "toolbar" in chosen else "atomic"
         controller.chosen_units = UNITS[

@@ -47,19 +47,32 @@ SUBJECTS = {  # the same, for ordinary words, which are arguments only where a m
     "cep": "the CEP",
 } | {word: f"the {word}" for word in ("ramp", "phase", "angle", "ellipticity", "time")}
 SUBJECTS |= {word: f"the number of {word}" for word in ("loops", "recollisions")}
+UNITS = {"_w_cm2": "W/cm²", "_um": "µm", "_mj": "mJ", "_ev": "eV", "_k": "K"}
+UNITS |= {f"_{unit}": unit for unit in ("nm", "mm", "fs", "mbar", "mrad")}
 
 
 def plain(error: Exception) -> str:
     """Return an error as a sentence, with the names that the controls have.
 
-    >>> plain(ValueError("pressure_mbar must be positive, got -5.0"))
-    'The pressure must be positive, got -5.0'
+    >>> plain(ValueError("wavelength_nm must be between 22.7817 and 45563.4, got -5.0"))
+    'The wavelength must be between 22.8 and 45,600 nm, got -5'
     """
     if not isinstance(error, ValueError | OSError):
         return f"{type(error).__name__}: {error}"
-    text = re.sub(r"^\w+(?= must| =)", lambda word: SUBJECTS.get(word[0], word[0]), str(error))
+    text = re.sub(r"^(\w+)( must be between )(\S+) and (\S+),", _with_unit, str(error))
+    text = re.sub(r"(got -?\d+)\.0\b(?!\d)", r"\1", text)
+    text = re.sub(r"^\w+(?= must| =|, in)", lambda word: SUBJECTS.get(word[0], word[0]), text)
+    text = re.sub(r", as in first_order=(\d+)", r" under ⋯, such as \1", text)
     text = re.sub(r"\b\w+_\w+\b(?!\.\w)", lambda word: ARGUMENTS.get(word[0], word[0]), text)
     return re.sub(r"^[a-z](?=[a-z']* )", lambda letter: letter[0].upper(), text)
+
+
+def _with_unit(limits: re.Match[str]) -> str:
+    """Return the range of an argument in round numbers, with the unit that its name ends in."""
+    name, between, *ends = limits.groups()
+    unit = next((f" {unit}" for ending, unit in UNITS.items() if name.endswith(ending)), "")
+    low, high = (f"{float(f'{float(end):.3g}'):,g}".replace("e+", "e") for end in ends)
+    return f"{name}{between}{low} and {high}{unit},"
 
 
 def counted(number: int, thing: str) -> str:

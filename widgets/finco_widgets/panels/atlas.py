@@ -184,7 +184,7 @@ def _cards(blank: fk.Study) -> list[Card]:
         ratio = complex(np.vdot(exact, ours) / np.vdot(exact, exact))
         whole = laser.symmetric  # or else one ridge is only a part of the light
         error = (
-            result.spectrum(measured=False).plateau_error(quantum.spectrum()) if whole else np.nan
+            result.spectrum(whole_atom=False).plateau_error(quantum.spectrum()) if whole else np.nan
         )
         cards.append(Card(ridge, base64.b64encode(file.getvalue()).decode(), ratio, error))
     return cards

@@ -48,7 +48,10 @@ class CountsPanel(GasPlot):
 
     def html(self, state: State) -> Markup:
         setup = state.study.setup
-        instrument, recorded = (setup and setup.instrument) or Instrument(), setup and setup.recorded
+        instrument, recorded = (
+            (setup and setup.instrument) or Instrument(),
+            setup and setup.recorded,
+        )
         options = [
             labelled(
                 name,

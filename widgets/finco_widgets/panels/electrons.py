@@ -137,7 +137,7 @@ class EnergyPanel(ElectronPlot):
     def html(self, state: State) -> Markup:
         beside = self.controller.beside
         chosen = next(name for name, method in BESIDE.items() if method == beside)
-        seconds = _seconds(state.study.system, state.study.measured) if beside == "quantum" else 0
+        seconds = _seconds(state.study.system, state.study.whole_atom) if beside == "quantum" else 0
         status: Markup | str = ""
         if seconds == math.inf:
             status = "Too large for the solver"
@@ -152,7 +152,7 @@ class EnergyPanel(ElectronPlot):
     def on_beside(self, name: str) -> None:
         controller, study = self.controller, self.state.study
         controller.beside, self._asked = BESIDE[name], None
-        if controller.beside == "quantum" and _seconds(study.system, study.measured) < math.inf:
+        if controller.beside == "quantum" and _seconds(study.system, study.whole_atom) < math.inf:
             self._asked = study.system
             if not controller.consent.get(study.system, True):
                 del controller.consent[study.system]
@@ -160,7 +160,7 @@ class EnergyPanel(ElectronPlot):
 
 def _need(state: State) -> tuple[object, ...]:
     """Return what `solve` is given for the quantum photoelectrons."""
-    return state.study.system, pictures.compared, state.study.measured
+    return state.study.system, pictures.compared, state.study.whole_atom
 
 
 def electron_scene(controller: Controller, state: State) -> Scene:
@@ -181,9 +181,9 @@ def _notes(study: Study) -> tuple[Note, ...]:
 
 
 @remembered
-def _seconds(system: System, measured: bool) -> float:
+def _seconds(system: System, whole_atom: bool) -> float:
     """Return about how long the solver takes, or infinity if it cannot do them."""
     try:
-        return electrons_of(quantum_of(system), measured).seconds()
+        return electrons_of(quantum_of(system), whole_atom).seconds()
     except ValueError:
         return math.inf

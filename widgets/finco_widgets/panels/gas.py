@@ -208,7 +208,7 @@ def _electron(
     intensity = origin.mean(origin.intensity_w_cm2)
     share = intensity / light.peak_intensity_w_cm2
     local = replace(laser, field=laser.field * share**0.5)
-    study = Study.automatic(Atom(local, species=setup.gas.atom))
+    study = Study.automatic(Atom(local, atom=setup.gas.atom))
     story, probe = makers(study, round(order), units, [kind])
     z_mm, radius_um = origin.mean(origin.z_mm[:, None]), origin.mean(origin.radius_um)
     notice = (

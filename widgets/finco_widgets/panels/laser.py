@@ -179,7 +179,7 @@ class LaserMenu(Panel):
     def on_atom(self, name: str) -> None:
         atom = self._atom
         if name != symbol(atom):
-            self.controller.follow(Atom(atom.laser, "dressed", species=SPECIES.get(name)))
+            self.controller.follow(Atom(atom.laser, "dressed", atom=SPECIES.get(name, "1D")))
 
     @property
     def _atom(self) -> Atom:

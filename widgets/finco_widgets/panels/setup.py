@@ -31,6 +31,7 @@ USUAL_DIAMETER_MM = 8.0
 IRIS_SLIDER = 0.3, 2.0  # times the beam's diameter. At its end the iris is gone
 SAME_FIELD = 1e-9
 PROFILES = {"cell": "a uniform cell", "jet": "a Gaussian jet"}
+CROSS_SECTIONS = {"measured": "the measured one", "model": "the model's"}
 METHODS = {"trajectories": "trajectories", "quantum": "the solver (slow)", "sfa": "the SFA"}
 RESHAPING = "The plasma and the Kerr effect change the beam. Without it the beam keeps its shape"
 
@@ -67,7 +68,8 @@ class SetupPanel(Panel):
             labelled("Temperature", entry(gas.temperature_k, self.on_set, "temperature_k"), "K"),
             labelled("Atoms from", select(METHODS, setup.method, self.on_choose, "method")),
             labelled(
-                "Measured cross section", checkbox(setup.measured, self.on_choose, "measured")
+                "Cross section",
+                select(CROSS_SECTIONS, setup.cross_section, self.on_choose, "cross_section"),
             ),
             labelled("Resolution", entry(setup.resolution, self.on_set, "resolution")),
             aria_label="More for Gas",

@@ -87,7 +87,7 @@ class SpectrumPanel(ComparingPanel):
 
     def html(self, state: State) -> Markup:
         study = state.study
-        emitter = "atom" if study.measured else "electron"
+        emitter = "atom" if study.whole_atom else "electron"
         light = labelled("Light of", select(WHOSE, emitter, self.on_whose))
         windows = {name: name.capitalize() for name in WINDOWS}
         options = (
@@ -122,7 +122,7 @@ class SpectrumPanel(ComparingPanel):
         self.controller.edit(self.state.study.replace(**{field: value}))
 
     def on_whose(self, emitter: str) -> None:
-        self.controller.edit(self.state.study.replace(measured=emitter == "atom"))
+        self.controller.edit(self.state.study.replace(whole_atom=emitter == "atom"))
 
     def on_return(self, kind: str, counted: bool) -> None:
         study = self.state.study
