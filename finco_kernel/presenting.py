@@ -8,6 +8,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+import nbformat
 from jupyter_server.base.handlers import JupyterHandler
 from jupyter_server.utils import url_path_join
 from tornado import web
@@ -16,8 +17,12 @@ from voila.app import Voila
 from voila.static_file_handler import AllowListFileHandler
 from voila.tornado.handler import TornadoVoilaHandler
 
-IDLE_S = 120  # after which a kernel that no page is connected to is ended; each has some 300 MB
+from .rendering.page import static
+
+# A kernel has some 300 MB. One that no page is connected to is ended once it has been idle so long.
+IDLE_S = 120
 CHECK_S = 20
+NOTEBOOK_ONLY = "notebook-only"  # the tag of a cell that speaks of code or of Jupyter's menus
 
 
 class PrivateFiles(JupyterHandler, AllowListFileHandler):  # type: ignore[misc]
@@ -61,8 +66,17 @@ class Presenter(Voila):
         threading.Thread(target=browser.open, args=arguments).start()
 
 
+def for_lecture(_request: Any, notebook: nbformat.NotebookNode, cwd: str) -> nbformat.NotebookNode:
+    """Return a notebook in large type, without the cells that are only for a notebook."""
+    style = {"text/html": f"<style>{static('lecture.css')}</style>"}
+    kept = [cell for cell in notebook.cells if NOTEBOOK_ONLY not in cell.metadata.get("tags", [])]
+    styling = nbformat.v4.new_code_cell(f"display({style!r}, raw=True)")
+    return nbformat.from_dict({**notebook, "cells": [styling, *kept]})
+
+
 def serve(notebook: Path, options: list[str]) -> None:
     """Serve a notebook, and those beside it, until it is stopped. The `options` are Voila's."""
     culling = {"cull_idle_timeout": IDLE_S, "cull_interval": CHECK_S}
     config = Config({"Voila": {"auto_token": True}, "MappingKernelManager": culling})
+    config.VoilaConfiguration.prelaunch_hook = for_lecture
     Presenter.launch_instance([str(notebook), *options], config=config)

@@ -9,16 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from ..pictures.sketch import Sketch
+from .scripts import STATIC, linked
 from .wire import Packer
-
-PLAYER = "wire.js", "plot.js", "legend.js", "gestures.js", "waves.js", "film.js", "player.js"
-"""The scripts that show pictures and play films, here and in the explorer."""
 
 
 def static(*names: str) -> str:
     """Return these files of static/, one after another."""
-    folder = Path(__file__).with_name("static")
-    return "\n".join((folder / name).read_text("utf-8") for name in names)
+    return "\n".join((STATIC / name).read_text("utf-8") for name in names)
 
 
 def bokeh_script() -> bytes:
@@ -65,6 +62,6 @@ def page(
             f"<main>{''.join(sections)}</main>",
             f'<script type="application/json" id="data">{data}</script>',
             f"<script>{bokeh_script().decode()}</script>",
-            f"<script>{static(*PLAYER, 'page.js')}</script></html>",
+            f"<script type='module'>{linked('page.js')}</script></html>",
         ]
     )

@@ -16,19 +16,14 @@ from finco_kernel.explorer_api import Packer, page
 
 from .plot import Plot
 
-
-def _static(*names: str) -> str:
-    folder = Path(__file__).with_name("static")
-    return "\n".join((folder / name).read_text(encoding="utf-8") for name in names)
+STATIC = Path(__file__).with_name("static")
 
 
 class Bridge(anywidget.AnyWidget):
     """Each plot appears in the element whose `data-plot` is its name. The caller locks."""
 
-    _esm = page.static(*page.PLAYER) + _static(
-        "controls.js", "runner.js", "surface.js", "connection.js", "bridge.js"
-    )
-    _css = page.static("plot.css") + _static("explorer.css")
+    _esm = page.linked("bridge.js", [STATIC])
+    _css = page.static("plot.css") + (STATIC / "explorer.css").read_text("utf-8")
     _name = traitlets.Unicode().tag(sync=True)  # of its model, which anywidget does not tell
     _full = traitlets.Bool(False).tag(sync=True)
 

@@ -164,7 +164,7 @@ class Explorer(Bridge):
     def _ipython_display_(self) -> None:
         still = self._panels["still"]
         assert isinstance(still, Still)
-        still.display(self._repr_mimebundle_())
+        still.display(self._repr_mimebundle_(), self._name)
 
     def _receive(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
         controller, view = self._controller, message["view"]

@@ -1,13 +1,17 @@
 // The frames of one picture through time. A frame holds the layers that move, by name.
 
+import { lagrange, waveBetween } from "./waves.js";
+
 const WAVE_FRAMES = 8; // round a time, from which a wave is interpolated
 const LINE_FRAMES = 4; // the same, for any other layer
 const LINE_TOLERANCE = 0.005; // of the view
 
-class Film {
+export class Film {
   /** One that `leads` holds a wave. The others are shown at whatever time it can be. */
   constructor(id, leads) {
-    Object.assign(this, { id, leads, frames: new Map() });
+    this.id = id;
+    this.leads = leads;
+    this.frames = new Map();
   }
 
   /** Take more `frames`, by their numbers, and keep only those from `first` to `last`. */

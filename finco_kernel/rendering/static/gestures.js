@@ -1,17 +1,22 @@
 // The mouse on a plot: hover, click, lasso, draw, brush, drag a handle, pan and zoom.
 // `data-drag` on the plot's element says what a drag does.
 
+import { pointsOf } from "./layers.js";
+import { format, setText } from "./text.js";
+
 const CLICK_PX = 6; // a press that travels less is a click
 const REACH_PX = 12; // of a handle, or of a point that has something to say
 const ZOOM_PER_WHEEL_UNIT = 0.002;
 const ZOOM_REST_MS = 80; // the host hears of a new view once the hand has rested this long
-const ACTIVE = "data-active"; // on the plot that was clicked last, which alone takes the wheel
+export const ACTIVE = "data-active"; // on the plot that was clicked last, which alone takes the wheel
 const INK = "#f0a000";
 
-class Gestures {
+export class Gestures {
   /** Any `host` has `begins()` and `tell(action, args, continued)`, which gets points in the picture's units. */
   constructor(plot, host, signal) {
-    Object.assign(this, { plot, host, element: plot.element });
+    this.plot = plot;
+    this.host = host;
+    this.element = plot.element;
     this.tip = plot.element.appendChild(Object.assign(document.createElement("div"), { className: "tip", hidden: true }));
     const on = (type, handler, target = plot.element) => target.addEventListener(type, handler, { signal, passive: false });
     on("pointerdown", (event) => this.press(event));
@@ -22,6 +27,7 @@ class Gestures {
     on("contextmenu", (event) => (event.preventDefault(), event.stopPropagation()));
   }
 
+  /** @returns {[number, number]} the pixel of an event, from the plot's upper left corner */
   screen(event) {
     const { left, top } = this.element.getBoundingClientRect();
     return [event.clientX - left, event.clientY - top];

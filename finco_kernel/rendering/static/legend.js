@@ -1,29 +1,28 @@
 // A plot's legend, colour bar and note. Its elements are made once, and only their text changes.
 
+import { each } from "./layers.js";
+import { format, setText } from "./text.js";
+
 const MOST_KEYS = 10;
 const SYMBOLS = { circle: "●", ring: "○", diamond: "◆", triangle: "▲", square: "■", cross: "+", star: "★" };
 const LINES = ["solid", "dashed", "dotted"];
 const BAR_STOPS = 12;
 
-/** Change an element's text in place. */
-function setText(element, text) {
-  const node = element.firstChild ?? element.appendChild(document.createTextNode(""));
-  if (node.nodeValue !== text) node.nodeValue = text;
-}
-
-class Legend {
+export class Legend {
   constructor(element) {
     const key = '<span class="key" hidden><i> </i><span> </span></span>';
     const bar = '<span class="key" hidden><span> </span><i class="bar"></i><span> </span></span>';
     element.innerHTML = `<div>${bar}${key.repeat(MOST_KEYS)}</div><b class="readout"> </b>`;
-    [this.bar, ...this.keys] = element.querySelectorAll(".key");
+    const [first, ...others] = element.querySelectorAll(".key");
+    this.bar = first;
+    this.keys = others;
     this.readout = element.lastChild;
   }
 
   show({ layers, scale }, note) {
     setText(this.readout, note);
     const named = layers.filter(({ label, kind, moves, z }) => label && (kind === "key" || moves || z?.length));
-    named.sort((a, b) => (a.kind === "area") - (b.kind === "area")); // the last are the first to lose their room
+    named.sort((a, b) => Number(a.kind === "area") - Number(b.kind === "area")); // the last are the first to lose their room
     const content = JSON.stringify([scale?.label, scale?.limits, named.map((a) => [a.label, a.style, each(a.colour, 0)])]);
     if (content === this.content) return;
     this.content = content;

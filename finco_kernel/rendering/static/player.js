@@ -5,15 +5,21 @@ const REST_MS = 130; // after this long, the hand has stopped
 const LONGEST_TICK_MS = 100; // a page that was hidden or busy goes on from where it was
 const KEY_STEPS = { ArrowLeft: -2, ArrowDown: -2, ArrowRight: 2, ArrowUp: 2, PageDown: -32, PageUp: 32 }; // frames
 
-class Player {
+export class Player {
   /**
    * `controls` is the element round the .play, .speed and .slider, and `plots` a Map by name. It calls
    * `host.shows(time)` for each frame. Any `host.begins()` and `host.asks(time)` hear of a
    * new motion, and of a time whose exact picture is wanted: at rest, or where frames are lacking.
    */
   constructor(controls, plots, host, signal) {
-    Object.assign(this, { plots, host, films: new Map(), time: 0, asked: 0, playing: false });
-    for (const name of ["play", "speed", "slider"]) this[name] = controls?.querySelector(`.${name}`);
+    this.plots = plots;
+    this.host = host;
+    this.films = new Map();
+    this.time = this.asked = 0;
+    this.playing = false;
+    this.play = controls?.querySelector(".play");
+    this.speed = controls?.querySelector(".speed");
+    this.slider = controls?.querySelector(".slider");
     const on = (target, type, handler) => target?.addEventListener(type, handler, { signal });
     on(this.play, "click", () => this.setPlaying(!this.playing));
     on(this.slider, "pointerdown", () => (this.setPlaying(false), host.begins?.()));
@@ -37,7 +43,12 @@ class Player {
    * Play repeats the `span` of times. Frame 0 is at the time `start`. */
   setTiming({ start = 0, duration, step, pace, span, time = Math.min(this.time, duration) }) {
     if (time !== this.time) this.asked = time;
-    Object.assign(this, { start, duration, step, pace, time, span: span ?? [start, duration] });
+    this.start = start;
+    this.duration = duration;
+    this.step = step;
+    this.pace = pace;
+    this.time = time;
+    this.span = span ?? [start, duration];
     if (this.slider && Number(this.slider.max) !== duration) Object.assign(this.slider, { min: start, max: duration });
   }
 

@@ -1,9 +1,14 @@
 // A sketch of pictures/sketch.py, drawn by BokehJS. All layers of one kind share one glyph.
 
-const PX_PER_POINT = 1.35;
+import { each, pointsOf, PX_PER_POINT } from "./layers.js";
+import { Legend } from "./legend.js";
+import { format, setText } from "./text.js";
+
 const PATTERNS = { dashed: [7, 4], dotted: [2, 3] };
 const RULE = "#8a909980", GRID = "#8a909924"; // faint on a light page and on a dark one
+const FONT = "Helvetica, Arial, sans-serif";
 const STALE_ALPHA = 0.3;
+const TICK_PX = 11, LABEL_PX = 12; // the usual type of the axes. No text is smaller than the ticks'
 const TEXT_MARGIN_PX = 4;
 const LEAST_FILL = 0.45; // of a steady view, that a picture must fill for the view to be kept
 const ROOM_TO_GROW = 0.12; // of a steady view, when it has to
@@ -13,7 +18,7 @@ const ROOM_TO_GROW = 0.12; // of a steady view, when it has to
  * rewrites them at every paint, and then asks for computed styles, which restyles the whole page.
  * All that we show is on a canvas.
  */
-function withoutStyleSheets(Bokeh) {
+export function withoutStyleSheets(Bokeh) {
   const { StyleSheet, InlineStyleSheet } = Bokeh.require("core/dom");
   StyleSheet.prototype.install = InlineStyleSheet.prototype._update = () => {};
   Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => "";
@@ -22,17 +27,7 @@ function withoutStyleSheets(Bokeh) {
   return Bokeh;
 }
 
-/** Return a number for reading. */
-function format(value, digits = 4) {
-  const rounded = Number(value.toPrecision(digits));
-  const size = Math.abs(rounded);
-  const text = size && (size < 1e-3 || size >= 1e6) ? rounded.toExponential() : String(rounded);
-  return text.replace("e+", "e").replaceAll("-", "−");
-}
-
 const field = (name) => ({ field: name });
-const each = (value, k) => (Array.isArray(value) ? value[k] : value);
-const pointsOf = (layer) => (layer.z ??= wavePoints(layer.wave));
 const alphaOf = (layer) => (layer.stale ? STALE_ALPHA : layer.alpha);
 
 /** For each glyph: the kinds of layer that it draws, its columns, and a layer's rows in them. */
@@ -70,20 +65,28 @@ const GLYPHS = {
   },
   Text: {
     kinds: ["text"],
+    fixed: { text_font: { value: FONT } },
     columns: ["x", "y", "text", "text_color", "text_font_size", "text_align", "text_baseline", "x_offset", "y_offset"],
     rows(layer, xs, ys, plot) {
       const anchors = (layer.style || "left top").split(" ");
       const inward = anchors.map((side) => TEXT_MARGIN_PX * ({ left: 1, top: 1, right: -1, bottom: -1 }[side] ?? 0));
-      const size = `${Math.round(plot.fontScale * PX_PER_POINT * layer.size)}px`;
+      const size = `${Math.round(plot.fontScale * Math.max(PX_PER_POINT * layer.size, TICK_PX))}px`;
       return Array.from(xs, (x, k) => [x, ys[k], layer.texts[k], layer.colour, size, ...anchors, ...inward]);
     },
   },
 };
 
-class Plot {
+export class Plot {
   /** It fills `element`, and keeps a legend in the next element of the class .legend. */
   constructor(Bokeh, element) {
-    Object.assign(this, { Bokeh, element, layers: [], marks: [], zoom: null, box: [0, 0, 1, 1], fontScale: 1 });
+    this.Bokeh = Bokeh;
+    this.element = element;
+    this.layers = [];
+    this.marks = [];
+    this.zoom = null;
+    this.box = [0, 0, 1, 1];
+    this.fontScale = 1;
+    this.held = false;
     this.legend = new Legend(element.parentNode.querySelector(".legend"));
     this.flag = element.appendChild(Object.assign(document.createElement("small"), { className: "flag" }));
     this.sources = {};
@@ -105,6 +108,8 @@ class Plot {
       return make("LinearAxis", {
         ticker: make("BasicTicker", { desired_num_ticks: ticks, num_minor_ticks: 0 }),
         formatter,
+        axis_label_text_font: FONT,
+        major_label_text_font: FONT,
         axis_label_text_font_style: "normal",
         axis_line_color: null,
         major_tick_line_color: RULE,
@@ -181,8 +186,8 @@ class Plot {
       axis.setv({
         major_label_text_color: ink,
         axis_label_text_color: ink,
-        major_label_text_font_size: `${11 * scale}px`,
-        axis_label_text_font_size: `${12 * scale}px`,
+        major_label_text_font_size: `${TICK_PX * scale}px`,
+        axis_label_text_font_size: `${LABEL_PX * scale}px`,
       });
   }
 

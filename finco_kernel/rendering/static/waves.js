@@ -8,6 +8,7 @@
 const TOLERANCE = 0.01; // of the estimated relative L2 error: half of the 2% that is promised
 const CORE_RADIUS = 10; // bohr. The core is judged apart, as it would hide any error beyond it
 const FREE_FROM = 11, FREE_EDGE = 2.6; // bohr. Inside the one, the wave that is carried fades over the other
+/** @type {[number, number]} */
 const HANDOVER = [12, 18]; // bohr, over which that wave takes over from the polynomial
 const JUDGED_SHARE = 0.96; // of the grid. Waves cross its end between frames, and that is not shown
 const PADDING = 48; // points, so that nothing runs off one end of the grid and onto the other
@@ -22,7 +23,7 @@ const PARTS = {
 };
 
 /** Return a wave's points, as `Wave.points` does in pictures/sketch.py. */
-function wavePoints({ x: [first, last], psi, part, offset, gain, floor, side }) {
+export function wavePoints({ x: [first, last], psi, part, offset, gain, floor, side }) {
   const count = psi.length / 2;
   const z = new Float64Array(2 * count + (floor === null ? 0 : 4));
   for (let j = 0; j < count; j++) {
@@ -35,7 +36,7 @@ function wavePoints({ x: [first, last], psi, part, offset, gain, floor, side }) 
 }
 
 /** Return Lagrange's weights for the time 0, from values at these `delays`. */
-function lagrange(delays) {
+export function lagrange(delays) {
   return delays.map((own, j) => delays.reduce((w, other, k) => (k === j ? w : (w * other) / (other - own)), 1));
 }
 
@@ -43,7 +44,7 @@ function lagrange(delays) {
  * Return Ψ now, from `waves` at other times, or null if it may be wrong.
  * `delays` are those times less the present one. The first two lie on either side of it.
  */
-function waveBetween(waves, delays) {
+export function waveBetween(waves, delays) {
   const { x: [first, last], psi: { length }, force } = waves[0];
   const count = length / 2;
   const step = (last - first) / (count - 1);

@@ -9,7 +9,7 @@ const ARRAYS = {
 };
 
 /** Return `value` with each array that it names read from `bytes`, as a copy that stands alone. */
-function unpack(value, bytes) {
+export function unpack(value, bytes) {
   if (typeof value !== "object" || value === null) return value;
   if (Array.isArray(value)) return value.map((each) => unpack(each, bytes));
   if (typeof value.array === "string") return ARRAYS[value.array](bytes, value.offset, value.length).slice();

@@ -3,6 +3,7 @@
 import base64
 import io
 import os
+import sys
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -20,6 +21,13 @@ from ..worker import SPARE, Job
 from .base import Panel, PlotPanel
 
 CAPTION = "A still picture. Run the cell to use the explorer."
+NO_WIDGETS = (
+    "A still picture. For the live explorer, install anywidget where Jupyter itself runs, or use "
+    "“finco lab”."
+)
+IN_COLAB = (
+    "A still picture, as Colab cannot show the explorer. Use “finco lab” on your own machine."
+)
 QUIET_S, NAP_S = 3.0, 0.1  # drawing would delay a gesture, so it waits for a long pause
 PATIENCE_S = 3600.0
 DPI = 110
@@ -34,24 +42,32 @@ class Still(Panel):
     """It is an output of its own, which the page hides for as long as the explorer is there."""
 
     name = "still"
+    _was_live = False
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._outputs: list[DisplayHandle] = []
+        self._model = ""  # the widget's name, by which its live view hides this picture
 
-    def display(self, widget: Any) -> None:
-        """Show the `widget` and room for the picture or, if nobody is watching, the picture."""
-        if _unattended():
+    def display(self, widget: Any, model: str) -> None:
+        """Show the `widget` and room for the picture or, where it cannot work, the picture."""
+        in_colab = "google.colab" in sys.modules  # where no thread's message reaches the page
+        if in_colab or _unattended():
+            caption = IN_COLAB if in_colab else CAPTION
             self.controller.wait(PATIENCE_S)
-            display({"image/png": self._draw(), "text/plain": CAPTION}, raw=True)
+            display({"image/png": self._draw(caption), "text/plain": caption}, raw=True)
             return
+        self._model = model
         data, metadata = widget
         display({**data, "text/html": "<span></span>"}, metadata=metadata, raw=True)
         self._outputs.append(display({"text/html": "<span></span>"}, raw=True, display_id=True))
+        with self.controller.lock:
+            self.controller.refresh()  # no page may ever answer
 
     def jobs(self, state: State) -> Iterator[Job]:
-        if self.visible and self._outputs:
-            shown = state.study, state.probe, self.controller.view, len(self._outputs)
+        self._was_live |= self.visible
+        if self._outputs and (self.visible or not self._was_live):
+            shown = state.study, state.probe, self.controller.view, len(self._outputs), self.visible
             yield self.job("The still picture", SPARE, self._draw_at_rest, shown, show=self._keep)
 
     def _draw_at_rest(self, _: object) -> None:
@@ -60,15 +76,17 @@ class Still(Panel):
             checkpoint()
             time.sleep(NAP_S)
             quiet = time.monotonic() if self.controller.busy else quiet
-        source = f"data:image/png;base64,{self._draw()}"
-        picture = NO_ERROR + tag("img.finco-still", src=source, alt=CAPTION, onload=MARK_CELL)
+        caption = CAPTION if self._was_live else NO_WIDGETS
+        source = f"data:image/png;base64,{self._draw(caption)}"
+        element = f"img.finco-still.finco-still-{self._model}"
+        picture = NO_ERROR + tag(element, src=source, alt=caption, onload=MARK_CELL)
         for output in self._outputs:
             output.update({"text/html": str(picture)}, raw=True)
 
     def _keep(self, _: None) -> None:
         """It has been sent already."""
 
-    def _draw(self) -> str:
+    def _draw(self, caption: str) -> str:
         from matplotlib.figure import Figure
 
         with self.controller.lock:
@@ -76,7 +94,7 @@ class Still(Panel):
         figure = (
             printing.figure_of(plots, 2 if len(plots) == 4 else 3) if plots else Figure((5, 0.4))
         )
-        figure.supxlabel(CAPTION, fontsize=9, color="0.35")
+        figure.supxlabel(caption, wrap=True, fontsize=9, color="0.35")
         printing.save(figure, file := io.BytesIO(), "png", DPI)
         return base64.b64encode(file.getvalue()).decode()
 

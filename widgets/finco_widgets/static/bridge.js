@@ -1,12 +1,23 @@
-// The browser's half of bridge.py, which joins the other scripts to the front of this file.
+// The browser's half of bridge.py.
+
+import { Film } from "../../../finco_kernel/rendering/static/film.js";
+import { Gestures } from "../../../finco_kernel/rendering/static/gestures.js";
+import { Player } from "../../../finco_kernel/rendering/static/player.js";
+import { Plot, withoutStyleSheets } from "../../../finco_kernel/rendering/static/plot.js";
+import { setText } from "../../../finco_kernel/rendering/static/text.js";
+import { unpack } from "../../../finco_kernel/rendering/static/wire.js";
+import { hearAllMessages, troubleText, watchKernel } from "./connection.js";
+import { Controls, download } from "./controls.js";
+import { Line } from "./line.js";
+import { run } from "./runner.js";
+import { defineSurface } from "./surface.js";
 
 const SILENCE_MS = 4000; // without an answer for this long, say that the kernel is away
 const RETRY_MS = 3000; // after which a view with no page asks again, and then ever more seldom
-const IN_FLIGHT = 2; // steps of a drag: the kernel draws one, and has the next at hand
 const DIM_AFTER_MS = 120, DIM_IN_DRAG_MS = 450; // a picture that is out of date, if no new one has come
 const SIZE_STEP_PX = 60; // the manifold, which resamples, hears of its size in steps of this
 
-const shared = (window.finco ??= { page: Math.random().toString(36).slice(2) });
+const shared = (/** @type {any} */ (window).finco ??= { page: Math.random().toString(36).slice(2) });
 
 /** Return a BokehJS of our own, so that neither we nor the user's `output_notebook` disturb the other. */
 function privateBokeh(source) {
@@ -17,48 +28,6 @@ function privateBokeh(source) {
 
 const bytesOf = (view) => view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
 
-/** Messages to the kernel. In a drag only a few steps are under way, and only the latest waits. */
-class Line {
-  constructor(model, changed) {
-    Object.assign(this, { model, changed, sent: 0, seen: 0, gestures: 0, waiting: null });
-    this.view = Math.random().toString(36).slice(2);
-  }
-
-  get answered() {
-    return this.seen === this.sent && !this.waiting;
-  }
-
-  /** Return a name for a gesture. All that is sent under one name is one step to undo. */
-  newGesture() {
-    return `${this.view} ${++this.gestures}`;
-  }
-
-  act(panel, action, args, { gesture = this.newGesture(), held = false, buffers = [] } = {}) {
-    if (panel !== "timeline") this.beforeActing?.();
-    if (this.waiting?.gesture !== gesture) this.flush();
-    this.waiting = [{ kind: "act", panel, action, args, gesture, held }, buffers];
-    this.waiting.gesture = gesture;
-    this.held = held;
-    if (!held || this.sent - this.seen < IN_FLIGHT) this.flush();
-  }
-
-  send(message, buffers = []) {
-    this.model.send({ ...message, view: this.view, number: ++this.sent }, undefined, buffers);
-    this.changed();
-  }
-
-  flush() {
-    const { waiting } = this;
-    this.waiting = null;
-    if (waiting) this.send(...waiting);
-  }
-
-  heard(number) {
-    this.seen = number;
-    if (this.sent - this.seen < IN_FLIGHT) this.flush();
-  }
-}
-
 /** One appearance of the widget on the page. */
 class View {
   constructor(model, element, restart, patience = RETRY_MS) {
@@ -68,6 +37,7 @@ class View {
     this.life = new AbortController();
     this.line = new Line(model, () => this.showBusy());
     this.controls = new Controls(this.root, this.line, this.life.signal, () => run([...this.plots.values()]));
+    this.name = model.get("_name");
     this.full = model.get("_full");
     this.busy = true;
     this.plots = new Map();
@@ -99,7 +69,8 @@ class View {
     shared.Bokeh ??= privateBokeh(bokehSource);
     this.serial = message.serial;
     root.innerHTML = message.layout;
-    // The output after ours is the still picture. A selector with :has would restyle all at each change.
+    root.appendChild(document.createElement("style")).textContent = `.finco-still-${this.name} { display: none !important }`;
+    // In JupyterLab its whole output goes too. A selector with :has would restyle all at each change.
     root.closest(".jp-OutputArea-child")?.classList.add("finco-live");
     root.closest(".jp-Cell")?.classList.toggle("finco-cell", Boolean(root.querySelector(".rows-2")));
     this.controls.show(message.html);
@@ -156,9 +127,9 @@ class View {
     this.life.signal.addEventListener("abort", () => sizes.disconnect());
   }
 
-  followTheme(plots = this.plots.values()) {
+  followTheme(plots = [...this.plots.values()]) {
     const ink = getComputedStyle(document.body).getPropertyValue("--jp-ui-font-color1").trim() || "#222";
-    for (const plot of plots) plot.setType(ink, Number(getComputedStyle(this.root).getPropertyValue("--type")) || 1);
+    for (const plot of plots) plot.setType(ink, Number(getComputedStyle(this.root).getPropertyValue("--plot-type")) || 1);
   }
 
   update(message, mine) {
@@ -230,21 +201,21 @@ class View {
       this.silence = setTimeout(() => this.trouble || this.warn("silent"), SILENCE_MS);
   }
 
-  /** Lay one of TROUBLES over the page, or take it away. */
+  /** Lay the words for a trouble over the page, or take it away. */
   warn(trouble) {
     this.trouble = trouble;
     this.root.querySelector(".trouble")?.remove();
     if (!trouble) return;
     const banner = this.root.appendChild(document.createElement("div"));
     Object.assign(banner, { className: `trouble ${trouble}`, role: "alert" });
-    banner.appendChild(document.createElement("p")).textContent = TROUBLES[trouble];
+    banner.appendChild(document.createElement("p")).textContent = troubleText(trouble);
   }
 
-  showProgress({ text, done }) {
+  showProgress({ text, done = 0 }) {
     const status = this.root.querySelector(".status");
     if (!status || !(text || status.title)) return;
     setText(status.querySelector("span"), (status.title = text));
-    status.querySelector("i").style.setProperty("--done", done ?? 0);
+    status.querySelector("i").style.setProperty("--done", done);
   }
 
   async dispose() {
@@ -259,6 +230,8 @@ class View {
   }
 }
 
+defineSurface();
+
 export default {
   render({ model, el }) {
     const life = new AbortController();
@@ -266,7 +239,9 @@ export default {
       view.dispose();
       try {
         view.line.send({ kind: "goodbye" });
-      } catch {} // the kernel went first
+      } catch {
+        // the kernel went first
+      }
     };
     // After a lost message or connection, only the whole page is sure to be current.
     const restart = (patience) => (leave(), (view = new View(model, el, restart, patience)));

@@ -13,8 +13,15 @@ const TROUBLES = {
     "cell again to restore your work.",
 };
 
+const IN_A_LECTURE = "The program behind this page does not answer. If that lasts, reload the page: it offers your unsaved work back.";
+
+/** Whether this is a page of `finco present`, which has no cells and no menus. */
+export const isLecture = () => "voila" in document.body.dataset;
+
+export const troubleText = (trouble) => (isLecture() ? IN_A_LECTURE : TROUBLES[trouble]);
+
 /** Call `report` with "gone", "away" or "back" as that happens. Some front ends cannot tell. */
-function watchKernel(model, report, signal) {
+export function watchKernel(model, report, signal) {
   const manager = model.widget_manager;
   const kernel = manager?.kernel;
   const listen = (source, handler) => {
@@ -30,7 +37,7 @@ function watchKernel(model, report, signal) {
  * If a busy page takes over two seconds to load this script, anywidget drops every later message
  * from the kernel. The script is loaded by now, so hand them straight to Jupyter's own model.
  */
-async function hearAllMessages(model) {
+export async function hearAllMessages(model) {
   const own = await model.widget_manager?.get_model?.(model.get("_name"));
   const plain = own && Object.getPrototypeOf(Object.getPrototypeOf(own))._handle_comm_msg;
   if (plain) own.comm?.on_msg?.(plain.bind(own));

@@ -1,5 +1,8 @@
 // The page's controls. Python writes the HTML, and names in `data-action` what each control calls.
 
+import { ACTIVE } from "../../../finco_kernel/rendering/static/gestures.js";
+import { isLecture } from "./connection.js";
+
 const MAX_UPLOAD_BYTES = 9e6; // Jupyter drops the connection at a message of 10 MB
 const OUR_KEYS = "data-lm-suppress-shortcuts"; // on the focused element, it keeps keys from JupyterLab
 const LEAST_HEIGHT_PX = 610, MOST_HEIGHT_PX = 1200, MOST_ABOVE_PX = 95;
@@ -35,17 +38,22 @@ function reveal(row) {
   list.scrollTop = Math.min(Math.max(list.scrollTop, lowest), row.offsetTop);
 }
 
-function download(name, bytes) {
-  const link = document.createElement("a");
+export function download(name, bytes) {
+  const link = document.body.appendChild(document.createElement("a")); // VS Code hears only a link on the page
   link.href = URL.createObjectURL(new Blob([bytes]));
   link.download = name;
   link.click();
+  link.remove();
   setTimeout(() => URL.revokeObjectURL(link.href), 60e3);
 }
 
-class Controls {
+export class Controls {
   constructor(root, line, signal, run) {
-    Object.assign(this, { root, line, run, held: null });
+    this.root = root;
+    this.line = line;
+    this.run = run;
+    this.held = null;
+    this.notebook = null;
     const on = (type, handler, target = root) => target.addEventListener(type, handler, { signal });
     on("click", (event) => this.clicked(event));
     on("change", (event) => this.changed(event.target));
@@ -186,7 +194,7 @@ class Controls {
       const drawer = this.root.querySelector("details[open]");
       if (drawer) this.close(drawer);
       else if (this.root.querySelector(".large")) this.enlarge(null);
-      else if (this.root.popover) this.toggleFull();
+      else if (this.root.popover && !isLecture()) this.toggleFull();
     }
     if (event.key === "Enter" && event.target.type === "text") {
       event.preventDefault(); // JupyterLab sometimes swallows what Enter itself would do

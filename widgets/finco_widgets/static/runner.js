@@ -3,7 +3,7 @@
 const RUN_MS = 4000;
 const PATH_LAYERS = ["bound", "ionising", "recolliding"]; // each holds its part of the way to real time
 
-function run(plots) {
+export function run(plots) {
   const tracks = plots.flatMap((plot) => {
     const named = (name) => plot.layers?.find((layer) => layer.name === name)?.z;
     const [stages, last] = [PATH_LAYERS.map(named), named("real time")];

@@ -1,5 +1,8 @@
 // <finco-surface>: a Relief of pictures/surface.py, painted from back to front. A drag turns it.
 
+import { PX_PER_POINT } from "../../../finco_kernel/rendering/static/layers.js";
+import { format } from "../../../finco_kernel/rendering/static/text.js";
+
 const RADIANS_PER_PX = 0.01;
 const TALLNESS = 1.35; // of the relief, over the width of its base
 
@@ -43,7 +46,7 @@ class Surface extends HTMLElement {
       const away = x * sin + y * cos;
       return [width / 2 + scale * (x * cos - y * sin), height / 2 - scale * (z * level + away * tilt), away * level - z * tilt];
     };
-    return [project, low, high];
+    return { project, low, high };
   }
 
   paint() {
@@ -53,10 +56,13 @@ class Surface extends HTMLElement {
     if (!relief) return;
     const pen = canvas.getContext("2d"), { color: ink, font } = getComputedStyle(this);
     pen.scale(devicePixelRatio, devicePixelRatio);
-    const [project, low, high] = this.camera(width, height);
+    const { project, low, high } = this.camera(width, height);
     const trace = (points) => {
       pen.beginPath();
-      points.forEach((p, k) => Number.isNaN(p[2]) || pen[Number.isFinite(points[k - 1]?.[2]) ? "lineTo" : "moveTo"](...project(p)));
+      points.forEach((point, k) => {
+        const [across, down] = project(point), joined = Number.isFinite(points[k - 1]?.[2]);
+        if (!Number.isNaN(point[2])) pen[joined ? "lineTo" : "moveTo"](across, down);
+      });
     };
     const stroke = (points, strokeStyle, lineWidth) => {
       Object.assign(pen, { strokeStyle, lineWidth });
@@ -90,4 +96,6 @@ class Surface extends HTMLElement {
   }
 }
 
-if (!customElements.get("finco-surface")) customElements.define("finco-surface", Surface);
+export function defineSurface() {
+  if (!customElements.get("finco-surface")) customElements.define("finco-surface", Surface);
+}
