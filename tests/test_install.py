@@ -56,7 +56,7 @@ def test_all_that_the_source_imports_is_declared():
 def test_the_makefile_compiles_with_what_it_has_installed_by_then():
     needs = re.search(r"COMPILER_NEEDS := (.*)", (ROOT / "Makefile").read_text())[1].split()
     declared = {re.match(r"\w+", line)[0] for line in PROJECT["dependencies"]}
-    later = sorted(declared - {*needs, "numpy", "llvmlite"} | {"PIL"})  # numba brings those two
+    later = sorted(declared - {*needs, "numba", "numpy", "llvmlite"} | {"PIL"})
     hide = f"import sys; sys.modules.update(dict.fromkeys({later}))"
     run = (
         "from finco_kernel.studies.warmup import SHARES; print(len([f() for f in SHARES.values()]))"
@@ -93,6 +93,13 @@ from .runtime.compiled import entry
 @entry
 def outer(x):
     return 2 * inner(x)
+"""
+IN_LANES = """from .runtime.compiled import entry
+from .runtime.lanes import get, rows
+@entry
+def outer(x):
+    rows(x)[0] = rows(x)[0] * rows(x)[0] + 4.0
+    return get(x[0], 3)
 """
 USE = """from finco_kernel.caller import outer
 print(outer(1), "loaded" if outer.stats.cache_hits else "compiled")
@@ -135,3 +142,27 @@ def test_compiled_code_is_cached_rebuilt_when_damaged_and_never_stale(install, t
     assert [use(), use()] == ["4 compiled", "4 loaded"]
     (install / "callee.py").write_text(CALLEE.format(10))
     assert use() == "22 compiled"
+
+
+@pytest.mark.parametrize(
+    "loss",
+    [
+        "import numba.core.registry as r; del r.CPUDispatcher",
+        "from numba.core.compiler import CompileResult as c; del c._rebuild",
+    ],
+)
+def test_a_numba_that_lacks_an_internal_falls_back_to_plain_njit(loss, install):
+    (install / "caller.py").write_text(IN_LANES)
+    lines = [
+        "import warnings, numba, numpy as np",
+        "numba.njit(lambda: 0)()",  # numba itself still finds what it needs
+        loss,
+        "with warnings.catch_warnings(record=True) as said: from finco_kernel.caller import outer",
+        "print(outer(np.ones((1, 2, 8))), 'compiles anew' in str(said[0].message))",
+    ]
+    assert python("\n".join(lines), install.parent) == "(4+2j) True"
+
+
+def test_each_package_whose_internals_we_use_has_an_upper_bound():
+    bounded = {re.match(r"\w+", line)[0] for line in PROJECT["dependencies"] if ",<" in line}
+    assert bounded == {"anywidget", "bokeh", "jupyterlab", "llvmlite", "numba", "voila"}

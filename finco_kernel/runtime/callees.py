@@ -2,8 +2,8 @@
 
 Numba optimises each function together with all that it calls, and makes machine code of the whole.
 Ten levels of calls so treat the integrator ten times over. Here a callee is only translated, and
-the function that Python calls is optimised once. If a later numba drops these hooks, compiling is
-slower, and no less right.
+the function that Python calls is optimised once. If a later numba drops these hooks, `compiled.py`
+does without this file.
 """
 
 from typing import Any

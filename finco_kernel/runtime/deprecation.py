@@ -71,7 +71,7 @@ def renamed(rename: Rename) -> Callable[[C], C]:
     def decorate(kind: Any) -> Any:
         kind.__init__ = also_takes(rename)(kind.__init__)
         if not hasattr(kind, rename.old):
-            setattr(kind, rename.old, property(old_value))
+            setattr(kind, rename.old, property(old_value, doc=f"The older name of `{rename.new}`."))
             kind._unlisted = (*kind._unlisted, rename.old)
         return kind
 

@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core.typing.templates import AbstractTemplate, infer_global, signature
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from .arrays import Array
 from .compiled import compiled
@@ -88,11 +87,11 @@ def _multiply(builder: Any, a: Any, b: Any) -> Any:
 def _define(function: Any, arithmetic: Any) -> None:
     """Teach numba one binary operator."""
 
-    @infer_global(function)
-    class Typing(AbstractTemplate):
-        def generic(self, args: Any, _keywords: Any) -> Any:
-            known = all(a == _lanes or isinstance(a, types.Number) for a in args)
-            return signature(_lanes, *args) if known and _lanes in args else None
+    def typed(a: Any, b: Any) -> Any:
+        known = all(each == _lanes or isinstance(each, types.Number) for each in (a, b))
+        return _lanes if known and _lanes in (a, b) else None
+
+    type_callable(function)(lambda _context: typed)
 
     def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
         a, b = (_parts(context, builder, *operand) for operand in zip(sig.args, args, strict=True))
@@ -109,13 +108,16 @@ _define(operator.mul, _multiply)
 _define(operator.imul, _multiply)
 
 
-@infer_global(operator.getitem)
-@infer_global(operator.setitem)
-class _Indexing(AbstractTemplate):
-    def generic(self, args: Any, _keywords: Any) -> Any:
-        if args[0] != _rows:
-            return None
-        return signature(_lanes if len(args) == 2 else types.none, _rows, types.intp, *args[2:])
+def _loading(array: Any, _index: Any) -> Any:
+    return _lanes(_rows, types.intp) if array == _rows else None
+
+
+def _storing(array: Any, _index: Any, value: Any) -> Any:
+    return types.none(_rows, types.intp, value) if array == _rows else None
+
+
+type_callable(operator.getitem)(lambda _context: _loading)
+type_callable(operator.setitem)(lambda _context: _storing)
 
 
 @lower_builtin(operator.getitem, _rows, types.intp)

@@ -59,6 +59,19 @@ def _mesh() -> None:
     ranked_ridges(preset("paper-hhg"))
 
 
+def _the_rest() -> None:
+    """Run what only real atoms, fields that turn, electrons, the gas and models need."""
+    for name in "hydrogen-electrons", "helium-attoclock":
+        preset(name).run().photoelectrons().spectrum()
+    for name in "argon-crossed", "hydrogen-3d":
+        preset(name).run().spectrum()
+    solve_quantum(preset("hydrogen-3d").system, cache=False).spectrum()
+    preset("argon-cell").run().far_field()
+    for model in preset("eckart"), preset("quartic"):
+        model.run().psi(0.0, model.time)
+        solve_quantum(model.system, cache=False).psi(0.0, model.time)
+
+
 SHARES = {"emission": _emission, "mesh": _mesh}
 
 
@@ -81,5 +94,8 @@ def _done(share: str) -> str:
 
 
 if __name__ == "__main__":
-    SHARES[sys.argv[1]]()
-    disk.keep(_done(sys.argv[1]), {})
+    for name in sys.argv[1:] or SHARES:
+        SHARES[name]()
+        disk.keep(_done(name), {})
+    if not sys.argv[1:]:  # as when an image is built
+        _the_rest()
