@@ -6,6 +6,22 @@ This file also puts its folder on the path, so that any test may `import score`.
 import os
 
 import pytest
+from snapshots import Snapshots
+
+SLOW = {  # files that `make quick` leaves out, besides the browser's
+    *("lessons", "manual", "random_use", "documents", "bursts", "install", "handouts"),
+    *("gas", "laboratory", "laboratory_view", "electrons", "electron_uses", "turning"),
+}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--record", action="store_true", help="write new and better snapshots")
+
+
+@pytest.fixture(scope="session")
+def snapshots(request, tmp_path_factory):
+    lock = tmp_path_factory.getbasetemp().parent / "snapshots.lock"
+    return Snapshots(request.config.getoption("--record"), lock)
 
 
 def _skipped(config):
@@ -19,6 +35,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         group = "browser" if item.path.parent.name == "browser" else item.path.name
         item.add_marker(pytest.mark.xdist_group(group))
+        if group == "browser" or item.path.stem.removeprefix("test_") in SLOW:
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_terminal_summary(terminalreporter, config):

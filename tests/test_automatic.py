@@ -7,9 +7,9 @@ import pytest
 import score
 
 import finco_kernel as fk
+from finco_kernel import RangeWarning
 from finco_kernel.atoms.validity import laser_warnings
 from finco_kernel.returns.bursts import bursts
-from finco_kernel.studies.study import RangeWarning
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 lab = fk.Laser.from_lab
@@ -20,23 +20,21 @@ def solved(name):
     return ref, fk.Study.automatic(fk.Laser(**score.laser_arguments(ref))).run()
 
 
-@pytest.mark.parametrize(
-    ("name", "limit"), [("paper", 0.09), ("flat_800nm", 0.105), ("sin2_800nm", 0.065)]
-)
-def test_spectrum_of_each_reference(name, limit):
+@pytest.mark.parametrize("name", ["paper", "flat_800nm", "sin2_800nm"])
+def test_spectrum_of_each_reference(name, snapshots):
     ref, result = solved(name)
     a = result.potential_gradient(ref["t"])
-    assert score.plateau_error(ref, a) <= limit
+    snapshots.error("1D atom: plateau", name, score.plateau_error(ref, a))
     assert score.cutoff_drop(ref, a) == pytest.approx(
         score.cutoff_drop(ref, ref["gradient"]), abs=0.12
     )
 
 
-@pytest.mark.parametrize(("index", "limit"), [(0, 0.14), (1, 0.15), (2, 0.21)])
-def test_wavefunction_in_the_papers_laser(index, limit):
+@pytest.mark.parametrize("index", range(3))
+def test_wavefunction_in_the_papers_laser(index, snapshots):
     ref, result = solved("paper")
     psi = result.psi(ref["x"], ref["psi_t"][index])
-    assert score.wavefunction_error(ref, index, psi)[0] <= limit
+    snapshots.error("1D atom: wavefunction", index, score.wavefunction_error(ref, index, psi)[0])
 
 
 @pytest.mark.parametrize(

@@ -128,12 +128,15 @@ def test_bands_of_a_very_short_or_very_long_spectrum_fit_in_memory():
 def test_propagating_takes_little_more_memory_than_its_results(monkeypatch):
     monkeypatch.setattr("finco_kernel.studies.propagate.BLOCK", 2000)
     labels = np.linspace(2 - 17j, 3 - 17j, 100_000)
+    monkeypatch.setenv("FINCO_THREADS", "1")  # each thread has working memory of a fixed size
     fk.propagate(labels[:100], fk.Route(), 0.1)
-    tracemalloc.start()
-    try:
-        ends = fk.propagate(labels, fk.Route(), 0.1)
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert peak / len(labels) * checks.MAX_SAMPLES < 3.5e9
+    peaks = []
+    for some in labels[:50_000], labels:
+        tracemalloc.start()
+        try:
+            ends = fk.propagate(some, fk.Route(), 0.1)
+            peaks.append(tracemalloc.get_traced_memory()[1])
+        finally:
+            tracemalloc.stop()
+    assert (peaks[1] - peaks[0]) / 50_000 * checks.MAX_SAMPLES < 2e9
     assert ends.q[-1] == pytest.approx(fk.propagate(labels[-1], fk.Route(), 0.1).q)

@@ -1,5 +1,7 @@
 """No work is lost: documents, their files and autosaves, Undo, and a new laser or atom."""
 
+import re
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -159,3 +161,14 @@ def test_the_band_on_show_is_in_the_file_and_in_each_export(argon, tmp_path):
     assert driver.sketch("attosecond").layers[0].label == f"trajectories: {duration:.0f} as"
     driver.send("exports", "kind", "svg").send("exports", "print", "attosecond")
     assert b"finco-study" in driver.downloads["study-attosecond.svg"]
+
+
+@pytest.mark.parametrize("name", [name for name in fk.PRESETS if "automatic" not in name])
+def test_no_preset_opens_on_a_warning(name, no_solver):
+    driver = Driver(name)
+    page = "".join(
+        driver.html(panel) for panel in driver.shown() if panel != "laser"
+    )  # a closed drawer
+    driver.explorer.close()
+    marked = re.findall(r'<[^>]*class="[^"]*\b(?:grave|error|warning)\b[^>]*>', page)
+    assert [element for element in marked if " hidden" not in element] == []

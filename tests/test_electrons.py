@@ -16,13 +16,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::finco_kernel.RangeWarning")
 
 HYDROGEN, ARGON, ROUND = (REFERENCES[name] for name in ("H_linear", "Ar_linear", "H_circular"))
 K, ANGLE = np.linspace(0.2, 1.4, 49), np.linspace(0, 2 * np.pi, 36, endpoint=False)
-BOUNDS = {  # of the map, the spectrum, and the plateau or the angle
-    "H_linear": (0.27, 0.05, 0.065),
-    "Ar_linear": (0.27, 0.035, 0.105),
-    "H_long": (0.36, 0.11, 0.135),
-    "H_circular": (0.125, 0.08, 0.3),
-    "He_elliptical": (0.15, 0.07, 0.37),
-}
 
 
 def of(atom, whole_atom=False, **changes):
@@ -35,11 +28,17 @@ def distance(ours, other):
 
 
 @pytest.mark.parametrize("name", REFERENCES)
-def test_the_orbits_draw_another_program_s_picture(name):
+def test_the_orbits_draw_another_program_s_picture(name, snapshots):
     electrons = of(REFERENCES[name])
     found = errors(electrons, *reference(name))
-    third = abs(found.angle) if electrons.system.laser.turns else found.plateau
-    assert np.all(np.less([found.map, found.spectrum, third], BOUNDS[name])), found
+    if electrons.system.laser.turns:
+        snapshots.error("electrons: map in a field that turns", name, found.map)
+        snapshots.error("electrons: angle in degrees", name, abs(found.angle))
+    else:
+        length = "long" if name == "H_long" else "short"
+        snapshots.error(f"electrons: map in a {length} pulse", name, found.map)
+        snapshots.error("electrons: plateau", name, found.plateau)
+    snapshots.error("electrons: spectrum", name, found.spectrum)
     assert not [note for note in electrons.notes() if note.grave]
 
 

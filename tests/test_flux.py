@@ -61,7 +61,7 @@ def test_matrix_elements_are_their_integrals(energy):
     ends = solve_ivp(rates, (1e-7, 300), (1e-7, 1, 0, 0), "DOP853", rtol=1e-8, atol=1e-10).y[:, -1]
     one = np.ones(1, complex)
     _, with_core, with_itself = ATOM.electron.recombination(
-        Curve(0, 1.0, one, one, energy * one, one, one, one, (0.0, 1.0), -0.2)
+        Curve(0, 1.0, one, one, energy * one, one, one, one, one, (0.0, 1.0), -0.2)
     )[0]
     assert (with_core, with_itself**2) == pytest.approx(ends[2:], rel=2e-3)
 

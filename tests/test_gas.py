@@ -82,9 +82,10 @@ def test_energies_agree_with_each_other(light):
     assert light.photons([[21], [199]]).tolist() == [[light.photons(21)], [0]]
 
 
-def test_an_aperture_leaves_the_short_returns_and_their_positive_chirp(light):
+def test_an_aperture_leaves_the_short_returns_and_their_positive_chirp(light, snapshots):
     pulse = light.attosecond_pulse(24, 38, within_mrad=1.5)
-    assert 200 < pulse.duration_as < 450 and pulse.chirp_as2 > 0
+    snapshots.same("gas: attosecond pulse in as", pulse.duration_as)
+    assert pulse.chirp_as2 > 0
 
 
 def test_the_photons_are_continuous_as_the_cell_moves():

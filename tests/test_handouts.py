@@ -118,11 +118,13 @@ def test_a_presets_film_is_of_an_electron_that_tunnels_turns_and_returns(name):
     assert not [note for note in study.run().notes(study.time) if note.grave]
     if study.system.geometry.turning:
         film = catalogue.films(Scene(study))["plane"]
-        path = film(catalogue.span(study)[1]).layer("returning").data
+        path = film(catalogue.span(Scene(study))[1]).layer("returning").data
         assert abs(path).max() > 3 and abs(path[-1]) < 1e-6
     elif study.system.laser:
         film = catalogue.films(Scene(study))["picture"]
-        steps = [film(t).layer("step").texts[0] for t in np.linspace(*catalogue.span(study), 16)]
+        steps = [
+            film(t).layer("step").texts[0] for t in np.linspace(*catalogue.span(Scene(study)), 16)
+        ]
         assert len({*steps} - {""}) == 4 and "1. It tunnels through the barrier" in steps
         assert steps.count("") <= 3
 

@@ -226,8 +226,9 @@ def test_a_dense_gas_makes_no_light_past_its_cutoff():
 
 
 @pytest.mark.parametrize("cell", HARP)
-def test_another_program_s_efficiencies(cell):
-    assert 0.8 < fk.far_field(*harp_cell(*cell)).efficiency(23) / HARP[cell] < 2.0
+def test_another_program_s_efficiencies(cell, snapshots):
+    ratio = fk.far_field(*harp_cell(*cell)).efficiency(23) / HARP[cell]
+    snapshots.error("gas: decades from HarP", f"{cell[0]} mm, {cell[1]} mbar", abs(np.log10(ratio)))
 
 
 def test_tables_of_f1_and_the_optical_constants():

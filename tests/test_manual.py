@@ -1,6 +1,7 @@
-"""The manual keeps in step with the code: every snippet runs, and every file it names is there."""
+"""The manual keeps in step with the code: each snippet prints what it says; named files exist."""
 
 import re
+from decimal import Decimal
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -14,21 +15,33 @@ ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 PAGES = {str(path.relative_to(ROOT)): path.read_text("utf-8") for path in DOCS.rglob("*.md")}
 PAGES["README.md"] = (ROOT / "README.md").read_text("utf-8")
+SNIPPET = re.compile(r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?", re.DOTALL)  # and its output
+NUMBER = re.compile(r"[-+]?\d+\.?\d*(?:e[-+]?\d+)?")
 
 
 def blocks(text, language):
     return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
+def assert_reads_alike(printed, shown):
+    """The words are the same, and each number to 2%, or to a unit of its last digit."""
+    assert NUMBER.sub("#", printed).split() == NUMBER.sub("#", shown).split(), printed
+    for got, said in zip(NUMBER.findall(printed), NUMBER.findall(shown), strict=True):
+        is_rounded = "." in said or "e" in said
+        last_digit = 10.0 ** Decimal(said).as_tuple().exponent if is_rounded else 0
+        assert float(got) == pytest.approx(float(said), rel=0.02, abs=1.01 * last_digit), printed
+
+
 @pytest.mark.filterwarnings("ignore::finco_kernel.PulseNotice", "ignore:FigureCanvasAgg")
 @pytest.mark.parametrize("page", sorted(page for page in PAGES if blocks(PAGES[page], "python")))
-def test_a_page_s_snippets_run(page, tmp_path, monkeypatch):
+def test_a_page_s_snippets_print_what_it_shows(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
     names = {"__name__": "__main__"}
     try:
-        for snippet in blocks(PAGES[page], "python"):
+        for snippet, shown in SNIPPET.findall(PAGES[page]):
             exec(compile(snippet, page, "exec"), names)
+            assert_reads_alike(capsys.readouterr().out, shown)
     finally:
         plt.close("all")
         for value in names.values():

@@ -69,7 +69,7 @@ def test_argons_cooper_minimum_is_where_a_spectrometer_finds_it():
 
 def test_only_like_spectra_are_compared():
     result = result_of("Ar")
-    with pytest.raises(ValueError, match="differ in their measured"):
+    with pytest.raises(ValueError, match="differ in their whole_atom"):
         result.spectrum(whole_atom=True).plateau_error(result.spectrum())
 
 

@@ -40,7 +40,7 @@ def test_values_and_derivatives_match_cauchy_integrals(formula, function):
         ("sqrt(x**2)", "not analytic at x = 0,"),
         ("((x - 0.1234)**2)**0.75", "not analytic at x = 0.1234"),
         ("1/(x - 0.1234)**2", "not analytic at x = 0.1234"),
-        ("2x", "spelt out"),
+        ("2x", r"write 2\*x"),
         ("", "is not a formula"),
         ("k*x**2", "'k' is unknown"),
         ("9**9**9 * x", "infinite"),

@@ -105,7 +105,7 @@ def test_the_cutoff_of_two_colours_is_that_of_newtons_equation():
     cutoff = run(laser).spectrum().cutoff_order * laser.omega * HARTREE_EV
     assert cutoff == pytest.approx(67.9, abs=0.5)
     faint = replace(PULSE, second=1e-6)
-    assert faint.cutoff_order == pytest.approx(PULSE.cutoff_order)
+    assert faint.cutoff_for(0.5) == pytest.approx(PULSE.cutoff_for(0.5))
 
 
 def test_a_label_of_the_other_side_is_refused_with_the_way_to_follow_it():

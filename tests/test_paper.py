@@ -25,10 +25,10 @@ def spectrum_scores(study):
     return score.plateau_error(REF, gradient), score.cutoff_drop(REF, gradient)
 
 
-def test_the_ground_state_comes_from_looping_trajectories_alone():
+def test_the_ground_state_comes_from_looping_trajectories_alone(snapshots):
     study = fk.preset("paper-ground-state")
     assert (study.core, study.gamma, study.time) == ("none", 0.5, 12 * np.pi)
-    assert ground_state_error(study) < 0.10
+    snapshots.error("paper: ground state", "preset", ground_state_error(study))
     assert ground_state_error(study.replace(resolution=2)) == pytest.approx(
         ground_state_error(study), abs=0.01
     )
@@ -42,10 +42,10 @@ def test_the_ground_states_caustics():
     assert sorted(found, key=np.imag) == pytest.approx(expected, abs=0.05)
 
 
-def test_the_wavefunction_after_one_and_a_half_periods():
+def test_the_wavefunction_after_one_and_a_half_periods(snapshots):
     study = fk.preset("paper-wavefunction")
     error = modulus_error(study)
-    assert error < 0.145
+    snapshots.error("paper: wavefunction", "preset", error)
     assert modulus_error(study.replace(resolution=2)) == pytest.approx(error, abs=0.005)
     assert error < modulus_error(study.edit("second recollision", enabled=False)) < 0.22
     assert modulus_error(study.edit("recollision", enabled=False)) > 0.4
@@ -58,11 +58,11 @@ def test_fifteen_loops_give_the_second_ionisation_less_well_than_a_repeat():
     assert modulus_error(study) < modulus_error(literal) < 0.25 < modulus_error(once)
 
 
-def test_the_spectrum_from_the_wavefunction():
+def test_the_spectrum_from_the_wavefunction(snapshots):
     study = fk.preset("paper-hhg")
     assert (study.dipole, study.system.manifold) == ("wavefunction", "position")
     error, drop = spectrum_scores(study)
-    assert error < 0.125
+    snapshots.error("paper: plateau", "preset", error)
     assert drop > 4.9
     assert spectrum_scores(study.replace(resolution=2)) == pytest.approx((error, drop), rel=0.05)
 

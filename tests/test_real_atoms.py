@@ -91,22 +91,18 @@ def test_the_spread_is_that_of_a_real_neighbour():
 
 
 @pytest.mark.parametrize(
-    ("name", "plateau", "waveform", "drop", "ionised"),
-    [
-        ("H_800nm", 0.04, 0.135, 5.2, 0.08),
-        ("H_800nm_strong", 0.073, 0.21, 4.1, 0.06),
-        ("He_800nm", 0.052, 0.125, 4.0, 0.02),
-        ("Ar_800nm", 0.037, 0.175, 4.5, 0.03),
-    ],
+    ("name", "drop"),
+    [("H_800nm", 5.2), ("H_800nm_strong", 4.1), ("He_800nm", 4.0), ("Ar_800nm", 4.5)],
 )
-def test_each_reference(name, plateau, waveform, drop, ionised):
+def test_each_reference(name, drop, snapshots):
     ref, study = automatic(name)
     result = study.run()
-    errors = score.atom_errors(ref, result.acceleration(score.atom_times(ref)))
-    assert errors[0] < plateau and errors[1] < waveform
+    plateau, waveform, *_ = score.atom_errors(ref, result.acceleration(score.atom_times(ref)))
+    snapshots.error("real atom: plateau", name, plateau)
+    snapshots.error("real atom: waveform", name, waveform)
     assert result.spectrum().cutoff_drop() > drop
     final = result.ionised_fraction(study.system.duration)
-    assert final == pytest.approx(1 - ref["survival"], rel=ionised)
+    snapshots.error("real atom: ionised", name, abs(final / (1 - ref["survival"]) - 1))
 
 
 @pytest.mark.parametrize(("name", "bound"), [("H_800nm", 0.004), ("Ar_800nm", 0.01)])

@@ -1,6 +1,7 @@
 """Scans on local processes and on a Dask cluster, with failures and interruptions."""
 
 import asyncio
+import os
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import replace
 
@@ -11,9 +12,9 @@ from distributed import Client, LocalCluster
 from matplotlib.figure import Figure
 
 import finco_kernel as fk
+from finco_kernel import RangeWarning
 from finco_kernel.runtime import disk
 from finco_kernel.studies import atom_scans, workers
-from finco_kernel.studies.study import RangeWarning
 
 LASER = fk.Laser.from_lab(800, 1e14, cycles=2)
 GRID = {"intensity_w_cm2": [1.2e14, 8e13], "wavelength_nm": [700, 900]}
@@ -141,3 +142,7 @@ def test_a_worker_with_other_code_is_refused(tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="other code"):
         fk.scan(LASER, phase=[0], client=client, folder=tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_the_workers_stand_in_no_folder_that_may_be_deleted():
+    assert workers._local_executor().submit(os.getcwd).result() == os.path.abspath(os.sep)

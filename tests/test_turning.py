@@ -30,12 +30,6 @@ from finco_kernel.returns import turning
 LINEAR = fk.Laser(0.058, OMEGA, 4, "sin2")
 ELLIPTICAL = replace(LINEAR, ellipticity=0.2)
 TIMES = np.linspace(0, LINEAR.duration, 1025)
-BOUNDS = {  # of the plateau's and the waveform's errors
-    "H_elliptical": (0.055, 0.21),
-    "H_orthogonal": (0.028, 0.135),
-    "H_bicircular": (0.045, 0.16),
-    "Ne_bicircular": (0.078, 0.19),
-}
 
 
 def run(laser, atom="H"):
@@ -60,11 +54,12 @@ def test_the_conventions_of_intensity_and_handedness():
 
 
 @pytest.mark.parametrize("name", REFERENCES)
-def test_trajectories_against_another_program(name):
+def test_trajectories_against_another_program(name, snapshots):
     (atom, laser), (t, exact) = REFERENCES[name], reference(name)
     result = run(laser, atom)
-    errors = plane_errors(result.system, t, result.acceleration(t), exact)
-    assert np.less(errors, BOUNDS[name]).all()
+    plateau, waveform = plane_errors(result.system, t, result.acceleration(t), exact)
+    snapshots.error("turning: plateau", name, plateau)
+    snapshots.error("turning: waveform", name, waveform)
     assert result.notes(0) == ()
     spectrum = result.spectrum()
     beyond = spectrum.power[spectrum.order > spectrum.cutoff_order + 16]
@@ -124,13 +119,13 @@ def test_turning_or_mirroring_the_field_turns_or_mirrors_the_light(solve, atom):
 
 
 @pytest.mark.parametrize("envelope", ["sin2", "trapezoid"])
-def test_a_circular_field_emits_no_plateau_but_ionises(envelope):
+def test_a_circular_field_emits_no_plateau_but_ionises(envelope, snapshots):
     laser = fk.Laser(0.058, OMEGA, 6, envelope)
     circular, linear = run(replace(laser, ellipticity=1)), run(laser)
     plateau = linear.spectrum().order > 13
     assert circular.spectrum().power[plateau].sum() < 1e-5 * linear.spectrum().power[plateau].sum()
     ionised = (each.ionised_fraction(laser.duration) for each in (circular, linear))
-    assert 0.1 < next(ionised) / next(ionised) < 1
+    snapshots.same(f"ionised, circular over linear, {envelope}", next(ionised) / next(ionised))
 
 
 def test_a_long_bicircular_pulse_gives_pairs_of_opposite_helicity_and_nothing_between():
@@ -190,12 +185,14 @@ def test_regions_kinds_and_the_whole_atom_work_as_in_any_study(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::finco_kernel.RangeWarning")
-def test_no_curve_runs_wild_in_random_fields():
+def test_no_curve_runs_wild_in_random_fields(snapshots):
     """The SFA is too weak by one or two decades. A diverging solution would add far more."""
-    for atom in random_atoms(2301, 12):
+    for k, atom in enumerate(random_atoms(2301, 12)):
         ours, sfa = fk.Study.automatic(atom).run().spectrum(), fk.solve_sfa(atom).spectrum()
         plateau = ours.order > ours.threshold_order + 2
-        assert 3 < ours.power[plateau].sum() / sfa.power[plateau].sum() < 200
+        ratio = ours.power[plateau].sum() / sfa.power[plateau].sum()
+        assert 3 < ratio < 200
+        snapshots.same(f"turning: plateau over the SFA's, random field {k:02}", ratio)
 
 
 @pytest.mark.filterwarnings("ignore::finco_kernel.RangeWarning")

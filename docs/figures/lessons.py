@@ -13,6 +13,7 @@ from pathlib import Path
 import nbformat
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from nbclient import NotebookClient
 from PIL import Image
 
@@ -25,6 +26,8 @@ from finco_kernel.reconstruction.gaussians import gaussian
 from finco_kernel.rendering import printing
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+COLOURS = 128
+DPI, PAGE_PX, LEAST_PX = 110, 1200, 16
 
 
 def row(count, width=3.7):
@@ -272,9 +275,19 @@ DIAGRAMS = three_steps, gaussians, sectors, contours, ground_state
 DIAGRAMS += stages, arches, pulses, argon, train, gas, turning, fringes, attoclock
 
 
+def legible(figure):
+    """Return a figure whose type has at least LEAST_PX, even if a lecture's page shrinks it."""
+    shown_dpi = min(DPI, PAGE_PX / figure.get_figwidth())
+    least = LEAST_PX * 72 / shown_dpi  # in points
+    figure.draw_without_rendering()  # which makes the ticks
+    for text in figure.findobj(Text):
+        text.set_fontsize(max(text.get_fontsize(), least))
+    return figure
+
+
 def small(png):
-    """Return a picture with 256 colours, as a notebook holds it."""
-    image = Image.open(io.BytesIO(png)).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    """Return a picture with few colours, as a notebook holds it."""
+    image = Image.open(io.BytesIO(png)).convert("RGB").quantize(COLOURS, Image.Quantize.MAXCOVERAGE)
     image.save(file := io.BytesIO(), "png", optimize=True)
     return base64.b64encode(file.getvalue()).decode()
 
@@ -282,7 +295,8 @@ def small(png):
 def renew(path):
     notebook = nbformat.read(path, as_version=4)
     if path.name[0].isdigit():
-        printing.save(DIAGRAMS[int(path.name.split("-")[0])](), file := io.BytesIO(), "png", 85)
+        diagram = legible(DIAGRAMS[int(path.name.split("-")[0])]())
+        printing.save(diagram, file := io.BytesIO(), "png", DPI)
         notebook.cells[0].attachments = {"picture.png": {"image/png": small(file.getvalue())}}
     metadata = dict(notebook.metadata)
     with tempfile.TemporaryDirectory() as folder:

@@ -22,8 +22,6 @@ SYMBOLS = {
     "π": "pi",
     "√": "sqrt(…)",
     "–": "-",
-    "[": "(",
-    "{": "(",
 }
 
 
@@ -49,12 +47,16 @@ def hint_for(formula: str) -> str:
     for symbol, plain in SYMBOLS.items():
         if symbol in formula:
             return f"write {plain} for {symbol}"
+    if re.search(r"[\w*/^]\s*[\[{]", formula):
+        return "write round brackets, ( and )"
     if excess := formula.count("(") - formula.count(")"):
         cause = "opened and not closed" if excess > 0 else "closed and not opened"
         return f"{abs(excess)} bracket{' is' if abs(excess) == 1 else 's are'} {cause}"
     if found := re.search(rf"{_FUNCTION}\b(?!\s*\()", formula):
         return f"a function needs brackets, as in {found[1]}(x)"
-    if found := re.search(rf"({_FACTOR})\s*(\(|[A-Za-z]+|(?<=[\s)])\d+)", formula):
+    if found := re.search(
+        rf"({_FACTOR})\s*(\(|{_FUNCTION}|(?:x|pi|e|i|I)\b|(?<=[\s)])\d+)", formula
+    ):
         return f"a product needs a *: write {found[1]}*{found[2]} for {found[0]}"
     if re.search(r"\d,\d", formula):
         return "write a decimal point, and not a comma"

@@ -55,7 +55,9 @@ def power(scene: Scene, as_energy: bool) -> Sketch:
         layers.append(curve(name, thinned(ours.order[rows], decades(spectrum.power[rows]))))
     layers.append(Layer("unreliable", "area", below, grey, label="below Iₚ", alpha=0.18))
     axes = photon_axis(ours, as_energy), Axis("log₁₀ power", quantity="strength")
-    return Sketch(f"Spectrum{whose(scene.study)}", axes, box, layers, note=_errors(spectra))
+    title, note = f"Spectrum{whose(scene.study)}", _errors(spectra)
+    # The view stays while the ellipticity changes, so that the harmonics are seen to fade.
+    return Sketch(title, axes, box, layers, note=note, steady=ours.laser.planar)
 
 
 def phase(scene: Scene, as_energy: bool) -> Sketch:

@@ -11,6 +11,7 @@ from ..definitions.system import System
 from ..io import storage
 from ..pulses.laser import Laser
 from ..runtime import checks
+from ..runtime.checks import RangeWarning
 from ..runtime.files import PathLike
 from ..runtime.work import progress_if_slow
 from .following import follow
@@ -57,7 +58,7 @@ class Study(Settings):
             study = cls(**system.automatic_settings())
             doubts = study.system.doubts()
         for doubt in doubts:
-            checks.warn(doubt)
+            checks.warn(doubt, RangeWarning)
         return study
 
     def follow(self, laser: Laser) -> Study:

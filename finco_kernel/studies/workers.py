@@ -1,6 +1,7 @@
 """The points of a scan, computed on this machine's cores or on a Dask cluster, and kept on disk."""
 
 import asyncio
+import os
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from contextlib import closing
@@ -120,4 +121,7 @@ def _local_executor() -> Executor:
     from loky import get_reusable_executor
 
     one_each = dict.fromkeys(("FINCO_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-    return get_reusable_executor(thread_count(), env=one_each)
+    environment = one_each | {"FINCO_CACHE_DIR": str(disk.cache_folder().absolute())}
+    # They outlive this scan, so they must not stand in a folder that may be deleted.
+    lasting = {"initializer": os.chdir, "initargs": (Path.cwd().anchor,)}
+    return get_reusable_executor(thread_count(), env=environment, **lasting)

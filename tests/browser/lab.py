@@ -57,13 +57,14 @@ def chromium():
 
 
 @contextmanager
-def lab(folder, finco=False, **environment):
+def lab(folder, finco=False, options=(), **environment):
     """Serve `folder` with JupyterLab, or `finco lab`, and yield the address.
 
     The user's settings play no part.
     """
     token = secrets.token_hex(16)
     options = [
+        *options,
         "--ServerApp.ip=127.0.0.1",
         f"--IdentityProvider.token={token}",
         "--LabApp.expose_app_in_browser=True",

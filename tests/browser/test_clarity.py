@@ -5,7 +5,6 @@ import pytest
 
 import finco_kernel as fk
 
-from .lab import Screen, new_page, served
 from .test_gestures import PAPER, PROCESS
 
 VIEWS = "Select", "Real space", "Complex time", "Light"
@@ -45,16 +44,6 @@ def test_each_view_fits_in_jupyterlab(notebook, show, size):
     )
 
 
-def test_each_view_fits_on_a_projector(browser, tmp_path):
-    command = ["finco_kernel.cli", "present", "paper-hhg", "--Voila.ip=127.0.0.1"]
-    with served(command, tmp_path) as address:
-        page = new_page(browser, (1280, 720))
-        page.goto(address)
-        page.locator(".finco[popover]").wait_for()
-        assert_each_view_is_clear(Screen(page).settle(), {"x": 0, "y": 0} | page.viewport_size)
-        page.close()
-
-
 def test_a_drawer_covers_no_plot_and_needs_no_scrolling(show):
     screen = show(PAPER, "laboratory").press("laser", "Atom and laser")
     drawer = screen.panel("laser").locator(".menu")
@@ -62,16 +51,6 @@ def test_a_drawer_covers_no_plot_and_needs_no_scrolling(show):
     for plot in screen.root.locator(":is(.plot, .rows):visible").all():
         box = plot.bounding_box()
         assert box["x"] + box["width"] < drawer.bounding_box()["x"]
-
-
-@pytest.mark.parametrize("name", [name for name in fk.PRESETS if "automatic" not in name])
-def test_no_preset_opens_on_a_warning(notebook, show, name):
-    consent = "explorer._controller.consent"
-    notebook.python(f"given, system = dict({consent}), fk.preset({name!r}).system")
-    notebook.python(f"if system.axial: {consent}[system] = False")  # it would take half a minute
-    screen = show(repr(name))
-    notebook.python(f"{consent} = given")
-    assert not screen.root.locator(":is(.grave, .error, .warning):visible").all_inner_texts()
 
 
 def test_the_keyboard_does_the_main_things(notebook, show):

@@ -49,7 +49,9 @@ def test_what_is_interpolated_is_within_two_percent(notebook, show, name, share)
 
 
 def test_play_asks_the_kernel_nothing_until_it_stops(notebook, show):
-    screen = show(PAPER).choose("timeline", "speed", value="0.1")
+    screen = show(PAPER)
+    screen.panel("timeline").hover()  # which shows the speeds
+    screen.choose("timeline", "speed", value="0.1")
     notebook.wait_for_frames()
     play, page = screen.panel("timeline").locator(".play"), screen.page
     sent = page.evaluate("lab.sent")

@@ -71,7 +71,8 @@ class SpectrumPanel(ComparingPanel):
         return super().shown(state) and state.study.system.laser is not None
 
     def follow(self, state: State) -> None:
-        self.turns_to(state.study.system.laser, self._shown)
+        laser = state.study.system.laser
+        self.turns_to(laser and laser.replace(ellipticity=0), self._shown)
 
     def jobs(self, state: State) -> Iterator[Job]:
         yield from (solving := self.solving(spectrum_of, *spectrum_options(state.study)))
