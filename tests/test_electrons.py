@@ -223,3 +223,9 @@ def test_doubtful_electrons_have_a_note():
     abrupt = fk.Study.automatic(fk.Laser(0.05, 0.06, 2), atom="H").run().photoelectrons()
     assert any("stops abruptly" in note for note in abrupt.notes())
     assert any("heavy core" in note for note in of(ARGON).notes())
+
+
+@pytest.mark.parametrize(("k", "degrees", "count"), [(0.9, 0, 1), (0.9, 180, 1), (1.25, 270, 2)])
+def test_an_orbit_born_between_two_half_periods_is_one_orbit(k, degrees, count):
+    electrons = fk.preset("helium-attoclock").run().photoelectrons()
+    assert len(electrons.orbits(k, np.radians(degrees))) == count

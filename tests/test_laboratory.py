@@ -347,3 +347,10 @@ REFUSED = {
 def test_bad_input_is_refused_with_its_cause(cause, light):
     with pytest.raises(ValueError, match=cause):
         REFUSED[cause](light)
+
+
+def test_a_row_that_lacks_a_number_is_named_and_wide_digits_are_read(tmp_path):
+    path = tmp_path / "jet.csv"
+    path.write_text("z (mm),p (mbar)\n－１．５,0\n0,20\n0.5,\n1.5,0\n", "utf-8")
+    with pytest.warns(fk.PulseNotice, match="line 4 was left out"):
+        assert fk.Gas.from_file("Ar", path).length_mm == 3

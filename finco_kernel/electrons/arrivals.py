@@ -5,7 +5,7 @@ fold. Each group is one orbit, and its amplitude is the group's sum.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,7 @@ NUDGE = 1e-5  # of the start, in its differences
 TRAIL_POINTS = 120
 POINTS_PER_PERIOD = 96  # of a real flight
 SHOWN_FLIGHT = 2.5  # periods
+SAME_BIRTH = 0.1  # periods, within which two parts are one orbit
 NEAR = 40.0  # bohr: a closest approach that is farther out has no branch point worth showing
 
 
@@ -78,7 +79,8 @@ def arrivals(source: FromOrbits, k: float, angle: float) -> list[Arrival]:
     )
     sums = np.bincount(group, terms.real) + 1j * np.bincount(group, terms.imag)
     distance = _distance(rays, k, angle, laser.turns)
-    orbits = []
+    orbits: list[Arrival] = []
+    folded = []
     for number in np.argsort(-abs(sums))[:MOST_ORBITS]:
         if abs(sums[number]) > FAINTEST * abs(sums).max():
             # The ray that stands for a group is bright, and lands near.
@@ -88,7 +90,24 @@ def arrivals(source: FromOrbits, k: float, angle: float) -> list[Arrival]:
             launcher = found.launchers[found.source[own[best]]]
             ray = _landed(launcher, rays[best : best + 1], k, angle)
             orbits.append(_arrival(launcher, ray, angle, ORBITS[rays["kind"][best]], sums[number]))
-    return orbits
+            folded.append(rays["folded"][best])
+    return _joined(orbits, folded, SAME_BIRTH * laser.period) if laser.turns else orbits
+
+
+def _joined(orbits: list[Arrival], folded: list[int], nearest: float) -> list[Arrival]:
+    """Return as one the parts of an orbit whose beams lie in two half periods.
+
+    A force that turns does not vanish between them, so electrons are born there too.
+    """
+    joined: dict[int, Arrival] = {}
+    for k, orbit in enumerate(orbits):
+        alike = (j for j in joined if (orbits[j].kind, folded[j]) == (orbit.kind, folded[k]))
+        same = next((j for j in alike if abs(orbits[j].birth - orbit.birth) < nearest), None)
+        if same is None:
+            joined[k] = orbit
+        else:
+            joined[same] = replace(joined[same], amplitude=joined[same].amplitude + orbit.amplitude)
+    return [*joined.values()]
 
 
 def _half_periods(source: FromOrbits, births: Array) -> Array:

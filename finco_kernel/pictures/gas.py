@@ -161,8 +161,8 @@ def build_up(light: Light, order: float | None = None) -> Sketch:
     ]
     top = 1.08 * max(layer.z.imag.max() for layer in layers) or 1.0
     note = (
-        f"absorption {light.absorption_length_mm(order):.2g} mm, "
-        f"coherence {light.coherence_length_mm(order):.2g} mm"
+        f"absorption {_rounded(light.absorption_length_mm(order))} mm, "
+        f"coherence {_rounded(light.coherence_length_mm(order))} mm"
     )
     box = complex(z[0], 0), complex(z[-1], top)
     return Sketch(f"Build-up of H{order:g}", (POSITION, Axis("photons")), box, layers, note=note)
@@ -195,3 +195,8 @@ def _centres(low: float, high: float, count: int) -> Array:
 def _short(value: Array | float) -> str:
     """Return a number with two digits, such as 2.3e6."""
     return np.format_float_scientific(float(value), 1, unique=False, exp_digits=1).replace("+", "")
+
+
+def _rounded(value: Array) -> str:
+    """Return two digits of a number, as in 0.62 or 200."""
+    return f"{float(f'{value:.2g}'):g}"

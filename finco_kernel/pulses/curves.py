@@ -12,6 +12,7 @@ import numpy as np
 from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.files import PathLike
+from .reading import PulseNotice
 from .text_table import COMMENT_MARKS, SPACES, Table, parse_table
 
 WORDS = {  # by which a heading names a quantity
@@ -105,6 +106,12 @@ def curve_in(
         x, y = _ordered(table, at_x, at_y)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
+    blank = table.lines[~np.isfinite(table.numbers[:, [at_x, at_y]]).all(axis=1)]
+    if len(blank):
+        more = f" and {len(blank) - 1} more" * (len(blank) > 1)
+        checks.warn(
+            f"{name}: for want of a number, line {blank[0]}{more} was left out.", PulseNotice
+        )
     return Curve(x * x_size, y * y_size, x_name, y_name, y_unit)
 
 

@@ -34,6 +34,7 @@ _BLANKS = {"", "-", "--", "nan", "-nan", "na", "n/a", "#n/a", "#num!", "null", "
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)([ed][-+]?\d+)?|inf(inity)?)")
 _GARBLED = re.compile(r"[-+(]?\d[\d,.' ]*(e[-+]?\d*)?[-)]?")  # meant as a number, such as (1.5)
 _CONTROLS = re.compile(r"[\x01-\x08\x0b\x0c\x0e-\x1f]")
+_PLAIN = str.maketrans("−－＋．０１２３４５６７８９", "--+.0123456789", "\0")
 _QUOTED = re.compile(r'"([^"\n]*)"')
 
 
@@ -127,15 +128,14 @@ def _lines(content: bytes) -> dict[int, str]:
     checks.at_most("bytes", len(content), checks.MAX_FILE_BYTES)
     text = _decoded(content)
     kinds = (kind for signature, kind in SIGNATURES.items() if content.startswith(signature))
-    is_binary = len(_CONTROLS.findall(text[:PROBED_LETTERS])) > MOST_CONTROLS * len(
-        text[:PROBED_LETTERS]
-    )
+    probe = text[:PROBED_LETTERS]
+    is_binary = len(_CONTROLS.findall(probe)) > MOST_CONTROLS * len(probe)
     if kind := next(kinds, "a binary file" if is_binary else None):
         raise ValueError(
             f"it is {kind}, and not text. Save its columns with numpy.savetxt or as CSV"
         )
     # Programs pad their titles with NUL, and leave other bytes in them that end no line.
-    lines = re.split(r"\r\n?|\n", _CONTROLS.sub("", text).replace("\0", "").replace("\u2212", "-"))
+    lines = re.split(r"\r\n?|\n", _CONTROLS.sub("", text).translate(_PLAIN))
     if len(lines) > MOST_LINES:
         raise ValueError(
             f"it has {len(lines):,} lines, and the limit is {MOST_LINES:,}. Average neighbouring "

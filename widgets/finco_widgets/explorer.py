@@ -26,6 +26,7 @@ from .plot import Stroke
 
 # The page shows a laser's warnings itself. From a worker they would be printed under some cell.
 warnings.filterwarnings("ignore", category=fk.RangeWarning, module="finco_widgets")
+warnings.filterwarnings("ignore", category=fk.PulseNotice, module="finco_widgets")
 
 
 class Explorer(Bridge):

@@ -19,7 +19,7 @@ from .base import Panel
 SUMMARY = "Loops + recollisions, and whether it repeats each period T"
 ABOUT = "A process is a region of the manifold, with its loops. You edit the selected one."
 ABOUT_BURSTS = (
-    "The bars on the time slider are the bursts. A lasso or a loop acts on the same part of each."
+    "Each crest of the pulse frees one burst. A lasso or a loop acts on the same part of each."
 )
 EVERY, ONE = SCOPES = "Every burst", "One burst"
 BOUNCED = (
