@@ -37,6 +37,7 @@ class View {
     this.life = new AbortController();
     this.line = new Line(model, () => this.showBusy());
     this.controls = new Controls(this.root, this.line, this.life.signal, () => run([...this.plots.values()]));
+    this.hiding = document.createElement("style"); // of the still picture, while this view lives
     this.name = model.get("_name");
     this.full = model.get("_full");
     this.busy = true;
@@ -69,7 +70,8 @@ class View {
     shared.Bokeh ??= privateBokeh(bokehSource);
     this.serial = message.serial;
     root.innerHTML = message.layout;
-    root.appendChild(document.createElement("style")).textContent = `.finco-still-${this.name} { display: none !important }`;
+    root.after(this.hiding);
+    this.hiding.textContent = `.finco-still-${this.name} { display: none !important }`;
     // In JupyterLab its whole output goes too. A selector with :has would restyle all at each change.
     root.closest(".jp-OutputArea-child")?.classList.add("finco-live");
     root.closest(".jp-Cell")?.classList.toggle("finco-cell", Boolean(root.querySelector(".rows-2")));
@@ -225,6 +227,7 @@ class View {
     clearTimeout(this.retry);
     this.root.closest(".finco-live")?.classList.remove("finco-live");
     this.root.remove();
+    this.hiding.remove();
     await Promise.all([...this.plots.values()].map((plot) => plot.ready));
     for (const plot of this.plots.values()) plot.remove();
   }
