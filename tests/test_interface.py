@@ -200,3 +200,9 @@ def test_the_stability_is_that_of_the_neighbouring_orbits():
 def test_a_model_has_no_orbits_that_return_and_is_told_what_it_has():
     with pytest.raises(ValueError, match="propagate"):
         fk.preset("harmonic").run().orbits()
+
+
+def test_a_linear_laser_has_the_same_orbits_at_any_angle(result):
+    turned = fk.Study.automatic(LASER.replace(angle=0.4), atom="Ar").run().orbits()
+    upright = float(result.orbits()["weight"].sum())
+    assert float(turned["weight"].sum()) == pytest.approx(upright, rel=1e-3)

@@ -146,12 +146,12 @@ class Atom(Value):
     @property
     def keldysh(self) -> float:
         """The Keldysh parameter √(Ip / 2Up) in its laser. Below 1 the electron tunnels."""
-        return self.emitter().laser.keldysh_for(self.ip)
+        return self._laser_for("keldysh").keldysh_for(self.ip)
 
     @property
     def cutoff_order(self) -> float:
         """The harmonic order of the classical cutoff in its laser, (Ip + 3.17 Up) / ω."""
-        return self.emitter().laser.cutoff_for(self.ip)
+        return self._laser_for("cutoff_order").cutoff_for(self.ip)
 
     @property
     def ip(self) -> float:
@@ -581,6 +581,11 @@ class Atom(Value):
             If the trajectory meets no singularity time.
         """
         return riemann_surface(self.trace(label, path, t), self._tracer(label).sweep, neighbour)
+
+    def _laser_for(self, what: str) -> Laser:
+        if self.laser is None:
+            raise ValueError(f"{what} needs a laser, and this atom has none")
+        return self.laser
 
     def _tracer(self, label: complex) -> Tracer:
         gamma = 1.0  # a drawing does not depend on it

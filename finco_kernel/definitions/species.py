@@ -96,7 +96,12 @@ class Species(Value):
             return cls(tuple(atom))
         word = str(atom).strip().lower()
         known = (s for s, name in NAMES.items() if word in (s.lower(), name.lower()))
-        return SPECIES[checks.choice("atom", next(known, atom), SPECIES)]
+        if (symbol := next(known, None)) is None:
+            raise ValueError(
+                f"atom must be one of {', '.join(map(repr, SPECIES))}, got {atom!r}. "
+                'Outside a gas it may also be "1D"'
+            )
+        return SPECIES[symbol]
 
     @property
     def symbol(self) -> str:

@@ -188,4 +188,4 @@ def brief(system: System) -> str:
     """Return an atom and its laser in a few words, or a model's formulas, as results print them."""
     if not (name := atom_name(system)):
         return repr(system)
-    return f"atom {name} in {system.laser.brief if system.laser else 'no laser'}"
+    return f"atom {name} in {system.laser.brief}" if system.laser else f"atom {name} with no laser"

@@ -295,7 +295,8 @@ class Counts:
         """Return an estimate of the relative numerical error of `photons`.
 
         It is their change with coarser grids and a lower order of interpolation between the
-        intensities. The errors of the single atoms are not in it.
+        intensities. So it is on the safe side, often by far. The errors of the single atoms are not
+        in it.
 
         Parameters
         ----------

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..definitions.settings import gas_in_focus
 from ..emission.solution import Emission, Solution
+from ..emission.upright import is_tilted, upright
 from ..io import export, orbits
 from ..pictures.scene import Scene
 from ..pictures.units import UNITS
@@ -76,7 +77,7 @@ class Result(TrajectorySolution):
     def orbits(self, steps: int = 0) -> xr.Dataset:
         """Return the orbits that come back, as one labelled table.
 
-        It has a row for each of `returns`, 64 in each period along a ridge. A real atom's glory,
+        It has a row for each return, 64 in each period along a ridge. A real atom's glory,
         whose orbits pass beside the nucleus, is not listed. The photoelectrons have their own
         `orbits`, and a model's trajectories come from `packet` and `propagate`.
 
@@ -113,7 +114,8 @@ class Result(TrajectorySolution):
                 "labels of packet(name, t) to propagate, or one of them to system.trace"
             )
         with progress_if_slow("The orbits"):
-            return orbits.dataset(self.study, checks.integer("steps", steps, 0, MOST_STEPS))
+            study = upright(self.study) if is_tilted(self.study) else self.study
+            return orbits.dataset(study, checks.integer("steps", steps, 0, MOST_STEPS))
 
     def far_field(self) -> FarField:
         """Return the light of the study's `setup`, as `far_field` does.
@@ -182,6 +184,8 @@ class Result(TrajectorySolution):
         steps : int, default 0
             At how many points a .nc file holds the path of each of `orbits`.
         """
+        if steps and (electrons or export.check_export(path) != ".nc"):
+            raise ValueError("steps is for the orbits in a .nc file of the light")
         if checks.flag("electrons", electrons) and panel is None:
             scene = self._as(whole_atom)._scene(quantum, sfa, band_ev, units, probe)
             handouts.write_electrons(scene, path, columns)
