@@ -3,18 +3,21 @@
 import tempfile
 from pathlib import Path
 
-from explorer import Notebook, chromium, lab, report, timed, timed_click, write_notebook
+from explorer import (
+    Notebook,
+    chromium,
+    lab,
+    report,
+    timed,
+    timed_click,
+    timed_typing,
+    write_notebook,
+)
 
 CELL = """from finco_widgets import Explorer
 (explorer := Explorer("hydrogen-electrons", view="Electrons"))"""
 PICTURE = [["detector", "density"]]
 KINDS = "forward-scattered", "indirect", "backscattered"
-
-
-def typed(screen, field, text):
-    box = screen.control("laser", "set", field)
-    box.fill(text)
-    return timed(screen, PICTURE, lambda: box.press("Enter"), "keydown")
 
 
 if __name__ == "__main__":
@@ -31,5 +34,8 @@ if __name__ == "__main__":
         switches = [timed(screen, PICTURE, box.click) for box in boxes + boxes]
         report("Switching a kind of orbit", "150 ms", switches)
         screen.press("laser", "Atom and laser")
-        lasers = [typed(screen, "wavelength_nm", nm) for nm in ("790", "810", "820")]
+        lasers = [
+            timed_typing(screen, PICTURE, "laser", "wavelength_nm", nm)
+            for nm in ("790", "810", "820")
+        ]
         report("A new laser's first picture", "1000 ms", lasers)

@@ -94,6 +94,13 @@ def timed(screen, layers, gesture, event="pointerup"):
     return [max(paints[k] for paints in screen.paints()) - start for k in (0, -1)]
 
 
+def timed_typing(screen, layers, panel, field, text):
+    """Time a new value in a field, from the Enter that ends it."""
+    box = screen.control(panel, "set", field)
+    box.fill(text)
+    return timed(screen, layers, lambda: box.press("Enter"), "keydown")
+
+
 def timed_click(screen, layers, plot, z):
     """Time a click, for which the pointer has first arrived, as a hand's does."""
     mouse = screen.page.mouse

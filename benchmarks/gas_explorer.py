@@ -5,17 +5,20 @@ import time
 from pathlib import Path
 
 import numpy as np
-from explorer import Notebook, chromium, lab, report, row, timed, timed_click, write_notebook
+from explorer import (
+    Notebook,
+    chromium,
+    lab,
+    report,
+    row,
+    timed_click,
+    timed_typing,
+    write_notebook,
+)
 
 CELL = 'from finco_widgets import Explorer\n(explorer := Explorer("argon-cell", view="Gas"))'
 IMAGE = [["spectrometer", "photons"]]
 PREPARING_S = 6  # for the atoms between the cell and the focus, which are computed while it rests
-
-
-def typed(screen, panel, field, text):
-    box = screen.control(panel, "set", field)
-    box.fill(text)
-    return timed(screen, IMAGE, lambda: box.press("Enter"), "keydown")
 
 
 def drag_rate(screen, start):
@@ -38,7 +41,7 @@ def gestures(screen, beam, shift):
     row(f"Dragging it, {beam}", "15 a second", drag_rate(screen, 4 + shift))
     screen.type("setup", "set", "position_mm", text="3")
     for pressures in (5, 10, 30, 45, 60), (150, 200, 250):
-        turns = [typed(screen, "setup", "pressure_mbar", str(p)) for p in pressures]
+        turns = [timed_typing(screen, IMAGE, "setup", "pressure_mbar", str(p)) for p in pressures]
         report(f"A pressure of {pressures[0]} to {pressures[-1]} mbar, {beam}", "300 ms", turns)
 
 
@@ -55,9 +58,15 @@ if __name__ == "__main__":
             gestures(screen, beam, 0.3 if reshaping else 0.0)
         screen.type("setup", "set", "pressure_mbar", text="20")
         screen.press("laser", "Atom and laser")
-        lasers = [typed(screen, "laser", "wavelength_nm", nm) for nm in ("790", "810", "820")]
+        lasers = [
+            timed_typing(screen, IMAGE, "laser", "wavelength_nm", nm)
+            for nm in ("790", "810", "820")
+        ]
         report("A new laser of 16 cycles", "2000 ms", lasers)
         screen.close_drawer()
         screen.control("setup", "focus").select_option("beam")
-        irises = [typed(screen.settle(), "setup", "iris_mm", mm) for mm in ("14", "13", "12", "11")]
+        irises = [
+            timed_typing(screen.settle(), IMAGE, "setup", "iris_mm", mm)
+            for mm in ("14", "13", "12", "11")
+        ]
         report("Closing the iris", "300 ms", irises)

@@ -13,7 +13,7 @@ from ..pulses.reading import PulseNotice
 from ..pulses.support import noise_of
 from ..runtime import checks
 from ..runtime.arrays import Array
-from ..runtime.files import PathLike
+from ..runtime.files import PathLike, content_of
 from ..runtime.values import Value
 from .comb import HIGHEST, calibration
 from .instrument import ENERGY, EV_NM, WAVELENGTH
@@ -119,10 +119,8 @@ class MeasuredSpectrum(Value):
         PulseNotice
             With those notices.
         """
-        with Path(path).expanduser().open("rb") as file:
-            content = file.read(checks.MAX_FILE_BYTES + 1)
         choices = unit, wavelength_nm, first_order, even, background, column
-        return _told(spectrum_in(content, Path(path).name, *choices))
+        return _told(spectrum_in(content_of(path), Path(path).name, *choices))
 
     @classmethod
     def from_counts(

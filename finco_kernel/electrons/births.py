@@ -14,11 +14,11 @@ from numpy.polynomial import chebyshev
 
 from ..orbits.starts import Manifold
 from ..pulses.drift import drift_in
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, smooth_step
 from .aiming import LOGARITHM, table_of
 from .passing import after_passing
 from .saddles import guesses, packets, saddles
-from .stretch import SPLINE_ORDER, Handover, Stretch, smooth_step, tunnel_length
+from .stretch import SPLINE_ORDER, Handover, Stretch, tunnel_length
 
 ROWS_PER_PERIOD = 64  # of a table
 COLUMNS = chebyshev.chebpts1(8)

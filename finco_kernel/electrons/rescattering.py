@@ -18,10 +18,9 @@ from ..atoms.continuum import coulomb_phase, standing_waves
 from ..atoms.orbital import radial_grid
 from ..atoms.scattering import COULOMB
 from ..definitions.species import Species
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, smooth_step
 from ..runtime.elements import DEGREE
 from ..runtime.memory import remembered
-from .stretch import smooth_step
 
 FREE = 0.15, 0.42  # the k over which an electron escapes the laser's hold for the time of its pass
 FASTEST = 4.0  # the table reaches this k, or a power of two times it

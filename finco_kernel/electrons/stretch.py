@@ -11,15 +11,10 @@ from numpy.polynomial import chebyshev
 
 from ..orbits.crests import all_crests
 from ..orbits.starts import Manifold
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, smooth_step
 from .aiming import ACTION, LOGARITHM
 
 SPLINE_ORDER = 3
-
-
-def smooth_step(x: Array, low: float, high: float) -> Array:
-    """Return a function that rises from 0 at `low` to 1 at `high`."""
-    return np.sin(np.pi / 2 * np.clip((x - low) / (high - low), 0, 1)) ** 2
 
 
 def tunnel_length(manifold: Manifold) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from ..pulses.chirp import fitted_dispersion
-from ..runtime.arrays import Array, read_only
+from ..runtime.arrays import Array, read_only, smooth_step
 from ..units import HARTREE_EV, TIME_FS
 
 EDGE_EV = 1.5  # over which the filter opens and closes, or a quarter of a narrow band
@@ -135,23 +135,18 @@ def filtered(
     """
     step = times[1]
     half_periods_from_end = np.minimum(times, times[-1] - times) / (period / 2)
-    faded = signal * _rise(half_periods_from_end)
+    faded = signal * smooth_step(half_periods_from_end, 0, 1)
 
     size = fft.next_fast_len(2 * len(times))  # padded, so that the end does not wrap round
     energy = 2 * np.pi * fft.rfftfreq(size, step) * HARTREE_EV
     edge = min(EDGE_EV, (high - low) / 4)
-    passed = _rise(np.minimum(energy - low, high - energy) / edge + 0.5)
+    passed = smooth_step(np.minimum(energy - low, high - energy) / edge + 0.5, 0, 1)
 
     # Twice the positive frequencies make the analytic signal. Its conjugate goes as e^(−iΩt).
     terms = 2 * passed * fft.rfft(faded, size, norm="forward")
     field = fft.ifft(terms, FINER * size, norm="forward")[..., : FINER * len(times)].conj()
     fine_times = step / FINER * np.arange(field.shape[-1])
     return AttosecondPulse((low, high), read_only(fine_times), read_only(field), period=period)
-
-
-def _rise(share: Array) -> Array:
-    """Return a smooth step, from 0 where `share` is 0 to 1 where it is 1."""
-    return np.sin(np.pi / 2 * np.clip(share, 0, 1)) ** 2
 
 
 def _first(found: Array) -> int:

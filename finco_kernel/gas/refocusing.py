@@ -10,6 +10,7 @@ gas, and by default z₀ is put there.
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
@@ -194,11 +195,15 @@ class Refocused(Counts):
         plane = checks.number("plane_mm", plane_mm, -FARTHEST_MM, FARTHEST_MM)
         return plane * MILLIMETRE - self.experiment.exit
 
+    @cached_property
+    def _transmission(self) -> Array:
+        return transmission(self._instrument, self._photon)
+
     def _terms(self, within_mrad: float | None, rings: slice) -> Array:
         """Return what some rings of q add to E(Ω) in the image of the exit."""
         share, _ = self._opening(within_mrad, rings)
         areas = self._run.grids.far.q_areas[rings, None] / (2 * math.pi) ** 2
-        return areas * share * self._leaving(rings) * transmission(self._instrument, self._photon)
+        return areas * share * self._leaving(rings) * self._transmission
 
     def _on_axis(self, plane_mm: float, within_mrad: float | None) -> Array:
         length, q = self._from_exit(plane_mm), self._run.grids.far.q

@@ -16,15 +16,14 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, smooth_step
 from ..runtime.work import in_chunks
 from .ladder import Factors, Ladder, ionisation, rungs
 from .pulse import MARGIN, SAMPLES, WINGS, PulseShape
 from .table import FLIGHT, LEAST_SURVIVAL, LIT, Band, Table, check_tables, table
 
-BRIGHT = (
-    0.4  # of the highest intensity in the gas: only atoms above it call for more colours' tables
-)
+# Of the highest intensity in the gas: only atoms above it call for more colours' tables.
+BRIGHT = 0.4
 # A change in another colour turns the dipole's phase by about Up/ω, times that colour's amplitude
 # over the fundamental's, times its relative change. From one table to the next, that is at most:
 COLOUR_PHASE_ERROR = 0.1  # rad
@@ -132,7 +131,7 @@ class Source:
         reach = FLIGHT * SAMPLES // 2
         lately = maximum_filter1d(local, 2 * reach + 1, mode="constant", origin=reach - 1)
         share = lately / (self._dark * self.shape.peaks[0])
-        return np.sin(math.pi / 2 * np.interp(share, LIT, (0, 1))) ** 2
+        return smooth_step(share, *LIT)
 
     def _among_tables(self, slip: Array, emitting: Array) -> Array:
         """Return the slip in units of `cep_step`: whole near a table, and smooth between two.
@@ -140,7 +139,7 @@ class Source:
         A step from one table to the next would shine like a wall of the gas.
         """
         whole, part = np.divmod((slip - self._rounding) / self.shape.cep_step, 1)
-        place = whole + np.sin(math.pi / 2 * np.interp(part, BLENDED, (0, 1))) ** 2
+        place = whole + smooth_step(part, *BLENDED)
         return _where_bright(place[None] % (2 * self.shape.cep_count), emitting)[0]
 
     @cached_property

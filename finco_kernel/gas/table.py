@@ -13,7 +13,7 @@ import numpy as np
 from scipy import fft
 
 from ..pulses.laser import FASTEST_RETURN
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, smooth_step
 from ..runtime.compiled import compiled, entry
 from ..runtime.memory import remembered
 from ..runtime.work import checkpoint
@@ -201,7 +201,7 @@ def table(
     # A spline is linear in its data, so one matrix takes any signal from the levels to the rows.
     # It takes off the growth with the intensity, interpolates, and puts the growth back.
     spline = make_interp_spline(own.levels, np.diag(computed**-GROWTH), degree)
-    opening = np.sin(math.pi / 2 * np.clip(rows / refinement, 0, 1)) ** 2  # from nothing
+    opening = smooth_step(rows, 0, refinement)  # from nothing
     weights = ((opening * wanted**GROWTH)[:, None] * spline(fine)).astype(np.float32)
 
     t = shape.times(band.rate * shape.periods)[band.within(band.rate)]
@@ -250,7 +250,7 @@ def _analytic(response: Response, part: int, band: Band) -> Array:
     amplitude = response.step * fft.rfft(response.signals[part].astype(float), count).conj()
     held = amplitude[whole.first : whole.last]
     photon = whole.photon[: len(held)]
-    opened = np.sin(math.pi / 2 * np.clip((photon - photon[0]) / (BELOW_THRESHOLD / 2), 0, 1)) ** 2
+    opened = smooth_step(photon - photon[0], 0, BELOW_THRESHOLD / 2)
     terms = np.zeros(band.rate * shape.periods, np.complex64)
     terms[whole.first :][: len(held)] = held * opened * np.exp(-1j * photon * whole.start)
     return 2 / shape.window * fft.fft(terms)[band.within(band.rate)]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..definitions.settings import Settings
 from ..electrons.photoelectrons import Photoelectrons
+from ..runtime.arrays import Array
 from ..units import HARTREE_EV
 from . import storage
 from .export import add_complex, printable, variable, version
@@ -36,14 +37,19 @@ def dataset(study: Settings, methods: Mapping[str, Photoelectrons]) -> xr.Datase
 
     ours = methods["trajectories"]
     data = xr.Dataset(attrs={"finco_version": version(), "emitter": WHOSE[ours.whole_atom]})
-    data.coords["k"] = variable("k", ours.k, "a.u.", "final momentum")
-    data.coords["energy"] = variable("k", ours.k**2 / 2 * HARTREE_EV, "eV", "kinetic energy")
-    data.coords["angle"] = variable("angle", ours.angle, "rad", "direction, from z towards x")
+    add_grids(data, ours.k, ours.angle)
     for name, electrons in methods.items():
         _add(data, PREFIXES[name], electrons)
     data.attrs["notes"] = printable(" ".join(ours.notes()))
     data.attrs["study"] = storage.dumps(study, compact=True)
     return data
+
+
+def add_grids(data: xr.Dataset, k: Array, angle: Array) -> None:
+    """Add the coordinates of the detector."""
+    data.coords["k"] = variable("k", k, "a.u.", "final momentum")
+    data.coords["energy"] = variable("k", k**2 / 2 * HARTREE_EV, "eV", "kinetic energy")
+    data.coords["angle"] = variable("angle", angle, "rad", "direction, from z towards x")
 
 
 def _add(data: xr.Dataset, prefix: str, electrons: Photoelectrons) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..runtime import checks
 from ..runtime.arrays import Array
-from ..runtime.files import PathLike
+from ..runtime.files import PathLike, content_of
 from .reading import PulseNotice
 from .text_table import COMMENT_MARKS, SPACES, Table, parse_table
 
@@ -77,9 +77,7 @@ def read_curve(
     column: int | None = None,
 ) -> Curve:
     """Return the curve in a file. A ValueError names the file and the cause."""
-    with Path(path).expanduser().open("rb") as file:
-        content = file.read(checks.MAX_FILE_BYTES + 1)
-    return curve_in(content, Path(path).name, xs, ys, units, column)
+    return curve_in(content_of(path), Path(path).name, xs, ys, units, column)
 
 
 def curve_in(

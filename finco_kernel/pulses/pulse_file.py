@@ -14,7 +14,7 @@ import numpy as np
 
 from ..runtime import checks
 from ..runtime.arrays import Array
-from ..runtime.files import PathLike
+from ..runtime.files import PathLike, content_of
 from ..runtime.work import progress_if_slow
 from ..units import HARTREE_NM, INTENSITY_W_CM2
 from .advice import advice
@@ -76,8 +76,7 @@ class Request:
 
 def read_pulse(path: PathLike, request: Request) -> Fit:
     """Return the pulse in the file at `path`. A ValueError names the file and the cause."""
-    with Path(path).expanduser().open("rb") as file:
-        content = file.read(checks.MAX_FILE_BYTES + 1)
+    content = content_of(path)
     name, log = Path(path).name, Log()
     try:
         with progress_if_slow(f"Reading {name}"):

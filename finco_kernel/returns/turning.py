@@ -175,16 +175,11 @@ def _curves(manifold: Manifold, searches: Sequence[Search]) -> list[list[PlaneCu
     return [quest.curves for quest in quests]
 
 
-def inside_tunnel(manifold: Manifold, force: Array) -> Array:
-    """Return the time after t₀ at which the force gives the tunnel its direction."""
-    depth = tunnelling_time(manifold, force)
-    return INSIDE_DELAY * manifold.level.head_start.real - 1j * INSIDE_DEPTH * depth
-
-
 def shots_of(manifold: Manifold, crest: Crest, count: int) -> Array:
     """Return some shots that leave by the tunnel of a crest."""
+    depth = float(tunnelling_time(manifold, np.array(crest.force)))
     shots = np.zeros(count, SHOT)
-    shots["inside"] = inside_tunnel(manifold, np.array(crest.force))
+    shots["inside"] = complex(INSIDE_DELAY * manifold.level.head_start.real, -INSIDE_DEPTH * depth)
     shots["axis"], shots["lever"] = crest.axis, 1 / manifold.laser.omega
     return shots
 

@@ -29,3 +29,8 @@ def distinct(values: Array, within: float) -> Array:
     finite = values[np.isfinite(values)]
     repeats = np.tril(abs(finite[:, None] - finite) < within, -1).any(axis=1)
     return finite[~repeats]
+
+
+def smooth_step(x: Array, low: float, high: float) -> Array:
+    """Return a function that rises from 0 at `low` to 1 at `high`."""
+    return np.sin(np.pi / 2 * np.clip((x - low) / (high - low), 0, 1)) ** 2

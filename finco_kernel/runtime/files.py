@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or as it was."""
+"""Reading a file of any size safely, and writing one so that it is either whole or as it was."""
 
 import os
 import secrets
@@ -7,7 +7,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from . import checks
+
 PathLike = str | os.PathLike[str]
+
+
+def content_of(path: PathLike) -> bytes:
+    """Return a file's bytes, or one more than the limit, so that its reader can refuse it."""
+    with Path(path).expanduser().open("rb") as file:
+        return file.read(checks.MAX_FILE_BYTES + 1)
 
 
 @contextmanager

@@ -12,13 +12,12 @@ import numpy as np
 from ..atoms.atom import Atom
 from ..definitions.note import Note
 from ..electrons.photoelectrons import ANGLES, LOWEST, MOST_MOMENTA, usual_momenta
-from ..io.electrons import WHOSE
+from ..io.electrons import WHOSE, add_grids
 from ..io.export import variable
 from ..pulses.laser import Laser
 from ..runtime import checks
 from ..runtime.arrays import Array
 from ..runtime.checks import RangeWarning
-from ..units import HARTREE_EV
 from .atom_scans import MAX_VALUES
 from .study import Study
 from .workers import Point, Workers
@@ -51,9 +50,7 @@ def scan_electrons(
 
     dims, shape = list(data.coords), [data.sizes[name] for name in data.coords]
     data.attrs.update(atom=base.name, emitter=WHOSE[whole_atom])
-    data.coords["k"] = variable("k", k, "a.u.", "final momentum")
-    data.coords["energy"] = variable("k", k**2 / 2 * HARTREE_EV, "eV", "kinetic energy")
-    data.coords["angle"] = variable("angle", angle, "rad", "direction, from z towards x")
+    add_grids(data, k, angle)
     density = np.full((len(lasers), len(k), len(angle)), np.nan, np.float32)
     spectrum, numbers = (
         np.full((len(lasers), len(k)), np.nan),

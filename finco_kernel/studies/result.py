@@ -184,14 +184,15 @@ class Result(TrajectorySolution):
         steps : int, default 0
             At how many points a .nc file holds the path of each of `orbits`.
         """
-        if steps and (electrons or export.check_export(path) != ".nc"):
+        suffix = export.check_export(path)
+        if steps and (electrons or suffix != ".nc"):
             raise ValueError("steps is for the orbits in a .nc file of the light")
         if checks.flag("electrons", electrons) and panel is None:
             scene = self._as(whole_atom)._scene(quantum, sfa, band_ev, units, probe)
             handouts.write_electrons(scene, path, columns)
-        elif export.check_export(path) in export.DATA and panel is None:
+        elif suffix in export.DATA and panel is None:
             data = export.dataset(self._as(whole_atom), quantum, sfa, band_ev or self.study.band_ev)
-            if export.check_export(path) == ".nc" and self.laser and self.laser.field:
+            if suffix == ".nc" and self.laser and self.laser.field:
                 data = data.merge(orbits.for_export(self.orbits(steps)), combine_attrs="override")
             if gas_in_focus(self.study):
                 data = data.merge(self.far_field().dataset(), combine_attrs="no_conflicts")

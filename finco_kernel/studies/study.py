@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-from pathlib import Path
 
 from ..atoms.atom import AnyAtom, Atom, system_of
 from ..definitions.settings import Settings
@@ -12,7 +11,7 @@ from ..io import storage
 from ..pulses.laser import Laser
 from ..runtime import checks
 from ..runtime.checks import RangeWarning
-from ..runtime.files import PathLike
+from ..runtime.files import PathLike, content_of
 from ..runtime.work import progress_if_slow
 from .following import follow
 from .result import Result
@@ -140,8 +139,7 @@ def load(path: PathLike) -> Study:
     ...     fk.load(f"{folder}/study.json") == study
     True
     """
-    with Path(path).expanduser().open("rb") as file:
-        return loads(file.read(checks.MAX_FILE_BYTES + 1), str(path))
+    return loads(content_of(path), str(path))
 
 
 def loads(content: str | bytes, name: str = "the study") -> Study:

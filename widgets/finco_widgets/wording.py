@@ -62,7 +62,6 @@ def plain(error: Exception) -> str:
     text = re.sub(r"^(\w+)( must be between )(\S+) and (\S+),", _with_unit, str(error))
     text = re.sub(r"(got -?\d+)\.0\b(?!\d)", r"\1", text)
     text = re.sub(r"^\w+(?= must| =|, in)", lambda word: SUBJECTS.get(word[0], word[0]), text)
-    text = re.sub(r", as in first_order=(\d+)", r" under ⋯, such as \1", text)
     text = re.sub(r"\b\w+_\w+\b(?!\.\w)", lambda word: ARGUMENTS.get(word[0], word[0]), text)
     return re.sub(r"^[a-z](?=[a-z']* )", lambda letter: letter[0].upper(), text)
 

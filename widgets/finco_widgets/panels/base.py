@@ -23,6 +23,7 @@ from ..state import State
 from ..worker import BACKGROUND, FILM, PICTURE, REFINEMENT, Job, Priority
 
 RETURNING = 0.8  # the place on a ridge of a trajectory that returns near the cutoff
+ARROWS = {"ArrowLeft": -1, "ArrowRight": 1, "ArrowDown": -1j, "ArrowUp": 1j}
 ZOOMING = "Click the plot, and the wheel zooms it. A drag with Shift pans it."
 
 

@@ -19,11 +19,10 @@ from ..solving import quantum_of, sfa_of, solve
 from ..state import State
 from ..wording import about
 from ..worker import BACKGROUND, EXTRA, MAP, Job
-from .base import PlotPanel, doubt_mark
+from .base import ARROWS, PlotPanel, doubt_mark
 
 BESIDE = {"Alone": "", "Quantum": "quantum", "No Coulomb": "SFA"}  # the methods, by their tabs
 KEY_STEP = 0.01  # of the view
-ARROWS = {"ArrowLeft": -1, "ArrowRight": 1, "ArrowDown": -1j, "ArrowUp": 1j}
 
 
 class ElectronPlot(PlotPanel):

@@ -17,6 +17,7 @@ from ..markup import button, checkbox, labelled, select, tabs, tag
 from ..plot import Stroke, handles
 from ..state import State
 from ..worker import MAP, REFINEMENT, Job
+from .base import ARROWS
 from .lasso import LASSOS, LassoPanel
 
 RIDGE, EDIT, STOKES = "Ridge", "Edit", "Stokes"  # the tools, by their tabs
@@ -186,7 +187,7 @@ class ManifoldPanel(LassoPanel):
         return self.frame(hint, options, self.lassos(state), drag=drag)
 
     def on_key(self, stroke: Stroke, key: str) -> None:
-        way = {"ArrowRight": 1, "ArrowUp": 1j, "ArrowLeft": -1, "ArrowDown": -1j}[key]
+        way = ARROWS[key]
         step = KEY_STEP_PX * complex(way.real * stroke.pixel.real, way.imag * stroke.pixel.imag)
         probe = sum(stroke.box) / 2 if self.state.probe is None else self.state.probe
         self.controller.look(probe=probe + step)
