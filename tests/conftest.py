@@ -9,6 +9,7 @@ import pytest
 from snapshots import Snapshots
 
 SLOW = {  # files that `make quick` leaves out, besides the browser's
+    "lesson_physics",
     *("lessons", "manual", "random_use", "documents", "bursts", "install", "handouts"),
     *("gas", "laboratory", "laboratory_view", "electrons", "electron_uses", "turning"),
 }

@@ -12,6 +12,7 @@ from requirements import LARGEST
 
 PATH = Path(__file__).with_name("data") / "snapshots.json"
 RELATIVE, ABSOLUTE = 0.05, 0.001  # by which a value may differ between machines
+GROWTH = 0.02  # in place of RELATIVE, for an error that has got worse
 
 
 class Snapshots:
@@ -23,7 +24,7 @@ class Snapshots:
         assert value <= LARGEST[kind], f"{kind} of {case} is {value:.3g}: it breaks a requirement"
         name = f"{kind}, {case}"
         old = self._read().get(name, value)
-        assert value <= old + _slack(old), f"{name} has grown from {old} to {value:.3g}"
+        assert value <= old + _slack(old, GROWTH), f"{name} has grown from {old} to {value:.3g}"
         self.same(name, value)
 
     def same(self, name, value):
@@ -41,5 +42,5 @@ class Snapshots:
             return json.loads(PATH.read_text())
 
 
-def _slack(value):
-    return RELATIVE * abs(value) + ABSOLUTE
+def _slack(value, relative=RELATIVE):
+    return relative * abs(value) + ABSOLUTE

@@ -138,5 +138,6 @@ def test_propagating_takes_little_more_memory_than_its_results(monkeypatch):
             peaks.append(tracemalloc.get_traced_memory()[1])
         finally:
             tracemalloc.stop()
+    assert peaks[1] / len(labels) * checks.MAX_SAMPLES < 3.5e9
     assert (peaks[1] - peaks[0]) / 50_000 * checks.MAX_SAMPLES < 2e9
     assert ends.q[-1] == pytest.approx(fk.propagate(labels[-1], fk.Route(), 0.1).q)
